@@ -1,0 +1,63 @@
+"""Build and check cross-over designs with group actions.
+
+The names in ``__all__`` are the whole public interface; every submodule is private.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from .errors import GroupDesignError, GroupDesignWarning, NoDesignError
+
+if TYPE_CHECKING:
+    from .catalogue.building import build_catalogue
+    from .design import Design
+    from .formats.reading import read_design
+    from .formats.writing import write_design
+    from .generation import generate
+    from .optimality.information import information_matrix
+    from .optimality.maximin import optimum
+    from .randomisation import randomise
+    from .symmetry.group import symmetry_group
+    from .verification import verify
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Design",
+    "GroupDesignError",
+    "GroupDesignWarning",
+    "NoDesignError",
+    "build_catalogue",
+    "generate",
+    "information_matrix",
+    "optimum",
+    "randomise",
+    "read_design",
+    "symmetry_group",
+    "verify",
+    "write_design",
+]
+
+# Loaded on first use, so that the command starts without the numerical libraries.
+_HOMES = {
+    "Design": "design",
+    "build_catalogue": "catalogue.building",
+    "generate": "generation",
+    "information_matrix": "optimality.information",
+    "optimum": "optimality.maximin",
+    "randomise": "randomisation",
+    "read_design": "formats.reading",
+    "symmetry_group": "symmetry.group",
+    "verify": "verification",
+    "write_design": "formats.writing",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

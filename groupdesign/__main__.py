@@ -1,0 +1,6 @@
+"""``python -m groupdesign``."""
+
+from .cli import main
+
+if __name__ == "__main__":
+    main()

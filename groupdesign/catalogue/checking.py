@@ -1,0 +1,59 @@
+"""Rebuilding every entry of a catalogue, to confirm what is stored about it."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from sympy.combinatorics import Permutation, PermutationGroup
+
+from ..errors import GroupDesignError
+from ..symmetry.group import symmetry_group
+from .entries import make_entry, recipe_of, request_for
+from .store import Catalogue, Entry, parse_entry
+
+_TOLERANCE = 1e-8
+
+
+def check_catalogue(catalogue: Catalogue, progress: Callable[[int, int], None] | None = None) -> tuple[int, list[str]]:
+    """How many entries there are, and a sentence for each fault."""
+    lines = [(t, k, *line) for t, k in catalogue.shapes() for line in catalogue.lines(t, k)]
+    problems, seen = [], set()
+    for done, (t, k, where, line) in enumerate(lines, 1):
+        try:
+            entry = parse_entry(where, line, t, k)
+            faults = [*_faults(catalogue, entry), *["its id is used twice"] * (entry["id"] in seen)]
+            problems += [f"{entry['id']} ({where}): {fault}" for fault in faults]
+            seen.add(entry["id"])
+        except GroupDesignError as error:
+            problems.append(str(error))
+        if progress:
+            progress(done, len(lines))
+    return len(lines), problems
+
+
+def _faults(catalogue: Catalogue, entry: Entry) -> Iterator[str]:
+    recipe = recipe_of(entry)
+    fresh = make_entry(request_for(catalogue, entry["treatments"], entry["periods"]), recipe)
+    for name, value in fresh["efficiency"].items():
+        if abs(entry["efficiency"][name] - value) > _TOLERANCE:
+            yield f"its {name}-efficiency is stored as {entry['efficiency'][name]} but is {value}"
+    for name, value in fresh["group"].items():
+        if name != "generators" and entry["group"].get(name) != value:
+            yield f"its group's {name} is stored as {entry['group'].get(name)} but is {value}"
+    # Another version of igraph may pick other generators for the same group.
+    stored = entry["group"].get("generators")
+    if stored != fresh["group"]["generators"] and not _generate(stored, symmetry_group(recipe.design())):
+        yield "its stored generators do not generate its group"
+    if entry["id"].endswith("doubly-transitive") and not fresh["group"]["doubly_transitive"]:
+        yield "it is not doubly transitive"
+
+
+def _generate(stored: object, group: PermutationGroup) -> bool:
+    if not isinstance(stored, list):
+        return False
+    number = {str(u + 1): u for u in range(group.degree)}
+    try:
+        cycles = [[[number[u] for u in c.split()] for c in re.findall(r"\((.*?)\)", text)] for text in stored]
+        generators = [Permutation(generator, size=group.degree) for generator in [[], *cycles]]
+    except (KeyError, TypeError, ValueError):
+        return False
+    return bool(PermutationGroup(generators) == group)

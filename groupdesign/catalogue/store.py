@@ -1,0 +1,169 @@
+"""A catalogue on disk: ``catalogue.json``, and a file for each t and k with one entry a line.
+
+Nothing here loads a numerical library, so that listing is quick.
+"""
+
+import json
+import math
+import os
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import GroupDesignError, listed, one_of, positive_number
+from ..files import PathLike, as_path, read_bytes, write_whole
+
+FORMAT = 1
+MANIFEST = "catalogue.json"
+
+Entry = dict[str, Any]
+
+_ID = re.compile(r"t(\d+)-k(\d+)-n(\d+)(?:-[a-z-]+)?")
+_GROUP_KEYS = {"order": int, "transitive": bool, "doubly_transitive": bool}
+
+
+def entry_id(t: int, k: int, n: int, kind: str = "") -> str:
+    """The best design of a size has the bare id; others add their kind."""
+    return f"t{t}-k{k}-n{n}" + (f"-{kind}" if kind else "")
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """A folder of designs, each the best known by one criterion for one model."""
+
+    folder: Path
+    model: str
+    effect: str
+    criterion: str
+    period_effects: bool
+
+    def covers(self, model: str, effect: str, criterion: str, period_effects: bool) -> bool:
+        same_effect = effect == self.effect or model == "none"
+        return same_effect and (model, criterion, period_effects) == (self.model, self.criterion, self.period_effects)
+
+    def aim(self) -> str:
+        periods = "with" if self.period_effects else "without"
+        return f"{self.criterion}-efficiency for {self.effect} effects under the {self.model} model, {periods} period effects"
+
+    def path(self, t: int, k: int) -> Path:
+        return self.folder / f"t{t:02}-k{k:02}.jsonl"
+
+    def shapes(self) -> list[tuple[int, int]]:
+        """Each (t, k) that has a file."""
+        names = (re.fullmatch(r"t(\d\d)-k(\d\d)\.jsonl", path.name) for path in self.folder.glob("*.jsonl"))
+        return sorted((int(name[1]), int(name[2])) for name in names if name)
+
+    def lines(self, t: int, k: int) -> list[tuple[str, bytes]]:
+        """Each stored line, after where it stands."""
+        path = self.path(t, k)
+        lines = read_bytes(path).splitlines() if path.exists() else []
+        return [(f"{path.name}, line {number}", line) for number, line in enumerate(lines, 1) if line.strip()]
+
+    def entries(self, t: int, k: int) -> list[Entry]:
+        return [parse_entry(where, line, t, k) for where, line in self.lines(t, k)]
+
+    def select(
+        self,
+        treatments: Collection[int] | None = None,
+        periods: Collection[int] | None = None,
+        max_subjects: int | None = None,
+        min_efficiency: float | None = None,
+        symmetry: str | None = None,
+    ) -> list[Entry]:
+        floor = 0.0 if min_efficiency is None else positive_number("min_efficiency", min_efficiency, 1)
+        needed = symmetry and one_of("symmetry", symmetry, ("transitive", "doubly_transitive"))
+        return [
+            entry
+            for t, k in self.shapes()
+            if (treatments is None or t in treatments) and (periods is None or k in periods)
+            for entry in self.entries(t, k)
+            if (max_subjects is None or entry["subjects"] <= max_subjects)
+            and entry["efficiency"][self.criterion] >= floor
+            and (not needed or entry["group"][needed])
+        ]
+
+    def find(self, name: str) -> Entry:
+        parts = _ID.fullmatch(name.strip().lower())
+        if not parts or len(name) > 60:
+            raise GroupDesignError(f"an id looks like t5-k6-n20; got {name!r}")
+        t, k, n = map(int, parts.groups())
+        entries = sorted(self.entries(t, k), key=lambda entry: abs(entry["subjects"] - n))
+        for entry in entries:
+            if entry["id"] == parts[0]:
+                return entry
+        near = f"the nearest are {listed(entry['id'] for entry in entries[:3])}" if entries else "list shows its ids"
+        raise GroupDesignError(f"the catalogue has no entry {parts[0]}; {near}")
+
+    def best(self, t: int, k: int, n: int, doubly_transitive: bool = False) -> Entry | None:
+        """The most efficient entry of a size; of equals, the one with the bare id."""
+        entries = [
+            entry
+            for entry in self.entries(t, k)
+            if entry["subjects"] == n and (not doubly_transitive or entry["group"]["doubly_transitive"])
+        ]
+        return max(entries, key=lambda entry: round(entry["efficiency"][self.criterion], 9), default=None)
+
+    def save(self, t: int, k: int, entries: Iterable[Entry]) -> None:
+        ordered = sorted(entries, key=lambda entry: (entry["subjects"], entry["id"]))
+        text = "".join(json.dumps(entry, separators=(",", ":")) + "\n" for entry in ordered)
+        write_whole(self.path(t, k), text.encode())
+
+    def save_manifest(self) -> None:
+        aims = {key: getattr(self, key) for key in ("model", "effect", "criterion", "period_effects")}
+        write_whole(self.folder / MANIFEST, (json.dumps({"format": FORMAT, **aims}, indent=2) + "\n").encode())
+
+
+def open_catalogue(folder: PathLike | None = None) -> Catalogue:
+    """The catalogue in a folder, or the shipped one."""
+    if folder is None:
+        here = Path(__file__).parent
+        # A wheel carries the data inside the package; a checkout keeps it at the top.
+        folder = here / "data" if (here / "data" / MANIFEST).exists() else here.parents[1] / "catalogue"
+    path = as_path(folder)
+    if not os.path.isfile(path / MANIFEST):
+        raise GroupDesignError(f"{path} is not a catalogue: it has no {MANIFEST}; `catalogue build` makes one")
+    data = read_bytes(path / MANIFEST)
+    try:
+        stored = json.loads(data)
+        check_format(stored["format"], f"the catalogue in {path}")
+        criterion = one_of("its criterion", stored["criterion"], "ADE")
+        return Catalogue(path, str(stored["model"]), str(stored["effect"]), criterion, bool(stored["period_effects"]))
+    except GroupDesignError:
+        raise
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        raise GroupDesignError(f"{path / MANIFEST} is damaged: {error}") from None
+
+
+def check_format(version: object, what: str) -> None:
+    if version != FORMAT:
+        raise GroupDesignError(f"{what} has format {version!r}, and this release reads {FORMAT}; upgrade groupdesign")
+
+
+def parse_entry(where: str, line: bytes, t: int, k: int) -> Entry:
+    """Check an entry's shape. Whether it tells the truth is for ``catalogue check``."""
+    try:
+        entry: Entry = json.loads(line)
+        size = _ID.fullmatch(entry["id"])
+        sound = (
+            size is not None
+            and tuple(map(int, size.groups())) == (t, k, entry["subjects"])
+            and (entry["treatments"], entry["periods"]) == (t, k)
+            and type(entry["subjects"]) is int
+            and all(math.isfinite(entry["efficiency"][name]) for name in ("A", "D", "E", "trace"))
+            and all(isinstance(entry["group"][key], kind) for key, kind in _GROUP_KEYS.items())
+            and isinstance(entry["construction"]["method"], str)
+            and isinstance(entry["construction"]["description"], str)
+            and all(math.isfinite(effort) and isinstance(seed, int) for seed, effort in entry.get("searches", ()))
+        )
+    except (ValueError, KeyError, TypeError, RecursionError, OverflowError):
+        sound = False
+    if not sound:
+        raise GroupDesignError(f"the catalogue is damaged at {where}: that is not an entry for t={t}, k={k}")
+    return entry
+
+
+def public(entry: Entry) -> Entry:
+    """An entry as ``catalogue list --json`` prints it, without the builder's notes."""
+    return {key: value for key, value in entry.items() if key != "searches"}

@@ -1,0 +1,1 @@
+"""Orbits, the cyclic and affine arrays, and Williams squares."""

@@ -1,0 +1,1 @@
+"""Models, information matrices, the maximin and efficiency: statistics, with no groups."""

@@ -1,0 +1,52 @@
+"""The optimality conditions in rational arithmetic, so that a fraction is given only when it is proved."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sympy import Matrix
+
+from ..design import Floats
+from .best_class import best_class
+from .classes import Pattern, family, whole_forms
+from .models import Model
+
+_DENOMINATOR = 10**6
+
+
+def exact_trace(
+    patterns: Sequence[Pattern], proportions: Sequence[Fraction], t: int, model: Model, near: Floats | None = None
+) -> tuple[Fraction, NDArray[Any]]:
+    """min Σ π h for a mixture, and a γ that attains it. Coordinates that are idle are taken from ``near``."""
+    directions = family(model, t).astype(object)
+    mixed = np.tensordot(np.array(proportions), whole_forms(patterns, t).astype(object), 1)
+    form = directions.T @ mixed @ directions
+    x = [Fraction(0)] * (len(form) - 1)
+    if near is not None:
+        x = [Fraction(value).limit_denominator(_DENOMINATOR) for value in near]
+    if x:
+        reduced, pivots = Matrix(np.hstack([form[1:, 1:], -form[1:, :1]]).tolist()).rref()
+        for row, pivot in enumerate(pivots):
+            *slopes, constant = (Fraction(entry.p, entry.q) for entry in reduced.row(row))
+            x[pivot] = constant - sum(slopes[i] * x[i] for i in range(len(x)) if i not in pivots)
+    gamma = directions @ np.array([Fraction(1), *x])
+    return gamma @ mixed @ gamma / (t * len(patterns[0])), gamma
+
+
+def prove(
+    patterns: Sequence[Pattern], proportions: Sequence[float], x: Floats, t: int, model: Model
+) -> tuple[Fraction, list[Fraction]] | None:
+    """h* and the proportions as fractions, if no class at all beats that mixture at its own γ."""
+    shares = [Fraction(share).limit_denominator(_DENOMINATOR) for share in proportions]
+    if sum(shares) != 1 or min(shares) <= 0:
+        return None
+    k = len(patterns[0])
+    value, gamma = exact_trace(patterns, shares, t, model, x)
+    if any(gamma @ form @ gamma != value * t * k for form in whole_forms(patterns, t).astype(object)):
+        return None
+    scale = math.lcm(*(entry.denominator for entry in gamma))
+    largest, _ = best_class([int(entry * scale) for entry in gamma], t, k)
+    return (value, shares) if Fraction(largest, t * k * scale**2) == value else None

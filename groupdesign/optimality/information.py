@@ -1,0 +1,112 @@
+"""The information matrix C of an exact or approximate design (Bailey and Druilhet 2014, section 3)."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from scipy import linalg, sparse
+
+from ..design import Design, Floats, Integers, as_design
+from ..errors import GroupDesignError
+from .models import Model, Term, cells_of, get_model, term_entries
+
+# A pivot or eigenvalue below this, relative to the observations behind it, is rounding error.
+RANK_TOLERANCE = 1e-10
+_CHUNK = 50_000
+
+
+def information_matrix(
+    design: Design | Iterable[Iterable[object]],
+    model: str = "full",
+    effect: str = "total",
+    period_effects: bool = True,
+    *,
+    weights: Sequence[float] | None = None,
+) -> Floats:
+    """The t by t information matrix for the effect, with subject effects and nuisance terms removed.
+
+    ``weights`` makes the design approximate: row i then counts as ``weights[i]`` subjects.
+
+    >>> information_matrix(["AB", "BA"], model="none").round(6).tolist()
+    [[1.0, -1.0], [-1.0, 1.0]]
+    """
+    design, pair = as_design(design), get_model(model, effect)
+    if weights is None:
+        return CellInformation(*design._distinct, design.treatments).on_target(pair, period_effects)
+    try:
+        shares = np.array(weights, dtype=float)
+    except (TypeError, ValueError):
+        shares = np.array([])
+    if shares.shape != (design.subjects,) or not 0 < shares.sum() < np.inf or shares.min() < 0:
+        raise GroupDesignError(
+            f"weights must be {design.subjects} finite numbers, one a row, none negative and not all zero"
+        )
+    rows = design._array[shares > 0]
+    return CellInformation(rows, shares[shares > 0], design.treatments).on_target(pair, period_effects)
+
+
+class CellInformation:
+    """The paper's C[ξ] on the cells that occur. One pass over the sequences serves every model."""
+
+    def __init__(self, sequences: Integers, weights: Integers | Floats, t: int) -> None:
+        k = sequences.shape[1]
+        self.t, self.subjects = t, float(weights.sum())
+        cells = cells_of(sequences, t)
+        by_period = np.array([np.bincount(cells[:, j], weights, t * (t + 1)) for j in range(k)])
+        self.cells = np.flatnonzero(by_period.any(axis=0))
+        self.counts = by_period[:, self.cells].sum(axis=0)
+        position = np.zeros(t * (t + 1), dtype=np.int32)
+        position[self.cells] = np.arange(len(self.cells))
+        self.matrix, self.periods = _remove_subjects(position[cells], weights, by_period[:, self.cells])
+
+    def on_target(self, model: Model, period_effects: bool) -> Floats:
+        """The generalised Schur complement on the model's target."""
+        columns = sparse.hstack([self._columns(term) for term in (model.target, *model.nuisance)]).tocsc()
+        scale = np.sqrt(columns.multiply(columns).T @ self.counts)
+        keep = (scale > 0) | (np.arange(len(scale)) < self.t)
+        columns, scale = columns[:, keep].T, scale[keep]
+        joint = columns @ (columns @ self.matrix).T
+        if period_effects:
+            confounded = columns @ self.periods.T
+            joint -= confounded @ (confounded.T / self.subjects)
+        return _schur_complement(joint, scale, self.t)
+
+    def _columns(self, term: Term) -> sparse.csr_array:
+        cell, parameter, coefficient = term_entries(term, self.t)
+        size = self.t * (self.t + 1)
+        shape = (size, size if term.by_cell else self.t)
+        return sparse.csr_array((coefficient.astype(float), (cell, parameter)), shape=shape)[self.cells]
+
+
+def _remove_subjects(cells: Integers, weights: Integers | Floats, by_period: Floats) -> tuple[Floats, Floats]:
+    """Σ w X'Q X and Q Σ w X, with Q = I - J/k. This is the one place where Q_k enters."""
+    k, size = by_period.shape
+    matrix = np.zeros((size, size))
+    for start in range(0, len(cells), _CHUNK):
+        part = cells[start : start + _CHUNK]
+        totals = sparse.csr_array(
+            (np.ones(part.size), part.ravel(), np.arange(0, part.size + 1, k)), shape=(len(part), size)
+        )
+        weighted = sparse.diags_array(weights[start : start + _CHUNK].astype(float)) @ totals
+        matrix -= (totals.T @ weighted).toarray()
+    matrix /= k
+    matrix[np.diag_indices(size)] += by_period.sum(axis=0)
+    return matrix, by_period - by_period.mean(axis=0)
+
+
+def _schur_complement(joint: Floats, scale: Floats, t: int) -> Floats:
+    """Eliminate all but the first t parameters, and set what is only rounding error to zero."""
+    result = joint[:t, :t].copy()
+    nuisance = joint[t:, t:]
+    nuisance /= scale[t:, None]
+    nuisance /= scale[t:]
+    # LAPACK takes the first pivot whatever the tolerance, so that one is tested here.
+    if nuisance.size and nuisance.diagonal().max() > RANK_TOLERANCE:
+        factor, order, rank, _ = linalg.lapack.dpstrf(nuisance, tol=RANK_TOLERANCE, lower=True)
+        basis = t + order[:rank] - 1
+        shared = joint[basis, :t] / scale[basis, None]
+        explained = linalg.solve_triangular(factor[:rank, :rank], shared, lower=True, check_finite=False)
+        result -= explained.T @ explained
+    values, vectors = np.linalg.eigh(result)
+    values[values < RANK_TOLERANCE * scale[:t].max() ** 2] = 0
+    cleaned = (vectors * values) @ vectors.T
+    return np.asarray((cleaned + cleaned.T) / 2)

@@ -1,0 +1,56 @@
+"""How the kernel is compiled and cached."""
+
+import hashlib
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# The kernel allocates nothing, so numba's reference counting (_nrt), which would cost more than a
+# typical step, is off. Infinities are real values here, so only the harmless fast-math flags are on.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+
+
+def compiled(function: F) -> F:
+    """Compile a function that only other compiled code calls."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def entry_point(function: F) -> F:
+    """Compile a function that Python calls. It releases the GIL, and is cached wherever that is possible.
+
+    numba tries NUMBA_CACHE_DIR, the package's folder and the user's cache folder, in that order.
+    """
+    options = {**_OPTIONS, "nogil": True}
+    try:
+        return cast(F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # None of those can be written.
+        return cast(F, numba.njit(**options)(function))
+
+
+def source_digest() -> str:
+    """numba watches only an entry point's own file, so this, in its closure, stands for the others."""
+    sources = [Path(__file__).with_name(f"{name}.py") for name in ("algebra", "compiling", "criteria", "moves")]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+
+
+class _Notice(event.Listener):  # type: ignore[misc]
+    said = False
+
+    def on_start(self, happening: Any) -> None:
+        if not self.said and happening.data["dispatcher"].py_func.__module__.startswith(__package__):
+            self.said = True
+            logging.getLogger("groupdesign").warning(
+                "Compiling the search for this machine. This takes about half a minute, the first time only."
+            )
+
+    def on_end(self, happening: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())

@@ -1,0 +1,128 @@
+"""The groups of relabellings that the search tries."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import product
+
+from ..constructions.fields import field, prime_power
+from ..constructions.orbits import Row, orbit, rotation, symmetric_generators
+
+# Larger groups are never listed; they serve through their short orbits alone.
+MOST_ELEMENTS = 2000
+
+
+@dataclass(frozen=True)
+class Group:
+    """A permutation group with an abelian subgroup, whose characters split the information matrix.
+
+    ``abelian`` holds independent generators of that subgroup, and ``others`` completes the group.
+    """
+
+    name: str
+    t: int
+    abelian: tuple[Row, ...] = ()
+    others: tuple[Row, ...] = ()
+
+    @property
+    def generators(self) -> tuple[Row, ...]:
+        return self.abelian + self.others
+
+    @cached_property
+    def elements(self) -> list[Row] | None:
+        found = orbit(tuple(range(self.t)), self.generators, MOST_ELEMENTS)
+        return found if len(found) <= MOST_ELEMENTS else None
+
+    @cached_property
+    def transitive(self) -> bool:
+        return len(orbit((0,), self.generators)) == self.t
+
+    @cached_property
+    def doubly_transitive(self) -> bool:
+        return len(orbit((0, 1), self.generators)) == self.t * (self.t - 1)
+
+
+def trivial(t: int) -> Group:
+    return Group("the trivial group", t)
+
+
+@cache
+def groups_for(t: int) -> tuple[Group, ...]:
+    """Abelian groups with few fixed points, their extensions by multipliers, PSL(2, t-1) and S_t."""
+    found = [trivial(t)]
+    for order in range(t, 1, -1):
+        for copies in range(t // order, 0, -1):
+            if t - order * copies <= (3 if t <= 10 else 1):
+                found += _acting_regularly(t, order, copies)
+    if t > 4 and prime_power(t - 1) == (t - 1, 1):
+        found.append(_projective(t - 1))
+    if t > 3:
+        cycle, swap = symmetric_generators(t)
+        found.append(Group(f"S_{t}", t, (cycle,), (swap,)))
+    different: dict[object, Group] = {}
+    for group in found:
+        different.setdefault(frozenset(group.elements) if group.elements else group.name, group)
+    return tuple(different.values())
+
+
+def _acting_regularly(t: int, order: int, copies: int) -> Iterator[Group]:
+    """Groups whose abelian part has ``copies`` regular orbits, each of ``order`` treatments."""
+    moved = order * copies
+    spare = t - moved
+
+    def spread(images: Sequence[int], turn: int = 0, cycle: int = 1) -> Row:
+        """Act on every orbit alike, step ``turn`` orbits on, and rotate ``cycle`` of the spare points."""
+        main = [(copy + turn) % copies * order + x for copy in range(copies) for x in images]
+        return (*main, *(moved + x for x in (rotation(cycle, spare) if spare else ())))
+
+    for factors in _abelian_types(order):
+        name = " x ".join(f"C{factor}" for factor in factors)
+        steps = _translations(factors)
+        abelian = tuple(map(spread, steps))
+        yield Group(name, t, abelian)
+        for cycle in range(2, spare + 1):
+            if factors[0] % cycle == 0:
+                yield Group(name, t, (spread(steps[0], cycle=cycle), *abelian[1:]))
+        if spare > 1 + (copies == 1):
+            continue
+        for multiplier in _multipliers(factors):
+            power = len(orbit(tuple(range(order)), [multiplier]))
+            cycle = spare if spare and power % spare == 0 else 1
+            for turn in (0, 1) if copies > 1 and power % copies == 0 else (0,):
+                yield Group(f"({name}):C{power}", t, abelian, (spread(multiplier, turn, cycle),))
+
+
+def _abelian_types(order: int, within: int | None = None) -> Iterator[tuple[int, ...]]:
+    """Invariant factors, each dividing the one before."""
+    if order == 1:
+        yield ()
+    for factor in range(order, 1, -1):
+        if order % factor == 0 and (within or order) % factor == 0:
+            for rest in _abelian_types(order // factor, factor):
+                yield (factor, *rest)
+
+
+def _translations(factors: tuple[int, ...]) -> list[Row]:
+    """Adding 1 to each coordinate of the product of cyclic groups."""
+    points = list(product(*map(range, factors)))
+    return [
+        tuple(points.index((*x[:i], (x[i] + 1) % factor, *x[i + 1 :])) for x in points)
+        for i, factor in enumerate(factors)
+    ]
+
+
+def _multipliers(factors: tuple[int, ...]) -> list[Row]:
+    """The maps x -> ax of a ring Z_m or a field GF(q) that has this additive group."""
+    order = math.prod(factors)
+    if len(factors) == 1:
+        return [tuple(a * x % order for x in range(order)) for a in range(2, order) if math.gcd(a, order) == 1]
+    if prime_power(order) == (factors[0], len(factors)):
+        return [tuple(row) for row in field(order).times[2:].tolist()]
+    return []
+
+
+def _projective(p: int) -> Group:
+    """PSL(2, p) on the projective line, whose last point is infinity."""
+    invert = (p, *(-pow(x, -1, p) % p for x in range(1, p)), 0)
+    return Group(f"PSL(2,{p})", p + 1, (rotation(p, p + 1),), (invert,))

@@ -1,0 +1,188 @@
+"""The compiled moves. Most act on whole runs, since efficient sequences are made of runs."""
+
+import numpy as np
+
+from ..design import Integers
+from .compiling import compiled
+from .layouts import Slots
+
+(
+    RELABEL_RUN,
+    SHIFT_EDGE,
+    CHANGE_CELL,
+    SWAP_LABELS,
+    REVERSE,
+    REDRAW,
+    RESHAPE,
+    SWAP_TAILS,
+    SWAP_RUNS,
+    TRADE_LABELS,
+    SPLICE,
+) = range(11)
+
+# Each move is drawn as often as it appears. Splicing alone keeps every period's transitions.
+FREE_MENU = np.repeat(np.arange(11), [4, 2, 1, 3, 1, 1, 1, 1, 3, 2, 2])
+BALANCED_MENU = np.array([SPLICE])
+
+
+@compiled
+def uniform(state: Integers) -> float:
+    """A number in (0, 1], by the SplitMix64 generator, whose whole state is one unsigned integer."""
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    z = state[0]
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11)) + 1) * 2.0**-53
+
+
+@compiled
+def below(state: Integers, bound: int) -> int:
+    return int((1 - uniform(state)) * bound)
+
+
+@compiled
+def copy_row(source: Integers, target: Integers) -> None:
+    for j in range(len(source)):
+        target[j] = source[j]
+
+
+@compiled
+def same(first: Integers, second: Integers) -> bool:
+    differences = 0
+    for j in range(len(first)):
+        differences += first[j] != second[j]
+    return differences == 0
+
+
+@compiled
+def _run(sequence: Integers, j: int) -> tuple[int, int]:
+    start, end = j, j + 1
+    while start and sequence[start - 1] == sequence[j]:
+        start -= 1
+    while end < len(sequence) and sequence[end] == sequence[j]:
+        end += 1
+    return start, end
+
+
+@compiled
+def _swap_labels(sequence: Integers, u: int, v: int) -> None:
+    for j in range(len(sequence)):
+        sequence[j] = v if sequence[j] == u else u if sequence[j] == v else sequence[j]
+
+
+@compiled
+def _swap_periods(new: Integers, start: int, end: int) -> None:
+    for j in range(start, end):
+        new[0, j], new[1, j] = new[1, j], new[0, j]
+
+
+@compiled
+def _splice(slots: Slots, new: Integers, j: int, whole_orbit: bool) -> bool:
+    """Swap the tails from period j, having moved the second sequence within its orbit to agree before j."""
+    if new[0, j - 1] != new[1, j - 1]:
+        mover = slots.movers[new[1, j - 1], new[0, j - 1]]
+        if mover[0] < 0 or not whole_orbit:
+            return False
+        for i in range(new.shape[1]):
+            new[1, i] = mover[new[1, i]]
+    _swap_periods(new, j, new.shape[1])
+    return True
+
+
+@compiled
+def _change_one(
+    state: Integers, move: int, sequence: Integers, alphabet: Integers, model: Integers, names: Integers
+) -> None:
+    """``model`` is the sequence whose shape a redrawn or reshaped one takes."""
+    k = len(sequence)
+    j, letter = below(state, k), alphabet[below(state, len(alphabet))]
+    start, end = _run(sequence, j)
+    if move == RELABEL_RUN:
+        for i in range(start, end):
+            sequence[i] = letter
+    elif move == SHIFT_EDGE:
+        if start and (end == k or below(state, np.int64(2))):
+            sequence[start - 1] = sequence[j]
+        elif end < k:
+            sequence[end] = sequence[j]
+    elif move == CHANGE_CELL:
+        sequence[j] = letter
+    elif move == SWAP_LABELS:
+        _swap_labels(sequence, sequence[j], letter)
+    elif move == REVERSE:
+        other = _run(sequence, below(state, k))
+        start, end = min(start, other[0]), max(end, other[1]) - 1
+        for i in range((end - start + 1) // 2):
+            sequence[start + i], sequence[end - i] = sequence[end - i], sequence[start + i]
+    else:
+        letters, used = len(alphabet), 0
+        copy_row(alphabet, names)
+        for i in range(k if move == RESHAPE else 0):  # Keep the treatments, in their order.
+            for place in range(used, letters):
+                if names[place] == sequence[i]:
+                    names[used], names[place] = names[place], names[used]
+                    used += 1
+                    break
+        for i in range(used, letters):
+            place = i + below(state, letters - i)
+            names[i], names[place] = names[place], names[i]
+        for i in range(k):
+            sequence[i] = names[model[i] % letters]
+
+
+@compiled
+def propose(
+    state: Integers,
+    menu: Integers,
+    slots: Slots,
+    patterns: Integers,
+    base: Integers,
+    chosen: Integers,
+    new: Integers,
+    names: Integers,
+) -> int:
+    """Put changed copies of the ``chosen`` slots in ``new``, and return how many there are (0, 1 or 2)."""
+    count, k = base.shape
+    move = menu[below(state, len(menu))]
+    first, second = below(state, count), below(state, count)
+    kind = slots.kind[first]
+    letters = slots.letters[kind]
+    chosen[0] = first
+    copy_row(base[first], new[0])
+    if move < SWAP_TAILS:
+        copied = move == REDRAW and below(state, np.int64(2))
+        model = base[second] if copied else patterns[below(state, len(patterns))]
+        _change_one(state, move, new[0], slots.alphabets[kind, :letters], model, names)
+        return 0 if same(new[0], base[first]) else 1
+    j = 1 + below(state, k - 1)
+    if move == SPLICE:  # Look a little way for a partner that can be joined at j.
+        for _ in range(min(count, 64)):
+            if second != first and slots.movers[base[second, j - 1], base[first, j - 1], 0] >= 0:
+                break
+            second = (second + 1) % count
+    if first == second or slots.kind[second] != kind:
+        return 0
+    chosen[1] = second
+    copy_row(base[second], new[1])
+    if move == SPLICE:
+        whole_orbit = letters == len(names)
+        if not _splice(slots, new, j, whole_orbit):
+            return 0
+        later = j + 1 + below(state, k - j)
+        if later < k:
+            _splice(slots, new, later, whole_orbit)
+    elif move == SWAP_TAILS:
+        _swap_periods(new, j, k)
+    else:
+        j = below(state, k)
+        if move == SWAP_RUNS:
+            start, end = _run(new[0], j)
+            _swap_periods(new, start, end)
+        else:
+            u, v = new[0, j], new[1, j if below(state, np.int64(2)) else below(state, k)]
+            _swap_labels(new[0], u, v)
+            _swap_labels(new[1], u, v)
+    idle = (same(new[0], base[first]) and same(new[1], base[second])) or (
+        same(new[0], base[second]) and same(new[1], base[first])
+    )
+    return 0 if idle else 2

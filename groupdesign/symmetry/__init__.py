@@ -1,0 +1,1 @@
+"""G_d (sympy) and balance (networkx): combinatorics, with no statistics."""

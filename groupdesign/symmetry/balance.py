@@ -1,0 +1,136 @@
+"""The six balance properties. Each is decided by looking for a witness, a place where it fails."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import combinations, permutations, product
+
+import networkx as nx
+import numpy as np
+
+from ..design import Design
+
+Pair = tuple[int, int]
+
+
+def pair_graph(design: Design, periods: Iterable[Pair]) -> nx.DiGraph:
+    """An edge v -> u, with its ``count``, wherever a subject has v and u in one of these pairs of periods."""
+    t, (rows, weights) = design.treatments, design._distinct
+    counts = np.zeros(t * t, dtype=np.int64)
+    for earlier, later in periods:
+        counts += np.bincount(rows[:, earlier].astype(np.int32) * t + rows[:, later], weights, t * t).astype(np.int64)
+    graph = nx.empty_graph(t, create_using=nx.DiGraph)
+    graph.add_weighted_edges_from(((*divmod(int(i), t), int(counts[i])) for i in np.flatnonzero(counts)), "count")
+    return graph
+
+
+def transition_graph(design: Design) -> nx.DiGraph:
+    """How often each treatment is followed by each, over all periods."""
+    return pair_graph(design, ((j - 1, j) for j in range(1, design.periods)))
+
+
+def transition_table(design: Design) -> list[list[int]]:
+    """Row v, column u: how often u follows v."""
+    table: list[list[int]] = nx.to_numpy_array(transition_graph(design), weight="count", dtype=np.int64).tolist()
+    return table
+
+
+def _times(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
+
+
+def _follows(labels: Sequence[str], pair: Pair, count: int) -> str:
+    v, u = pair
+    before = "itself" if u == v else labels[v]
+    return f"{labels[u]} follows {before} {_times(count)}" if count else f"{labels[u]} never follows {before}"
+
+
+def _uneven(graph: nx.DiGraph, pairs: Iterable[Pair], say: Callable[[Pair, int], str]) -> str | None:
+    """Contrast the commonest of these edges with the rarest, if they differ."""
+    counts = {pair: graph.edges[pair]["count"] if graph.has_edge(*pair) else 0 for pair in pairs}
+    most, least = max(counts, key=counts.__getitem__), min(counts, key=counts.__getitem__)
+    return None if counts[most] == counts[least] else f"{say(most, counts[most])} but {say(least, counts[least])}"
+
+
+def _uneven_transitions(design: Design, graph: nx.DiGraph, pairs: Iterable[Pair]) -> str | None:
+    return _uneven(graph, pairs, lambda pair, count: _follows(design.labels, pair, count))
+
+
+def _uneven_counts(labels: Sequence[str], counts: Sequence[int]) -> str | None:
+    most, least = int(np.argmax(counts)), int(np.argmin(counts))
+    if counts[most] == counts[least]:
+        return None
+    rarest = f"{labels[least]} {_times(counts[least])}" if counts[least] else f"never {labels[least]}"
+    return f"{labels[most]} {_times(counts[most])} but {rarest}"
+
+
+def _period_witness(design: Design, j: int) -> str | None:
+    found = _uneven_counts(design.labels, np.bincount(design._array[:, j], minlength=design.treatments).tolist())
+    return found and f"period {j + 1} has {found}"
+
+
+def uniform_on_periods_witness(design: Design) -> str | None:
+    """Every treatment should occur equally often in each period."""
+    return next(filter(None, (_period_witness(design, j) for j in range(design.periods))), None)
+
+
+def uniform_on_subjects_witness(design: Design) -> str | None:
+    """Every subject should get every treatment equally often."""
+    t, k, rows = design.treatments, design.periods, design._array
+    wrong = 0 if k % t else int(np.argmax((np.sort(rows, axis=1) != np.arange(k) // (k // t)).any(axis=1)))
+    found = _uneven_counts(design.labels, np.bincount(rows[wrong], minlength=t).tolist())
+    names = design._origin.subjects
+    return found and f"subject {names[wrong] if names else wrong + 1} gets {found}"
+
+
+def carry_over_witness(design: Design) -> str | None:
+    """No treatment should follow itself, and every other ordered pair be adjacent equally often."""
+    graph = transition_graph(design)
+    for v, u, count in nx.selfloop_edges(graph, data="count"):
+        return _follows(design.labels, (v, u), count)
+    return _uneven_transitions(design, graph, permutations(graph, 2))
+
+
+def strong_carry_over_witness(design: Design) -> str | None:
+    """All t² ordered pairs should be adjacent equally often."""
+    graph = transition_graph(design)
+    return _uneven_transitions(design, graph, product(graph, graph))
+
+
+def strong_balance_witness(design: Design) -> str | None:
+    """The paper's three conditions: an even first period, and then even repeats and even changes in each."""
+    if found := _period_witness(design, 0):
+        return found
+    for j in range(1, design.periods):
+        graph = pair_graph(design, [(j - 1, j)])
+        for pairs in (((u, u) for u in graph), permutations(graph, 2)):
+            if found := _uneven_transitions(design, graph, pairs):
+                return f"in period {j + 1}, {found}"
+    return None
+
+
+def orthogonal_array_witness(design: Design) -> str | None:
+    """Type I, strength 2: with stretched periods merged, any two show each unequal pair equally often."""
+    rows, labels = design._distinct[0], design.labels
+    kept = [j for j in range(design.periods) if j == 0 or (rows[:, j] != rows[:, j - 1]).any()]
+    if len(kept) < 2:
+        return "no subject ever changes treatment"
+
+    def shows(pair: Pair, count: int) -> str:
+        text = f"{labels[pair[0]]} then {labels[pair[1]]}"
+        return f"{text} {_times(count)}" if count else f"never {text}"
+
+    for earlier, later in combinations(kept, 2):
+        graph = pair_graph(design, [(earlier, later)])
+        repeats = (shows((v, u), count) for v, u, count in nx.selfloop_edges(graph, data="count"))
+        if found := next(repeats, None) or _uneven(graph, permutations(graph, 2), shows):
+            return f"periods {earlier + 1} and {later + 1} show {found}"
+    return None
+
+
+WITNESSES: dict[str, Callable[[Design], str | None]] = {
+    "uniform_on_periods": uniform_on_periods_witness,
+    "uniform_on_subjects": uniform_on_subjects_witness,
+    "carry_over_balanced": carry_over_witness,
+    "strongly_carry_over_balanced": strong_carry_over_witness,
+    "strongly_balanced_on_periods": strong_balance_witness,
+    "orthogonal_array": orthogonal_array_witness,
+}

@@ -1,0 +1,105 @@
+"""G_d, the relabellings of the treatments that leave a design as it was (Bailey and Druilhet 2014, 3.3)."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import igraph
+import numpy as np
+from sympy.combinatorics import Permutation, PermutationGroup
+
+from ..design import Design, Integers, as_design
+
+
+def symmetry_group(design: Design | Iterable[Iterable[object]]) -> PermutationGroup:
+    """The permutations of the treatments 0 to t-1 that keep the multiset of sequences.
+
+    >>> symmetry_group(["ABC", "BCA", "CAB"]).order()
+    3
+    """
+    design = as_design(design)
+    generators, _ = _automorphisms(design)
+    return _group(generators, design.treatments)
+
+
+def describe_group(design: Design) -> dict[str, Any]:
+    """The ``group`` part of a report."""
+    t, labels = design.treatments, design.labels
+    generators, order = _automorphisms(design)
+    group = _group(generators, t)
+    transitive = bool(group.is_transitive())
+    doubly = transitive and len(group.orbit((0, 1), action="tuples")) == t * (t - 1)
+    # Schreier-Sims takes minutes on the likes of S_64, whose order BLISS has already counted.
+    order = int(group.order()) if order <= _SYMPY_ORDER else order
+    return {
+        "order": order,
+        "name": _name(group, order, t, doubly),
+        "generators": [_cycles(g, labels) for g in group.generators if not g.is_Identity],
+        "orbits": [[labels[u] for u in orbit] for orbit in sorted(map(sorted, group.orbits()))],
+        "transitive": transitive,
+        "doubly_transitive": doubly,
+    }
+
+
+_SYMPY_ORDER = 10**12
+
+
+def _group(generators: Sequence[Sequence[int]], t: int) -> PermutationGroup:
+    return PermutationGroup([Permutation(list(g)) for g in generators or [range(t)]])
+
+
+def _automorphisms(design: Design) -> tuple[list[list[int]], int]:
+    """Generators and order, by BLISS on a coloured graph, with no walk through relabellings.
+
+    The graph has a vertex for each treatment and the prefix tree of the distinct sequences. A node of
+    the tree is joined to its treatment and coloured by its period or, at a leaf, by its multiplicity.
+    """
+    t, (rows, counts) = design.treatments, design._distinct
+    kinds = _treatment_kinds(rows, counts, t)
+    if len(set(kinds)) == t:
+        return [], 1
+    k = rows.shape[1]
+    edges, colours, size = [], [np.array(kinds)], t
+    fresh = np.zeros(len(rows), dtype=bool)
+    fresh[0] = True
+    parents = None
+    for j in range(k):  # The rows are sorted, so a prefix is new where it differs from the row above.
+        fresh[1:] |= rows[1:, j] != rows[:-1, j]
+        nodes = size - 1 + np.cumsum(fresh)
+        edges.append(np.column_stack([nodes[fresh], rows[fresh, j]]))
+        if parents is not None:
+            edges.append(np.column_stack([nodes[fresh], parents[fresh]]))
+        colours.append(t + j + (counts if j == k - 1 else np.zeros(fresh.sum(), dtype=np.int64)))
+        parents, size = nodes, int(nodes[-1]) + 1
+    graph = igraph.Graph(n=size, edges=np.concatenate(edges))
+    colour = np.concatenate(colours).tolist()
+    generators = [g[:t] for g in graph.automorphism_group(sh="f", color=colour)]
+    return generators, int(graph.count_automorphisms(sh="f", color=colour)) if generators else 1
+
+
+def _treatment_kinds(rows: Integers, counts: Integers, t: int) -> list[int]:
+    """Treatments of different kinds have different counts in some period, so no symmetry swaps them."""
+    by_period = np.array([np.bincount(column, counts, t) for column in rows.T])
+    kinds: list[int] = np.unique(by_period.T, axis=0, return_inverse=True)[1].ravel().tolist()
+    return kinds
+
+
+def _cycles(permutation: Permutation, labels: Sequence[str]) -> str:
+    separator = ", " if any(" " in label for label in labels) else " "
+    return "".join(f"({separator.join(labels[u] for u in cycle)})" for cycle in permutation.cyclic_form)
+
+
+def _name(group: PermutationGroup, order: int, t: int, doubly_transitive: bool) -> str | None:
+    """A name, only where the facts at hand leave no doubt."""
+    if order == 1:
+        return "trivial"
+    if order == math.factorial(t):
+        return f"S_{t}"
+    if order <= _SYMPY_ORDER and group.is_abelian and math.lcm(*(int(g.order()) for g in group.generators)) == order:
+        return "cyclic"
+    if 2 * order == math.factorial(t):
+        return f"A_{t}"
+    # A sharply 2-transitive group is that of a near-field, which is a field when the stabiliser is abelian.
+    if doubly_transitive and order == t * (t - 1) and group.stabilizer(0).is_abelian:
+        return f"AGL(1,{t})"
+    return None
