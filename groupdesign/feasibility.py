@@ -9,7 +9,11 @@ def why_impossible(request: Request, n: int) -> str | None:
     """A proof, in words, that no design with n subjects will do; None if we have none."""
     t, k = request.t, request.k
     if request.symmetry or request.balanced:
-        wanted = f"a {request.symmetry.replace('-', ' ')} design" if request.symmetry else "a strongly balanced design"
+        wanted = (
+            f"a {request.symmetry.replace('-', ' ')} design"
+            if request.symmetry
+            else "a strongly balanced design"
+        )
         if n % t:
             return f"{wanted} starts equally many subjects on each treatment, so it needs a multiple of {t}"
         if n < t * (t - 1) and (request.balanced or request.symmetry == "doubly-transitive"):

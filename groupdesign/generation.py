@@ -134,7 +134,9 @@ def _methods(request: Request, name: str, sequence: object, base: object) -> tup
         name, points = "affine", _parse_base(base, request, max(pattern) + 1 if pattern else None)
     if name == "search":
         if pattern:
-            raise GroupDesignError("the search picks its own sequences; use the symmetric, cyclic or affine method")
+            raise GroupDesignError(
+                "the search picks its own sequences; use the symmetric, cyclic or affine method"
+            )
         return ()
     methods = [Method(each, pattern, points) for each in (CONSTRUCTIONS if name == "auto" else [name])]
     usable = tuple(method for method in methods if not method.obstacle(request))
@@ -164,9 +166,15 @@ def _check_size(sources: Sources, n: int | None) -> None:
     if units and (n is None or any(n % unit == 0 for unit in units)):
         return
     near = sorted({unit * (step + (n or 0) // unit) for unit in units for step in (0, 1)} - {0})
-    near = sorted(sorted((m for m in near if m <= MAX_GENERATED_SUBJECTS), key=lambda m: abs(m - (n or 0)))[:2])
+    near = sorted(
+        sorted((m for m in near if m <= MAX_GENERATED_SUBJECTS), key=lambda m: abs(m - (n or 0)))[:2]
+    )
     if sources.searches:
-        other = f"ask for {listed(near, 'or')} subjects, which a construction gives" if near else "use a construction"
+        other = (
+            f"ask for {listed(near, 'or')} subjects, which a construction gives"
+            if near
+            else "use a construction"
+        )
         raise GroupDesignError(
             f"a search takes at most {MAX_SEARCH_PERIODS} periods (the limit); for {sources.request.k}, {other}"
         )
@@ -184,9 +192,13 @@ def _why_none(sizer: Sizer, n: int | None) -> str:
     if reason:
         message = f"a design{size} is impossible, because {reason}"
     elif not sizer.sources.can_search:
-        return f"none found: the construction gives no design{size} that meets the constraints; try the search"
+        return (
+            f"none found: the construction gives no design{size} that meets the constraints; try the search"
+        )
     else:
-        message = f"none found: the search met no design{size} that estimates {request.model}, though one may exist"
+        message = (
+            f"none found: the search met no design{size} that estimates {request.model}, though one may exist"
+        )
     nearest = sizer.nearest(n) if n is not None and sizer.sources.can_search else None
     return message + (f"; the nearest size that works is {nearest} subjects" if nearest else "")
 

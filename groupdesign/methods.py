@@ -76,8 +76,12 @@ class Method:
     def build(self, request: Request, n: int) -> Candidate:
         """The best design with n subjects, a multiple of the unit."""
         if self.name == "symmetric" and not self.pattern:
-            return request.candidate(symmetric(request.t, best_mixture(request.t, request.k, n, request.model)[1]))
-        one = _smallest(self, Request(request.t, request.k, request.model, request.criterion, request.period_effects))
+            return request.candidate(
+                symmetric(request.t, best_mixture(request.t, request.k, n, request.model)[1])
+            )
+        one = _smallest(
+            self, Request(request.t, request.k, request.model, request.criterion, request.period_effects)
+        )
         return Candidate(one.recipe.repeated(n // one.subjects), n, one.efficiency)
 
 
@@ -94,7 +98,11 @@ def _smallest(method: Method, request: Request) -> Candidate:
         return request.candidate(build(method.pattern))
     ranked: Iterable[tuple[float, Pattern]]
     if method.base:
-        ranked = [item for item in ranked_classes(t, k, request.model, len(method.base)) if max(item[1]) + 1 == len(method.base)]
+        ranked = [
+            item
+            for item in ranked_classes(t, k, request.model, len(method.base))
+            if max(item[1]) + 1 == len(method.base)
+        ]
     else:
         ranked = ranked_classes(t, k, request.model, min(t, k, 3 if method.name == "cyclic" else t))
     h_star, best = solve(t, k, request.model).h_star, None
@@ -112,5 +120,9 @@ def _smallest(method: Method, request: Request) -> Candidate:
 def _affine(request: Request, base: Row | None, pattern: Pattern) -> Recipe:
     if base is None:
         # Only the full model has parameters that can tell one base tuple from another.
-        base = best_base(request.t, pattern)[1] if request.model.name == "full" else tuple(range(max(pattern) + 1))
+        base = (
+            best_base(request.t, pattern)[1]
+            if request.model.name == "full"
+            else tuple(range(max(pattern) + 1))
+        )
     return affine(request.t, pattern, base)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from .catalogue.store import Catalogue
 from .catalogue.entries import recipe_of
+from .catalogue.store import Catalogue
 from .errors import MAX_SEARCH_PERIODS
 from .feasibility import meets_constraints, why_impossible
 from .methods import Method
@@ -37,7 +37,6 @@ class Sources:
         if entry is None:
             return None
         recipe = recipe_of(entry)
-        recipe = replace(recipe, settings={**recipe.settings, "catalogue": entry["id"]})
         candidate = request.candidate(recipe)
         return candidate if candidate.efficiency and meets_constraints(request, recipe) else None
 
@@ -47,7 +46,9 @@ class Sources:
         for method in self.methods:
             if n % method.unit(self.request) == 0 and not (best and best.efficiency >= 1 - EQUAL):
                 candidate = method.build(self.request, n)
-                if best_of([best, candidate]) is candidate and meets_constraints(self.request, candidate.recipe):
+                if best_of([best, candidate]) is candidate and meets_constraints(
+                    self.request, candidate.recipe
+                ):
                     best = candidate
         return best
 

@@ -92,7 +92,9 @@ class Sizer:
             near = sorted(near[:_NEAR_SIZES])
         high = next((n for n in near if reaches(self._probe(n))), high)
         # A full search may close what a short one narrowly missed.
-        close = [c for n, c in self.tried.items() if c and n < high and 1 - c.efficiency < 1.15 * (1 - target)]
+        close = [
+            c for n, c in self.tried.items() if c and n < high and 1 - c.efficiency < 1.15 * (1 - target)
+        ]
         for size in [*sorted(sorted((c.subjects for c in close), reverse=True)[:_RETRIES]), high]:
             if reaches(self._keep(size, sources.best(size))):
                 return
@@ -115,4 +117,6 @@ class Sizer:
 
     def _choice(self, target: float) -> Candidate | None:
         found = [candidate for _, candidate in sorted(self.tried.items()) if candidate]
-        return next((candidate for candidate in found if candidate.efficiency >= target - EQUAL), best_of(found))
+        return next(
+            (candidate for candidate in found if candidate.efficiency >= target - EQUAL), best_of(found)
+        )

@@ -67,7 +67,9 @@ def build_catalogue(
     shapes = [(t, k) for t in ts for k in ks if k > 2 or solve(t, k, pair).h_star]
     if not shapes:
         raise GroupDesignError(why_inestimable(ts[0], ks[0], pair))
-    wanted = Catalogue(as_path(folder), pair.name, pair.effect, one_of("criterion", criterion, CRITERIA), period_effects)
+    wanted = Catalogue(
+        as_path(folder), pair.name, pair.effect, one_of("criterion", criterion, CRITERIA), period_effects
+    )
     catalogue = _prepare(wanted)
     requests = [replace(request_for(catalogue, t, k), seed=seed, effort=effort) for t, k in shapes]
     jobs = [(request, n) for request in requests for n in _sizes_left(catalogue, request, max_subjects)]
@@ -106,7 +108,9 @@ def build_catalogue(
 
 
 def _numbers(name: str, values: Iterable[int] | int, most: int) -> list[int]:
-    numbers = {whole_number(name, value, 2, most) for value in (values if isinstance(values, Iterable) else [values])}
+    numbers = {
+        whole_number(name, value, 2, most) for value in (values if isinstance(values, Iterable) else [values])
+    }
     if not numbers:
         raise GroupDesignError(f"{name} must hold at least one number")
     return sorted(numbers)
@@ -129,7 +133,9 @@ def _prepare(wanted: Catalogue) -> Catalogue:
         raise GroupDesignError(f"cannot build in {wanted.folder}: {error.strerror}") from None
     found = open_catalogue(wanted.folder)
     if not found.covers(wanted.model, wanted.effect, wanted.criterion, wanted.period_effects):
-        raise GroupDesignError(f"{found.folder} holds designs chosen by {found.aim()}; ask for that, or use another folder")
+        raise GroupDesignError(
+            f"{found.folder} holds designs chosen by {found.aim()}; ask for that, or use another folder"
+        )
     return found
 
 
@@ -138,7 +144,9 @@ def _sizes_left(catalogue: Catalogue, request: Request, most: int | None) -> lis
     searched = {
         entry["subjects"]
         for entry in catalogue.entries(t, request.k)
-        if any(seed == request.seed and effort >= request.effort for seed, effort in entry.get("searches", ()))
+        if any(
+            seed == request.seed and effort >= request.effort for seed, effort in entry.get("searches", ())
+        )
     }
     sizes = [t * (t - 1)] if most is None and t > 10 else range(t, (most or max(48, t * (t - 1))) + 1, t)
     return [n for n in sizes if n not in searched and not why_impossible(request, n)]

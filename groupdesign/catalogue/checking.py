@@ -13,7 +13,9 @@ from .store import Catalogue, Entry, parse_entry
 _TOLERANCE = 1e-8
 
 
-def check_catalogue(catalogue: Catalogue, progress: Callable[[int, int], None] | None = None) -> tuple[int, list[str]]:
+def check_catalogue(
+    catalogue: Catalogue, progress: Callable[[int, int], None] | None = None
+) -> tuple[int, list[str]]:
     """How many entries there are, and a sentence for each fault."""
     lines = [(t, k, *line) for t, k in catalogue.shapes() for line in catalogue.lines(t, k)]
     problems, seen = [], set()

@@ -1,5 +1,7 @@
 """From a recipe to a catalogue entry, and back."""
 
+from dataclasses import replace
+
 from ..constructions.orbits import Recipe, recipe_from_dict
 from ..errors import GroupDesignError
 from ..optimality.models import get_model
@@ -33,13 +35,16 @@ def make_entry(request: Request, recipe: Recipe, kind: str = "") -> Entry:
 
 
 def recipe_of(entry: Entry) -> Recipe:
-    """The entry's recipe, which must give a design of the entry's size."""
+    """The entry's recipe, with its id among the settings. It must give a design of the entry's size."""
     try:
         recipe = recipe_from_dict(entry["construction"])
         rows = recipe.rows()
         found = (len(set(rows.ravel().tolist())), rows.shape[1], len(rows))
-        if found != (entry["treatments"], entry["periods"], entry["subjects"]) or recipe.treatments != found[0]:
+        if (
+            found != (entry["treatments"], entry["periods"], entry["subjects"])
+            or recipe.treatments != found[0]
+        ):
             raise GroupDesignError(f"its recipe gives a design of size {entry_id(*found)}")
     except GroupDesignError as error:
         raise GroupDesignError(f"the catalogue entry {entry['id']} is damaged: {error}") from None
-    return recipe
+    return replace(recipe, settings={**recipe.settings, "catalogue": entry["id"]})

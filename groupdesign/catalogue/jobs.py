@@ -65,7 +65,9 @@ def merged(old: list[Entry], new: list[Entry], criterion: str) -> tuple[list[Ent
         offer(_size_id(entry), entry)
     for entry in (*old, *new):
         name = _size_id(entry, DOUBLY)
-        if entry["group"]["doubly_transitive"] and (name in held or not held.get(_size_id(entry), entry)["group"]["doubly_transitive"]):
+        if entry["group"]["doubly_transitive"] and (
+            name in held or not held.get(_size_id(entry), entry)["group"]["doubly_transitive"]
+        ):
             offer(name, entry)
     return list(held.values()), changed
 
@@ -82,7 +84,9 @@ def unions(entries: list[Entry], request: Request) -> tuple[list[Entry], set[str
                 generators = tuple(g for g in recipe.generators if g in other.generators)
                 base = base_of(np.concatenate([rows, other_rows]), generators)
                 description = f"the designs {name} and {other_name}, put together"
-                candidates.append(request.candidate(Recipe("union", request.t, generators, base, description)))
+                candidates.append(
+                    request.candidate(Recipe("union", request.t, generators, base, description))
+                )
         if best := best_of(candidates):
             entries, bettered = merged(entries, [make_entry(request, best.recipe)], request.criterion)
             changed |= bettered

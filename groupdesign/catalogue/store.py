@@ -41,7 +41,11 @@ class Catalogue:
 
     def covers(self, model: str, effect: str, criterion: str, period_effects: bool) -> bool:
         same_effect = effect == self.effect or model == "none"
-        return same_effect and (model, criterion, period_effects) == (self.model, self.criterion, self.period_effects)
+        return same_effect and (model, criterion, period_effects) == (
+            self.model,
+            self.criterion,
+            self.period_effects,
+        )
 
     def aim(self) -> str:
         periods = "with" if self.period_effects else "without"
@@ -93,7 +97,11 @@ class Catalogue:
         for entry in entries:
             if entry["id"] == parts[0]:
                 return entry
-        near = f"the nearest are {listed(entry['id'] for entry in entries[:3])}" if entries else "list shows its ids"
+        near = (
+            f"the nearest are {listed(entry['id'] for entry in entries[:3])}"
+            if entries
+            else "list shows its ids"
+        )
         raise GroupDesignError(f"the catalogue has no entry {parts[0]}; {near}")
 
     def best(self, t: int, k: int, n: int, doubly_transitive: bool = False) -> Entry | None:
@@ -112,7 +120,9 @@ class Catalogue:
 
     def save_manifest(self) -> None:
         aims = {key: getattr(self, key) for key in ("model", "effect", "criterion", "period_effects")}
-        write_whole(self.folder / MANIFEST, (json.dumps({"format": FORMAT, **aims}, indent=2) + "\n").encode())
+        write_whole(
+            self.folder / MANIFEST, (json.dumps({"format": FORMAT, **aims}, indent=2) + "\n").encode()
+        )
 
 
 def open_catalogue(folder: PathLike | None = None) -> Catalogue:
@@ -123,13 +133,17 @@ def open_catalogue(folder: PathLike | None = None) -> Catalogue:
         folder = here / "data" if (here / "data" / MANIFEST).exists() else here.parents[1] / "catalogue"
     path = as_path(folder)
     if not os.path.isfile(path / MANIFEST):
-        raise GroupDesignError(f"{path} is not a catalogue: it has no {MANIFEST}; `catalogue build` makes one")
+        raise GroupDesignError(
+            f"{path} is not a catalogue: it has no {MANIFEST}; `catalogue build` makes one"
+        )
     data = read_bytes(path / MANIFEST)
     try:
         stored = json.loads(data)
         check_format(stored["format"], f"the catalogue in {path}")
         criterion = one_of("its criterion", stored["criterion"], "ADE")
-        return Catalogue(path, str(stored["model"]), str(stored["effect"]), criterion, bool(stored["period_effects"]))
+        return Catalogue(
+            path, str(stored["model"]), str(stored["effect"]), criterion, bool(stored["period_effects"])
+        )
     except GroupDesignError:
         raise
     except (ValueError, KeyError, TypeError, RecursionError) as error:
@@ -138,7 +152,9 @@ def open_catalogue(folder: PathLike | None = None) -> Catalogue:
 
 def check_format(version: object, what: str) -> None:
     if version != FORMAT:
-        raise GroupDesignError(f"{what} has format {version!r}, and this release reads {FORMAT}; upgrade groupdesign")
+        raise GroupDesignError(
+            f"{what} has format {version!r}, and this release reads {FORMAT}; upgrade groupdesign"
+        )
 
 
 def parse_entry(where: str, line: bytes, t: int, k: int) -> Entry:
@@ -155,7 +171,9 @@ def parse_entry(where: str, line: bytes, t: int, k: int) -> Entry:
             and all(isinstance(entry["group"][key], kind) for key, kind in _GROUP_KEYS.items())
             and isinstance(entry["construction"]["method"], str)
             and isinstance(entry["construction"]["description"], str)
-            and all(math.isfinite(effort) and isinstance(seed, int) for seed, effort in entry.get("searches", ()))
+            and all(
+                math.isfinite(effort) and isinstance(seed, int) for seed, effort in entry.get("searches", ())
+            )
         )
     except (ValueError, KeyError, TypeError, RecursionError, OverflowError):
         sound = False

@@ -64,7 +64,9 @@ class Recipe:
         rows: list[Row] = []
         for sequence, copies in self.base:
             members = orbit(sequence, self.generators)
-            whole_number("the number of subjects", len(rows) + copies * len(members), 1, MAX_GENERATED_SUBJECTS)
+            whole_number(
+                "the number of subjects", len(rows) + copies * len(members), 1, MAX_GENERATED_SUBJECTS
+            )
             rows += members * copies
         return np.array(sorted(rows))
 
@@ -99,7 +101,9 @@ def recipe_from_dict(stored: Any) -> Recipe:
             return tuple(whole_number("a treatment", u, 1, t) - 1 for u in numbers)
 
         generators = tuple(map(row, stored["generators"]))
-        base = tuple((row(item["sequence"]), whole_number("copies", item["copies"], 1)) for item in stored["base"])
+        base = tuple(
+            (row(item["sequence"]), whole_number("copies", item["copies"], 1)) for item in stored["base"]
+        )
         recipe = Recipe(
             str(stored["method"]), t, generators, base, str(stored["description"]), dict(stored["settings"])
         )

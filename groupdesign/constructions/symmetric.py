@@ -73,7 +73,9 @@ def best_mixture(t: int, k: int, n: int, model: Model) -> tuple[float, dict[Patt
 
     saddle = solve(t, k, model)
     optimal = dict(zip(saddle.patterns, saddle.proportions, strict=True))
-    rounded = (np.array([optimal.get(pattern, 0) for pattern in patterns]) * n / sizes + 1e-6).astype(np.int64)
+    rounded = (np.array([optimal.get(pattern, 0) for pattern in patterns]) * n / sizes + 1e-6).astype(
+        np.int64
+    )
     results = []
     for trace, counts in (best(iter([rounded])), best(iter(units * (n // sizes)))):
         while (moved := best(exchanges(counts)))[0] > trace:

@@ -11,5 +11,7 @@ def williams(t: int) -> Recipe:
     """
     first = tuple((j + 1) // 2 if j % 2 else -(j // 2) % t for j in range(t))
     if t % 2:
-        return Recipe("williams", t, (rotation(t, t),), ((first, 1), (first[::-1], 1)), "two Williams squares")
+        return Recipe(
+            "williams", t, (rotation(t, t),), ((first, 1), (first[::-1], 1)), "two Williams squares"
+        )
     return Recipe("williams", t, (rotation(t, t),), ((first, 1),), "a Williams square")

@@ -119,7 +119,9 @@ def _arrange(shares: list[tuple[int, int]], closed: bool) -> Pattern:
     while any(left):
         # The treatment with most runs to come is the one that could be left with no place.
         _, _, negated = max(
-            (2 * runs + (w == last), -order.count(w), -w) for w, runs in enumerate(left) if runs and w != order[-1]
+            (2 * runs + (w == last), -order.count(w), -w)
+            for w, runs in enumerate(left)
+            if runs and w != order[-1]
         )
         order.append(-negated)
         left[-negated] -= 1

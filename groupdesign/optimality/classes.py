@@ -36,7 +36,9 @@ def split_sequence(name: str, sequence: object) -> list[str]:
     """The symbols of ``112233``, ``"AABB"``, ``"1,1,10,10"`` or a list."""
     if isinstance(sequence, str | int):
         text = str(sequence).strip("[]() ")
-        return [part for part in re.split(r"[\s,;-]+", text) if part] if re.search(r"[\s,;-]", text) else [*text]
+        return (
+            [part for part in re.split(r"[\s,;-]+", text) if part] if re.search(r"[\s,;-]", text) else [*text]
+        )
     if isinstance(sequence, Iterable):
         return [str(item) for item in sequence]
     raise GroupDesignError(f"{name} must be like 112233, or a list; got {sequence!r}")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..design import Floats, Integers, distinct_rows
-from .information import CellInformation
 from .classes import snap
+from .information import CellInformation
 from .maximin import solve
 from .models import Model
 
@@ -62,5 +62,3 @@ def score_rows(rows: Integers, t: int, model: Model, period_effects: bool) -> Sc
     """Score an exact design given as numbers."""
     matrix = CellInformation(*distinct_rows(rows), t).on_target(model, period_effects)
     return score_matrix(matrix, len(rows), solve(t, rows.shape[1], model).h_star)
-
-

@@ -18,7 +18,11 @@ _DENOMINATOR = 10**6
 
 
 def exact_trace(
-    patterns: Sequence[Pattern], proportions: Sequence[Fraction], t: int, model: Model, near: Floats | None = None
+    patterns: Sequence[Pattern],
+    proportions: Sequence[Fraction],
+    t: int,
+    model: Model,
+    near: Floats | None = None,
 ) -> tuple[Fraction, NDArray[Any]]:
     """min Σ π h for a mixture, and a γ that attains it. Coordinates that are idle are taken from ``near``."""
     directions = family(model, t).astype(object)

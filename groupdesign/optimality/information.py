@@ -1,13 +1,15 @@
 """The information matrix C of an exact or approximate design (Bailey and Druilhet 2014, section 3)."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
 
 from ..design import Design, Floats, Integers, as_design
 from ..errors import GroupDesignError
-from .models import Model, Term, cells_of, get_model, term_entries
+from .models import Model, cells_of, get_model, term_entries
 
 # A pivot or eigenvalue below this, relative to the observations behind it, is rounding error.
 RANK_TOLERANCE = 1e-10
@@ -60,8 +62,8 @@ class CellInformation:
 
     def on_target(self, model: Model, period_effects: bool) -> Floats:
         """The generalised Schur complement on the model's target."""
-        columns = sparse.hstack([self._columns(term) for term in (model.target, *model.nuisance)]).tocsc()
-        scale = np.sqrt(columns.multiply(columns).T @ self.counts)
+        columns = _columns(model, self.t)[self.cells]
+        scale = np.sqrt((columns * columns).T @ self.counts)
         keep = (scale > 0) | (np.arange(len(scale)) < self.t)
         columns, scale = columns[:, keep].T, scale[keep]
         joint = columns @ (columns @ self.matrix).T
@@ -70,11 +72,17 @@ class CellInformation:
             joint -= confounded @ (confounded.T / self.subjects)
         return _schur_complement(joint, scale, self.t)
 
-    def _columns(self, term: Term) -> sparse.csr_array:
-        cell, parameter, coefficient = term_entries(term, self.t)
-        size = self.t * (self.t + 1)
-        shape = (size, size if term.by_cell else self.t)
-        return sparse.csr_array((coefficient.astype(float), (cell, parameter)), shape=shape)[self.cells]
+
+@lru_cache(maxsize=64)
+def _columns(model: Model, t: int) -> Any:
+    """The target's columns and then the nuisance columns, over all cells; dense while that is quicker."""
+    size, parts = t * (t + 1), []
+    for term in (model.target, *model.nuisance):
+        cell, parameter, coefficient = term_entries(term, t)
+        shape = (size, size if term.by_cell else t)
+        parts.append(sparse.csr_array((coefficient.astype(float), (cell, parameter)), shape=shape))
+    columns = sparse.hstack(parts, format="csr")
+    return columns.toarray() if t <= 10 else columns
 
 
 def _remove_subjects(cells: Integers, weights: Integers | Floats, by_period: Floats) -> tuple[Floats, Floats]:
@@ -83,11 +91,12 @@ def _remove_subjects(cells: Integers, weights: Integers | Floats, by_period: Flo
     matrix = np.zeros((size, size))
     for start in range(0, len(cells), _CHUNK):
         part = cells[start : start + _CHUNK]
-        totals = sparse.csr_array(
-            (np.ones(part.size), part.ravel(), np.arange(0, part.size + 1, k)), shape=(len(part), size)
-        )
-        weighted = sparse.diags_array(weights[start : start + _CHUNK].astype(float)) @ totals
-        matrix -= (totals.T @ weighted).toarray()
+        places = (part.ravel(), np.arange(0, part.size + 1, k))
+        totals = sparse.csr_array((np.ones(part.size), *places), shape=(len(part), size))
+        if len(part) * size <= 10_000:
+            totals = totals.toarray()
+        product = totals.T @ (totals * weights[start : start + _CHUNK, None])
+        matrix -= product.toarray() if sparse.issparse(product) else product
     matrix /= k
     matrix[np.diag_indices(size)] += by_period.sum(axis=0)
     return matrix, by_period - by_period.mean(axis=0)

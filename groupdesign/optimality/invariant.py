@@ -28,5 +28,7 @@ def invariant_trace(sequence: Sequence[int], kinds: Integers) -> float:
             z[j, everyone, kinds[v, u]] = 1
     columns = (z - z.mean(axis=0)).reshape(k * t, -1)
     form = columns.T @ columns
-    x = linalg.lstsq(form[:-1, :-1], form[:-1, -1], RANK_TOLERANCE, check_finite=False, lapack_driver="gelsy")[0]
+    x = linalg.lstsq(
+        form[:-1, :-1], form[:-1, -1], RANK_TOLERANCE, check_finite=False, lapack_driver="gelsy"
+    )[0]
     return float(form[-1, -1] - form[-1, :-1] @ x)

@@ -100,7 +100,9 @@ def solve(t: int, k: int, model: Model) -> Saddle:
         pool.append(challenger)
     if gap > MAX_GAP:
         raise GroupDesignError(f"the optimum for t={t}, k={k} could not be certified: its gap is {gap:.1e}")
-    patterns, proportions = zip(*sorted(zip([pool[i] for i in support], shares.tolist(), strict=True)), strict=True)
+    patterns, proportions = zip(
+        *sorted(zip([pool[i] for i in support], shares.tolist(), strict=True)), strict=True
+    )
     return Saddle(lower, gap, patterns, proportions, x, gamma)
 
 

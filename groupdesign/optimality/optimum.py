@@ -68,9 +68,15 @@ class Optimum:
     def __repr__(self) -> str:
         lines = [f"Optimum: {self._t:,} treatments, {self._k} periods", f"For {self._model}", ""]
         if not self._mixture:
-            return "\n".join(lines + textwrap.wrap(f"h* = 0: {why_inestimable(self._t, self._k, self._model)}.", 79))
+            return "\n".join(
+                lines + textwrap.wrap(f"h* = 0: {why_inestimable(self._t, self._k, self._model)}.", 79)
+            )
         proof = f"certified to a gap of {self._gap:.0e}" if self._exact is None else f"exactly {self._exact}"
-        lines += [f"h* = {self._h_star:.9f} ({proof})", "", "Proportion             Efficiency alone  Sequence"]
+        lines += [
+            f"h* = {self._h_star:.9f} ({proof})",
+            "",
+            "Proportion             Efficiency alone  Sequence",
+        ]
         for share in self._mixture:
             proportion = f"{share.proportion:.6f}" + ("" if share.exact is None else f" = {share.exact}")
             lines += _row(f"{proportion:<22} {share.efficiency:<17.4f} ", share.pattern)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..design import Floats, Integers
 from .blocks import Blocks
-from .compiling import compiled
+from .compiling import compiled, inlined
 from .layouts import Slots
 
 Numbers = NDArray[Any]  # Real or complex, as the group's characters are.
@@ -65,7 +65,7 @@ def allocate(blocks: Blocks, k: int, low_rank: bool) -> Space:
     )
 
 
-@compiled
+@inlined
 def _put(space: Space, start: int, end: int, column: int, value: Any) -> int:
     """Add an entry to the sparse row held from ``start`` to ``end``, and return its new end."""
     for i in range(start, end):
@@ -76,9 +76,17 @@ def _put(space: Space, start: int, end: int, column: int, value: Any) -> int:
     return end + 1
 
 
-@compiled
+@inlined
 def _put_period(
-    blocks: Blocks, space: Space, b: int, sequence: Integers, j: int, t: int, start: int, end: int, weight: float
+    blocks: Blocks,
+    space: Space,
+    b: int,
+    sequence: Integers,
+    j: int,
+    t: int,
+    start: int,
+    end: int,
+    weight: float,
 ) -> int:
     """Add ``weight`` times the row of period j."""
     cell = (sequence[j - 1] if j else t) * t + sequence[j]
@@ -90,7 +98,7 @@ def _put_period(
     return end
 
 
-@compiled
+@inlined
 def _add_square(matrix: Numbers, space: Space, start: int, end: int, weight: float) -> None:
     for i in range(start, end):
         row, x = space.columns[i], weight * np.conj(space.values[i])
@@ -101,7 +109,14 @@ def _add_square(matrix: Numbers, space: Space, start: int, end: int, weight: flo
 
 @compiled
 def add_orbit(
-    matrix: Numbers, blocks: Blocks, slots: Slots, space: Space, b: int, kind: int, sequence: Integers, sign: float
+    matrix: Numbers,
+    blocks: Blocks,
+    slots: Slots,
+    space: Space,
+    b: int,
+    kind: int,
+    sequence: Integers,
+    sign: float,
 ) -> None:
     """Add X'Q X for a base sequence's orbit to the lower triangle of block b."""
     k, t = len(sequence), slots.maps.shape[1]
@@ -139,7 +154,7 @@ def cholesky(matrix: Numbers, size: int) -> bool:
     return True
 
 
-@compiled
+@inlined
 def load_factor(space: Space, b: int, size: int) -> None:
     for i in range(size):
         for j in range(i + 1):
@@ -176,7 +191,7 @@ def solve_afresh(blocks: Blocks, space: Space, b: int, keep_inverse: bool) -> bo
     return True
 
 
-@compiled
+@inlined
 def _describe_change(
     blocks: Blocks, space: Space, b: int, t: int, old: Integers, new: Integers, count: int
 ) -> tuple[int, int]:
@@ -222,7 +237,15 @@ def _describe_change(
 
 @compiled
 def solve_by_update(
-    blocks: Blocks, space: Space, b: int, t: int, old: Integers, new: Integers, count: int, weight: float, keep: bool
+    blocks: Blocks,
+    space: Space,
+    b: int,
+    t: int,
+    old: Integers,
+    new: Integers,
+    count: int,
+    weight: float,
+    keep: bool,
 ) -> bool:
     """Block b's variance once ``count`` sequences change; with ``keep``, the inverse is updated too."""
     p, d = blocks.size[b], blocks.contrasts[b]
@@ -252,7 +275,12 @@ def solve_by_update(
                 for c in range(width):
                     y[c] += x * line[c]
         for j in range(i + 1):
-            x = gram[row, pairs[j, 0]] - gram[row, pairs[j, 1]] - gram[mean, pairs[j, 0]] + gram[mean, pairs[j, 1]]
+            x = (
+                gram[row, pairs[j, 0]]
+                - gram[row, pairs[j, 1]]
+                - gram[mean, pairs[j, 0]]
+                + gram[mean, pairs[j, 1]]
+            )
             if pairs[j, 1] == mean and pairs[j, 2] == sign:
                 x += sign * (1 / pairs[i, 3] + (i == j)) / weight
             for m in range(j):

@@ -73,7 +73,15 @@ def blocks_for(group: Group, k: int, model: Model, period_effects: bool) -> Bloc
     if np.abs(values.imag).max() < 1e-12:
         values = values.real.copy()
     return Blocks(
-        widths, period_counts, targets, contrasts, multiplicities.astype(float), all_entries, columns, values, padded
+        widths,
+        period_counts,
+        targets,
+        contrasts,
+        multiplicities.astype(float),
+        all_entries,
+        columns,
+        values,
+        padded,
     )
 
 

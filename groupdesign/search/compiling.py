@@ -21,22 +21,28 @@ def compiled(function: F) -> F:
     return cast(F, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
+def inlined(function: F) -> F:
+    """Compile a small function into its callers, which saves passing it dozens of arrays."""
+    return cast(
+        F, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    )
+
+
 def entry_point(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, and is cached wherever that is possible.
 
     numba tries NUMBA_CACHE_DIR, the package's folder and the user's cache folder, in that order.
     """
-    options = {**_OPTIONS, "nogil": True}
+    # numba watches only the function's own file for changes, so the others go into the cache's name.
+    sources = [
+        Path(__file__).with_name(f"{name}.py") for name in ("algebra", "compiling", "criteria", "moves")
+    ]
+    function.__qualname__ += "_" + hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:12]
+    options = {**_OPTIONS, "nogil": True, "no_cfunc_wrapper": True}
     try:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # None of those can be written.
         return cast(F, numba.njit(**options)(function))
-
-
-def source_digest() -> str:
-    """numba watches only an entry point's own file, so this, in its closure, stands for the others."""
-    sources = [Path(__file__).with_name(f"{name}.py") for name in ("algebra", "compiling", "criteria", "moves")]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 class _Notice(event.Listener):  # type: ignore[misc]

@@ -4,7 +4,7 @@ import math
 
 from .algebra import Space, cholesky
 from .blocks import Blocks
-from .compiling import compiled
+from .compiling import compiled, inlined
 
 A, D, E = range(3)
 
@@ -14,7 +14,7 @@ _SINGULAR = 2e3
 _MEAN_SHARE = 0.3
 
 
-@compiled
+@inlined
 def _below(blocks: Blocks, space: Space, b: int, level: float) -> bool:
     """Whether every eigenvalue of block b's variance is below ``level``."""
     d = blocks.contrasts[b]

@@ -116,7 +116,9 @@ def _multipliers(factors: tuple[int, ...]) -> list[Row]:
     """The maps x -> ax of a ring Z_m or a field GF(q) that has this additive group."""
     order = math.prod(factors)
     if len(factors) == 1:
-        return [tuple(a * x % order for x in range(order)) for a in range(2, order) if math.gcd(a, order) == 1]
+        return [
+            tuple(a * x % order for x in range(order)) for a in range(2, order) if math.gcd(a, order) == 1
+        ]
     if prime_power(order) == (factors[0], len(factors)):
         return [tuple(row) for row in field(order).times[2:].tolist()]
     return []

@@ -1,7 +1,6 @@
 """The compiled annealer over the base sequences of one layout."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +8,12 @@ import numpy as np
 from ..design import Floats, Integers
 from .algebra import RIDGE, Space, add_orbit, load_factor, solve_afresh, solve_by_update
 from .blocks import Blocks
-from .compiling import compiled, entry_point, source_digest
+from .compiling import compiled, entry_point, inlined
 from .criteria import variance_of
 from .layouts import Slots
 from .moves import copy_row, propose, uniform
 
-_PROPOSAL_STEPS = 0.09
+_PROPOSAL_STEPS = 0.1
 _OPTIMAL = 1 + 1e-8
 _QUENCH = 0.25  # The last part of each cycle, in which the temperature falls to zero.
 _SCREEN = 0.35
@@ -62,10 +61,12 @@ def memory_for(base: Integers, t: int, seed: int, stop: Integers) -> Memory:
     old, new = np.zeros((2, 2, base.shape[1]), dtype=np.int64)
     start = np.array(base, dtype=np.int64, order="C")
     state = np.array([seed], dtype=np.uint64)
-    return Memory(start, start.copy(), state, stop, old, new, np.zeros(2, np.int64), np.zeros(t, np.int64), np.zeros(t))
+    return Memory(
+        start, start.copy(), state, stop, old, new, np.zeros(2, np.int64), np.zeros(t, np.int64), np.zeros(t)
+    )
 
 
-@compiled
+@inlined
 def _height(sequence: Integers, walk: Walk, totals: Floats) -> float:
     """h(γ*) / h* for the sequence's class. Its mean over the subjects bounds every efficiency."""
     first, repeat, change, previous = walk.gamma[0], walk.gamma[1], walk.gamma[2], walk.gamma[3]
@@ -84,13 +85,19 @@ def _height(sequence: Integers, walk: Walk, totals: Floats) -> float:
         entry, totals[sequence[j]] = totals[sequence[j]], 0.0
         total += entry
         square += entry * entry
-    own = first * first + (k - 1 - changes) * repeat * repeat + changes * (change * change + previous * previous)
+    own = (
+        first * first
+        + (k - 1 - changes) * repeat * repeat
+        + changes * (change * change + previous * previous)
+    )
     own -= (own + 2 * changes * change * previous) / t
     return float((own - (square - total * total / t) / k) / walk.h_star)
 
 
-@compiled
-def _change_matrix(blocks: Blocks, slots: Slots, space: Space, memory: Memory, b: int, count: int, keep: bool) -> None:
+@inlined
+def _change_matrix(
+    blocks: Blocks, slots: Slots, space: Space, memory: Memory, b: int, count: int, keep: bool
+) -> None:
     matrix = space.matrix[b] if keep else space.factor
     for s in range(2 * count):
         sequence, sign = (memory.old[s // 2], -1.0) if s % 2 else (memory.new[s // 2], 1.0)
@@ -98,7 +105,9 @@ def _change_matrix(blocks: Blocks, slots: Slots, space: Space, memory: Memory, b
 
 
 @compiled
-def _try(blocks: Blocks, slots: Slots, space: Space, memory: Memory, count: int, low_rank: bool, keep: bool) -> bool:
+def _try(
+    blocks: Blocks, slots: Slots, space: Space, memory: Memory, count: int, low_rank: bool, keep: bool
+) -> bool:
     """Find the variances with ``count`` slots changed; with none, refactorise the design as it stands."""
     t, weight = len(memory.totals), slots.subjects[slots.kind[memory.chosen[0]]]
     for b in range(len(blocks.size)):
@@ -119,8 +128,9 @@ def _save(memory: Memory) -> None:
         copy_row(memory.base[slot], memory.best[slot])
 
 
-@compiled
-def _anneal(blocks: Blocks, slots: Slots, space: Space, memory: Memory, walk: Walk) -> float:
+@entry_point
+def anneal(blocks: Blocks, slots: Slots, space: Space, memory: Memory, walk: Walk) -> float:
+    """Walk until the budget is spent, and return the best efficiency met."""
     base, t = memory.base, len(memory.totals)
     none, no, yes = np.int64(0), np.bool_(False), np.bool_(True)
     subjects = bound = 0.0
@@ -147,7 +157,9 @@ def _anneal(blocks: Blocks, slots: Slots, space: Space, memory: Memory, walk: Wa
             quench = min(1.0, (1 - phase) / _QUENCH)
             reviewed = spent + 64 * walk.trial_cost
         spent += _PROPOSAL_STEPS * (1 + base.shape[1] / 12)
-        count = propose(memory.random, walk.menu, slots, walk.patterns, base, memory.chosen, memory.new, memory.names)
+        count = propose(
+            memory.random, walk.menu, slots, walk.patterns, base, memory.chosen, memory.new, memory.names
+        )
         if not count:
             continue
         share = slots.subjects[slots.kind[memory.chosen[0]]] / subjects
@@ -160,7 +172,9 @@ def _anneal(blocks: Blocks, slots: Slots, space: Space, memory: Memory, walk: Wa
         # Most moves fail on their classes alone. The first test is the exact bound; the second
         # supposes that better balance cannot repay a loss far above the design's present shortfall.
         shortfall = math.sqrt(max(1 - walk.ideal / current, 0.0))
-        if (bound + share * rise + 1e-5) * limit < walk.ideal or -rise > allowance / share + _SCREEN * shortfall:
+        if (
+            bound + share * rise + 1e-5
+        ) * limit < walk.ideal or -rise > allowance / share + _SCREEN * shortfall:
             temperature = min(temperature * (1 + 0.005 * rate), 1.0)
             continue
         spent += count * walk.trial_cost
@@ -194,15 +208,3 @@ def _anneal(blocks: Blocks, slots: Slots, space: Space, memory: Memory, walk: Wa
     if unsaved:
         _save(memory)
     return walk.ideal / best
-
-
-def _cached(digest: str) -> Callable[[Blocks, Slots, Space, Memory, Walk], float]:
-    @entry_point
-    def anneal(blocks: Blocks, slots: Slots, space: Space, memory: Memory, walk: Walk) -> float:
-        """Walk until the budget is spent. Return the best efficiency met."""
-        return _anneal(blocks, slots, space, memory, walk) if digest else 0.0
-
-    return anneal
-
-
-anneal = _cached(source_digest())

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..design import Integers
-from .compiling import compiled
+from .compiling import inlined
 from .layouts import Slots
 
 (
@@ -25,7 +25,7 @@ FREE_MENU = np.repeat(np.arange(11), [4, 2, 1, 3, 1, 1, 1, 1, 3, 2, 2])
 BALANCED_MENU = np.array([SPLICE])
 
 
-@compiled
+@inlined
 def uniform(state: Integers) -> float:
     """A number in (0, 1], by the SplitMix64 generator, whose whole state is one unsigned integer."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -35,18 +35,18 @@ def uniform(state: Integers) -> float:
     return float(np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11)) + 1) * 2.0**-53
 
 
-@compiled
+@inlined
 def below(state: Integers, bound: int) -> int:
     return int((1 - uniform(state)) * bound)
 
 
-@compiled
+@inlined
 def copy_row(source: Integers, target: Integers) -> None:
     for j in range(len(source)):
         target[j] = source[j]
 
 
-@compiled
+@inlined
 def same(first: Integers, second: Integers) -> bool:
     differences = 0
     for j in range(len(first)):
@@ -54,7 +54,7 @@ def same(first: Integers, second: Integers) -> bool:
     return differences == 0
 
 
-@compiled
+@inlined
 def _run(sequence: Integers, j: int) -> tuple[int, int]:
     start, end = j, j + 1
     while start and sequence[start - 1] == sequence[j]:
@@ -64,19 +64,19 @@ def _run(sequence: Integers, j: int) -> tuple[int, int]:
     return start, end
 
 
-@compiled
+@inlined
 def _swap_labels(sequence: Integers, u: int, v: int) -> None:
     for j in range(len(sequence)):
         sequence[j] = v if sequence[j] == u else u if sequence[j] == v else sequence[j]
 
 
-@compiled
+@inlined
 def _swap_periods(new: Integers, start: int, end: int) -> None:
     for j in range(start, end):
         new[0, j], new[1, j] = new[1, j], new[0, j]
 
 
-@compiled
+@inlined
 def _splice(slots: Slots, new: Integers, j: int, whole_orbit: bool) -> bool:
     """Swap the tails from period j, having moved the second sequence within its orbit to agree before j."""
     if new[0, j - 1] != new[1, j - 1]:
@@ -89,7 +89,7 @@ def _splice(slots: Slots, new: Integers, j: int, whole_orbit: bool) -> bool:
     return True
 
 
-@compiled
+@inlined
 def _change_one(
     state: Integers, move: int, sequence: Integers, alphabet: Integers, model: Integers, names: Integers
 ) -> None:
@@ -130,7 +130,7 @@ def _change_one(
             sequence[i] = names[model[i] % letters]
 
 
-@compiled
+@inlined
 def propose(
     state: Integers,
     menu: Integers,

@@ -18,6 +18,7 @@ from .moves import BALANCED_MENU, FREE_MENU
 # Shares of worsening moves accepted: at the start of a walk, at the start of a polish, and at the end.
 _HOT, _WARM, _COLD = 0.08, 0.004, 0.0005
 _SWEEPS_PER_CYCLE = 1500
+_CALL = 0.3  # What a trial or an accepted move costs before any arithmetic.
 
 
 class Costs(NamedTuple):
@@ -119,12 +120,18 @@ def _costs(request: Request, blocks: Blocks, slots: Slots) -> Costs:
     assemble = 2e-3 * copies * (10 * k * width + flop * touched**2)
     factor = 1e-3 * flop * (20 * p + 1.5 * p**2 + p**3 / 40)
     criterion = 1e-3 * flop * (10 * d**2 + d**3 / 5) * (request.criterion != "A")
-    settle = float(criterion.sum()) * 8 * (request.criterion == "E")
-    afresh = Costs(float((assemble + factor + criterion).sum()), float(assemble.sum()) + settle, 0.0, False)
+    settle = float(criterion.sum()) * 8 * (request.criterion == "E") + _CALL
+    afresh = Costs(
+        _CALL + float((assemble + factor + criterion).sum()), float(assemble.sum()) + settle, 0.0, False
+    )
     if np.diff(slots.starts).max() > 1:
         return afresh
     rank = 2 + 0.7 * k
-    update = 1e-3 * flop * (30 * k * width + (rank * width + touched) ** 2 + rank**2 * (8 + d) + rank * d**2 / 2)
+    update = (
+        1e-3 * flop * (30 * k * width + (rank * width + touched) ** 2 + rank**2 * (8 + d) + rank * d**2 / 2)
+    )
     keep = update + assemble + 1e-3 * flop * rank * (p + d) * (p + d + 30) / 5
-    updating = Costs(float((update + criterion).sum()), float(keep.sum()) + settle, 4 * float(factor.sum()), True)
+    updating = Costs(
+        _CALL + float((update + criterion).sum()), float(keep.sum()) + settle, 4 * float(factor.sum()), True
+    )
     return min(afresh, updating, key=lambda costs: costs.trial + 0.1 * costs.accept)

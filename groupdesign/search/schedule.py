@@ -41,10 +41,12 @@ class _Result:
 
 def budget(request: Request) -> float:
     """The steps that one search may take."""
-    return request.effort * 50_000 * min(request.t, 22) ** 2
+    return request.effort * 45_000 * min(request.t, 22) ** 2
 
 
-def search(request: Request, n: int, progress: Progress | None = None, threads: int | None = None) -> Candidate | None:
+def search(
+    request: Request, n: int, progress: Progress | None = None, threads: int | None = None
+) -> Candidate | None:
     """The best design found with n subjects, or None if none found can estimate the effect."""
     contest = _Contest(request, n, progress)
     pool = ThreadPoolExecutor(threads or cores())
@@ -86,7 +88,9 @@ class _Contest:
                 chosen = layouts[: max(runs, 6)]
             else:
                 last = number == len(_ROUNDS) - 1
-                order = sorted(self.results.values(), key=lambda r: -round(r.efficiency if last else r.promise, 9))
+                order = sorted(
+                    self.results.values(), key=lambda r: -round(r.efficiency if last else r.promise, 9)
+                )
                 chosen = [order[i % len(order)].layout for i in range(runs)]
             run = self._polish if number == len(_ROUNDS) - 1 and not self.request.symmetry else self._anneal
             self.running = [
@@ -126,7 +130,11 @@ class _Contest:
         else:
             description = "a search over single subjects"
             description += f", starting from orbits of {origin.name}" if origin.generators else ""
-        settings = {"criterion": self.request.criterion, "seed": self.request.seed, "effort": self.request.effort}
+        settings = {
+            "criterion": self.request.criterion,
+            "seed": self.request.seed,
+            "effort": self.request.effort,
+        }
         recipe = Recipe("search", self.request.t, group.generators, base, description, settings)
         return Candidate(recipe, self.n, self.best.efficiency)
 
@@ -138,7 +146,9 @@ class _Contest:
             self.best = result
         return self.best
 
-    def _anneal(self, layout: Layout, earlier: _Result | None, steps: float, rng: np.random.Generator) -> _Result:
+    def _anneal(
+        self, layout: Layout, earlier: _Result | None, steps: float, rng: np.random.Generator
+    ) -> _Result:
         annealer = annealer_for(self.request, layout)
         exact = layout.subjects == self.n
         fitting = 0.0 if exact or 4 * self.free.costs.refresh > steps else 0.6 * steps
@@ -151,23 +161,32 @@ class _Contest:
         rows, group = layout.expand(base), layout.group
         if not exact:
             # Drop part of the last orbit, or add free subjects, and let every subject adjust.
-            rows, group = np.concatenate([rows, self.free.random_start(rng)])[: self.n], self.free.layout.group
+            rows, group = (
+                np.concatenate([rows, self.free.random_start(rng)])[: self.n],
+                self.free.layout.group,
+            )
             if fitting:
                 rows, _ = self.free.run(rows, fitting, rng, self.stop, polish=True)
         efficiency = self._score(rows)
         # A layout with many slots is slow to settle, so it is forgiven part of its shortfall.
         unsettled = math.exp(-steps / (300 * annealer.costs.trial * base.size)) if exact else 0.5
-        return _Result(layout, base, group, rows, efficiency, efficiency + 0.25 * unsettled * (1 - efficiency))
+        return _Result(
+            layout, base, group, rows, efficiency, efficiency + 0.25 * unsettled * (1 - efficiency)
+        )
 
     def _balanced_start(
         self, annealer: Annealer, earlier: _Result | None, steps: float, rng: np.random.Generator
     ) -> Integers:
         """No balanced move alters how many subjects change in a period, so several choices are tried."""
-        starts = [annealer.balanced_start(rng) for _ in range(_BALANCED_STARTS)] + ([earlier.base] if earlier else [])
+        starts = [annealer.balanced_start(rng) for _ in range(_BALANCED_STARTS)] + (
+            [earlier.base] if earlier else []
+        )
         tried = [annealer.run(start, steps / len(starts), rng, self.stop) for start in starts]
         return max(tried, key=lambda pair: pair[1])[0]
 
-    def _polish(self, layout: Layout, earlier: _Result | None, steps: float, rng: np.random.Generator) -> _Result:
+    def _polish(
+        self, layout: Layout, earlier: _Result | None, steps: float, rng: np.random.Generator
+    ) -> _Result:
         assert earlier is not None
         rows, _ = self.free.run(earlier.rows, steps, rng, self.stop, polish=True)
         efficiency = self._score(rows)
@@ -192,7 +211,9 @@ def _layouts(request: Request, n: int) -> list[Layout]:
 
     def unlikeliness(layout: Layout) -> float:
         group, slots = layout.group, sum(count for _, count in layout.counts)
-        fixed = sum(all(g[u] == u for g in group.generators) for u in range(group.t)) if group.generators else 0
+        fixed = (
+            sum(all(g[u] == u for g in group.generators) for u in range(group.t)) if group.generators else 0
+        )
         return abs(math.log(slots / 8)) + fixed / 2 + abs(layout.subjects - n) ** 0.5
 
     return sorted(layouts, key=unlikeliness)

@@ -16,9 +16,13 @@ def pair_graph(design: Design, periods: Iterable[Pair]) -> nx.DiGraph:
     t, (rows, weights) = design.treatments, design._distinct
     counts = np.zeros(t * t, dtype=np.int64)
     for earlier, later in periods:
-        counts += np.bincount(rows[:, earlier].astype(np.int32) * t + rows[:, later], weights, t * t).astype(np.int64)
+        counts += np.bincount(rows[:, earlier].astype(np.int32) * t + rows[:, later], weights, t * t).astype(
+            np.int64
+        )
     graph = nx.empty_graph(t, create_using=nx.DiGraph)
-    graph.add_weighted_edges_from(((*divmod(int(i), t), int(counts[i])) for i in np.flatnonzero(counts)), "count")
+    graph.add_weighted_edges_from(
+        ((*divmod(int(i), t), int(counts[i])) for i in np.flatnonzero(counts)), "count"
+    )
     return graph
 
 
@@ -29,7 +33,9 @@ def transition_graph(design: Design) -> nx.DiGraph:
 
 def transition_table(design: Design) -> list[list[int]]:
     """Row v, column u: how often u follows v."""
-    table: list[list[int]] = nx.to_numpy_array(transition_graph(design), weight="count", dtype=np.int64).tolist()
+    table: list[list[int]] = nx.to_numpy_array(
+        transition_graph(design), weight="count", dtype=np.int64
+    ).tolist()
     return table
 
 
@@ -47,7 +53,11 @@ def _uneven(graph: nx.DiGraph, pairs: Iterable[Pair], say: Callable[[Pair, int],
     """Contrast the commonest of these edges with the rarest, if they differ."""
     counts = {pair: graph.edges[pair]["count"] if graph.has_edge(*pair) else 0 for pair in pairs}
     most, least = max(counts, key=counts.__getitem__), min(counts, key=counts.__getitem__)
-    return None if counts[most] == counts[least] else f"{say(most, counts[most])} but {say(least, counts[least])}"
+    return (
+        None
+        if counts[most] == counts[least]
+        else f"{say(most, counts[most])} but {say(least, counts[least])}"
+    )
 
 
 def _uneven_transitions(design: Design, graph: nx.DiGraph, pairs: Iterable[Pair]) -> str | None:
@@ -63,7 +73,9 @@ def _uneven_counts(labels: Sequence[str], counts: Sequence[int]) -> str | None:
 
 
 def _period_witness(design: Design, j: int) -> str | None:
-    found = _uneven_counts(design.labels, np.bincount(design._array[:, j], minlength=design.treatments).tolist())
+    found = _uneven_counts(
+        design.labels, np.bincount(design._array[:, j], minlength=design.treatments).tolist()
+    )
     return found and f"period {j + 1} has {found}"
 
 

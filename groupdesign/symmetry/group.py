@@ -95,7 +95,11 @@ def _name(group: PermutationGroup, order: int, t: int, doubly_transitive: bool) 
         return "trivial"
     if order == math.factorial(t):
         return f"S_{t}"
-    if order <= _SYMPY_ORDER and group.is_abelian and math.lcm(*(int(g.order()) for g in group.generators)) == order:
+    if (
+        order <= _SYMPY_ORDER
+        and group.is_abelian
+        and math.lcm(*(int(g.order()) for g in group.generators)) == order
+    ):
         return "cyclic"
     if 2 * order == math.factorial(t):
         return f"A_{t}"

@@ -1,0 +1,29 @@
+"""The ``groupdesign`` command: parse, call the library, print.
+
+Commands import the library inside their bodies, so that ``--help`` loads nothing numerical.
+"""
+
+import os
+import sys
+
+from ..errors import GroupDesignError, NoDesignError
+from .commands import app
+from .terminal import prepare_streams, tell
+
+
+def main() -> None:
+    """Run the command, and turn every failure that a user can cause into a message and an exit status."""
+    # A BLAS thread reserves address space whether or not it is used, and the search has threads of its own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    prepare_streams()
+    try:
+        app(prog_name="groupdesign")
+    except NoDesignError as error:
+        tell(f"No design: {error}")
+        sys.exit(1)
+    except GroupDesignError as error:
+        tell(f"Error: {error}")
+        sys.exit(2)
+    except MemoryError:
+        tell("Error: there is not enough memory for a design of this size")
+        sys.exit(2)

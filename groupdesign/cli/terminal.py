@@ -1,0 +1,76 @@
+"""Results on standard output; progress, warnings and errors on standard error."""
+
+import io
+import json
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TextIO
+
+from ..errors import GroupDesignError, GroupDesignWarning
+
+
+def prepare_streams() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A label may be beyond the terminal's code page.
+            stream.reconfigure(errors="backslashreplace")
+    warnings.simplefilter("always", GroupDesignWarning)
+    warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+    logging.getLogger("groupdesign").addHandler(_Notices())
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    """A reader that has gone away, as after ``| head``, changes neither the work nor the exit status."""
+    if stream is None:
+        return
+    try:
+        stream.write(text + "\n")
+        stream.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise GroupDesignError(f"cannot write the output: {error.strerror}") from None
+
+
+def show(text: str) -> None:
+    _write(sys.stdout, text)
+
+
+def show_json(value: object) -> None:
+    show(json.dumps(value, allow_nan=False))
+
+
+def tell(text: str) -> None:
+    with suppress(GroupDesignError):
+        _write(sys.stderr, text)
+
+
+@contextmanager
+def progress_bar(log_steps: int = 0) -> Iterator[Callable[[str, float], None]]:
+    """A function that takes a caption and the share done. Off a terminal it prints ``log_steps`` lines."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        logged = 0
+
+        def log(caption: str, share: float) -> None:
+            nonlocal logged
+            if int(share * log_steps) > logged:
+                logged = int(share * log_steps)
+                tell(caption)
+
+        yield log
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+    columns = ("{task.description}", BarColumn(20), TaskProgressColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=1.0, visible=False)
+        yield lambda caption, share: bar.update(task, description=caption, completed=share, visible=True)
