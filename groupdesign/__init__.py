@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .catalogue.building import build_catalogue
     from .design import Design
     from .formats.reading import read_design
-    from .formats.writing import write_design
+    from .export import write_design
     from .generation import generate
     from .optimality.information import information_matrix
     from .optimality.maximin import optimum
@@ -49,7 +49,7 @@ _HOMES = {
     "read_design": "formats.reading",
     "symmetry_group": "symmetry.group",
     "verify": "verification",
-    "write_design": "formats.writing",
+    "write_design": "export",
 }
 
 

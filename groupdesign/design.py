@@ -158,6 +158,14 @@ def as_design(value: Design | Iterable[Iterable[object]]) -> Design:
     return value if isinstance(value, Design) else Design(value)
 
 
+def check_crossover(design: Design) -> Design:
+    if design.treatments < 2 or design.periods < 2:
+        raise GroupDesignError(
+            f"a cross-over needs at least 2 treatments and 2 periods; got {design.treatments} and {design.periods}"
+        )
+    return design
+
+
 def distinct_rows(array: Integers) -> tuple[Integers, Integers]:
     """The different rows of an array of treatments, in order, and how often each occurs."""
     packed = np.ascontiguousarray(array, dtype=np.uint8)

@@ -14,6 +14,9 @@ MAX_SUBJECTS = 1_000_000
 MAX_FILE_BYTES = 200_000_000
 MAX_EFFORT = 10_000
 
+# The version of every stored and printed JSON form.
+FORMAT = 1
+
 
 class GroupDesignError(ValueError):
     """A call or a file that cannot be used. The message names the cause."""
@@ -52,6 +55,12 @@ def one_of(name: str, value: object, choices: Sequence[str]) -> str:
         if str(value).lower().replace("_", "-") == choice.lower().replace("_", "-"):
             return choice
     raise GroupDesignError(f"{name} must be {listed(choices, 'or', 12)}; got {value!r}")
+
+
+def check_format(version: object, what: str) -> None:
+    if version not in (FORMAT, str(FORMAT)):
+        advice = "upgrade groupdesign" if isinstance(version, int) else "it must be a whole number"
+        raise GroupDesignError(f"{what} has format {version!r}, and this release reads {FORMAT}; {advice}")
 
 
 def listed(items: Iterable[object], last: str = "and", most: int = 8) -> str:

@@ -4,7 +4,7 @@ import os
 import secrets
 import stat
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any
 
 from .errors import MAX_FILE_BYTES, GroupDesignError
 
@@ -22,8 +22,13 @@ def check_size(size: int, what: str = "the file") -> None:
         raise GroupDesignError(f"{what} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
 
 
-def read_stream(stream: BinaryIO) -> bytes:
-    data = stream.read(MAX_FILE_BYTES + 1)
+def read_stream(stream: Any) -> bytes:
+    """An open file's bytes; if it gives text, that text in UTF-8."""
+    try:
+        data = stream.read(MAX_FILE_BYTES + 1)
+        data = data.encode() if isinstance(data, str) else bytes(data)
+    except (OSError, ValueError) as error:
+        raise GroupDesignError(f"cannot read the file: {error}") from None
     check_size(len(data))
     return data
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import GroupDesignError, listed, one_of, positive_number
+from ..errors import FORMAT, GroupDesignError, check_format, listed, one_of, positive_number
 from ..files import PathLike, as_path, read_bytes, write_whole
+from ..formats.sentences import aim
 
-FORMAT = 1
 MANIFEST = "catalogue.json"
 
 Entry = dict[str, Any]
@@ -48,8 +48,7 @@ class Catalogue:
         )
 
     def aim(self) -> str:
-        periods = "with" if self.period_effects else "without"
-        return f"{self.criterion}-efficiency for {self.effect} effects under the {self.model} model, {periods} period effects"
+        return f"{self.criterion}-efficiency for {aim(self.model, self.effect, self.period_effects)}"
 
     def path(self, t: int, k: int) -> Path:
         return self.folder / f"t{t:02}-k{k:02}.jsonl"
@@ -148,13 +147,6 @@ def open_catalogue(folder: PathLike | None = None) -> Catalogue:
         raise
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise GroupDesignError(f"{path / MANIFEST} is damaged: {error}") from None
-
-
-def check_format(version: object, what: str) -> None:
-    if version != FORMAT:
-        raise GroupDesignError(
-            f"{what} has format {version!r}, and this release reads {FORMAT}; upgrade groupdesign"
-        )
 
 
 def parse_entry(where: str, line: bytes, t: int, k: int) -> Entry:

@@ -176,9 +176,7 @@ def verify(
     report = verification.verify(design, model, effect, not no_period_effects)
     deliver(report, None, False, as_json)
     if html is not None:
-        from ..formats.html import report_page
-
-        write_whole(as_path(html), report_page(report._design, report._facts).encode())
+        write_whole(as_path(html), report._page().encode())
         tell(f"Wrote {html}")
     failures = [(name, why) for name in required if (why := verification.why_not(report, name))]
     for name, why in failures:
@@ -212,7 +210,8 @@ def randomise(
     if output is not None:
         _keep_apart(file, output)
     from .. import randomisation
-    from ..export import as_text, write_design
+    from ..export import write_design
+    from ..formats import plain, sentences
     from ..formats.json_files import design_record
 
     design = _read(file, rows, sheet, subject_column, period_column, treatment_column, encoding, keep_case)
@@ -220,11 +219,11 @@ def randomise(
     tell(f"Read as {design._origin.read_as}")
     if output is not None:
         write_design(schedule, output, long=long)
-        tell(f"Wrote {output}. {randomisation.describe(schedule)}")
+        tell(f"Wrote {output}. {sentences.randomised(schedule)}")
     if as_json:
         show_json(design_record(schedule))
     elif output is None:
-        show(as_text(schedule))
+        show(plain.allocation_text(schedule))
 
 
 def _read(file: str, *choices: Any) -> "Design":

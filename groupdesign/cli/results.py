@@ -8,7 +8,7 @@ from ..formats.endings import format_of
 from .terminal import show, show_json, tell
 
 if TYPE_CHECKING:
-    from ..report import Report
+    from ..formats.report import Report
 
 
 def check_output(output: str | None, long: bool) -> None:

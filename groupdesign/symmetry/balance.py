@@ -39,14 +39,16 @@ def transition_table(design: Design) -> list[list[int]]:
     return table
 
 
-def _times(count: int) -> str:
-    return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
+def _times(words: str, count: int) -> str:
+    """After a label such as 1, "3 times" would read as a part of it."""
+    often = f"on {count:,} occasions" if words[-1].isdigit() else f"{count:,} times"
+    return f"{words} {'once' if count == 1 else 'twice' if count == 2 else often}"
 
 
 def _follows(labels: Sequence[str], pair: Pair, count: int) -> str:
     v, u = pair
     before = "itself" if u == v else labels[v]
-    return f"{labels[u]} follows {before} {_times(count)}" if count else f"{labels[u]} never follows {before}"
+    return _times(f"{labels[u]} follows {before}", count) if count else f"{labels[u]} never follows {before}"
 
 
 def _uneven(graph: nx.DiGraph, pairs: Iterable[Pair], say: Callable[[Pair, int], str]) -> str | None:
@@ -68,8 +70,8 @@ def _uneven_counts(labels: Sequence[str], counts: Sequence[int]) -> str | None:
     most, least = int(np.argmax(counts)), int(np.argmin(counts))
     if counts[most] == counts[least]:
         return None
-    rarest = f"{labels[least]} {_times(counts[least])}" if counts[least] else f"never {labels[least]}"
-    return f"{labels[most]} {_times(counts[most])} but {rarest}"
+    rarest = _times(labels[least], counts[least]) if counts[least] else f"never {labels[least]}"
+    return f"{_times(labels[most], counts[most])} but {rarest}"
 
 
 def _period_witness(design: Design, j: int) -> str | None:
@@ -128,7 +130,7 @@ def orthogonal_array_witness(design: Design) -> str | None:
 
     def shows(pair: Pair, count: int) -> str:
         text = f"{labels[pair[0]]} then {labels[pair[1]]}"
-        return f"{text} {_times(count)}" if count else f"never {text}"
+        return _times(text, count) if count else f"never {text}"
 
     for earlier, later in combinations(kept, 2):
         graph = pair_graph(design, [(earlier, later)])

@@ -1,0 +1,1 @@
+"""Timings against stated aims. Each module prints a table, and exits with 1 if an aim is missed."""

@@ -1,0 +1,99 @@
+"""Entries and their designs, in one file."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from ..design import Design
+from ..errors import NoDesignError
+from ..files import PathLike, as_path, write_whole
+from ..formats import sentences
+from ..formats.endings import format_of
+from ..formats.sheets import Cell, Sheet, design_header, design_rows
+from ..formats.writers import WRITERS
+from .entries import recipe_of
+from .store import Catalogue, Entry, public
+
+_SIZES = ("id", "treatments", "periods", "subjects")
+_SCORES = ("A", "D", "E", "trace")
+_HEADER = [*_SIZES, *(f"{name}_efficiency" for name in _SCORES), "group_order", "symmetry", "method"]
+Built = list[tuple[Entry, Design]]
+
+
+def export_catalogue(catalogue: Catalogue, entries: list[Entry], path: PathLike, long: bool) -> None:
+    target = as_path(path)
+    kind = format_of(target, long)
+    if not entries:
+        raise NoDesignError("no entry passes these filters, so nothing was written")
+    built = [(entry, recipe_of(entry).design()) for entry in entries]
+    if kind == "json":
+        lines = (json.dumps(public(entry) | {"design": design.to_list()}) for entry, design in built)
+        data = ("[\n" + ",\n".join(lines) + "\n]\n").encode()
+    elif kind == "html":
+        from ..formats.html import render
+
+        shown = [_for_page(entry, design, catalogue.criterion) for entry, design in built]
+        data = render(
+            "catalogue.html", entries=shown, aim=catalogue.aim(), criterion=catalogue.criterion
+        ).encode()
+    else:
+        data = WRITERS[kind](_sheets(catalogue, built, kind, long))
+    write_whole(target, data)
+
+
+def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[Sheet]:
+    """CSV is one flat table. A workbook has the entries and then the designs; a document, a table for each."""
+    title, printed = "Catalogue of cross-over designs", kind in ("markdown", "latex")
+    entries = [_summary(entry, printed) for entry, _ in built]
+    header = [name.removesuffix("_efficiency") for name in _HEADER] if printed else _HEADER
+    summary = Sheet("Catalogue", title, header, entries, notes=[f"Scored by {catalogue.aim()}."])
+    if printed:
+        return [summary] + [
+            Sheet(
+                "",
+                entry["id"],
+                design_header(design.periods, long),
+                design_rows(design, long),
+                notes=[_about(entry)],
+            )
+            for entry, design in built
+        ]
+    lead = len(_SIZES if kind == "xlsx" else _HEADER)
+    header = [*_HEADER[:lead], *design_header(max(design.periods for _, design in built), long)]
+    rows = (
+        [*facts[:lead], *row, *[None] * (len(header) - lead - len(row))]
+        for facts, (_, design) in zip(entries, built, strict=True)
+        for row in design_rows(design, long)
+    )
+    designs = Sheet("Designs", title, header, rows)
+    return [summary, designs] if kind == "xlsx" else [designs]
+
+
+def _summary(entry: Entry, rounded: bool) -> list[Cell]:
+    scores = [entry["efficiency"][name] for name in _SCORES]
+    return [
+        *(entry[key] for key in _SIZES),
+        *(float(sentences.efficiency(score)) if rounded else score for score in scores),
+        entry["group"]["order"],
+        sentences.symmetry(entry["group"]) or "none",
+        entry["construction"]["method"],
+    ]
+
+
+def _about(entry: Entry) -> str:
+    return f"Built by {entry['construction']['description']}. Its group has {sentences.group_summary(entry['group'])}."
+
+
+def _for_page(entry: Entry, design: Design, criterion: str) -> dict[str, Any]:
+    """The design goes in as words of base-36 digits, which keeps the page small."""
+    digits = np.array([np.base_repr(u + 1, 36) for u in range(design.treatments)])
+    return {
+        **{key: entry[key] for key in _SIZES},
+        **{key: entry["group"][key] for key in ("transitive", "doubly_transitive")},
+        "order": str(entry["group"]["order"]),
+        "value": entry["efficiency"][criterion],
+        "shown": {name: sentences.efficiency(entry["efficiency"][name]) for name in _SCORES},
+        "about": f"{sentences.size(design)}. {_about(entry)}",
+        "design": " ".join(map("".join, digits[design.to_array()].tolist())),
+    }

@@ -1,0 +1,27 @@
+"""``catalogue list`` as text."""
+
+from ..errors import counted
+from ..formats import sentences
+from ..formats.plain import columns, wrap
+from .store import Catalogue, Entry
+
+
+def listing(catalogue: Catalogue, entries: list[Entry]) -> str:
+    if not entries:
+        return "No entry passes these filters."
+    rows = [
+        [
+            entry["id"],
+            sentences.efficiency(entry["efficiency"][catalogue.criterion]),
+            entry["group"]["order"],
+            "doubly"
+            if entry["group"]["doubly_transitive"]
+            else "yes"
+            if entry["group"]["transitive"]
+            else "no",
+            entry["construction"]["method"],
+        ]
+        for entry in entries
+    ]
+    lines = columns([["Id", "Efficiency", "Group order", "Transitive", "Method"], *rows], "<>><")
+    return "\n".join([*lines, "", *wrap(f"{counted(len(entries), 'design')}, scored by {catalogue.aim()}.")])

@@ -1,0 +1,75 @@
+"""What one cell means, and how a label is written so that it keeps its meaning.
+
+A cell that starts with an apostrophe is literal, as in a spreadsheet: the rest is the label, exactly.
+"""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+_SPACE = " \t\r\n\v\f\x1a\x85\xa0\u2002\u2003\u2007\u2009\u200a\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+_WHOLE = re.compile(r"-?[0-9]{1,15}(\.0+|,00?)|-?[0-9](\.[0-9]+)?[eE][+-][0-9]{1,2}|-?[0-9]\.[0-9]+[eE][0-9]")
+_MISSING = {"", ".", "-", "--", "–", "—", "?", "NA", "na", "<NA>", "NaN", "nan", "NULL"}
+_MISSING_WORDS = {"n/a", "n.a.", "missing", "dropout", "withdrawn"}
+_SHEET_ERROR = re.compile(r"#(N/A|NV|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")
+_PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,10}|-?(0|[1-9][0-9]{0,5})\.[0-9]{0,4}[1-9]")
+# What a spreadsheet would run, or turn into a number, a date, a time or a truth value.
+_CONVERTED = re.compile(
+    r"[=+\-@'\"#＝＋－＠].*|[($€£]?[0-9.,][0-9.,:/ e+\-]*([%)€]|[ap]m?)?|true|false"
+    r"|([0-9]+[ /-]?)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[ /-]?[0-9]+"
+    r"|[0-9]+[ /-]?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+def clean(cell: str) -> str:
+    """Take away what is only an accident of typing or saving.
+
+    >>> [clean(cell) for cell in (" A ", "1.0", "2.000000e+00", "007", "'1.0")]
+    ['A', '1', '2', '007', "'1.0"]
+    """
+    if cell.isascii() and cell.isalnum():
+        return cell
+    cell = cell.strip(_SPACE)
+    if cell.startswith("'"):
+        return cell
+    if len(cell) > 2 and cell[0] + cell[-1] in ('""', "“”", "‘’"):
+        cell = cell[1:-1]
+    cell = " ".join(unicodedata.normalize("NFKC" if cell.isdecimal() else "NFC", cell).split())
+    if _WHOLE.fullmatch(cell) and (number := float(cell.replace(",", "."))).is_integer():
+        return str(int(number))
+    return cell
+
+
+def is_missing(cell: str) -> bool:
+    return cell in _MISSING or cell.lower() in _MISSING_WORDS or bool(_SHEET_ERROR.fullmatch(cell))
+
+
+def text_of(cell: str) -> str:
+    """A cleaned cell without the marks of a literal."""
+    if not cell.startswith("'") or len(cell) == 1:
+        return cell
+    return cell[1:-1] if len(cell) > 2 and cell.endswith("'") else cell[1:]
+
+
+def literal(label: str) -> str:
+    """The cell that reads as exactly this label. It is closed where its end could be mistaken."""
+    return f"'{label}'" if label[-1:] in _SPACE + "'" else f"'{label}"
+
+
+def fragile(labels: Sequence[str]) -> set[str]:
+    """The labels that a spreadsheet, or our own reader, would take for something else.
+
+    >>> sorted(fragile(["=1+1", "007", "NA", "low", "12", "a", "A"]))
+    ['007', '=1+1', 'A', 'NA', 'a']
+    """
+    cases = Counter(label.casefold() for label in labels)
+    return {
+        label
+        for label in labels
+        if cases[label.casefold()] > 1
+        or clean(label) != label
+        or is_missing(label)
+        or (_CONVERTED.fullmatch(label) and not _PLAIN_NUMBER.fullmatch(label))
+    }

@@ -1,0 +1,65 @@
+"""The JSON form of a design. It is part of what ``--json`` prints, so either can be read back."""
+
+from typing import Any
+
+from ..design import Design, Origin, from_array
+from ..errors import FORMAT, MAX_SUBJECTS, GroupDesignError, check_format, whole_number
+
+
+def design_record(design: Design) -> dict[str, Any]:
+    origin = design._origin
+    record = {
+        "format": FORMAT,
+        "treatments": design.treatments,
+        "periods": design.periods,
+        "subjects": design.subjects,
+        "labels": list(design.labels),
+        "design": design.to_list(),
+        "construction": design.construction,
+    }
+    if origin.subjects and any(name != str(i) for i, name in enumerate(origin.subjects, 1)):
+        record["subject_names"] = list(origin.subjects)
+    if origin.randomisation:
+        record["randomisation"] = dict(origin.randomisation)
+    return record
+
+
+def design_from_record(record: dict[str, Any], notes: list[str]) -> Design:
+    """The rows are the design. What else is stored is kept only while it agrees with them."""
+    check_format(record.get("format", FORMAT), "the file")
+    rows = record["design"]
+    if not isinstance(rows, list):
+        raise GroupDesignError('"design" must be a list with a row for each subject')
+    whole_number("the number of subjects", len(rows), 1, MAX_SUBJECTS)
+    design = Design(rows, record.get("labels"))
+    for key in ("treatments", "periods", "subjects"):
+        if record.get(key, getattr(design, key)) != getattr(design, key):
+            notes.append(f"the file says {record[key]} {key}, but its design has {getattr(design, key)}")
+    names, drawn = record.get("subject_names"), record.get("randomisation")
+    sound = (
+        isinstance(drawn, dict)
+        and isinstance(drawn.get("seed"), int)
+        and isinstance(drawn.get("version"), str)
+    )
+    origin = Origin(
+        _construction(record.get("construction"), design, notes),
+        "JSON",
+        list(map(str, names)) if isinstance(names, list) and len(names) == design.subjects else None,
+        randomisation=drawn if sound else None,
+    )
+    return from_array(design._array, design.labels, origin)
+
+
+def _construction(stored: object, design: Design, notes: list[str]) -> dict[str, Any] | None:
+    if stored is None:
+        return None
+    from ..constructions.orbits import recipe_from_dict
+
+    try:
+        recipe = recipe_from_dict(stored)
+        if recipe.rows().tolist() == sorted(design._array.tolist()):
+            return recipe.to_dict()
+    except GroupDesignError:
+        pass
+    notes.append("the file's construction does not give its design; the design is used as it stands")
+    return None

@@ -1,0 +1,60 @@
+"""The tables that are written, whatever the format."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from ..design import Design
+from .sentences import randomised, size
+
+Cell = str | int | float | None
+
+# The heading over the exact labels in a workbook, and the sheet that holds them.
+ABOUT, LABELS = "About", "Treatments, exactly as in the design"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """``rows`` can be gone through once. A spreadsheet repeats ``constants`` on each row; a page has ``notes``."""
+
+    name: str
+    title: str
+    header: Sequence[str]
+    rows: Iterable[Sequence[Cell]]
+    labels: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    constants: Sequence[tuple[str, Cell]] = ()
+
+
+def design_header(periods: int, long: bool) -> list[str]:
+    return [
+        "subject",
+        *(["period", "treatment", "carry_over"] if long else map("period_{}".format, range(1, periods + 1))),
+    ]
+
+
+def design_rows(design: Design, long: bool) -> Iterator[list[Cell]]:
+    # A blank would make R and SAS drop the whole first period from a model.
+    nothing = "none"
+    while nothing in map(str.casefold, design.labels):
+        nothing += "_"
+    names = design._origin.subjects
+    for i, row in enumerate(design.to_list()):
+        name = names[i] if names and names[i] != str(i + 1) else i + 1
+        if long:
+            yield from ([name, j + 1, label, row[j - 1] if j else nothing] for j, label in enumerate(row))
+        else:
+            yield [name, *row]
+
+
+def design_sheet(design: Design, long: bool) -> Sheet:
+    drawn, recipe = design._origin.randomisation, design.construction
+    notes = [randomised(design)] if drawn else [f"Built by {recipe['description']}."] if recipe else []
+    return Sheet(
+        "Design",
+        f"{'Allocation list' if drawn else 'Cross-over design'}: {size(design)}",
+        design_header(design.periods, long),
+        design_rows(design, long),
+        design.labels,
+        notes,
+        [("seed", drawn["seed"]), ("groupdesign_version", drawn["version"])] if drawn else [],
+    )

@@ -1,0 +1,109 @@
+"""Reference data, and plain twins that share no code with what they check."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import groupdesign as gd
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+PAIRS = [
+    ("full", "total"),
+    ("self-mixed", "total"),
+    ("self-mixed", "direct"),
+    ("additive", "total"),
+    ("additive", "direct"),
+    ("none", "direct"),
+]
+
+
+def records(name):
+    return [json.loads(line) for line in (DATA / name).read_text(encoding="utf-8").splitlines()]
+
+
+def targets():
+    with (DATA / "targets.csv").open() as stream:
+        return [{key: float(x) if x else None for key, x in row.items()} for row in csv.DictReader(stream)]
+
+
+def size_of(row):
+    return int(row["treatments"]), int(row["periods"]), int(row["subjects"])
+
+
+def run(*arguments, stdin=None, **keywords):
+    """The command, as a user starts it."""
+    environment = {**os.environ, "PYTHONPATH": str(ROOT), "PYTHONUTF8": "1", **keywords.pop("env", {})}
+    command = [sys.executable, "-m", "groupdesign", *map(str, arguments)]
+    return subprocess.run(
+        command, input=stdin, capture_output=True, encoding="utf-8", env=environment, **keywords
+    )
+
+
+def random_rows(rng, t, k, n, sticky=0.4):
+    """A design that uses every treatment, with runs as likely as ``sticky`` says."""
+    while True:
+        rows = rng.integers(t, size=(n, k))
+        for j in range(1, k):
+            rows[:, j] = np.where(rng.random(n) < sticky, rows[:, j - 1], rows[:, j])
+        if len(np.unique(rows)) == t:
+            return rows
+
+
+def model_matrix(rows, t, model, effect, period_effects=True):
+    """The textbook model matrix, and the t linear functions of its parameters that are the effects."""
+    n, k = np.shape(rows)
+    size = {"full": t * (t + 1), "self-mixed": 3 * t, "additive": 2 * t, "none": t}[model]
+    x = np.zeros((n * k, size + n + k * period_effects))
+    for i, row in enumerate(rows):
+        for j, u in enumerate(row):
+            line, v = x[i * k + j], row[j - 1] if j else t
+            line[v * t + u if model == "full" else u] = 1
+            if j and model in ("self-mixed", "additive"):
+                line[2 * t + u if model == "self-mixed" and u == v else t + v] = 1
+            line[size + i] = 1
+            if period_effects:
+                line[size + n + j] = 1
+    effects = np.zeros((t, x.shape[1]))
+    for u in range(t):
+        effects[u, u * t + u if model == "full" else u] = 1
+        if effect == "total" and model in ("self-mixed", "additive"):
+            effects[u, size - t + u] = 1
+    return x, effects
+
+
+def dense_variances(rows, t, model, effect, period_effects=True):
+    """The least-squares variance of each difference, or NaN where it is not estimable."""
+    x, effects = model_matrix(rows, t, model, effect, period_effects)
+    inverse = np.linalg.pinv(x, rcond=1e-10)
+    differences = effects[:, None] - effects[None]
+    weights = differences @ inverse
+    return np.where(np.abs(weights @ x - differences).max(axis=2) < 1e-8, (weights**2).sum(axis=2), np.nan)
+
+
+def dense_criterion(rows, t, model, effect, criterion):
+    """The mean, geometric mean or largest of the canonical variances; infinity if one is not estimable."""
+    variances = dense_variances(rows, t, model, effect)
+    if np.isnan(variances).any():
+        return np.inf
+    centre = np.eye(t) - 1 / t
+    values = np.linalg.eigvalsh(-centre @ variances @ centre / 2)[1:]
+    return {"A": values.mean(), "D": np.exp(np.log(values).mean()), "E": values.max()}[criterion]
+
+
+def disagreements(record):
+    """Where our report on a reference design differs from the figures stored with it."""
+    report = gd.verify(record["design"]).to_dict()
+    found = [key for key, value in record["group"].items() if report["group"][key] != value]
+    found += [key for key, value in record["balance"].items() if report["balance"][key]["holds"] != value]
+    for row in report["models"]:
+        key = f"{row['model']}/{row['effect']}"
+        ours, theirs = row["mean_pair_variance"], record["mean_pair_variance"][key]
+        if (ours is None) != (theirs is None) or abs((ours or 0) - (theirs or 0)) > 1e-7:
+            found.append(key)
+    return found
