@@ -73,7 +73,7 @@ def races(traces):
 
 
 def unlisted_sizes():
-    """With no outside figure, the yardstick is the same search with another seed and five times the effort."""
+    """With no outside figure, the yardstick is a search with another seed and five times the effort."""
     table = Table("t, k, n", "Ours", "With 5 × the effort", "Time")
     for t, k, n in UNLISTED:
         (seconds, found, _), longer = search(t, k, n), search(t, k, n, effort=5, seed=1)[1]

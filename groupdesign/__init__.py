@@ -11,8 +11,8 @@ from .errors import GroupDesignError, GroupDesignWarning, NoDesignError
 if TYPE_CHECKING:
     from .catalogue.building import build_catalogue
     from .design import Design
-    from .formats.reading import read_design
     from .export import write_design
+    from .formats.reading import read_design
     from .generation import generate
     from .optimality.information import information_matrix
     from .optimality.maximin import optimum

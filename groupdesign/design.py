@@ -160,9 +160,8 @@ def as_design(value: Design | Iterable[Iterable[object]]) -> Design:
 
 def check_crossover(design: Design) -> Design:
     if design.treatments < 2 or design.periods < 2:
-        raise GroupDesignError(
-            f"a cross-over needs at least 2 treatments and 2 periods; got {design.treatments} and {design.periods}"
-        )
+        found = f"{design.treatments} and {design.periods}"
+        raise GroupDesignError(f"a cross-over needs at least 2 treatments and 2 periods; got {found}")
     return design
 
 

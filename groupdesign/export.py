@@ -15,7 +15,7 @@ from .formats.writers import WRITERS
 def write_design(
     design: Design | Report | Iterable[Iterable[object]], path: PathLike, *, long: bool = False
 ) -> None:
-    """Write a ``.csv``, ``.tsv``, ``.json``, ``.xlsx``, ``.md``, ``.tex`` or ``.html`` file, whole or not at all.
+    """Write a .csv, .tsv, .json, .xlsx, .md, .tex or .html file, whole or not at all.
 
     ``long`` gives a row for each subject and period, with a carry-over column. An HTML page reports on the
     full model; for another, pass the report that ``verify`` returns in place of the design.

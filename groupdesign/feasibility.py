@@ -18,14 +18,14 @@ def why_impossible(request: Request, n: int) -> str | None:
             return f"{wanted} starts equally many subjects on each treatment, so it needs a multiple of {t}"
         if n < t * (t - 1) and (request.balanced or request.symmetry == "doubly-transitive"):
             return (
-                f"in a {'strongly balanced' if request.balanced else 'doubly transitive'} design, a period with "
-                f"any change of treatment has all {t * (t - 1)} changes, each in a different subject"
+                f"in a {'strongly balanced' if request.balanced else 'doubly transitive'} design, a period "
+                f"with any change of treatment has all {t * (t - 1)} changes, each in a different subject"
             )
     freedom = (n - request.period_effects) * (k - 1)
     if freedom < t - 1:
         return (
-            f"{counted(n, 'subject')} in {k} periods leave{'s' * (n == 1)} {counted(freedom, 'degree')} of freedom "
-            f"for treatments, and {t} treatments need {t - 1}"
+            f"{counted(n, 'subject')} in {k} periods leave{'s' * (n == 1)} {counted(freedom, 'degree')} "
+            f"of freedom for treatments, and {t} treatments need {t - 1}"
         )
     if request.model.needs_repeats and n * (k // 2) < t:
         return (

@@ -25,6 +25,7 @@ from .errors import (
     whole_number,
 )
 from .feasibility import why_impossible
+from .formats.sentences import efficiency
 from .methods import CONSTRUCTIONS, Method
 from .optimality.classes import parse_pattern, split_sequence
 from .optimality.efficiency import CRITERIA, EQUAL
@@ -103,6 +104,8 @@ def generate(
         raise GroupDesignError(why_inestimable(t, k, request.model))
 
     notes, sizer, interrupted = [], Sizer(sources), False
+    if stored and catalogue is not None and not sources.catalogue_applies:
+        notes.append(f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}")
     try:
         chosen = sizer.smallest(floor or DEFAULT_EFFICIENCY) if n is None else sources.best(n)
     except Interrupted as interruption:
@@ -176,7 +179,8 @@ def _check_size(sources: Sources, n: int | None) -> None:
             else "use a construction"
         )
         raise GroupDesignError(
-            f"a search takes at most {MAX_SEARCH_PERIODS} periods (the limit); for {sources.request.k}, {other}"
+            f"a search takes at most {MAX_SEARCH_PERIODS} periods (the limit); "
+            f"for {sources.request.k}, {other}"
         )
     which = f"the {sources.methods[0].name} method" if len(sources.methods) == 1 else "this sequence"
     raise GroupDesignError(
@@ -205,7 +209,7 @@ def _why_none(sizer: Sizer, n: int | None) -> str:
 
 def _shortfalls(request: Request, chosen: Candidate, floor: float | None, sized: bool) -> list[str]:
     """A floor that the user set is binding; the default one is only an aim."""
-    best = f"{chosen.efficiency:.4f}, with {counted(chosen.subjects, 'subject')}"
+    best = f"{efficiency(chosen.efficiency)}, with {counted(chosen.subjects, 'subject')}"
     if floor is not None and chosen.efficiency < floor - EQUAL:
         raise NoDesignError(
             f"none found with {request.criterion}-efficiency of at least {floor:g}: the best has {best}; "

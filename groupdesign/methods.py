@@ -51,8 +51,8 @@ class Method:
         if self.unit(request) > MAX_GENERATED_SUBJECTS:
             assert self.pattern
             return (
-                f"the symmetric design of {spell(self.pattern)} has {self.unit(request):,} subjects, past the "
-                f"limit of {MAX_GENERATED_SUBJECTS:,}; use a sequence of fewer treatments, or another method"
+                f"the symmetric design of {spell(self.pattern)} has {self.unit(request):,} subjects, past "
+                f"the limit of {MAX_GENERATED_SUBJECTS:,}; use fewer treatments in it, or another method"
             )
         return None
 

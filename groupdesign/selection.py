@@ -26,12 +26,16 @@ class Sources:
     def can_search(self) -> bool:
         return self.searches and self.request.k <= MAX_SEARCH_PERIODS
 
+    @property
+    def catalogue_applies(self) -> bool:
+        model, request = self.request.model, self.request
+        aims = (model.name, model.effect, request.criterion, request.period_effects)
+        return self.catalogue is not None and self.catalogue.covers(*aims)
+
     def listed(self, n: int) -> Candidate | None:
         """The catalogue's best design, if it meets the constraints, rebuilt and scored afresh."""
         request = self.request
-        if self.catalogue is None or not self.catalogue.covers(
-            request.model.name, request.model.effect, request.criterion, request.period_effects
-        ):
+        if self.catalogue is None or not self.catalogue_applies:
             return None
         entry = self.catalogue.best(request.t, request.k, n, request.symmetry == "doubly-transitive")
         if entry is None:

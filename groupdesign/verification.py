@@ -16,8 +16,6 @@ from .optimality.optimum import why_inestimable
 from .symmetry.balance import WITNESSES, transition_table
 from .symmetry.group import describe_group
 
-PROPERTIES = (*WITNESSES, "transitive", "doubly_transitive", "estimable")
-
 
 def verify(
     design: Design | Iterable[Iterable[object]],
@@ -48,7 +46,7 @@ def verify(
 
 
 def why_not(report: Report, name: str) -> str | None:
-    """Where one of ``PROPERTIES`` fails, or None if it holds."""
+    """Where a property of ``--require`` fails, or None if it holds."""
     facts = report._facts
     found: str | None = None
     if name in WITNESSES:

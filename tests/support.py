@@ -107,3 +107,26 @@ def disagreements(record):
         if (ours is None) != (theirs is None) or abs((ours or 0) - (theirs or 0)) > 1e-7:
             found.append(key)
     return found
+
+
+def rebuilt(construction):
+    """The sorted rows that a recipe stands for, following docs/formats.md."""
+    rows = []
+    for base in construction["base"]:
+        orbit, grown = set(), {tuple(base["sequence"])}
+        while grown != orbit:
+            orbit = grown
+            grown = orbit | {
+                tuple(g[u - 1] for u in row) for row in orbit for g in construction["generators"]
+            }
+        rows += [*orbit] * base["copies"]
+    return sorted(rows)
+
+
+def random_invariant_rows(rng, t, k):
+    """Orbits, some of them repeated, of random sequences under one or two random permutations."""
+    generators = [(rng.permutation(t) + 1).tolist() for _ in range(rng.integers(1, 3))]
+    base = [
+        {"sequence": (row + 1).tolist(), "copies": rng.integers(1, 3)} for row in random_rows(rng, t, k, t)
+    ]
+    return np.array(rebuilt({"generators": generators, "base": base})) - 1

@@ -43,7 +43,7 @@ def export_catalogue(catalogue: Catalogue, entries: list[Entry], path: PathLike,
 
 
 def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[Sheet]:
-    """CSV is one flat table. A workbook has the entries and then the designs; a document, a table for each."""
+    """CSV is one flat table. A workbook has two sheets, and a document a table for each design."""
     title, printed = "Catalogue of cross-over designs", kind in ("markdown", "latex")
     entries = [_summary(entry, printed) for entry, _ in built]
     header = [name.removesuffix("_efficiency") for name in _HEADER] if printed else _HEADER
@@ -82,7 +82,8 @@ def _summary(entry: Entry, rounded: bool) -> list[Cell]:
 
 
 def _about(entry: Entry) -> str:
-    return f"Built by {entry['construction']['description']}. Its group has {sentences.group_summary(entry['group'])}."
+    group = sentences.group_summary(entry["group"])
+    return f"Built by {entry['construction']['description']}. Its group has {group}."
 
 
 def _for_page(entry: Entry, design: Design, criterion: str) -> dict[str, Any]:

@@ -37,7 +37,7 @@ def designs_of_size(request: Request, n: int) -> list[Entry]:
 
 
 def _as_in_the_paper(method: Method, request: Request, n: int) -> Candidate:
-    """With two treatments a subject the arrays are just the symmetric design, so a good three is preferred."""
+    """On two treatments the arrays are just the symmetric design, so a good three is preferred."""
     built = method.build(request, n)
     if method.name in ("cyclic", "affine") and len(set(built.recipe.base[0][0])) == 2 < request.t:
         h_star = solve(request.t, request.k, request.model).h_star

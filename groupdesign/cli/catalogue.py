@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ..catalogue.store import open_catalogue, public
-from ..errors import counted
+from ..errors import FORMAT, counted
 from . import options as o
 from .results import check_output, deliver
 from .terminal import progress_bar, show, show_json, tell
@@ -125,7 +125,7 @@ def build(
             progress=lambda done, total: update(f"Searched {done} of {total} sizes", done / max(total, 1)),
         )
     if as_json:
-        show_json({"format": 1, "changed": changed})
+        show_json({"format": FORMAT, "changed": changed})
     else:
         show(f"Added or improved {counted(changed, 'design')} in {folder}")
 
@@ -139,7 +139,7 @@ def check(folder: o.Folder = None, as_json: o.Json = False) -> None:
     with progress_bar() as update:
         count, problems = check_catalogue(catalogue, lambda done, total: update("Checking", done / total))
     if as_json:
-        show_json({"format": 1, "checked": count, "problems": problems})
+        show_json({"format": FORMAT, "checked": count, "problems": problems})
     else:
         verdict = counted(len(problems), "problem") if problems else "all are right"
         show("\n".join([*problems, f"Checked {counted(count, 'design')}: {verdict}"]))

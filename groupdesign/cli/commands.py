@@ -10,6 +10,7 @@ import typer
 from .. import __version__
 from ..errors import GroupDesignError, one_of
 from ..files import as_path, check_writable, write_whole
+from ..formats import sentences
 from . import catalogue
 from . import options as o
 from .results import check_output, deliver
@@ -17,6 +18,8 @@ from .terminal import progress_bar, show, show_json, tell
 
 if TYPE_CHECKING:
     from ..design import Design
+
+_PROPERTIES = (*sentences.BALANCE, "transitive", "doubly_transitive", "estimable")
 
 app = typer.Typer(
     help="Build and check cross-over designs with group actions.",
@@ -86,7 +89,6 @@ def generate(
     """Make an efficient design, and score it against the best possible."""
     check_output(output, long)
     from .. import generation
-    from ..verification import verify
 
     with progress_bar() as update:
         design = generation.generate(
@@ -110,6 +112,8 @@ def generate(
             catalogue=folder,
             progress=lambda n, done, best: update(f"Searching {n} subjects: best so far {best:.4f}", done),
         )
+    from ..verification import verify
+
     deliver(verify(design, model, effect, not no_period_effects), output, long, as_json)
 
 
@@ -166,13 +170,13 @@ def verify(
     as_json: o.Json = False,
 ) -> None:
     """Report a design's symmetry, balance and efficiency, and where it fails."""
-    from .. import verification
-
-    required = [one_of("--require", name, verification.PROPERTIES) for name in require or ()]
+    required = [one_of("--require", name, _PROPERTIES) for name in require or ()]
     if html is not None:
         check_writable(as_path(html))
         _keep_apart(file, html)
     design = _read(file, rows, sheet, subject_column, period_column, treatment_column, encoding, keep_case)
+    from .. import verification
+
     report = verification.verify(design, model, effect, not no_period_effects)
     deliver(report, None, False, as_json)
     if html is not None:
@@ -211,7 +215,7 @@ def randomise(
         _keep_apart(file, output)
     from .. import randomisation
     from ..export import write_design
-    from ..formats import plain, sentences
+    from ..formats import plain
     from ..formats.json_files import design_record
 
     design = _read(file, rows, sheet, subject_column, period_column, treatment_column, encoding, keep_case)

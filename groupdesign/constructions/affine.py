@@ -68,4 +68,4 @@ def _ratios(t: int) -> Integers:
     tables = field(t)
     minus = np.argsort(tables.plus, axis=1)  # minus[v, w] = w - v
     inverse = np.argmax(tables.times == 1, axis=1)
-    return tables.times[inverse[minus][:, :, None], minus[:, None, :]]
+    return np.asarray(tables.times[inverse[minus][:, :, None], minus[:, None, :]])

@@ -41,11 +41,11 @@ def read_design(
     >>> read_design(io.StringIO("ABB | BAA")).to_list()
     [['A', 'B', 'B'], ['B', 'A', 'A']]
     """
-    columns = (
+    subject, period, treatment = (
         None if name is None else str(name) for name in (subject_column, period_column, treatment_column)
     )
     turn = None if rows is None else one_of("rows", rows, ("subjects", "periods"))
-    choices = Choices(turn, *columns, keep_case=keep_case)  # type: ignore[misc]
+    choices = Choices(turn, subject, period, treatment, keep_case)
     data = read_stream(source) if hasattr(source, "read") else read_bytes(as_path(source))
     try:
         if is_workbook(data):

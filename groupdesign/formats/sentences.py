@@ -103,7 +103,8 @@ def meaning(design: "Design", facts: Facts) -> str:
         )
     excess = 100 * (1 / facts["efficiency"]["A"] - 1)
     amount = "less than 0.01" if excess < 0.01 else f"{excess:.2f}" if excess < 1 else f"{excess:.1f}"
-    text = f"The mean variance of a difference is {amount}% above a bound that no design with {subjects} can beat."
+    bound = f"a bound that no design with {subjects} can beat"
+    text = f"The mean variance of a difference is {amount}% above {bound}."
     if recipe := design._origin.construction:
         text += " This is the best found" + (
             "." if recipe["method"] in ("search", "union") else " for this request."
@@ -137,8 +138,8 @@ def variance_summary(design: "Design", facts: Facts) -> str | None:
     low, high = (" - ".join(labels[u] for u in pair) for pair in (closest, furthest))
     mean = f"mean {variance(facts['mean_pair_variance'])}, " if facts["estimable"] else ""
     return (
-        f"Variance of a difference, as a multiple of the error variance: {mean}least {variance(least)} ({low}), "
-        f"most {variance(most)} ({high})."
+        f"Variance of a difference, as a multiple of the error variance: {mean}"
+        f"least {variance(least)} ({low}), most {variance(most)} ({high})."
     )
 
 
@@ -153,11 +154,11 @@ def theorems(facts: Facts) -> str:
     shape = "C is zero" if not (facts["efficiency"] or {}).get("trace") else shape
     if facts["group"]["transitive"] and facts["balance"]["strongly_balanced_on_periods"]["holds"]:
         return (
-            "As G_d is transitive and the periods are strongly balanced, the paper's theorems show that period "
-            f"effects cost no information. By calculation, {shape}."
+            "As G_d is transitive and the periods are strongly balanced, the paper's theorems show that "
+            f"period effects cost no information. By calculation, {shape}."
         )
     cost = "some" if facts["period_effects_cost_information"] else "no"
     return (
-        "The paper's theorems need a transitive G_d and strong balance on the periods. By calculation, period "
-        f"effects cost {cost} information, and {shape}."
+        "The paper's theorems need a transitive G_d and strong balance on the periods. By calculation, "
+        f"period effects cost {cost} information, and {shape}."
     )

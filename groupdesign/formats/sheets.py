@@ -14,7 +14,7 @@ ABOUT, LABELS = "About", "Treatments, exactly as in the design"
 
 @dataclass(frozen=True)
 class Sheet:
-    """``rows`` can be gone through once. A spreadsheet repeats ``constants`` on each row; a page has ``notes``."""
+    """``rows`` is read once. A spreadsheet repeats ``constants`` on each row; a page has ``notes``."""
 
     name: str
     title: str
@@ -32,7 +32,7 @@ def design_header(periods: int, long: bool) -> list[str]:
     ]
 
 
-def design_rows(design: Design, long: bool) -> Iterator[list[Cell]]:
+def design_rows(design: Design, long: bool) -> Iterator[Sequence[Cell]]:
     # A blank would make R and SAS drop the whole first period from a model.
     nothing = "none"
     while nothing in map(str.casefold, design.labels):

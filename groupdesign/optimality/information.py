@@ -85,7 +85,9 @@ def _columns(model: Model, t: int) -> Any:
     return columns.toarray() if t <= 10 else columns
 
 
-def _remove_subjects(cells: Integers, weights: Integers | Floats, by_period: Floats) -> tuple[Floats, Floats]:
+def _remove_subjects(
+    cells: Integers, weights: Integers | Floats, by_period: Integers | Floats
+) -> tuple[Floats, Floats]:
     """Σ w X'Q X and Q Σ w X, with Q = I - J/k. This is the one place where Q_k enters."""
     k, size = by_period.shape
     matrix = np.zeros((size, size))

@@ -6,6 +6,7 @@ from fractions import Fraction
 from html import escape
 from typing import Any, NamedTuple
 
+from ..errors import FORMAT
 from .classes import Pattern, spell
 from .models import Model
 
@@ -43,7 +44,7 @@ class Optimum:
     def to_dict(self) -> dict[str, Any]:
         """What ``groupdesign optimum --json`` prints."""
         result = {
-            "format": 1,
+            "format": FORMAT,
             "treatments": self._t,
             "periods": self._k,
             "model": self._model.name,
@@ -71,7 +72,11 @@ class Optimum:
             return "\n".join(
                 lines + textwrap.wrap(f"h* = 0: {why_inestimable(self._t, self._k, self._model)}.", 79)
             )
-        proof = f"certified to a gap of {self._gap:.0e}" if self._exact is None else f"exactly {self._exact}"
+        proof = (
+            f"certified to a gap of {max(self._gap, 1e-15):.0e}"
+            if self._exact is None
+            else f"exactly {self._exact}"
+        )
         lines += [
             f"h* = {self._h_star:.9f} ({proof})",
             "",

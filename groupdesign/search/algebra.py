@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..design import Floats, Integers
 from .blocks import Blocks
-from .compiling import compiled, inlined
+from .compiling import NONE, compiled, inlined
 from .layouts import Slots
 
 Numbers = NDArray[Any]  # Real or complex, as the group's characters are.
@@ -126,13 +126,13 @@ def add_orbit(
         weight = sign * slots.weights[copy]
         for j in range(k):
             image[j] = slots.maps[copy, sequence[j]]
-        total = np.int64(0)
+        total = NONE
         for j in range(k):
             end = _put_period(blocks, space, b, image, j, t, spare, spare, 1.0)
             _add_square(matrix, space, spare, end, weight)
             for i in range(spare, end):
-                total = _put(space, np.int64(0), total, space.columns[i], space.values[i])
-        _add_square(matrix, space, np.int64(0), total, -weight / k)
+                total = _put(space, NONE, total, space.columns[i], space.values[i])
+        _add_square(matrix, space, NONE, total, -weight / k)
 
 
 @compiled
@@ -202,8 +202,8 @@ def _describe_change(
     what is added before what is removed, so that no pivoting is needed later.
     """
     k = old.shape[1]
-    rows = rank = end = np.int64(0)
-    means = (np.int64(0), np.int64(0))
+    rows = rank = end = NONE
+    means = (NONE, NONE)
     for side in range(2):
         for s in range(count):
             sequence = old[s] if side else new[s]

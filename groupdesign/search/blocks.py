@@ -100,8 +100,10 @@ def _characters(group: Group) -> tuple[Integers, list[tuple[NDArray[Any], int]]]
     character_index = {tuple(row): i for i, row in enumerate(phases.tolist())}
     images = [-phases % order]
     for other in map(np.array, group.others):
-        conjugates = [element_index.get(tuple(row)) for row in other[elements[:, np.argsort(other)]].tolist()]
-        if None not in conjugates:
+        conjugates = [
+            element_index.get(tuple(row), -1) for row in other[elements[:, np.argsort(other)]].tolist()
+        ]
+        if -1 not in conjugates:
             images.append(phases[:, conjugates])
     actions = [tuple(character_index[tuple(row)] for row in image.tolist()) for image in images]
     families = {min(members)[0]: len(members) for members in (orbit((i,), actions) for i in range(order))}
@@ -109,7 +111,7 @@ def _characters(group: Group) -> tuple[Integers, list[tuple[NDArray[Any], int]]]
 
 
 def _project(term: Term, elements: Integers, chi: NDArray[Any]) -> tuple[Any, Any, Any, Integers]:
-    """A term's entries in one block, as (cell, coordinate, value), and the length of each coordinate's orbit."""
+    """A term's entries in one block, as (cell, coordinate, value), and each coordinate's orbit length."""
     t = elements.shape[1]
     cell, parameter, coefficient = term_entries(term, t)
     if term.by_cell:

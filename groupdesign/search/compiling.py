@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -14,6 +15,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 # The kernel allocates nothing, so numba's reference counting (_nrt), which would cost more than a
 # typical step, is off. Infinities are real values here, so only the harmless fast-math flags are on.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+
+# numba compiles a function afresh for each literal that it is called with; these are not literals.
+NONE, TWO = cast(int, np.int64(0)), cast(int, np.int64(2))
+NO, YES = cast(bool, np.bool_(False)), cast(bool, np.bool_(True))
 
 
 def compiled(function: F) -> F:

@@ -8,7 +8,7 @@ import numpy as np
 from ..design import Floats, Integers
 from .algebra import RIDGE, Space, add_orbit, load_factor, solve_afresh, solve_by_update
 from .blocks import Blocks
-from .compiling import compiled, entry_point, inlined
+from .compiling import NO, NONE, YES, compiled, entry_point, inlined
 from .criteria import variance_of
 from .layouts import Slots
 from .moves import copy_row, propose, uniform
@@ -116,7 +116,7 @@ def _try(
                 return False
         else:
             load_factor(space, b, blocks.size[b])
-            _change_matrix(blocks, slots, space, memory, b, count, np.bool_(False))
+            _change_matrix(blocks, slots, space, memory, b, count, NO)
             if not solve_afresh(blocks, space, b, low_rank):
                 return False
     return True
@@ -132,7 +132,6 @@ def _save(memory: Memory) -> None:
 def anneal(blocks: Blocks, slots: Slots, space: Space, memory: Memory, walk: Walk) -> float:
     """Walk until the budget is spent, and return the best efficiency met."""
     base, t = memory.base, len(memory.totals)
-    none, no, yes = np.int64(0), np.bool_(False), np.bool_(True)
     subjects = bound = 0.0
     for slot in range(len(base)):
         size = slots.subjects[slots.kind[slot]]
@@ -144,7 +143,7 @@ def anneal(blocks: Blocks, slots: Slots, space: Space, memory: Memory, walk: Wal
     for b in range(len(blocks.size)):
         for i in range(blocks.size[b]):
             space.matrix[b, i, i] += RIDGE
-    _try(blocks, slots, space, memory, none, walk.low_rank, no)
+    _try(blocks, slots, space, memory, NONE, walk.low_rank, NO)
     current, best = variance_of(blocks, space, walk.criterion, t, math.inf)
     unsaved = False
     temperature, rate, quench = 1e-3 / len(base) ** 2, walk.hot, 1.0
@@ -179,7 +178,7 @@ def anneal(blocks: Blocks, slots: Slots, space: Space, memory: Memory, walk: Wal
             continue
         spent += count * walk.trial_cost
         value = own = math.inf
-        if _try(blocks, slots, space, memory, count, walk.low_rank, no):
+        if _try(blocks, slots, space, memory, count, walk.low_rank, NO):
             value, own = variance_of(blocks, space, walk.criterion, t, limit)
         if not value <= limit:
             temperature = min(temperature * (1 + 0.05 * rate), 1.0)
@@ -192,15 +191,15 @@ def anneal(blocks: Blocks, slots: Slots, space: Space, memory: Memory, walk: Wal
         accepted += 1
         spent += count * walk.accept_cost
         bound += share * rise
-        sound = not walk.low_rank or _try(blocks, slots, space, memory, count, yes, yes)
+        sound = not walk.low_rank or _try(blocks, slots, space, memory, count, YES, YES)
         for b in range(len(blocks.size)):
-            _change_matrix(blocks, slots, space, memory, b, count, yes)
+            _change_matrix(blocks, slots, space, memory, b, count, YES)
         for s in range(count):
             copy_row(memory.new[s], base[memory.chosen[s]])
         # Updates drift, and most of all on leaving a singular design.
         if walk.low_rank and (not sound or accepted % walk.refresh_every == 0 or value < current / 100):
             spent += walk.refresh_cost
-            _try(blocks, slots, space, memory, none, yes, no)
+            _try(blocks, slots, space, memory, NONE, YES, NO)
             value, own = variance_of(blocks, space, walk.criterion, t, math.inf)
         current = value
         if own < best:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..design import Integers
-from .compiling import inlined
+from .compiling import TWO, inlined
 from .layouts import Slots
 
 (
@@ -101,7 +101,7 @@ def _change_one(
         for i in range(start, end):
             sequence[i] = letter
     elif move == SHIFT_EDGE:
-        if start and (end == k or below(state, np.int64(2))):
+        if start and (end == k or below(state, TWO)):
             sequence[start - 1] = sequence[j]
         elif end < k:
             sequence[end] = sequence[j]
@@ -150,7 +150,7 @@ def propose(
     chosen[0] = first
     copy_row(base[first], new[0])
     if move < SWAP_TAILS:
-        copied = move == REDRAW and below(state, np.int64(2))
+        copied = move == REDRAW and below(state, TWO)
         model = base[second] if copied else patterns[below(state, len(patterns))]
         _change_one(state, move, new[0], slots.alphabets[kind, :letters], model, names)
         return 0 if same(new[0], base[first]) else 1
@@ -179,7 +179,7 @@ def propose(
             start, end = _run(new[0], j)
             _swap_periods(new, start, end)
         else:
-            u, v = new[0, j], new[1, j if below(state, np.int64(2)) else below(state, k)]
+            u, v = new[0, j], new[1, j if below(state, TWO) else below(state, k)]
             _swap_labels(new[0], u, v)
             _swap_labels(new[1], u, v)
     idle = (same(new[0], base[first]) and same(new[1], base[second])) or (

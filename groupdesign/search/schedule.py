@@ -214,6 +214,6 @@ def _layouts(request: Request, n: int) -> list[Layout]:
         fixed = (
             sum(all(g[u] == u for g in group.generators) for u in range(group.t)) if group.generators else 0
         )
-        return abs(math.log(slots / 8)) + fixed / 2 + abs(layout.subjects - n) ** 0.5
+        return abs(math.log(slots / 8)) + fixed / 2 + math.sqrt(abs(layout.subjects - n))
 
     return sorted(layouts, key=unlikeliness)

@@ -10,6 +10,9 @@ from sympy.combinatorics import Permutation, PermutationGroup
 
 from ..design import Design, Integers, as_design
 
+_SYMPY_ORDER = 10**12
+_LARGE = 50_000  # Cells in the distinct sequences.
+
 
 def symmetry_group(design: Design | Iterable[Iterable[object]]) -> PermutationGroup:
     """The permutations of the treatments 0 to t-1 that keep the multiset of sequences.
@@ -41,24 +44,45 @@ def describe_group(design: Design) -> dict[str, Any]:
     }
 
 
-_SYMPY_ORDER = 10**12
-
-
 def _group(generators: Sequence[Sequence[int]], t: int) -> PermutationGroup:
     return PermutationGroup([Permutation(list(g)) for g in generators or [range(t)]])
 
 
 def _automorphisms(design: Design) -> tuple[list[list[int]], int]:
-    """Generators and order, by BLISS on a coloured graph, with no walk through relabellings.
+    """Generators and order.
 
-    The graph has a vertex for each treatment and the prefix tree of the distinct sequences. A node of
-    the tree is joined to its treatment and coloured by its period or, at a leaf, by its multiplicity.
+    The group of the first few periods contains G_d, so if its generators keep the whole design it is G_d.
+    For a large design that is far quicker than the whole graph.
     """
     t, (rows, counts) = design.treatments, design._distinct
     kinds = _treatment_kinds(rows, counts, t)
     if len(set(kinds)) == t:
         return [], 1
-    k = rows.shape[1]
+    periods = 2
+    while rows.size > _LARGE and periods < design.periods:
+        starts = np.flatnonzero(np.append(True, (rows[1:, :periods] != rows[:-1, :periods]).any(axis=1)))
+        generators, order = _by_bliss(rows[starts, :periods], np.add.reduceat(counts, starts), kinds)
+        if all(_keeps(generator, rows, counts) for generator in generators):
+            return generators, order
+        periods += 1 + periods // 4
+    return _by_bliss(rows, counts, kinds)
+
+
+def _keeps(permutation: Sequence[int], rows: Integers, counts: Integers) -> bool:
+    """Whether relabelling these sorted distinct rows gives them back, each as often as before."""
+    images = np.array(permutation, dtype=np.uint8)[rows]
+    words = np.pad(images, ((0, 0), (0, -rows.shape[1] % 8))).view(">u8").astype(np.uint64)
+    order = np.lexsort(words.T[::-1])
+    return bool(np.array_equal(images[order], rows) and np.array_equal(counts[order], counts))
+
+
+def _by_bliss(rows: Integers, counts: Integers, kinds: list[int]) -> tuple[list[list[int]], int]:
+    """Generators and order, by BLISS on a coloured graph, with no walk through relabellings.
+
+    The graph has a vertex for each treatment and the prefix tree of the distinct sequences. A node of
+    the tree is joined to its treatment and coloured by its period or, at a leaf, by its multiplicity.
+    """
+    t, k = len(kinds), rows.shape[1]
     edges, colours, size = [], [np.array(kinds)], t
     fresh = np.zeros(len(rows), dtype=bool)
     fresh[0] = True

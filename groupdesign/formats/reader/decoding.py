@@ -54,7 +54,7 @@ def _marked(data: bytes) -> str | None:
 
 
 def _guess(data: bytes, notes: list[str]) -> str:
-    """UTF-8 if it fits; Western Windows if it reads like Western words; else the likeliest, with a warning."""
+    """UTF-8 if it fits; cp1252 if it reads like Western words; else the likeliest, with a warning."""
     if data.isascii() or _decoded(data, "utf-8") is not None:
         return "utf-8"
     if b"\0" in data[:100_000]:

@@ -9,8 +9,9 @@ import numpy as np
 from ...design import Integers
 from ...errors import MAX_SUBJECTS, GroupDesignError, listed
 from ..cells import is_missing, text_of
+from .crowds import check_long
 from .names import family, find_column, no_such_column, period_numbers
-from .subjects import GAP, Choices, Draft, check_numbering, check_periods, period_called, treatments_in
+from .subjects import GAP, Choices, Draft, check_numbering, check_periods, contradiction, treatments_in
 from .tables import TOO_MANY, Grid, Table, is_comment, load
 from .words import are_sequences, spelled_with
 
@@ -101,7 +102,7 @@ def _has_row_names(header: list[str], below: list[list[str]]) -> bool:
 def _is_wide(
     header: list[str], places: dict[str, int | None], words: int | None, below: list[list[str]]
 ) -> bool:
-    """Some wide tables have two of a long table's headings: over a sequence column, or over a second header."""
+    """A wide table may have two of these headings, over a sequence column or over a second header."""
     if places["period"] is not None and places["treatment"] is not None:
         return False
     if words is not None and are_sequences([row[words] for row in below if len(row) > words and row[words]]):
@@ -142,6 +143,7 @@ def _without_header(rows: Head, choices: Choices) -> Columns | None:
 
 def read_long(table: Table, columns: Columns, choices: Choices) -> Draft:
     """Subjects come in the order in which they first appear."""
+    check_long(table, columns.places[0])
     most = MAX_SUBJECTS + 10_000 if len(columns.places) == 3 else 2 * MAX_SUBJECTS + 10_000
     grid = _data_rows(load(table, columns.start, columns.places, most), table, columns)
     subject, names, firsts = _subjects(grid, table, choices.notes)
@@ -157,10 +159,9 @@ def read_long(table: Table, columns: Columns, choices: Choices) -> Draft:
     array[place[::-1]] = treatment[given][::-1]
     for clash in np.flatnonzero(array[place] != treatment[given])[:1]:
         first, second = given[np.argmax(place == place[clash])], given[clash]
-        raise GroupDesignError(
-            f"subject {names[subject[first]]} has both {labels[treatment[first]]} and {labels[treatment[second]]} "
-            f"in {period_called(periods[period[first]])} ({table.where(grid.index[first], grid.index[second])})"
-        )
+        both = [labels[u] for u in treatment[[first, second]]]
+        where = table.where(*grid.index[[first, second]])
+        raise contradiction(names[subject[first]], both, periods[period[first]], where)
     roles = ", ".join(
         f"{role} in {name!r}" for role, name in zip((*_ROLES, "sequence"), columns.names, strict=False)
     )
@@ -225,7 +226,7 @@ def _subjects(grid: Grid, table: Table, notes: list[str]) -> tuple[Integers, lis
 
 
 def _periods(grid: Grid, planned: int, notes: list[str]) -> tuple[Integers, list[str]]:
-    """Each row's period, and the periods' names in order. A sequence column tells of periods that nobody has."""
+    """Each row's period, and the names in order. A sequence column may plan periods that nobody has."""
     met, firsts = _in_order_met(grid.codes[:, 1])
     check_periods(len(firsts) if len(firsts) > 1000 else 0)
     names = [text_of(name) for name in grid.texts(grid.codes[firsts, 1])]

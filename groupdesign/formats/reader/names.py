@@ -23,12 +23,14 @@ _TREATMENTS = (
     "treatment trt trtp trta treat tmt tx formulation form product drug diet ration feed intervention "
     "condition therapy regimen medication sample dose behandlung produkt traitement tratamiento"
 )
+_SEQUENCES = "sequence seq trtseqp trtseq sequences sequenz secuencia treatments order group arm"
+_COUNTS = "n count freq frequency replicates reps copies subjects patients participants size anzahl"
 _ROLES = {
     "subject": f"{_SUBJECTS} id pid sid name no nr number row".split(),
     "period": f"{_PERIODS} order".split(),
     "treatment": _TREATMENTS.split(),
-    "sequence": "sequence seq trtseqp trtseq sequences sequenz secuencia treatments order group arm".split(),
-    "count": "n count freq frequency replicates reps copies subjects patients participants size anzahl".split(),
+    "sequence": _SEQUENCES.split(),
+    "count": _COUNTS.split(),
 }
 _DECORATION = re.compile(
     r"^(?:number|no|num|n)(?:of)?(?=subjects|patients|participants)|^(?:planned|study|treatment(?=seq|per|ord))"
@@ -45,10 +47,8 @@ _ROMAN = {
 }
 
 # A name and a number that a space would otherwise part, such as "Period 2".
-NUMBERED = re.compile(
-    rf"\b({'|'.join([*_SUBJECTS.split(), *_PERIODS.split(), 'sequence', 'seq', 'group'])})\.? +(?:[0-9]+|[IVX]+)\b",
-    re.IGNORECASE,
-)
+_NUMBERABLE = "|".join(f"{_SUBJECTS} {_PERIODS} sequence seq group".split())
+NUMBERED = re.compile(rf"\b({_NUMBERABLE})\.? +(?:[0-9]+|[IVX]+)\b", re.IGNORECASE)
 
 
 def _plain(name: str) -> str:

@@ -51,8 +51,14 @@ class Draft:
         return f"subject{'s' * (len(rows) > 1)} {listed(shown + more, most=_NAMED + 1)}"
 
 
-def period_called(name: str) -> str:
+def _period_called(name: str) -> str:
     return name if name.lower().startswith("period") else f"period {name}"
+
+
+def contradiction(subject: str, both: Sequence[str], period: str, where: str) -> GroupDesignError:
+    return GroupDesignError(
+        f"subject {subject} has both {listed(both)} in {_period_called(period)} ({where})"
+    )
 
 
 def check_periods(count: int, hint: str = "") -> None:
@@ -76,7 +82,7 @@ def treatments_in(grid: Grid, codes: Integers, choices: Choices) -> tuple[Intege
         if not is_missing(cell) or (cell == "-" and "+" in cells):
             exact = choices.keep_case or cell.startswith("'")
             spellings[exact, text_of(cell) if exact else cell.casefold()].append(cell)
-    label_of = {}
+    label_of: dict[str, str] = {}
     for group in spellings.values():
         if len(group) > 1:
             group.sort(key=lambda cell: (-np.count_nonzero(codes == cells[cell]), cell))
@@ -85,7 +91,7 @@ def treatments_in(grid: Grid, codes: Integers, choices: Choices) -> tuple[Intege
         " = ".join(group) for (exact, _), group in spellings.items() if len(group) > 1 and not exact
     ]:
         choices.notes.append(
-            f"labels that differ only in case are one treatment ({listed(merged)}); --keep-case keeps them apart"
+            f"labels that differ only in case are one treatment ({listed(merged)}); --keep-case parts them"
         )
     labels = sorted(set(label_of.values()), key=natural_key)
     if len(labels) > MAX_TREATMENTS:
@@ -116,7 +122,7 @@ def settle(draft: Draft, notes: list[str]) -> tuple[Integers, list[str], list[st
         who = draft.who(np.flatnonzero(gaps))
         if gaps.all():
             raise GroupDesignError(
-                f"no subject has a treatment in each of the {array.shape[1]} periods ({listed(draft.periods)})"
+                f"no subject has a treatment in all {array.shape[1]} periods ({listed(draft.periods)})"
             )
         notes.append(f"left out {who}, with no treatment in some period")
     kept = np.repeat(np.arange(len(array)), np.where(gaps, 0, counts))
@@ -124,9 +130,10 @@ def settle(draft: Draft, notes: list[str]) -> tuple[Integers, list[str], list[st
     used = np.zeros(len(draft.labels), dtype=bool)
     used[array] = True
     if not len(kept) or used.sum() < 2 or array.shape[1] < 2:
+        found = f"{counted(int(used.sum()), 'treatment')} and {counted(array.shape[1], 'period')}"
         raise GroupDesignError(
-            f"{NO_DESIGN}: a cross-over needs at least 2 treatments and 2 periods, and read as {draft.layout} "
-            f"it has {counted(int(used.sum()), 'treatment')} and {counted(array.shape[1], 'period')}"
+            f"{NO_DESIGN}: a cross-over needs at least 2 treatments and 2 periods, and read as "
+            f"{draft.layout} it has {found}"
         )
     if not used.all():
         lost = [label for label, occurs in zip(draft.labels, used, strict=True) if not occurs]
@@ -174,7 +181,7 @@ def _without_empty_periods(draft: Draft, notes: list[str]) -> Integers:
     for j in np.flatnonzero(empty):
         if first < j < last:
             raise GroupDesignError(
-                f"no subject has a treatment in {period_called(draft.periods[j])}; fill it in or remove it"
+                f"no subject has a treatment in {_period_called(draft.periods[j])}; fill it in or remove it"
             )
-        notes.append(f"left out {period_called(draft.periods[j])}, in which no subject has a treatment")
+        notes.append(f"left out {_period_called(draft.periods[j])}, in which no subject has a treatment")
     return draft.array[:, first : last + 1]

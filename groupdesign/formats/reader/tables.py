@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain, count, islice
 from operator import itemgetter
 
@@ -21,13 +21,17 @@ _CHUNK = 500
 
 @dataclass(frozen=True)
 class Table:
-    """``rows()`` starts a pass over at most ``length`` rows; ``line`` numbers a row as the user sees it."""
+    """``rows()`` starts a pass over at most ``length`` rows; ``line`` numbers a row as the user sees it.
+
+    ``unquoted`` holds the text and its delimiter, if any, where each line is surely one row.
+    """
 
     rows: Callable[[], Iterator[Sequence[str]]]
     length: int
     kind: str
     unit: str = "line"
     line: Callable[[int], int] = (1).__add__
+    unquoted: tuple[bytes, bytes] | None = None
 
     def head(self) -> list[tuple[int, list[str]]]:
         """The first rows that hold anything, cleaned, each after its index."""
@@ -86,7 +90,7 @@ def is_comment(cell: str) -> bool:
 
 
 def load(table: Table, start: int = 0, columns: Sequence[int] | None = None, most: int | None = None) -> Grid:
-    """The rows from ``start`` that hold anything. More than ``most`` different cells means too many subjects."""
+    """The rows from ``start`` that hold anything. Past ``most`` different cells, it has too many subjects."""
     numbers: defaultdict[str, int] = defaultdict(count().__next__)
     numbers[""]
     rows, parts, width, height = islice(table.rows(), start, None), [], 0, 0
@@ -113,8 +117,8 @@ def load(table: Table, start: int = 0, columns: Sequence[int] | None = None, mos
         codes = parts.pop()[0]
         height -= len(codes)
         grid.codes[height : height + len(codes), : codes.shape[1]] = recode[codes]
-    filled = grid.codes.any(axis=1)
-    return grid if filled.all() else replace(grid, codes=grid.codes[filled], index=grid.index[filled])
+    kept = np.flatnonzero(grid.codes.any(axis=1))
+    return grid if len(kept) == len(grid) else grid.take(kept)
 
 
 def _check_cells(height: int, width: int) -> None:

@@ -30,28 +30,35 @@ _END = "\x01"
 
 def text_table(data: bytes) -> Table:
     """``data`` is UTF-8 with plain line ends."""
-    length = data.count(b"\n") + 1
-
-    def lines() -> Iterator[str]:
-        return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="\n")
-
-    sample = list(islice(filter(str.strip, lines()), SAMPLE))
+    sample = _sample(data)
     if sample and (plain := re.match(r"subject([,\t])period", sample[0])):  # Nothing needs guessing.
-        return _delimited(lines, plain[1], length, quoted=b'"' in data)
+        return _delimited(data, plain[1])
     if _is_markdown(sample):
-        return Table(lambda: map(_markdown_cells, lines()), length, "a Markdown table")
+        return Table(lambda: map(_markdown_cells, _lines(data)), _length(data), "a Markdown table")
     delimiter = _delimiter(sample)
     if len(data) < _PASTED_BYTES and not (delimiter and b'"' in data and b"[" not in data[:200]):
         text = data.decode()
         if sum("&" in line for line in sample) > 1 and "\\\\" in text and delimiter != ",":
-            return Table(lambda: map(_latex_cells, text.split("\n")), length, "a LaTeX table")
+            return Table(lambda: map(_latex_cells, text.split("\n")), _length(data), "a LaTeX table")
         data = "\n".join(_marked_off(_unwrap_r_matrix(_tidied(text.split("\n"))))).encode()
-        sample = list(islice(filter(str.strip, lines()), SAMPLE))
+        sample = _sample(data)
         delimiter = _delimiter(sample)
     if delimiter is None:
         split = _splitter(sample)
-        return Table(lambda: map(split, lines()), length, "text")
-    return _delimited(lines, delimiter, length, quoted=b'"' in data)
+        return Table(lambda: map(split, _lines(data)), _length(data), "text", unquoted=(data, b""))
+    return _delimited(data, delimiter)
+
+
+def _lines(data: bytes) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="\n")
+
+
+def _length(data: bytes) -> int:
+    return data.count(b"\n") + 1
+
+
+def _sample(data: bytes) -> list[str]:
+    return list(islice(filter(str.strip, _lines(data)), SAMPLE))
 
 
 def _is_markdown(sample: list[str]) -> bool:
@@ -85,7 +92,7 @@ def _latex_cells(line: str) -> list[str]:
 
 
 def _tidied(lines: list[str]) -> list[str]:
-    """Blank out rules, fences and prompts, and take off quotation marks and brackets. Lines keep their places."""
+    """Blank out rules, fences and prompts, and take off a forum's quoting and a program's brackets."""
     if any(line.startswith("#>") for line in lines):
         lines = [line[2:] if line.startswith("#>") else "" for line in lines]
     lines = ["" if _RULE.fullmatch(line) else line.replace("│", "|") for line in lines]
@@ -152,19 +159,21 @@ def _delimiter(sample: list[str]) -> str | None:
     return mark if cut[mark] >= max(others.values(), default=0) else None
 
 
-def _delimited(lines: Callable[[], Iterator[str]], mark: str, length: int, quoted: bool) -> Table:
+def _delimited(data: bytes, mark: str) -> Table:
     def parse(source: Iterable[str]) -> "csv._reader":  # type: ignore[name-defined]
         return csv.reader(source, delimiter=mark, skipinitialspace=True)
 
     def line(index: int) -> int:
-        reader = parse(lines())
+        reader = parse(_lines(data))
         deque(islice(reader, index), maxlen=0)
         return int(reader.line_num) + 1
 
     # An unclosed quotation mark would silently swallow every later row.
-    if quoted and (last := deque(enumerate(parse(chain(lines(), [_END]))), maxlen=1).pop())[1] != [_END]:
+    quoted = b'"' in data
+    if quoted and (last := deque(enumerate(parse(chain(_lines(data), [_END]))), maxlen=1).pop())[1] != [_END]:
         raise GroupDesignError(f"a quotation mark on line {line(last[0])} is never closed")
-    return Table(lambda: parse(lines()), length, f"text with {_DELIMITERS[mark]}", line=line)
+    kind, unquoted = f"text with {_DELIMITERS[mark]}", None if quoted else (data, mark.encode())
+    return Table(lambda: parse(_lines(data)), _length(data), kind, line=line, unquoted=unquoted)
 
 
 def _splitter(sample: list[str]) -> Callable[[str], list[str]]:

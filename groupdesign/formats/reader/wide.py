@@ -3,17 +3,17 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ...design import Integers
-from ...errors import MAX_SUBJECTS, GroupDesignError, listed
+from ...errors import GroupDesignError, listed
 from ..cells import clean, is_missing, text_of
+from .crowds import check_wide
 from .frames import Frame, find_frame, first_column_is_stub
-from .names import family, find_column, has_role, names_people, no_such_column, rank
-from .subjects import GAP, Choices, Draft, check_numbering, check_periods, period_called, treatments_in
+from .names import family, find_column, names_people, no_such_column, rank
+from .subjects import GAP, Choices, Draft, check_numbering, check_periods, contradiction, treatments_in
 from .tables import NO_DESIGN, SAMPLE, TOO_MANY, Grid, Table, load
 from .words import are_sequences, split_word
 
@@ -24,13 +24,11 @@ class _Columns(NamedTuple):
     periods: list[int]
     subject: int | None = None
     sequence: int | None = None
-    count: int | None = None
+    copies: int | None = None
 
 
 def read_wide(table: Table, choices: Choices) -> Draft:
-    # Counting rows is much quicker than reading them. One may be a header.
-    if table.length > MAX_SUBJECTS + 1 and _has_too_many_rows(table):
-        raise GroupDesignError(TOO_MANY)
+    check_wide(table)
     frame = find_frame(load(table), table, choices)
     frame = frame if choices.rows == "periods" else _one_word_a_row(frame) or frame
     body, header = frame.body, frame.header
@@ -41,8 +39,8 @@ def read_wide(table: Table, choices: Choices) -> Draft:
         draft = _from_words(frame, columns, choices)
         if choices.rows == "periods" and not frame.turned:
             return draft
-    if columns.count is not None:
-        draft.counts = _counts(frame, columns.count)
+    if columns.copies is not None:
+        draft.counts = _counts(frame, columns.copies)
         draft.layout += ", each with a count"
     if columns.subject is not None:
         draft.names = [text_of(name) or "?" for name in body.texts(body.codes[:, columns.subject])]
@@ -50,15 +48,6 @@ def read_wide(table: Table, choices: Choices) -> Draft:
         _check_names(draft, frame, choices)
     draft.layout += f", leaving aside {frame.skipped} of its rows as titles or notes" * (frame.skipped > 0)
     return draft
-
-
-def _has_too_many_rows(table: Table) -> bool:
-    head = table.head()
-    width = max((len(row) for _, row in head), default=0)
-    spare = sum(
-        len(row) < width or any(map(has_role, row)) or bool(family(row)) for _, row in head[:1]
-    ) + sum(len(row) < width for _, row in head[1:])
-    return next(islice(filter(any, table.rows()), MAX_SUBJECTS + spare, None), None) is not None
 
 
 def _one_word_a_row(frame: Frame) -> Frame | None:
@@ -117,7 +106,7 @@ def _bare_columns(frame: Frame, choices: Choices) -> _Columns:
         apart = not any(set(cells) & set(samples[last]) for cells in before + after)
         if apart and len(after) <= 1 and len(before) <= 1 and all(map(_are_counts, after)):
             if before and not after and _are_counts(before[0]) and subject is None:
-                return _Columns([], sequence=last, count=0)
+                return _Columns([], sequence=last, copies=0)
             if not before or subject is not None:
                 return _Columns([], 0 if before else None, last, width - 1 if after else None)
     periods = [j for j in range(width) if j != subject and body.codes[:, j].any()]
@@ -167,7 +156,7 @@ def _named_columns(frame: Frame, header: list[str], choices: Choices) -> _Column
     if subject is None and wanted is None and 0 not in (*members, sequence, count):
         subject = 0 if not header[0] or first_column_is_stub(body) else None
     taken = (subject, sequence, count)
-    for i, j in np.argwhere(body.codes[:, max(j for j, name in enumerate(header) if name) + 1 :][:, :1])[:1]:
+    for i, _ in np.argwhere(body.codes[:, max(j for j, name in enumerate(header) if name) + 1 :][:, :1])[:1]:
         raise GroupDesignError(f"{frame.where(i)} has more cells than the header has names")
     if members := {j: parts for j, parts in members.items() if j != subject}:
         numbers = [parts.number for parts in members.values()]
@@ -189,8 +178,8 @@ def _named_columns(frame: Frame, header: list[str], choices: Choices) -> _Column
             and not _share(body, [j], [i for i in rest if i != j])
         ):
             raise GroupDesignError(
-                f"the column {header[j]!r} shares no treatment with the others; head the periods P1, P2 and so "
-                "on or, for a long table, use --subject-column, --period-column and --treatment-column"
+                f"the column {header[j]!r} shares no treatment with the others; head the periods P1, P2 "
+                "and so on or, for a long table, use --subject-column, --period-column and --treatment-column"
             )
     if not rest and sequence is not None:
         for i in np.flatnonzero(
@@ -286,8 +275,8 @@ def _check_lengths(frame: Frame, lengths: Integers) -> None:
     usual = int(np.argmax(np.bincount(lengths)))
     if longest.sum() < np.count_nonzero(lengths == usual) and usual > 1:
         raise GroupDesignError(
-            f"{frame.where(int(np.argmax(longest)))} has {lengths.max()} periods but most subjects have {usual}; "
-            "correct it, or mark missing periods with NA"
+            f"{frame.where(int(np.argmax(longest)))} has {lengths.max()} periods but most subjects "
+            f"have {usual}; correct it, or mark missing periods with NA"
         )
 
 
@@ -315,9 +304,8 @@ def _check_names(draft: Draft, frame: Frame, choices: Choices) -> None:
         j = first.setdefault(name if name != "?" else f"?{i}", i)
         if j != i and (differs := np.flatnonzero(draft.array[i] != draft.array[j])).size:
             both = [draft.labels[u] if u != GAP else "nothing" for u in draft.array[[j, i], differs[0]]]
-            raise GroupDesignError(
-                f"subject {name} has both {both[0]} and {both[1]} in {period_called(draft.periods[differs[0]])} "
-                f"({draft.where(j)} and {draft.where(i)})"
+            raise contradiction(
+                name, both, draft.periods[differs[0]], f"{draft.where(j)} and {draft.where(i)}"
             )
     kept = np.array(list(first.values()))
     if repeats := np.setdiff1d(np.arange(len(names)), kept).tolist():

@@ -1,0 +1,1 @@
+"""``python -m docs.recompute`` writes ``docs/paper.md`` from the library."""

@@ -1,0 +1,188 @@
+"""The text of ``docs/paper.md`` around its figures."""
+
+from fractions import Fraction
+
+import groupdesign as gd
+from groupdesign.errors import listed
+
+from . import figures, printed
+from .comparing import table
+
+# Where the printed mixture is not optimal, and the decimals at which ours, rounded, already beats it.
+CORRECTED = {(4, 5): 3, (5, 5): 2, (3, 7): 2, (4, 7): 2}
+
+INTRODUCTION = """# The paper, recomputed
+
+Every figure in section 5 of R. A. Bailey and P. Druilhet (2014), *Optimal cross-over designs for full
+interaction models*, Annals of Statistics 42(6), doi:10.1214/14-AOS1247. `python -m docs.recompute` writes
+this page from the library in about a minute; edit that package, not the page.
+
+Our value comes first and the printed one follows in brackets. A fraction of ours is proved optimal in
+rational arithmetic. The paper's `0+` and `1-` mean within 0.005 of 0 and 1.
+
+- † The printed figure is ours cut short, not rounded.
+- ‡ The printed figure is off by one in its last digit.
+- **Bold** is a real difference, explained under its table."""
+
+
+def page(treatments_for_1122=range(2, 10_001)):
+    parts = [INTRODUCTION]
+    for k in (3, 4, 5, 6, 7):
+        parts += [f"## {k} periods", *(_periods(k) if k != 4 else _four_periods(treatments_for_1122))]
+    parts += ["## The examples", *_examples(), "## Designs with t(t−1) subjects", *_small_designs()]
+    parts += ["## Under simpler models", *_simpler_models(), "## Beyond the paper", *_beyond()]
+    return "\n\n".join(parts) + "\n"
+
+
+def _grid(rows):
+    return table(["t", *next(iter(rows.values()))], [[t, *row.values()] for t, row in rows.items()])
+
+
+def _mixture(shares):
+    def spell(x):
+        return x if isinstance(x, Fraction) and x.denominator < 10**4 else f"{float(x):.4f}"
+
+    return ", ".join(name if x == 1 else f"{name} × {spell(x)}" for name, x in shares.items())
+
+
+def _periods(k):
+    parts = ["Optimal proportions:", _grid(figures.proportions(k))]
+    notes = [_correction(t, k, decimals) for (t, periods), decimals in CORRECTED.items() if periods == k]
+    if k == 7:
+        low, high = (float(figures.optimum(t, 7)[0]) for t in (7, 30))
+        notes.append("- t = 3: the printed h\\* is not ours cut short, but the printed mixture's own trace.")
+        notes.append(
+            f"- The paper gives one h\\* for 7 ≤ t ≤ 30. It rises from {low:.4f} to {high:.4f} over that range."
+        )
+    parts += ["\n".join(notes)] if notes else []
+    return [*parts, "Efficiency of the symmetric design of one sequence:", _grid(figures.single_sequences(k))]
+
+
+def _correction(t, k, decimals):
+    theirs, ours = (
+        figures.rational_trace(figures.printed_mixture(t, k), t),
+        figures.rounded_optimum(t, k, decimals),
+    )
+    better = figures.rational_trace(ours, t)
+    assert better > theirs
+    shares = ", ".join(f"{name} × {float(share):g}" for name, share in ours.items())
+    return (
+        f"- t = {t}: the printed mixture lacks a class. Its trace is {theirs} = {float(theirs):.7f}, and\n"
+        f"  {shares} already gives {better} = {float(better):.7f}."
+    )
+
+
+def _verdict(failures):
+    return f"It fails at {listed(failures)}" if failures else "It holds throughout"
+
+
+def _four_periods(treatments):
+    return [
+        "The paper finds 1122 alone optimal for 2 ≤ t ≤ 30, and conjectures that it is so for every t.\n"
+        f"We checked the optimality conditions in rational arithmetic for each t from 2 to {max(treatments):,}.\n"
+        f"{_verdict(figures.where_1122_fails(treatments))}. This is a computed range, not a proof for all t."
+    ]
+
+
+def _examples():
+    rows = []
+    for t, k, subjects in [(4, 3, 36), (3, 5, 54)]:
+        design = gd.generate(t, k, method="symmetric", min_efficiency=1)
+        score = gd.verify(design).to_dict()["efficiency"]["E"]
+        rows.append(
+            [t, k, f"{design.subjects} ({subjects})", f"{score:.4f} (1)", design.construction["description"]]
+        )
+    return [
+        "The smallest universally optimal symmetric designs. The paper's third example, the cyclic design\n"
+        "for t = 5, and its designs over GF(8) and GF(9) are in the next section.",
+        table(["t", "k", "Subjects", "Efficiency", "Design"], rows),
+    ]
+
+
+def _small_designs():
+    parts = []
+    for sequence in printed.CYCLIC:
+        parts += [
+            f"Efficiencies of the cyclic construction with {sequence}:",
+            _grid(figures.cyclic(sequence)),
+        ]
+    rows = [[t, sequence, pair, f"{best:.4f}"] for (t, sequence), (pair, best) in figures.affine().items()]
+    return [
+        *parts,
+        "- t = 10: the printed E-efficiency repeats the one for t = 9. A dense least-squares fit gives ours.",
+        "The construction over GF(t):",
+        table(["t", "Sequence", "The paper's triplet", "The best triplet"], rows),
+        "The paper allows any triplet, but the choice matters. Its triplets for t = 9 are the lines of the\n"
+        "affine plane of order 3, so each pair of treatments always meets the same third one.",
+        "Our designs with t(t−1) subjects, from the catalogue, by A-efficiency. The paper's is the best of its\n"
+        "cyclic design, its design over GF(8) or GF(9), and its symmetric design on two treatments a subject.",
+        table(
+            ["t", "k", "Subjects", "The paper's", "Ours", "Ours, doubly transitive"], _ours_beside_theirs()
+        ),
+    ]
+
+
+def _ours_beside_theirs():
+    for three, two in [("112233", "111222"), ("1122333", "1112222")]:
+        for t in range(4, 11):
+            k, ways = (
+                len(three),
+                [{"method": "cyclic", "sequence": three}, {"method": "symmetric", "sequence": two}],
+            )
+            ways += [{"sequence": three, "base": "1,2,3"}] * (t in (8, 9))
+            theirs = max(figures.efficiency(t, k, **way)["A"] for way in ways)
+            ours = (
+                figures.efficiency(t, k, symmetry=symmetry)["A"] for symmetry in (None, "doubly-transitive")
+            )
+            yield [t, k, t * (t - 1), *(f"{x:.4f}" for x in (theirs, *ours))]
+
+
+def _simpler_models():
+    floors = [
+        [k, f"{figures.least_under_self_mixed(k):.5f}", floor]
+        for k, floor in printed.SELF_MIXED_FLOORS.items()
+    ]
+    rows = {pair: figures.against_neighbour_balance(*pair) for pair in printed.AGAINST_NEIGHBOUR_BALANCE}
+
+    def relative(mixture, k, *pair):
+        return (
+            rows[pair][k].ours
+            * figures.trace(mixture, k, *pair)
+            / figures.trace(figures.optimum(k, k)[1], k, *pair)
+        )
+
+    five = relative(figures.printed_mixture(5, 5), 5, "self-mixed", "direct")
+    swapped = relative({"111222": 0.52, "112233": 0.48}, 6, "self-mixed", "direct")
+    ends = [relative({name: 1}, 6, "additive", "total") for name in ("111222", "112233")]
+    return [
+        "The least efficiency of the optimal designs above for total effects under the self-and-mixed model,\n"
+        "over 2 ≤ t ≤ 30. Each printed bound holds, though the one for k = 3 is far from tight.",
+        table(["k", "Least efficiency", "Printed bound"], floors),
+        "Their efficiency relative to Williams squares, which are complete-block neighbour-balanced, with k = t:",
+        table(
+            ["Model, effect", *(f"k = {k}" for k in range(3, 8))],
+            [[", ".join(pair), *row.values()] for pair, row in rows.items()],
+        ),
+        "The tests confirm these three from the dense information matrix of the whole approximate design.",
+        f"- Self-mixed, k = 5: the printed mixture gives {five:.4f}, so the wrong mixture is not the cause. We take\n"
+        "  0.25 for a misprint.\n"
+        f"- Self-mixed, k = 6: the two proportions, swapped, give {swapped:.4f}, which may be the source of 0.33.\n"
+        f"- Additive, total, k = 6: 111222 alone gives {ends[0]:.4f} and 112233 alone {ends[1]:.4f}. 1.33 would need far\n"
+        "  more of 112233 than the optimal 0.52; we take it for a misprint.",
+    ]
+
+
+def _beyond():
+    failures = figures.where_one_run_fails(range(2, 31), range(3, 31))
+    optima = [(k, t, *figures.optimum(t, k, "additive")) for k in range(3, 9) for t in sorted({2, 3, k, 30})]
+    rows = [
+        [k, t, h if isinstance(h, Fraction) else f"{h:.7f}", _mixture(shares)] for k, t, h, shares in optima
+    ]
+    return [
+        "**One run for each treatment.** We asked whether some optimal mixture uses only sequences that never\n"
+        "return to a treatment, for each 3 ≤ k ≤ 30 and 2 ≤ t ≤ 30, with the optimum certified over all classes.\n"
+        f"{_verdict(failures)}. This too is a computed range.",
+        "**Total effects under the additive model,** for which the paper had no optimum to compare with.\n"
+        "`groupdesign optimum --model additive` gives any other size.",
+        table(["k", "t", "h*", "An optimal design"], rows),
+    ]

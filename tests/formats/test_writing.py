@@ -1,0 +1,193 @@
+import csv
+import os
+import random
+import shutil
+import subprocess
+import zipfile
+
+import openpyxl
+import pytest
+
+import groupdesign as gd
+from groupdesign.catalogue.checking import check_catalogue
+from groupdesign.catalogue.store import open_catalogue
+from tests.support import DATA
+
+AWKWARD = [
+    *[
+        "=1+1",
+        "<b>",
+        "50%_a",
+        "007",
+        "7",
+        "7.0",
+        "1e3",
+        "-1",
+        "+",
+        "-",
+        "@x",
+        "1/2",
+        "Mar-1",
+        "TRUE",
+        "NA",
+        ".",
+        "#N/A",
+    ],
+    *[
+        "a",
+        "A",
+        "a,b",
+        "a;b",
+        "a|b",
+        'say "hi"',
+        '"q"',
+        "'t",
+        "'",
+        "it's",
+        "'x'",
+        " pad ",
+        "two\nlines",
+        "tab\t",
+        "a  b",
+    ],
+    *[
+        "**bold**",
+        "`c`",
+        "\\",
+        "a\\|b",
+        "&amp;",
+        "&#65;",
+        "_x000D_",
+        "{x}~^$",
+        "[1]",
+        "---",
+        "# no",
+        "none",
+        "missing",
+    ],
+    *[
+        "subject",
+        "period",
+        "treatment",
+        "sequence",
+        "n",
+        "P1",
+        "P2",
+        "period_1",
+        "Total",
+        "I",
+        "II",
+        "A-B",
+        "ABB",
+    ],
+    *[
+        "Käse",
+        "e\u0301",
+        "α",
+        "药",
+        "１",
+        "a\xa0b",
+        "🙂",
+        "\ufeffx",
+        "x\u2028y",
+        "Treatments, exactly as in the design",
+    ],
+]
+ORIGINAL = [["=1+1", "=1+1", "007", "007"], ["=1+1", "=1+1", "Käse", "Käse"]]
+
+
+@pytest.mark.parametrize(
+    ("ending", "long"),
+    [("json", False)] + [(e, long) for e in ("csv", "tsv", "xlsx", "md") for long in (False, True)],
+)
+def test_a_design_reads_back_whatever_its_labels(tmp_path, ending, long):
+    source, path = random.Random(10), tmp_path / f"plan.{ending}"
+    for trial in range(250):
+        labels = {AWKWARD[trial % len(AWKWARD)], *source.sample(AWKWARD, source.randint(2, 4))}
+        labels, k = sorted(labels), source.randint(len(labels), 6)
+        rows = [source.choices(labels, k=k) for _ in range(source.randint(0, 4))]
+        design = gd.Design([*rows, (labels * k)[:k]])
+        design = gd.randomise(design, trial) if trial % 2 else design
+        gd.write_design(design, path, long=long)
+        again = gd.read_design(path)
+        assert (again.to_list(), again.labels) == (design.to_list(), design.labels)
+
+
+@pytest.mark.parametrize("ending", ["json", "xlsx"])
+def test_the_order_of_the_labels_is_kept(tmp_path, ending):
+    gd.write_design(gd.generate(3, 4, 6, labels=["placebo", "low", "high"]), tmp_path / f"plan.{ending}")
+    assert gd.read_design(tmp_path / f"plan.{ending}").labels == ("placebo", "low", "high")
+
+
+def test_the_long_form_is_ready_for_a_model(tmp_path):
+    gd.write_design(["AB", "BA"], tmp_path / "plan.csv", long=True)
+    lines = ["subject,period,treatment,carry_over", "1,1,A,none", "1,2,B,A", "2,1,B,none", "2,2,A,B"]
+    assert (tmp_path / "plan.csv").read_text().splitlines() == lines
+
+
+def test_spreadsheets_get_text(tmp_path):
+    for name in ("plan.csv", "plan.xlsx"):
+        gd.write_design(ORIGINAL, tmp_path / name)
+    with (tmp_path / "plan.csv").open(encoding="utf-8-sig") as stream:
+        assert list(csv.reader(stream))[1] == ["1", "'=1+1", "'=1+1", "'007", "'007"]
+    cells = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Design"][2][1:]
+    assert [(cell.value, cell.data_type) for cell in cells] == [(label, "s") for label in ORIGINAL[0]]
+    with zipfile.ZipFile(tmp_path / "plan.xlsx") as archive:
+        assert not any(b"<f>" in archive.read(name) for name in archive.namelist())
+
+
+@pytest.mark.parametrize("ending", ["csv", "json", "xlsx", "md", "tex", "html"])
+def test_a_list_records_its_seed_and_version(tmp_path, ending):
+    path = tmp_path / f"list.{ending}"
+    gd.write_design(gd.randomise(ORIGINAL, 987654), path)
+    text = (
+        str(list(openpyxl.load_workbook(path)["Design"].values))
+        if ending == "xlsx"
+        else path.read_text("utf-8")
+    )
+    assert "987654" in text
+    assert gd.__version__ in text
+
+
+def test_latex_and_markdown_escape_labels(tmp_path):
+    for name in ("plan.tex", "plan.md"):
+        gd.write_design([["<b>", "50%_a", r"\input{x}"]], tmp_path / name)
+    assert (
+        r"1 & \ensuremath{<}b\ensuremath{>} & 50\%\_a & {\textbackslash}input\{x\} \\"
+        in (tmp_path / "plan.tex").read_text()
+    )
+    assert r"| 1 | &lt;b&gt; | 50%\_a | \\input{x} |" in (tmp_path / "plan.md").read_text()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="there is no pdflatex")
+def test_latex_compiles(tmp_path):
+    labels = [label for label in AWKWARD if label.isascii() or label in ("Käse", "α")]
+    gd.write_design([labels[i : i + 2] for i in range(len(labels) - 1)], tmp_path / "plan.tex")
+    done = subprocess.run(
+        ["pdflatex", "-interaction=nonstopmode", "plan.tex"], cwd=tmp_path, capture_output=True
+    )
+    assert done.returncode == 0, done.stdout[-2000:]
+
+
+def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "plan.csv").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(gd.GroupDesignError, match="no space left"):
+        gd.write_design(ORIGINAL, tmp_path / "plan.csv")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("plan.csv", "old")]
+
+
+@pytest.mark.parametrize("path", sorted(DATA.glob("format-1/design*")), ids=lambda path: path.name)
+def test_designs_written_in_format_1_still_open(path):
+    labels = ["=1+1", "007", "Käse"]
+    assert gd.read_design(path).to_list() == [[u, u, v, v] for u in labels for v in labels if u != v]
+
+
+def test_a_catalogue_written_in_format_1_still_opens():
+    folder = DATA / "format-1" / "catalogue"
+    count, problems = check_catalogue(open_catalogue(folder))
+    assert (count, problems) == (len((folder / "t03-k06.jsonl").read_text().splitlines()), [])
+    assert gd.generate(3, 6, 9, catalogue=folder).construction["settings"]["catalogue"] == "t3-k6-n9"

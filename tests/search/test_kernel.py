@@ -1,0 +1,45 @@
+"""The compiled kernel against its plain twin: the whole design, fitted densely."""
+
+import numpy as np
+import pytest
+
+from groupdesign.optimality.maximin import solve
+from groupdesign.optimality.models import get_model
+from groupdesign.request import Request
+from groupdesign.search.groups import groups_for
+from groupdesign.search.layouts import layouts_for
+from groupdesign.search.runs import annealer_for
+from tests.support import PAIRS, dense_criterion
+
+
+def plain_twin(rows, request):
+    t, model = request.t, request.model
+    variance = dense_criterion(rows, t, model.name, model.effect, request.criterion)
+    return (t - 1) / (len(rows) * solve(t, request.k, model).h_star * variance)
+
+
+@pytest.mark.parametrize("criterion", "ADE")
+@pytest.mark.parametrize("pair", PAIRS)
+def test_the_kernel_equals_its_twin_at_the_start_and_after_a_walk(pair, criterion):
+    rng, singular, ways = np.random.default_rng(9), set(), set()
+    for t, k, n in [(4, 4, 12), (5, 3, 10), (6, 5, 18), (7, 4, 21)]:
+        request = Request(t, k, get_model(*pair), criterion)
+        for layout in (layout for group in groups_for(t) for layout in layouts_for(group, n, exact=True)[:1]):
+            annealer = annealer_for(request, layout)
+            start = annealer.random_start(rng)
+            stuck = np.repeat(start[:, :1], k, axis=1)
+            for base, steps in [(start, 0), (stuck, 0), (start, 2000), (stuck, 2000)]:
+                best, claimed = annealer.run(base, steps, rng, np.zeros(1, dtype=np.int64))
+                expected = plain_twin(layout.expand(best), request)
+                # The ridge leaves a singular design a trace of efficiency, and nudges the others.
+                assert claimed == pytest.approx(expected, abs=2e-5 if expected else 1e-4), layout
+                singular.add(not expected)
+            ways.add(annealer.blocks.value.dtype.kind)
+    assert singular == {True, False}
+    assert ways == {"f", "c"}
+
+
+def test_both_ways_of_trying_a_move_are_among_those_cases():
+    request = Request(7, 4, get_model("full", "total"))
+    layouts = [layout for group in groups_for(7) for layout in layouts_for(group, 21, exact=True)[:1]]
+    assert {annealer_for(request, layout).costs.low_rank for layout in layouts} == {True, False}

@@ -1,0 +1,112 @@
+import os
+import shutil
+import subprocess
+import sys
+from functools import cache
+from itertools import combinations_with_replacement, product
+
+import pytest
+
+import groupdesign as gd
+from groupdesign.optimality.models import get_model
+from groupdesign.request import Request
+from groupdesign.search.schedule import search
+from tests.support import PAIRS, ROOT, dense_criterion, rebuilt, size_of, targets
+
+
+@cache
+def every_design(t, k, n):
+    """Up to relabelling, some subject starts with treatment 0."""
+    designs = combinations_with_replacement(product(range(t), repeat=k), n)
+    return [rows for rows in designs if rows[0][0] == 0 and len({u for row in rows for u in row}) == t]
+
+
+@pytest.mark.parametrize("criterion", "ADE")
+@pytest.mark.parametrize(("model", "effect"), PAIRS)
+def test_the_search_equals_exhaustive_enumeration(model, effect, criterion):
+    estimable = 0
+    for t, k, n in [(2, 3, 5), (2, 4, 3), (3, 3, 3), (3, 4, 2)]:
+        least = min(dense_criterion(rows, t, model, effect, criterion) for rows in every_design(t, k, n))
+        options = {"method": "search", "model": model, "effect": effect, "criterion": criterion}
+        if least == float("inf"):
+            with pytest.raises(gd.NoDesignError):
+                gd.generate(t, k, n, **options)
+        else:
+            rows = gd.generate(t, k, n, **options).to_array()
+            assert dense_criterion(rows, t, model, effect, criterion) == pytest.approx(least, rel=1e-8)
+            estimable += 1
+    assert estimable >= 2
+
+
+@pytest.mark.parametrize(
+    "row", [row for row in targets() if row["subjects"] <= 16], ids=lambda row: str(size_of(row))
+)
+def test_the_smaller_targets_are_reached(row):
+    design = gd.generate(*size_of(row), use_catalogue=False)
+    assert gd.verify(design).to_dict()["efficiency"]["A"] >= row["reachable_A"] - 0.0003
+    assert rebuilt(design.construction) == sorted(map(tuple, (design.to_array() + 1).tolist()))
+
+
+def test_one_seed_gives_one_design_on_any_number_of_threads():
+    request = Request(6, 5, get_model("full", "total"), seed=3, effort=0.1)
+    found = [search(request, 17, threads=threads).recipe for threads in (1, 2, 5)]
+    assert found[0] == found[1] == found[2]
+    assert found[0].base != gd.generate(6, 5, 17, seed=4, effort=0.1).construction["base"]
+
+
+@pytest.mark.parametrize(
+    ("size", "options"),
+    [
+        ((6, 5, 18), {"symmetry": "transitive"}),
+        ((4, 6, 24), {"symmetry": "doubly-transitive"}),
+        ((6, 6, 60), {"symmetry": "doubly_transitive"}),
+        ((5, 6, 25), {"balanced": True}),
+        ((6, 6, 30), {"balanced": True, "symmetry": "transitive"}),
+    ],
+)
+def test_constraints_are_kept(size, options):
+    report = gd.verify(gd.generate(*size, method="search", effort=0.1, **options)).to_dict()
+    assert (report["subjects"], report["estimable"]) == (size[2], True)
+    assert report["group"][options.get("symmetry", "order").replace("-", "_")]
+    assert report["balance"]["strongly_balanced_on_periods"]["holds"] or "balanced" not in options
+
+
+def test_an_interruption_keeps_the_best_so_far():
+    seen = []
+
+    def progress(subjects, done, efficiency):
+        seen.append(efficiency)
+        if done > 0.05:
+            raise KeyboardInterrupt
+
+    with pytest.warns(gd.GroupDesignWarning, match="interrupted"):
+        design = gd.generate(6, 6, 23, progress=progress)
+    assert seen == sorted(seen)
+    assert gd.verify(design).to_dict()["efficiency"]["A"] >= seen[-1] - 1e-12 > 0.5
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it relies on the POSIX places for caches")
+def test_an_install_with_nowhere_to_cache_still_searches(tmp_path):
+    """A file in the place of each cache folder stops even root from writing there."""
+    shutil.copytree(
+        ROOT / "groupdesign", tmp_path / "groupdesign", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    for blocked in (tmp_path / "groupdesign" / "search" / "__pycache__", tmp_path / "home"):
+        blocked.touch()
+    places = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "home"))
+    words = [
+        sys.executable,
+        "-m",
+        "groupdesign",
+        "generate",
+        "-t",
+        "2",
+        "-k",
+        "3",
+        "-n",
+        "5",
+        "--no-catalogue",
+    ]
+    done = subprocess.run(words, cwd=tmp_path, env=os.environ | places, capture_output=True, text=True)
+    assert (done.returncode, "5 subjects" in done.stdout) == (0, True), done.stderr
+    assert done.stderr.count("Compiling the search") == 1
