@@ -58,4 +58,7 @@ def _generate(stored: object, group: PermutationGroup) -> bool:
         generators = [Permutation(generator, size=group.degree) for generator in [[], *cycles]]
     except (KeyError, TypeError, ValueError):
         return False
-    return bool(PermutationGroup(generators) == group)
+    # sympy's == can call equal groups different.
+    return all(map(group.contains, generators)) and bool(
+        PermutationGroup(generators).order() == group.order()
+    )

@@ -10,14 +10,13 @@ from ..errors import NoDesignError
 from ..files import PathLike, as_path, write_whole
 from ..formats import sentences
 from ..formats.endings import format_of
-from ..formats.sheets import Cell, Sheet, design_header, design_rows
+from ..formats.sheets import ENTRY_COLUMNS, Cell, Sheet, design_header, design_rows
 from ..formats.writers import WRITERS
 from .entries import recipe_of
 from .store import Catalogue, Entry, public
 
-_SIZES = ("id", "treatments", "periods", "subjects")
 _SCORES = ("A", "D", "E", "trace")
-_HEADER = [*_SIZES, *(f"{name}_efficiency" for name in _SCORES), "group_order", "symmetry", "method"]
+_HEADER = [*ENTRY_COLUMNS, *(f"{name}_efficiency" for name in _SCORES), "group_order", "symmetry", "method"]
 Built = list[tuple[Entry, Design]]
 
 
@@ -59,7 +58,7 @@ def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[S
             )
             for entry, design in built
         ]
-    lead = len(_SIZES if kind == "xlsx" else _HEADER)
+    lead = len(ENTRY_COLUMNS if kind == "xlsx" else _HEADER)
     header = [*_HEADER[:lead], *design_header(max(design.periods for _, design in built), long)]
     rows = (
         [*facts[:lead], *row, *[None] * (len(header) - lead - len(row))]
@@ -73,7 +72,7 @@ def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[S
 def _summary(entry: Entry, rounded: bool) -> list[Cell]:
     scores = [entry["efficiency"][name] for name in _SCORES]
     return [
-        *(entry[key] for key in _SIZES),
+        *(entry[key] for key in ENTRY_COLUMNS),
         *(float(sentences.efficiency(score)) if rounded else score for score in scores),
         entry["group"]["order"],
         sentences.symmetry(entry["group"]) or "none",
@@ -90,7 +89,7 @@ def _for_page(entry: Entry, design: Design, criterion: str) -> dict[str, Any]:
     """The design goes in as words of base-36 digits, which keeps the page small."""
     digits = np.array([np.base_repr(u + 1, 36) for u in range(design.treatments)])
     return {
-        **{key: entry[key] for key in _SIZES},
+        **{key: entry[key] for key in ENTRY_COLUMNS},
         **{key: entry["group"][key] for key in ("transitive", "doubly_transitive")},
         "order": str(entry["group"]["order"]),
         "value": entry["efficiency"][criterion],

@@ -13,6 +13,7 @@ from ..errors import GroupDesignError, GroupDesignWarning, listed, one_of
 from ..files import PathLike, as_path, read_bytes, read_stream
 from .json_files import design_from_record
 from .reader.decoding import to_utf8
+from .reader.exports import several_designs, without_summary
 from .reader.long import find_columns, read_long
 from .reader.subjects import Choices, settle
 from .reader.tables import NO_DESIGN, Table
@@ -66,7 +67,10 @@ def read_design(
 
 
 def _from_table(table: Table, choices: Choices, detail: str = "utf-8") -> Design:
-    columns = find_columns(table.head(), choices)
+    head = table.head()
+    if (rest := without_summary(table, head)) is not table:
+        table, head = rest, rest.head()
+    columns = find_columns(head, choices)
     draft = read_wide(table, choices) if columns is None else read_long(table, columns, choices)
     array, labels, names = settle(draft, choices.notes)
     kind = table.kind if detail.startswith("utf-8") else f"{table.kind} ({detail})"
@@ -111,9 +115,7 @@ def _from_json(data: bytes, choices: Choices) -> Design | None:
         return None
     if isinstance(value, list) and value and isinstance(value[0], dict) and "design" in value[0]:
         if len(value) > 1:
-            raise GroupDesignError(
-                f"the file is a catalogue of {len(value)} designs; `catalogue show ID -o FILE` writes one"
-            )
+            raise several_designs()
         value = value[0]
     if isinstance(value, dict):
         if "design" not in value:

@@ -10,6 +10,8 @@ Cell = str | int | float | None
 
 # The heading over the exact labels in a workbook, and the sheet that holds them.
 ABOUT, LABELS = "About", "Treatments, exactly as in the design"
+# The first columns of each table of an exported catalogue.
+ENTRY_COLUMNS = ("id", "treatments", "periods", "subjects")
 
 
 @dataclass(frozen=True)

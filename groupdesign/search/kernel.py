@@ -170,7 +170,7 @@ def anneal(blocks: Blocks, slots: Slots, space: Space, memory: Memory, walk: Wal
         limit = current * (1 + allowance + 1e-10)
         # Most moves fail on their classes alone. The first test is the exact bound; the second
         # supposes that better balance cannot repay a loss far above the design's present shortfall.
-        shortfall = math.sqrt(max(1 - walk.ideal / current, 0.0))
+        shortfall = math.sqrt(max(current / walk.ideal - 1, 0.0))
         if (
             bound + share * rise + 1e-5
         ) * limit < walk.ideal or -rise > allowance / share + _SCREEN * shortfall:

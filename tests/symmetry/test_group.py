@@ -24,7 +24,8 @@ def test_the_group_equals_brute_force_and_subgroup_search():
         kept = {images for images in permutations(range(t)) if keeps(images, rows)}
         group, facts = gd.symmetry_group(rows), describe_group(gd.Design(rows))
         assert {tuple(g.array_form) for g in group.generate()} == kept
-        assert group == SymmetricGroup(t).subgroup_search(lambda g, rows=rows: keeps(g.array_form, rows))
+        searched = SymmetricGroup(t).subgroup_search(lambda g, rows=rows: keeps(g.array_form, rows))
+        assert set(group.generate()) == set(searched.generate())
         assert facts["order"] == len(kept)
         assert facts["transitive"] == (len({images[0] for images in kept}) == t)
         assert facts["doubly_transitive"] == (len({images[:2] for images in kept}) == t * (t - 1))

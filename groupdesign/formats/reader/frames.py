@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import GroupDesignError
 from ..cells import is_missing
-from .names import Numbered, family, has_role, numbered, rank
+from .names import Numbered, family, has_role, is_written_header, numbered, rank
 from .subjects import Choices
 from .tables import NO_DESIGN, SAMPLE, Grid, Table, is_comment
 from .words import are_sequences, split_word
@@ -130,6 +130,8 @@ class _Sample:
         return all(map(self.is_own, cells)) and (bracketed or (not self.rows[i][0] and self.is_prose(i)))
 
     def header_row(self, choices: Choices) -> int | None:
+        if is_written_header(self.rows[0]):
+            return 0
         titles = self.skip(range(len(self.rows)))
         scores = [self._heading_score(i, i <= titles, choices) for i in range(min(_MARGIN, len(self.rows)))]
         if max(scores) > 0:

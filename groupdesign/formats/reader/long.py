@@ -1,7 +1,6 @@
 """Long tables: a row for each subject and period."""
 
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +9,13 @@ from ...design import Integers
 from ...errors import MAX_SUBJECTS, GroupDesignError, listed
 from ..cells import is_missing, text_of
 from .crowds import check_long
-from .names import family, find_column, no_such_column, period_numbers
+from .names import family, find_column, is_written_header, no_such_column, period_numbers
 from .subjects import GAP, Choices, Draft, check_numbering, check_periods, contradiction, treatments_in
-from .tables import TOO_MANY, Grid, Table, is_comment, load
+from .tables import TOO_MANY, Grid, Head, Table, is_comment, load
 from .words import are_sequences, spelled_with
 
 _ROLES = ("subject", "period", "treatment")
 _HEADER_ROWS = 60
-Head = Sequence[tuple[int, list[str]]]
 
 
 class Columns(NamedTuple):
@@ -40,11 +38,7 @@ def find_columns(head: Head, choices: Choices) -> Columns | None:
     if all(name and name.isdecimal() for name in wanted.values()):
         return _by_number(rows, [str(name) for name in wanted.values()])
     # Below the header of a wide table, even "subject" and "period" are only treatments.
-    wide = (
-        i + 1
-        for i, (_, row) in enumerate(rows)
-        if row[:2] in (["subject", "period_1"], ["subject", "period 1"])
-    )
+    wide = (i + 1 for i, (_, row) in enumerate(rows) if is_written_header(row))
     leading = rows[: min(next(wide, _HEADER_ROWS), _HEADER_ROWS)]
     found = [{role: find_column(role, row, wanted[role]) for role in _ROLES} for _, row in leading]
     scores = [len(set(places.values()) - {None}) for places in found]

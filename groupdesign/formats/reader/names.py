@@ -69,6 +69,11 @@ def has_role(name: str) -> bool:
     return any(rank(role, name) is not None for role in _ROLES)
 
 
+def is_written_header(row: Sequence[str]) -> bool:
+    """Whether a row opens like the header of the wide tables that groupdesign writes."""
+    return len(row) > 1 and row[0] == "subject" and row[1] in ("period_1", "period 1")
+
+
 def names_people(name: str) -> bool:
     """Whether a heading surely names subjects, where ``id`` might only number the rows."""
     place = rank("subject", name)

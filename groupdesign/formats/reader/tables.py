@@ -18,6 +18,8 @@ MOST_CELLS = (MAX_SUBJECTS + 100) * (MAX_PERIODS + 6)
 SAMPLE = 300
 _CHUNK = 500
 
+Head = list[tuple[int, list[str]]]
+
 
 @dataclass(frozen=True)
 class Table:
@@ -33,7 +35,7 @@ class Table:
     line: Callable[[int], int] = (1).__add__
     unquoted: tuple[bytes, bytes] | None = None
 
-    def head(self) -> list[tuple[int, list[str]]]:
+    def head(self) -> Head:
         """The first rows that hold anything, cleaned, each after its index."""
         filled = ((i, row) for i, row in enumerate(self.rows()) if any(row))
         rows = ((i, trimmed([clean(cell) for cell in row[:1000]])) for i, row in filled)

@@ -133,12 +133,6 @@ def _bare_columns(frame: Frame, choices: Choices) -> _Columns:
 def _named_columns(frame: Frame, header: list[str], choices: Choices) -> _Columns:
     body, wanted = frame.body, None if frame.turned else choices.subject_column
     check_periods(len(header) - 1 if len(header) > 1000 else 0, _TURN)
-    if {"id", "treatments", "periods", "subjects"} <= set(header) and len(
-        set(_sample(body, header.index("id")))
-    ) > 1:
-        raise GroupDesignError(
-            "the file is a catalogue of several designs; `catalogue show ID -o FILE` writes one"
-        )
     members = family(header)
     free = [name if j not in members else "" for j, name in enumerate(header)]
     subject = find_column("subject", header if wanted else free, wanted)
