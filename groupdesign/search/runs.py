@@ -16,8 +16,9 @@ from .layouts import Layout, Slots
 from .moves import BALANCED_MENU, FREE_MENU
 
 # Shares of worsening moves accepted: at the start of a walk, at the start of a polish, and at the end.
-_HOT, _WARM, _COLD = 0.08, 0.004, 0.0005
-_SWEEPS_PER_CYCLE = 1500
+_HOT, _WARM, _COLD = 0.25, 0.004, 0.0005
+_COOLING = 50  # The most by which that share falls in one cycle.
+_SWEEPS_PER_CYCLE = 300
 _CALL = 0.3  # What a trial or an accepted move costs before any arithmetic.
 
 
@@ -92,7 +93,7 @@ class Annealer:
             budget=float(budget),
             cycles=1 + int(sweeps / _SWEEPS_PER_CYCLE),
             hot=hot,
-            cold=_COLD,
+            cold=max(hot / _COOLING, _COLD),
             trial_cost=costs.trial,
             accept_cost=costs.accept,
             refresh_cost=costs.refresh,

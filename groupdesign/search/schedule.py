@@ -40,8 +40,8 @@ class _Result:
 
 
 def budget(request: Request) -> float:
-    """The steps that one search may take."""
-    return request.effort * 45_000 * min(request.t, 22) ** 2
+    """The steps that one search may take. From t = 7 the best designs are often narrow peaks."""
+    return request.effort * max(45_000 * min(request.t, 22) ** 2, 7_000_000 if request.t >= 7 else 0)
 
 
 def search(

@@ -46,8 +46,8 @@ def test_cyclic_arrays_are_orthogonal(t):
 @pytest.mark.parametrize("t", PRIME_POWERS)
 def test_affine_designs_are_doubly_transitive(t):
     letters = min(t, 5)
-    sequence = [*range(1, letters + 1), letters]
-    report = checked(t, letters + 1, t * (t - 1), method="affine", sequence=sequence)
+    sequence = [1, *range(1, letters + 1)]
+    report = checked(t, letters + 1, t * (t - 1), method="affine", sequence=sequence, model="none")
     assert report["group"]["doubly_transitive"]
     assert report["balance"]["orthogonal_array"]["holds"]
 
