@@ -32,7 +32,9 @@ def command(*arguments, cap=None):
     with tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
         words = [sys.executable, "-m", "groupdesign", *map(str, arguments)]
-        child = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=errors, preexec_fn=limit)
+        # An installed package has its bytecode, so a checkout must be allowed to keep it too.
+        env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+        child = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=errors, preexec_fn=limit, env=env)
         _, status, usage = os.wait4(child.pid, 0)
         seconds = time.perf_counter() - start
         errors.seek(0)

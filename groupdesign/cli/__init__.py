@@ -3,6 +3,7 @@
 Commands import the library inside their bodies, so that ``--help`` loads nothing numerical.
 """
 
+import gc
 import os
 import sys
 
@@ -15,6 +16,8 @@ def main() -> None:
     """Run the command, and turn every failure that a user can cause into a message and an exit status."""
     # A BLAS thread reserves address space whether or not it is used, and the search has threads of its own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading the libraries makes a great many objects that last. Sweeping them, then and at exit, is wasted.
+    gc.set_threshold(100_000)
     prepare_streams()
     try:
         app(prog_name="groupdesign")
@@ -27,3 +30,5 @@ def main() -> None:
     except MemoryError:
         tell("Error: there is not enough memory for a design of this size")
         sys.exit(2)
+    finally:
+        gc.freeze()
