@@ -75,6 +75,12 @@ def listed(items: Iterable[object], last: str = "and", most: int = 8) -> str:
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def effect_in_words(model: str, effect: str) -> str:
+    if model == "none":
+        return "treatment effects with no carry-over"
+    return f"{effect} effects under the {model} model"
+
+
 def counted(number: int, noun: str) -> str:
     """A number with its noun: ``1 subject``, ``2 subjects``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

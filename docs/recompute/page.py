@@ -52,7 +52,8 @@ def _periods(k):
         low, high = (float(figures.optimum(t, 7)[0]) for t in (7, 30))
         notes.append("- t = 3: the printed h\\* is not ours cut short, but the printed mixture's own trace.")
         notes.append(
-            f"- The paper gives one h\\* for 7 ≤ t ≤ 30. It rises from {low:.4f} to {high:.4f} over that range."
+            "- The paper gives one h\\* for 7 ≤ t ≤ 30. "
+            f"It rises from {low:.4f} to {high:.4f} over that range."
         )
     parts += ["\n".join(notes)] if notes else []
     return [*parts, "Efficiency of the symmetric design of one sequence:", _grid(figures.single_sequences(k))]
@@ -79,7 +80,8 @@ def _verdict(failures):
 def _four_periods(treatments):
     return [
         "The paper finds 1122 alone optimal for 2 ≤ t ≤ 30, and conjectures that it is so for every t.\n"
-        f"We checked the optimality conditions in rational arithmetic for each t from 2 to {max(treatments):,}.\n"
+        "We checked the optimality conditions in rational arithmetic "
+        f"for each t from 2 to {max(treatments):,}.\n"
         f"{_verdict(figures.where_1122_fails(treatments))}. This is a computed range, not a proof for all t."
     ]
 
@@ -114,8 +116,9 @@ def _small_designs():
         table(["t", "Sequence", "The paper's triplet", "The best triplet"], rows),
         "The paper allows any triplet, but the choice matters. Its triplets for t = 9 are the lines of the\n"
         "affine plane of order 3, so each pair of treatments always meets the same third one.",
-        "Our designs with t(t−1) subjects, from the catalogue, by A-efficiency. The paper's is the best of its\n"
-        "cyclic design, its design over GF(8) or GF(9), and its symmetric design on two treatments a subject.",
+        "Our designs with t(t−1) subjects, from the catalogue, by A-efficiency. The paper's is the best of\n"
+        "its cyclic design, its design over GF(8) or GF(9), and its symmetric design on two treatments\n"
+        "a subject.",
         table(
             ["t", "k", "Subjects", "The paper's", "Ours", "Ours, doubly transitive"], _ours_beside_theirs()
         ),
@@ -155,20 +158,22 @@ def _simpler_models():
     swapped = relative({"111222": 0.52, "112233": 0.48}, 6, "self-mixed", "direct")
     ends = [relative({name: 1}, 6, "additive", "total") for name in ("111222", "112233")]
     return [
-        "The least efficiency of the optimal designs above for total effects under the self-and-mixed model,\n"
-        "over 2 ≤ t ≤ 30. Each printed bound holds, though the one for k = 3 is far from tight.",
+        "The least efficiency of the optimal designs above for total effects under the self-and-mixed\n"
+        "model, over 2 ≤ t ≤ 30. Each printed bound holds, though the one for k = 3 is far from tight.",
         table(["k", "Least efficiency", "Printed bound"], floors),
-        "Their efficiency relative to Williams squares, which are complete-block neighbour-balanced, with k = t:",
+        "Their efficiency relative to Williams squares, which are complete-block neighbour-balanced,\n"
+        "with k = t:",
         table(
             ["Model, effect", *(f"k = {k}" for k in range(3, 8))],
             [[", ".join(pair), *row.values()] for pair, row in rows.items()],
         ),
         "The tests confirm these three from the dense information matrix of the whole approximate design.",
-        f"- Self-mixed, k = 5: the printed mixture gives {five:.4f}, so the wrong mixture is not the cause. We take\n"
-        "  0.25 for a misprint.\n"
-        f"- Self-mixed, k = 6: the two proportions, swapped, give {swapped:.4f}, which may be the source of 0.33.\n"
-        f"- Additive, total, k = 6: 111222 alone gives {ends[0]:.4f} and 112233 alone {ends[1]:.4f}. 1.33 would need far\n"
-        "  more of 112233 than the optimal 0.52; we take it for a misprint.",
+        f"- Self-mixed, k = 5: the printed mixture gives {five:.4f}, so the wrong mixture is not the cause.\n"
+        "  We take 0.25 for a misprint.\n"
+        f"- Self-mixed, k = 6: the two proportions, swapped, give {swapped:.4f}, which may be the source\n"
+        "  of 0.33.\n"
+        f"- Additive, total, k = 6: 111222 alone gives {ends[0]:.4f} and 112233 alone {ends[1]:.4f}. 1.33\n"
+        "  would need far more of 112233 than the optimal 0.52; we take it for a misprint.",
     ]
 
 
@@ -179,9 +184,9 @@ def _beyond():
         [k, t, h if isinstance(h, Fraction) else f"{h:.7f}", _mixture(shares)] for k, t, h, shares in optima
     ]
     return [
-        "**One run for each treatment.** We asked whether some optimal mixture uses only sequences that never\n"
-        "return to a treatment, for each 3 ≤ k ≤ 30 and 2 ≤ t ≤ 30, with the optimum certified over all classes.\n"
-        f"{_verdict(failures)}. This too is a computed range.",
+        "**One run for each treatment.** We asked whether some optimal mixture uses only sequences that\n"
+        "never return to a treatment, for each 3 ≤ k ≤ 30 and 2 ≤ t ≤ 30, with the optimum certified over\n"
+        f"all classes. {_verdict(failures)}. This too is a computed range.",
         "**Total effects under the additive model,** for which the paper had no optimum to compare with.\n"
         "`groupdesign optimum --model additive` gives any other size.",
         table(["k", "t", "h*", "An optimal design"], rows),

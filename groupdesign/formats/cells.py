@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 _SPACE = " \t\r\n\v\f\x1a\x85\xa0\u2002\u2003\u2007\u2009\u200a\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 _WHOLE = re.compile(r"-?[0-9]{1,15}(\.0+|,00?)|-?[0-9](\.[0-9]+)?[eE][+-][0-9]{1,2}|-?[0-9]\.[0-9]+[eE][0-9]")
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _MISSING = {"", ".", "-", "--", "–", "—", "?", "NA", "na", "<NA>", "NaN", "nan", "NULL"}
 _MISSING_WORDS = {"n/a", "n.a.", "missing", "dropout", "withdrawn"}
 _SHEET_ERROR = re.compile(r"#(N/A|NV|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")
@@ -42,6 +43,11 @@ def clean(cell: str) -> str:
     return cell
 
 
+def folded(label: str) -> str:
+    """What labels share when they differ only in case, or in the full-width letters of East Asian typing."""
+    return label.translate(_NARROW).casefold()
+
+
 def is_missing(cell: str) -> bool:
     return cell in _MISSING or cell.lower() in _MISSING_WORDS or bool(_SHEET_ERROR.fullmatch(cell))
 
@@ -64,11 +70,11 @@ def fragile(labels: Sequence[str]) -> set[str]:
     >>> sorted(fragile(["=1+1", "007", "NA", "low", "12", "a", "A"]))
     ['007', '=1+1', 'A', 'NA', 'a']
     """
-    cases = Counter(label.casefold() for label in labels)
+    cases = Counter(map(folded, labels))
     return {
         label
         for label in labels
-        if cases[label.casefold()] > 1
+        if cases[folded(label)] > 1
         or clean(label) != label
         or is_missing(label)
         or (_CONVERTED.fullmatch(label) and not _PLAIN_NUMBER.fullmatch(label))

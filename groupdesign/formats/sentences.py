@@ -3,7 +3,7 @@
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
-from ..errors import counted, listed
+from ..errors import counted, effect_in_words, listed
 
 if TYPE_CHECKING:
     from ..design import Design
@@ -74,12 +74,7 @@ def orbits(group: Facts) -> str:
 
 
 def aim(model: str, effect: str, period_effects: bool) -> str:
-    what = (
-        "treatment effects with no carry-over"
-        if model == "none"
-        else f"{effect} effects under the {model} model"
-    )
-    return f"{what}, {'with' if period_effects else 'without'} period effects"
+    return f"{effect_in_words(model, effect)}, {'with' if period_effects else 'without'} period effects"
 
 
 def model_name(row: Facts) -> str:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..design import Integers
-from ..errors import GroupDesignError, one_of
+from ..errors import GroupDesignError, effect_in_words, one_of
 
 MODELS = ("full", "self-mixed", "additive", "none")
 EFFECTS = ("total", "direct")
@@ -49,9 +49,7 @@ class Model:
         return self.target == _REPEAT
 
     def __str__(self) -> str:
-        if self.name == "none":
-            return "treatment effects with no carry-over"
-        return f"{self.effect} effects under the {self.name} model"
+        return effect_in_words(self.name, self.effect)
 
 
 _DIRECT = Term(1, 1, 1, 0)

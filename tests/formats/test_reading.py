@@ -421,3 +421,15 @@ def test_any_bytes_give_a_design_or_our_error(tmp_path):
         except gd.GroupDesignError as error:
             outcomes.add(not str(error))
     assert outcomes == {True, False}
+
+
+def test_a_stray_byte_does_not_turn_utf8_into_another_encoding():
+    data = "P1,P2\nKäse,Müsli\nMüsli,Käse\n".encode() + b"Brot\xa0,Brot\n"
+    with pytest.raises(gd.GroupDesignError, match="line 4 is not valid utf-8"):
+        gd.read_design(io.BytesIO(data))
+
+
+def test_full_width_letters_are_the_same_treatment():
+    with pytest.warns(gd.GroupDesignWarning, match="A = Ａ"):
+        design = gd.read_design(io.StringIO("P1,P2\nA,B\nB,Ａ\nA,B\n"))
+    assert design.to_list() == [["A", "B"], ["B", "A"], ["A", "B"]]

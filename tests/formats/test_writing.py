@@ -20,7 +20,7 @@ AWKWARD = [
     "tab\t", "a  b", "**bold**", "`c`", "\\", "a\\|b", "&amp;", "&#65;", "_x000D_", "{x}~^$", "[1]", "---",
     "# no", "none", "missing", "subject", "period", "treatment", "sequence", "n", "P1", "P2", "period_1",
     "Total", "I", "II", "A-B", "ABB", "Käse", "e\u0301", "α", "药", "１", "a\xa0b", "🙂", "\ufeffx",
-    "x\u2028y", "Treatments, exactly as in the design",
+    "x\u2028y", "Ａ", "Treatments, exactly as in the design",
 ]
 # fmt: on
 ORIGINAL = [["=1+1", "=1+1", "007", "007"], ["=1+1", "=1+1", "Käse", "Käse"]]

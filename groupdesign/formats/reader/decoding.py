@@ -62,6 +62,9 @@ def _guess(data: bytes, notes: list[str]) -> str:
     first = re.search(rb"[\x80-\xff]", data)
     start = data.rfind(b"\n", 0, first.start() if first else 0) + 1
     sample = data[start : start + 100_000]
+    patched = sample.decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", patched)) > 3 * patched.count("\ufffd"):
+        return "utf-8"  # With a stray byte, whose line the error will name.
     western = _decoded(sample, "cp1252")
     if western is not None and _reads_as_western(western):
         return "cp1252"

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...design import Integers, natural_key
 from ...errors import MAX_PERIODS, MAX_SUBJECTS, MAX_TREATMENTS, GroupDesignError, counted, listed
-from ..cells import is_missing, text_of
+from ..cells import folded, is_missing, text_of
 from .tables import NO_DESIGN, TOO_MANY, Grid
 from .words import spelled_with
 
@@ -81,7 +81,7 @@ def treatments_in(grid: Grid, codes: Integers, choices: Choices) -> tuple[Intege
     for cell in cells:
         if not is_missing(cell) or (cell == "-" and "+" in cells):
             exact = choices.keep_case or cell.startswith("'")
-            spellings[exact, text_of(cell) if exact else cell.casefold()].append(cell)
+            spellings[exact, text_of(cell) if exact else folded(cell)].append(cell)
     label_of: dict[str, str] = {}
     for group in spellings.values():
         if len(group) > 1:
@@ -91,7 +91,8 @@ def treatments_in(grid: Grid, codes: Integers, choices: Choices) -> tuple[Intege
         " = ".join(group) for (exact, _), group in spellings.items() if len(group) > 1 and not exact
     ]:
         choices.notes.append(
-            f"labels that differ only in case are one treatment ({listed(merged)}); --keep-case parts them"
+            f"labels that differ only in case or width are one treatment ({listed(merged)}); "
+            "--keep-case parts them"
         )
     labels = sorted(set(label_of.values()), key=natural_key)
     if len(labels) > MAX_TREATMENTS:
