@@ -10,27 +10,9 @@ import groupdesign as gd
 from tests.support import DATA, ROOT, run
 
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX pipes, signals or terminals")
-KEYS = {
-    "format",
-    "treatments",
-    "periods",
-    "subjects",
-    "labels",
-    "design",
-    "construction",
-    "group",
-    "balance",
-    "model",
-}
-KEYS |= {
-    "effect",
-    "period_effects",
-    "estimable",
-    "completely_symmetric",
-    "mean_pair_variance",
-    "efficiency",
-    "warnings",
-}
+KEYS = {"format", "treatments", "periods", "subjects", "labels", "design", "construction", "group", "balance"}
+KEYS |= {"model", "effect", "period_effects", "estimable", "completely_symmetric", "mean_pair_variance"}
+KEYS |= {"efficiency", "warnings"}
 
 
 def imported(*arguments):
@@ -50,20 +32,8 @@ def test_version():
 
 
 def test_generate_prints_what_python_gives_and_writes_the_file(tmp_path):
-    done = run(
-        "generate",
-        "-t",
-        3,
-        "-k",
-        4,
-        "-n",
-        6,
-        "--labels",
-        'a, "b, c",d',
-        "--json",
-        "-o",
-        tmp_path / "plan.csv",
-    )
+    size = ["-t", 3, "-k", 4, "-n", 6]
+    done = run("generate", *size, "--labels", 'a, "b, c",d', "--json", "-o", tmp_path / "plan.csv")
     design = gd.generate(3, 4, 6, labels=["a", "b, c", "d"])
     assert json.loads(done.stdout) == gd.verify(design).to_dict()
     assert set(json.loads(done.stdout)) >= KEYS
@@ -116,18 +86,7 @@ def test_verify_reads_the_list_that_randomise_prints(tmp_path, labels):
 
 
 def test_catalogue_filters():
-    filters = [
-        "-t",
-        "4-5",
-        "-k",
-        6,
-        "--max-subjects",
-        20,
-        "--min-efficiency",
-        0.98,
-        "--symmetry",
-        "transitive",
-    ]
+    filters = ["-t4-5", "-k6", "--max-subjects=20", "--min-efficiency=0.98", "--symmetry=transitive"]
     expected = [
         entry
         for entry in json.loads(run("catalogue", "list", "--json").stdout)
@@ -187,21 +146,7 @@ def test_a_closed_pipe_is_quiet():
 @posix
 def test_a_terminal_shows_progress_and_ctrl_c_reports_the_best_so_far():
     screen, terminal = os.openpty()
-    words = [
-        sys.executable,
-        "-m",
-        "groupdesign",
-        "generate",
-        "-t",
-        "6",
-        "-k",
-        "6",
-        "-n",
-        "23",
-        "--effort",
-        "300",
-        "--json",
-    ]
+    words = [sys.executable, "-m", "groupdesign", "generate", "-t6", "-k6", "-n23", "--effort=300", "--json"]
     settings = {
         "cwd": ROOT,
         "env": os.environ | {"TERM": "xterm"},

@@ -94,19 +94,7 @@ def test_an_install_with_nowhere_to_cache_still_searches(tmp_path):
     for blocked in (tmp_path / "groupdesign" / "search" / "__pycache__", tmp_path / "home"):
         blocked.touch()
     places = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "home"))
-    words = [
-        sys.executable,
-        "-m",
-        "groupdesign",
-        "generate",
-        "-t",
-        "2",
-        "-k",
-        "3",
-        "-n",
-        "5",
-        "--no-catalogue",
-    ]
+    words = [sys.executable, "-m", "groupdesign", "generate", "-t2", "-k3", "-n5", "--no-catalogue"]
     done = subprocess.run(words, cwd=tmp_path, env=os.environ | places, capture_output=True, text=True)
     assert (done.returncode, "5 subjects" in done.stdout) == (0, True), done.stderr
     assert done.stderr.count("Compiling the search") == 1
