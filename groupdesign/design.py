@@ -112,6 +112,11 @@ class Design:
         rows: list[list[str]] = np.array(self._labels, dtype=object)[self._array].tolist()
         return rows
 
+    @property
+    def _names(self) -> Sequence[str | int]:
+        """What each subject is called: its name in the file that it came from, or else its number."""
+        return self._origin.subjects or range(1, self.subjects + 1)
+
     @cached_property
     def _distinct(self) -> tuple[Integers, Integers]:
         return distinct_rows(self._array)

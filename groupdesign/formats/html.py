@@ -50,8 +50,7 @@ def render(template: str, **values: Any) -> str:
 
 def _blocks(design: Design, most: int) -> list[Sequence[tuple[object, list[int]]]]:
     """The subjects in blocks of even height, which stand side by side and break cleanly between pages."""
-    names = design._origin.subjects or range(1, design.subjects + 1)
-    rows = list(zip(names, design._array[:most].tolist(), strict=False))
+    rows = list(zip(design._names, design._array[:most].tolist(), strict=False))
     width = 76 + design.periods * (14 + 7 * min(max(map(len, design.labels)), 20))
     across = max(1, 980 // width)
     count = min(across, math.ceil(len(rows) / 8)) * math.ceil(len(rows) / (30 * across))

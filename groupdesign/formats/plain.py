@@ -38,10 +38,9 @@ def columns(rows: Iterable[Sequence[object]], align: str, gap: int = 2) -> list[
 
 def subject_lines(design: "Design") -> list[str]:
     """Every subject's sequence, under the numbers of the periods."""
-    names = design._origin.subjects or range(1, design.subjects + 1)
     rows = [
         ["Subject", *range(1, design.periods + 1)],
-        *([n, *row] for n, row in zip(names, design, strict=True)),
+        *([n, *row] for n, row in zip(design._names, design, strict=True)),
     ]
     lines = columns(rows, "><")
     if max(map(len, lines)) > WIDTH:
@@ -53,9 +52,8 @@ def subject_lines(design: "Design") -> list[str]:
 
 def allocation_text(design: "Design") -> str:
     """Its title and record are comments, so that the text can be piped into ``verify``."""
-    names = design._origin.subjects or range(1, design.subjects + 1)
     header = ["Subject", *(f"P{j + 1}" for j in range(design.periods))]
-    lines = columns([header, *([name, *row] for name, row in zip(names, design, strict=True))], "><")
+    lines = columns([header, *([name, *row] for name, row in zip(design._names, design, strict=True))], "><")
     return "\n".join(
         [f"# Allocation list: {sentences.size(design)}", f"# {sentences.randomised(design)}", *lines]
     )

@@ -39,9 +39,8 @@ def design_rows(design: Design, long: bool) -> Iterator[Sequence[Cell]]:
     nothing = "none"
     while nothing in map(str.casefold, design.labels):
         nothing += "_"
-    names = design._origin.subjects
-    for i, row in enumerate(design.to_list()):
-        name = names[i] if names and names[i] != str(i + 1) else i + 1
+    for number, (called, row) in enumerate(zip(design._names, design, strict=True), 1):
+        name = number if called == str(number) else called
         if long:
             yield from ([name, j + 1, label, row[j - 1] if j else nothing] for j, label in enumerate(row))
         else:

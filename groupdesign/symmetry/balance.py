@@ -91,8 +91,7 @@ def uniform_on_subjects_witness(design: Design) -> str | None:
     t, k, rows = design.treatments, design.periods, design._array
     wrong = 0 if k % t else int(np.argmax((np.sort(rows, axis=1) != np.arange(k) // (k // t)).any(axis=1)))
     found = _uneven_counts(design.labels, np.bincount(rows[wrong], minlength=t).tolist())
-    names = design._origin.subjects
-    return found and f"subject {names[wrong] if names else wrong + 1} gets {found}"
+    return found and f"subject {design._names[wrong]} gets {found}"
 
 
 def carry_over_witness(design: Design) -> str | None:
