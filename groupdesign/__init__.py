@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING
 from .errors import GroupDesignError, GroupDesignWarning, NoDesignError
 
 if TYPE_CHECKING:
-    from .catalogue.building import build_catalogue
     from .design import Design
-    from .export import write_design
-    from .formats.reading import read_design
-    from .generation import generate
+    from .generation.building import build_catalogue
+    from .generation.generating import generate
     from .optimality.information import information_matrix
     from .optimality.maximin import optimum
-    from .randomisation import randomise
+    from .planning.randomising import randomise
+    from .reading.opening import read_design
+    from .reports.saving import write_design
+    from .reports.verification import verify
     from .symmetry.group import symmetry_group
-    from .verification import verify
 
 __version__ = "0.1.0"
 
@@ -41,15 +41,15 @@ __all__ = [
 # Loaded on first use, so that the command starts without the numerical libraries.
 _HOMES = {
     "Design": "design",
-    "build_catalogue": "catalogue.building",
-    "generate": "generation",
+    "build_catalogue": "generation.building",
+    "generate": "generation.generating",
     "information_matrix": "optimality.information",
     "optimum": "optimality.maximin",
-    "randomise": "randomisation",
-    "read_design": "formats.reading",
+    "randomise": "planning.randomising",
+    "read_design": "reading.opening",
     "symmetry_group": "symmetry.group",
-    "verify": "verification",
-    "write_design": "export",
+    "verify": "reports.verification",
+    "write_design": "reports.saving",
 }
 
 

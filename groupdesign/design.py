@@ -13,7 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import MAX_PERIODS, MAX_SUBJECTS, MAX_TREATMENTS, GroupDesignError, listed, whole_number
+from .errors import GroupDesignError
+from .limits import MAX_PERIODS, MAX_SUBJECTS, MAX_TREATMENTS, whole_number
+from .wording import listed
 
 Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
@@ -112,11 +114,6 @@ class Design:
         rows: list[list[str]] = np.array(self._labels, dtype=object)[self._array].tolist()
         return rows
 
-    @property
-    def _names(self) -> Sequence[str | int]:
-        """What each subject is called: its name in the file that it came from, or else its number."""
-        return self._origin.subjects or range(1, self.subjects + 1)
-
     @cached_property
     def _distinct(self) -> tuple[Integers, Integers]:
         return distinct_rows(self._array)
@@ -146,7 +143,7 @@ class Design:
 
     def _repr_html_(self) -> str:
         # Jupyter's hook has to live on the class; the drawing belongs to the formats.
-        from .formats.html import notebook_grid
+        from .writing.pages import notebook_grid
 
         return notebook_grid(self)
 
@@ -156,6 +153,25 @@ def from_array(array: Integers, labels: Sequence[str], origin: Origin) -> Design
     design = Design.__new__(Design)
     design._fill(array, labels, origin)
     return design
+
+
+def array_of(design: Design) -> NDArray[np.uint8]:
+    """The design's own array of treatment numbers, which must not be changed."""
+    return design._array
+
+
+def distinct_of(design: Design) -> tuple[Integers, Integers]:
+    """The different sequences, in order, and how often each occurs."""
+    return design._distinct
+
+
+def origin_of(design: Design) -> Origin:
+    return design._origin
+
+
+def names_of(design: Design) -> Sequence[str | int]:
+    """What each subject is called: its name in the file that it came from, or else its number."""
+    return design._origin.subjects or range(1, design.subjects + 1)
 
 
 def as_design(value: Design | Iterable[Iterable[object]]) -> Design:

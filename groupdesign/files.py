@@ -6,7 +6,8 @@ import stat
 from pathlib import Path
 from typing import Any
 
-from .errors import MAX_FILE_BYTES, GroupDesignError
+from .errors import GroupDesignError
+from .limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 

@@ -1,1 +1,1 @@
-"""The catalogue: look-up, building and checking."""
+"""The store of designs: look up, list, check and export."""

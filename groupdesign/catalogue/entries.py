@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..constructions.orbits import Recipe, recipe_from_dict
 from ..errors import GroupDesignError
 from ..optimality.models import get_model
-from ..request import Request
+from ..search.request import Request
 from .store import Catalogue, Entry, entry_id
 
 # Stored scores are rounded, so that a rebuild on another machine leaves the files as they were.

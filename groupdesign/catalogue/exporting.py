@@ -8,10 +8,11 @@ import numpy as np
 from ..design import Design
 from ..errors import NoDesignError
 from ..files import PathLike, as_path, write_whole
-from ..formats import sentences
-from ..formats.endings import format_of
-from ..formats.sheets import ENTRY_COLUMNS, Cell, Sheet, design_header, design_rows
-from ..formats.writers import WRITERS
+from ..wording import efficiency
+from ..writing import phrases
+from ..writing.endings import format_of
+from ..writing.sheets import ENTRY_COLUMNS, Cell, Sheet, design_header, design_rows
+from ..writing.writers import WRITERS
 from .entries import recipe_of
 from .store import Catalogue, Entry, public
 
@@ -30,7 +31,7 @@ def export_catalogue(catalogue: Catalogue, entries: list[Entry], path: PathLike,
         lines = (json.dumps(public(entry) | {"design": design.to_list()}) for entry, design in built)
         data = ("[\n" + ",\n".join(lines) + "\n]\n").encode()
     elif kind == "html":
-        from ..formats.html import render
+        from ..writing.pages import render
 
         shown = [_for_page(entry, design, catalogue.criterion) for entry, design in built]
         data = render(
@@ -73,15 +74,15 @@ def _summary(entry: Entry, rounded: bool) -> list[Cell]:
     scores = [entry["efficiency"][name] for name in _SCORES]
     return [
         *(entry[key] for key in ENTRY_COLUMNS),
-        *(float(sentences.efficiency(score)) if rounded else score for score in scores),
+        *(float(efficiency(score)) if rounded else score for score in scores),
         entry["group"]["order"],
-        sentences.symmetry(entry["group"]) or "none",
+        phrases.symmetry(entry["group"]) or "none",
         entry["construction"]["method"],
     ]
 
 
 def _about(entry: Entry) -> str:
-    group = sentences.group_summary(entry["group"])
+    group = phrases.group_summary(entry["group"])
     return f"Built by {entry['construction']['description']}. Its group has {group}."
 
 
@@ -93,7 +94,7 @@ def _for_page(entry: Entry, design: Design, criterion: str) -> dict[str, Any]:
         **{key: entry["group"][key] for key in ("transitive", "doubly_transitive")},
         "order": str(entry["group"]["order"]),
         "value": entry["efficiency"][criterion],
-        "shown": {name: sentences.efficiency(entry["efficiency"][name]) for name in _SCORES},
-        "about": f"{sentences.size(design)}. {_about(entry)}",
+        "shown": {name: efficiency(entry["efficiency"][name]) for name in _SCORES},
+        "about": f"{phrases.size(design)}. {_about(entry)}",
         "design": " ".join(map("".join, digits[design.to_array()].tolist())),
     }

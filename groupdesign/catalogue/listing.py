@@ -1,8 +1,6 @@
 """``catalogue list`` as text."""
 
-from ..errors import counted
-from ..formats import sentences
-from ..formats.plain import columns, wrap
+from ..wording import columns, counted, efficiency, wrap
 from .store import Catalogue, Entry
 
 
@@ -12,7 +10,7 @@ def listing(catalogue: Catalogue, entries: list[Entry]) -> str:
     rows = [
         [
             entry["id"],
-            sentences.efficiency(entry["efficiency"][catalogue.criterion]),
+            efficiency(entry["efficiency"][catalogue.criterion]),
             entry["group"]["order"],
             "doubly"
             if entry["group"]["doubly_transitive"]

@@ -12,9 +12,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import FORMAT, GroupDesignError, check_format, listed, one_of, positive_number
+from ..errors import GroupDesignError
 from ..files import PathLike, as_path, read_bytes, write_whole
-from ..formats.sentences import aim
+from ..limits import FORMAT, check_format, one_of, positive_number
+from ..wording import aim, listed
 
 MANIFEST = "catalogue.json"
 

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from ..catalogue.store import open_catalogue, public
-from ..errors import FORMAT, counted
+from ..limits import FORMAT
+from ..wording import counted
 from . import options as o
 from .results import check_output, deliver
 from .terminal import progress_bar, show, show_json, tell
@@ -55,7 +56,7 @@ def show_entry(
     catalogue = open_catalogue(folder)
     entry = catalogue.find(name)
     from ..catalogue.entries import recipe_of
-    from ..verification import verify
+    from ..reports.verification import verify
 
     design = recipe_of(entry).design()
     deliver(
@@ -108,7 +109,7 @@ def build(
     as_json: o.Json = False,
 ) -> None:
     """Make or improve a catalogue. If it is stopped, run it again to go on."""
-    from ..catalogue.building import build_catalogue
+    from ..generation.building import build_catalogue
 
     with progress_bar(log_steps=20) as update:
         changed = build_catalogue(

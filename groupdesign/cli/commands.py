@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .. import __version__
-from ..errors import GroupDesignError, one_of
+from ..errors import GroupDesignError
 from ..files import as_path, check_writable, write_whole
-from ..formats import sentences
+from ..limits import one_of
+from ..wording import BALANCE
 from . import catalogue
 from . import options as o
 from .results import check_output, deliver
@@ -19,7 +20,7 @@ from .terminal import progress_bar, show, show_json, tell
 if TYPE_CHECKING:
     from ..design import Design
 
-_PROPERTIES = (*sentences.BALANCE, "transitive", "doubly_transitive", "estimable")
+_PROPERTIES = (*BALANCE, "transitive", "doubly_transitive", "estimable")
 
 app = typer.Typer(
     help="Build and check cross-over designs with group actions.",
@@ -88,7 +89,7 @@ def generate(
 ) -> None:
     """Make an efficient design, and score it against the best possible."""
     check_output(output, long)
-    from .. import generation
+    from ..generation import generating as generation
 
     with progress_bar() as update:
         design = generation.generate(
@@ -112,7 +113,7 @@ def generate(
             catalogue=folder,
             progress=lambda n, done, best: update(f"Searching {n} subjects: best so far {best:.4f}", done),
         )
-    from ..verification import verify
+    from ..reports.verification import verify
 
     deliver(verify(design, model, effect, not no_period_effects), output, long, as_json)
 
@@ -175,7 +176,7 @@ def verify(
         check_writable(as_path(html))
         _keep_apart(file, html)
     design = _read(file, rows, sheet, subject_column, period_column, treatment_column, encoding, keep_case)
-    from .. import verification
+    from ..reports import verification
 
     report = verification.verify(design, model, effect, not no_period_effects)
     deliver(report, None, False, as_json)
@@ -213,17 +214,19 @@ def randomise(
     check_output(output, long)
     if output is not None:
         _keep_apart(file, output)
-    from .. import randomisation
-    from ..export import write_design
-    from ..formats import plain
-    from ..formats.json_files import design_record
+    from ..design import origin_of
+    from ..planning import randomising as randomisation
+    from ..reports import text as plain
+    from ..reports.saving import write_design
+    from ..writing.phrases import randomised
+    from ..writing.records import design_record
 
     design = _read(file, rows, sheet, subject_column, period_column, treatment_column, encoding, keep_case)
     schedule = randomisation.randomise(design, seed, relabel=not no_relabel)
-    tell(f"Read as {design._origin.read_as}")
+    tell(f"Read as {origin_of(design).read_as}")
     if output is not None:
         write_design(schedule, output, long=long)
-        tell(f"Wrote {output}. {sentences.randomised(schedule)}")
+        tell(f"Wrote {output}. {randomised(schedule)}")
     if as_json:
         show_json(design_record(schedule))
     elif output is None:
@@ -231,7 +234,7 @@ def randomise(
 
 
 def _read(file: str, *choices: Any) -> "Design":
-    from ..formats.reading import read_design
+    from ..reading.opening import read_design
 
     if file == "-" and sys.stdin is None:
         raise GroupDesignError("standard input is closed; name a file")

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import MAX_OPTIMUM_TREATMENTS, GroupDesignError, whole_number
+from ..errors import GroupDesignError
+from ..limits import MAX_OPTIMUM_TREATMENTS, whole_number
 
 
 def option(*names: str, help: str, metavar: str | None = None, panel: str | None = None) -> Any:

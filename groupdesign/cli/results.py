@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 from ..errors import GroupDesignError
 from ..files import as_path, check_writable
-from ..formats.endings import format_of
+from ..writing.endings import format_of
 from .terminal import show, show_json, tell
 
 if TYPE_CHECKING:
-    from ..formats.report import Report
+    from ..reports.report import Report
 
 
 def check_output(output: str | None, long: bool) -> None:
@@ -27,7 +27,7 @@ def deliver(report: "Report", output: str | None, long: bool, as_json: bool) -> 
     else:
         show(repr(report))
     if output is not None:
-        from ..export import write_design
+        from ..reports.saving import write_design
 
         write_design(report, output, long=long)
         tell(f"Wrote {output}")

@@ -8,13 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..design import Design, Integers, Origin, from_array
-from ..errors import (
-    MAX_GENERATED_SUBJECTS,
-    MAX_GENERATED_TREATMENTS,
-    MAX_PERIODS,
-    GroupDesignError,
-    whole_number,
-)
+from ..errors import GroupDesignError
+from ..limits import MAX_GENERATED_SUBJECTS, MAX_GENERATED_TREATMENTS, MAX_PERIODS, whole_number
 
 # A sequence of treatments, or a permutation given by the image of each treatment.
 Row = tuple[int, ...]

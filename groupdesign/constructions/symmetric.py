@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ..design import Integers
-from ..errors import listed
 from ..optimality.classes import Pattern, minimum, quadratics, spell
 from ..optimality.exact import prove
 from ..optimality.maximin import solve
 from ..optimality.models import Model
 from ..optimality.ranking import best_of_each_size
+from ..wording import listed
 from .orbits import Recipe, symmetric_generators
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
-from ..design import Design, Floats, Integers, as_design
+from ..design import Design, Floats, Integers, array_of, as_design, distinct_of
 from ..errors import GroupDesignError
 from .models import Model, cells_of, get_model, term_entries
 
@@ -33,7 +33,7 @@ def information_matrix(
     """
     design, pair = as_design(design), get_model(model, effect)
     if weights is None:
-        return CellInformation(*design._distinct, design.treatments).on_target(pair, period_effects)
+        return CellInformation(*distinct_of(design), design.treatments).on_target(pair, period_effects)
     try:
         shares = np.array(weights, dtype=float)
     except (TypeError, ValueError):
@@ -42,7 +42,7 @@ def information_matrix(
         raise GroupDesignError(
             f"weights must be {design.subjects} finite numbers, one a row, none negative and not all zero"
         )
-    rows = design._array[shares > 0]
+    rows = array_of(design)[shares > 0]
     return CellInformation(rows, shares[shares > 0], design.treatments).on_target(pair, period_effects)
 
 

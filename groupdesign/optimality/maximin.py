@@ -13,7 +13,8 @@ import numpy as np
 from scipy import optimize
 
 from ..design import Floats
-from ..errors import MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, GroupDesignError, whole_number
+from ..errors import GroupDesignError
+from ..limits import MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, whole_number
 from .best_class import best_class
 from .classes import Pattern, family, minimum, parse_pattern, pattern_of, quadratics, snap
 from .exact import prove

@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..design import Integers
-from ..errors import GroupDesignError, effect_in_words, one_of
+from ..errors import GroupDesignError
+from ..limits import one_of
+from ..wording import effect_in_words
 
 MODELS = ("full", "self-mixed", "additive", "none")
 EFFECTS = ("total", "direct")

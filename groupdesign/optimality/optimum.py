@@ -6,7 +6,7 @@ from fractions import Fraction
 from html import escape
 from typing import Any, NamedTuple
 
-from ..errors import FORMAT
+from ..limits import FORMAT
 from .classes import Pattern, spell
 from .models import Model
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..constructions.orbits import Row, orbit
 from ..design import Floats, Integers
-from ..errors import MAX_GENERATED_SUBJECTS
+from ..limits import MAX_GENERATED_SUBJECTS
 from .groups import Group
 
 

@@ -8,12 +8,12 @@ import numpy as np
 from ..design import Integers
 from ..optimality.efficiency import CRITERIA
 from ..optimality.maximin import solve
-from ..request import Request
 from .algebra import allocate
 from .blocks import Blocks, blocks_for
 from .kernel import Walk, anneal, memory_for
 from .layouts import Layout, Slots
 from .moves import BALANCED_MENU, FREE_MENU
+from .request import Request
 
 # Shares of worsening moves accepted: at the start of a walk, at the start of a polish, and at the end.
 _HOT, _WARM, _COLD = 0.25, 0.004, 0.0005

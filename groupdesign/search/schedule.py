@@ -15,11 +15,11 @@ from threadpoolctl import ThreadpoolController
 
 from ..constructions.orbits import Recipe, base_of
 from ..design import Integers
-from ..errors import counted
 from ..optimality.efficiency import EQUAL
-from ..request import Candidate, Interrupted, Progress, Request, cores
+from ..wording import counted
 from .groups import Group, groups_for, trivial
 from .layouts import Layout, free_layout, layouts_for
+from .request import Candidate, Interrupted, Progress, Request, cores
 from .runs import Annealer, annealer_for
 
 # (share of the budget, runs). The first round tries every layout; the last frees the subjects.

@@ -6,14 +6,14 @@ from itertools import combinations, permutations, product
 import networkx as nx
 import numpy as np
 
-from ..design import Design
+from ..design import Design, array_of, distinct_of, names_of
 
 Pair = tuple[int, int]
 
 
 def pair_graph(design: Design, periods: Iterable[Pair]) -> nx.DiGraph:
     """An edge v -> u, with its ``count``, wherever a subject has v and u in one of these pairs of periods."""
-    t, (rows, weights) = design.treatments, design._distinct
+    t, (rows, weights) = design.treatments, distinct_of(design)
     counts = np.zeros(t * t, dtype=np.int64)
     for earlier, later in periods:
         counts += np.bincount(rows[:, earlier].astype(np.int32) * t + rows[:, later], weights, t * t).astype(
@@ -76,7 +76,7 @@ def _uneven_counts(labels: Sequence[str], counts: Sequence[int]) -> str | None:
 
 def _period_witness(design: Design, j: int) -> str | None:
     found = _uneven_counts(
-        design.labels, np.bincount(design._array[:, j], minlength=design.treatments).tolist()
+        design.labels, np.bincount(array_of(design)[:, j], minlength=design.treatments).tolist()
     )
     return found and f"period {j + 1} has {found}"
 
@@ -88,10 +88,10 @@ def uniform_on_periods_witness(design: Design) -> str | None:
 
 def uniform_on_subjects_witness(design: Design) -> str | None:
     """Every subject should get every treatment equally often."""
-    t, k, rows = design.treatments, design.periods, design._array
+    t, k, rows = design.treatments, design.periods, array_of(design)
     wrong = 0 if k % t else int(np.argmax((np.sort(rows, axis=1) != np.arange(k) // (k // t)).any(axis=1)))
     found = _uneven_counts(design.labels, np.bincount(rows[wrong], minlength=t).tolist())
-    return found and f"subject {design._names[wrong]} gets {found}"
+    return found and f"subject {names_of(design)[wrong]} gets {found}"
 
 
 def carry_over_witness(design: Design) -> str | None:
@@ -122,7 +122,7 @@ def strong_balance_witness(design: Design) -> str | None:
 
 def orthogonal_array_witness(design: Design) -> str | None:
     """Type I, strength 2: with stretched periods merged, any two show each unequal pair equally often."""
-    rows, labels = design._distinct[0], design.labels
+    rows, labels = distinct_of(design)[0], design.labels
     kept = [j for j in range(design.periods) if j == 0 or (rows[:, j] != rows[:, j - 1]).any()]
     if len(kept) < 2:
         return "no subject ever changes treatment"

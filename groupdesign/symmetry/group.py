@@ -8,7 +8,7 @@ import igraph
 import numpy as np
 from sympy.combinatorics import Permutation, PermutationGroup
 
-from ..design import Design, Integers, as_design
+from ..design import Design, Integers, as_design, distinct_of
 
 _SYMPY_ORDER = 10**12
 _LARGE = 50_000  # Cells in the distinct sequences.
@@ -54,7 +54,7 @@ def _automorphisms(design: Design) -> tuple[list[list[int]], int]:
     The group of the first few periods contains G_d, so if its generators keep the whole design it is G_d.
     For a large design that is far quicker than the whole graph.
     """
-    t, (rows, counts) = design.treatments, design._distinct
+    t, (rows, counts) = design.treatments, distinct_of(design)
     kinds = _treatment_kinds(rows, counts, t)
     if len(set(kinds)) == t:
         return [], 1

@@ -5,9 +5,9 @@ import pytest
 
 from groupdesign.optimality.maximin import solve
 from groupdesign.optimality.models import get_model
-from groupdesign.request import Request
 from groupdesign.search.groups import groups_for
 from groupdesign.search.layouts import layouts_for
+from groupdesign.search.request import Request
 from groupdesign.search.runs import annealer_for
 from tests.support import PAIRS, dense_criterion
 

@@ -9,7 +9,7 @@ import pytest
 
 import groupdesign as gd
 from groupdesign.optimality.models import get_model
-from groupdesign.request import Request
+from groupdesign.search.request import Request
 from groupdesign.search.schedule import search
 from tests.support import PAIRS, ROOT, dense_criterion, rebuilt, size_of, targets
 

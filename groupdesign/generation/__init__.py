@@ -1,0 +1,1 @@
+"""``generate``: the request, its sources, choosing k and n; and building a catalogue."""

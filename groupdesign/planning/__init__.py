@@ -1,0 +1,1 @@
+"""Power and randomising: from a design to a trial."""

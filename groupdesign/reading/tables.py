@@ -1,0 +1,131 @@
+"""A table as a stream of rows, and as an array that holds each different cell once."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, count, islice
+from operator import itemgetter
+
+import numpy as np
+
+from ..design import Integers
+from ..errors import GroupDesignError
+from ..limits import MAX_PERIODS, MAX_SUBJECTS
+from ..writing.cells import clean, is_missing
+
+NO_DESIGN = "the file holds no design"
+TOO_MANY = f"the file has more than {MAX_SUBJECTS:,} subjects (the limit)"
+MOST_CELLS = (MAX_SUBJECTS + 100) * (MAX_PERIODS + 6)
+SAMPLE = 300
+_CHUNK = 500
+
+Head = list[tuple[int, list[str]]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """``rows()`` starts a pass over at most ``length`` rows; ``line`` numbers a row as the user sees it.
+
+    ``unquoted`` holds the text and its delimiter, if any, where each line is surely one row.
+    """
+
+    rows: Callable[[], Iterator[Sequence[str]]]
+    length: int
+    kind: str
+    unit: str = "line"
+    line: Callable[[int], int] = (1).__add__
+    unquoted: tuple[bytes, bytes] | None = None
+
+    def head(self) -> Head:
+        """The first rows that hold anything, cleaned, each after its index."""
+        filled = ((i, row) for i, row in enumerate(self.rows()) if any(row))
+        rows = ((i, trimmed([clean(cell) for cell in row[:1000]])) for i, row in filled)
+        return list(islice(((i, row) for i, row in rows if row), SAMPLE))
+
+    def where(self, *indices: int) -> str:
+        """Such as ``line 3`` or ``rows 3 and 4``."""
+        numbers = " and ".join(str(self.line(int(index))) for index in indices)
+        return f"{self.unit}{'s' * (len(indices) > 1)} {numbers}"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cell (i, j) is ``values[codes[i, j]]``, and code 0 is empty. Row i is the table's row ``index[i]``."""
+
+    codes: Integers
+    values: list[str]
+    index: Integers
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def texts(self, codes: Integers) -> list[str]:
+        return list(map(self.values.__getitem__, codes.tolist()))
+
+    def row(self, i: int) -> list[str]:
+        return trimmed(self.texts(self.codes[i]))
+
+    def take(self, rows: Integers | slice) -> "Grid":
+        return Grid(self.codes[rows], self.values, self.index[rows])
+
+    def present(self, codes: Integers) -> Integers:
+        """The different codes in an array, in order."""
+        seen = np.zeros(len(self.values), dtype=bool)
+        seen[codes] = True
+        return np.flatnonzero(seen)
+
+    def test(self, codes: Integers, holds: Callable[[str], object]) -> Integers:
+        """Apply a test to an array of cells, once for each different cell."""
+        answers = np.zeros(len(self.values), dtype=bool)
+        present = self.present(codes)
+        answers[present] = np.fromiter(map(holds, self.texts(present)), dtype=bool, count=len(present))
+        return np.asarray(answers[codes])
+
+
+def trimmed(row: list[str]) -> list[str]:
+    while row and not row[-1]:
+        row.pop()
+    return row
+
+
+def is_comment(cell: str) -> bool:
+    return cell.startswith(("#", "//", "```", "~~~")) and not is_missing(cell)
+
+
+def load(table: Table, start: int = 0, columns: Sequence[int] | None = None, most: int | None = None) -> Grid:
+    """The rows from ``start`` that hold anything. Past ``most`` different cells, it has too many subjects."""
+    numbers: defaultdict[str, int] = defaultdict(count().__next__)
+    numbers[""]
+    rows, parts, width, height = islice(table.rows(), start, None), [], 0, 0
+    while chunk := list(islice(rows, _CHUNK)):
+        lengths = set(map(len, chunk))
+        size = max(lengths) if columns is None else max(columns) + 1
+        if min(lengths) < size:
+            _check_cells(len(chunk), size)
+            chunk = [row if len(row) >= size else [*row, *[""] * (size - len(row))] for row in chunk]
+        cells = chain.from_iterable(chunk if columns is None else map(itemgetter(*columns), chunk))
+        codes = np.fromiter(map(numbers.__getitem__, cells), dtype=np.int32).reshape(len(chunk), -1)
+        filled = np.flatnonzero(codes.any(axis=1))
+        parts.append((codes[filled], (filled + start).astype(np.int32)))
+        start, height, width = start + len(chunk), height + len(filled), max(width, codes.shape[1])
+        _check_cells(height, width)
+        if most is not None and len(numbers) > most:
+            raise GroupDesignError(TOO_MANY)
+    if not height:
+        raise GroupDesignError(NO_DESIGN)
+    cleaned: defaultdict[str, int] = defaultdict(count().__next__)
+    recode = np.fromiter(map(cleaned.__getitem__, map(clean, numbers)), dtype=np.int32)
+    grid = Grid(np.zeros((height, width), np.int32), list(cleaned), np.concatenate([i for _, i in parts]))
+    while parts:
+        codes = parts.pop()[0]
+        height -= len(codes)
+        grid.codes[height : height + len(codes), : codes.shape[1]] = recode[codes]
+    kept = np.flatnonzero(grid.codes.any(axis=1))
+    return grid if len(kept) == len(grid) else grid.take(kept)
+
+
+def _check_cells(height: int, width: int) -> None:
+    if height * width > MOST_CELLS:
+        raise GroupDesignError(
+            f"the table is larger than {MAX_SUBJECTS:,} subjects by {MAX_PERIODS} periods (the limit)"
+        )

@@ -1,0 +1,66 @@
+"""Sequences written as one word: ``ABBA``, ``T1T1RR``, ``1-2-4-3``."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from ..writing.cells import text_of
+
+_SEPARATORS = (
+    r"\s*(?:-+>|=>|[→>⇒])\s*",
+    r"\s*[,;]\s*",
+    r"\s*[/|]\s*",
+    r"\s+[-–—]\s+",
+    r"\s*[-–—]\s*",
+    r"\s+",
+    "_",
+)
+_SYMBOL = re.compile(r"[^\W\d_][0-9₀-₉]*['′*]?|[0-9.?]")
+
+
+def split_word(word: str) -> list[str]:
+    """
+    >>> split_word("T1T1RR"), split_word("1-2-10"), split_word("low > high")
+    (['T1', 'T1', 'R', 'R'], ['1', '2', '10'], ['low', 'high'])
+    """
+    word = text_of(word).strip("()[]{}")
+    if word.isalpha() or word.isdecimal():
+        return list(word)
+    for separator in _SEPARATORS:
+        if len(parts := re.split(separator, word)) > 1:
+            return parts
+    if re.fullmatch(r"\w+(\.\w+){2,}", word):
+        return word.split(".")
+    symbols = _SYMBOL.findall(word)
+    return symbols if "".join(symbols) == word else [word]
+
+
+def are_sequences(words: Collection[str]) -> bool:
+    """Whether these are sequences, and not names or prose: most are long enough, and they share symbols."""
+    parts = [split_word(word) for word in set(words)]
+    if not parts or 2 * sum(len(symbols) > 1 for symbols in parts) <= len(parts):
+        return False
+    spread = Counter(symbol for symbols in parts for symbol in {symbol.casefold() for symbol in symbols})
+    if not any(re.search(r"[^\W\d_]{2}", word) and not word.isupper() for word in words):
+        return True
+    return 4 * sum(times > 1 for times in spread.values()) >= 3 * len(spread)
+
+
+def spelled_with(word: str, labels: Sequence[str]) -> list[int] | None:
+    """The numbers of the labels that a word spells, in full or by initials, if it is made of them alone."""
+    number = {label.casefold(): u for u, label in enumerate(labels)} | {
+        label: u for u, label in enumerate(labels)
+    }
+    initials = {label[0].casefold(): u for u, label in enumerate(labels) if label[0].isalpha()}
+    names = "|".join(map(re.escape, sorted(labels, key=len, reverse=True)))
+    word = text_of(word)
+    readings = [(split_word(word), number)]
+    if not re.sub(rf"{names}|[\W_]", "", word, flags=re.IGNORECASE):
+        readings.append((re.findall(names, word, flags=re.IGNORECASE), number))
+    if len(initials) == len(labels):
+        readings.append((split_word(word), initials))
+    for symbols, known in readings:
+        found = [known.get(symbol, known.get(symbol.casefold(), -1)) for symbol in symbols]
+        if len(found) > 1 and -1 not in found:
+            return found
+    return None

@@ -1,0 +1,1 @@
+"""``verify`` and ``compare``: typed facts, and their dictionary, text and page."""

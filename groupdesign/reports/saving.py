@@ -1,0 +1,46 @@
+"""``write_design``: one design, in the format that a file's name asks for."""
+
+import json
+from collections.abc import Iterable
+
+from ..design import Design, as_design, check_crossover
+from ..files import PathLike, as_path, check_size, check_writable, write_whole
+from ..writing.endings import format_of
+from ..writing.records import design_record
+from ..writing.sheets import design_sheet
+from ..writing.writers import WRITERS
+from .report import Report
+
+
+def write_design(
+    design: Design | Report | Iterable[Iterable[object]], path: PathLike, *, long: bool = False
+) -> None:
+    """Write a .csv, .tsv, .json, .xlsx, .md, .tex or .html file, whole or not at all.
+
+    ``long`` gives a row for each subject and period, with a carry-over column. An HTML page reports on the
+    full model; for another, pass the report that ``verify`` returns in place of the design.
+    """
+    target = as_path(path)
+    kind = format_of(target, long)
+    check_writable(target)
+    report = design if isinstance(design, Report) else None
+    plan = design._design if isinstance(design, Report) else check_crossover(as_design(design))
+    if kind == "html":
+        from .verification import verify
+
+        data = (report or verify(plan))._page().encode()
+    elif kind == "json":
+        data = _json_lines(design_record(plan)).encode()
+    else:
+        data = WRITERS[kind]([design_sheet(plan, long)])
+    if kind not in ("html", "latex"):
+        check_size(len(data), "the file could not be read back, as it")
+    write_whole(target, data)
+
+
+def _json_lines(record: dict[str, object]) -> str:
+    """A line for each key, and one for each subject."""
+    parts = {key: json.dumps(value) for key, value in record.items() if key != "design"}
+    assert isinstance(record["design"], list)
+    parts["design"] = "[\n    " + ",\n    ".join(map(json.dumps, record["design"])) + "\n  ]"
+    return "{\n" + ",\n".join(f'  "{key}": {parts[key]}' for key in record) + "\n}\n"

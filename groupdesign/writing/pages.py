@@ -1,0 +1,61 @@
+"""HTML pages that need nothing but themselves. The templates escape all text."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from .. import __version__
+from ..design import Design, array_of, names_of
+from . import phrases
+
+# Paul Tol's "light" scheme and then colours of Okabe and Ito, both made for colour-blind readers.
+_LIGHT = [
+    "77AADD",
+    "EE8866",
+    "EEDD88",
+    "44BB99",
+    "FFAABB",
+    "99DDFF",
+    "BBCC33",
+    "DDDDDD",
+    "AAAA00",
+    "CC79A7",
+    "E69F00",
+]
+_DARK = ["332288", "117733", "882255", "0072B2", "555555"]
+NOTEBOOK_SUBJECTS = 200
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("groupdesign.writing"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    colours = [(f"#{fill}", "#111") for fill in _LIGHT] + [(f"#{fill}", "#fff") for fill in _DARK]
+    environment.globals.update(say=phrases, version=__version__, colours=colours)
+    return environment
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+def blocks_of(design: Design, most: int) -> list[Sequence[tuple[object, list[int]]]]:
+    """The subjects in blocks of even height, which stand side by side and break cleanly between pages."""
+    rows = list(zip(names_of(design), array_of(design)[:most].tolist(), strict=False))
+    width = 76 + design.periods * (14 + 7 * min(max(map(len, design.labels)), 20))
+    across = max(1, 980 // width)
+    count = min(across, math.ceil(len(rows) / 8)) * math.ceil(len(rows) / (30 * across))
+    height = math.ceil(len(rows) / count)
+    return [rows[start : start + height] for start in range(0, len(rows), height)]
+
+
+def notebook_grid(design: Design) -> str:
+    return render("notebook.html", design=design, blocks=blocks_of(design, NOTEBOOK_SUBJECTS))
