@@ -13,14 +13,16 @@ if TYPE_CHECKING:
     from .generation.building import build_catalogue
     from .generation.generating import generate
     from .optimality.information import information_matrix
-    from .optimality.maximin import optimum
+    from .optimality.optimum import optimum
+    from .planning.powering import power
     from .planning.randomising import randomise
     from .reading.opening import read_design
+    from .reports.comparison import compare
     from .reports.saving import write_design
     from .reports.verification import verify
     from .symmetry.group import symmetry_group
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Design",
@@ -28,9 +30,11 @@ __all__ = [
     "GroupDesignWarning",
     "NoDesignError",
     "build_catalogue",
+    "compare",
     "generate",
     "information_matrix",
     "optimum",
+    "power",
     "randomise",
     "read_design",
     "symmetry_group",
@@ -42,9 +46,11 @@ __all__ = [
 _HOMES = {
     "Design": "design",
     "build_catalogue": "generation.building",
+    "compare": "reports.comparison",
     "generate": "generation.generating",
     "information_matrix": "optimality.information",
-    "optimum": "optimality.maximin",
+    "optimum": "optimality.optimum",
+    "power": "planning.powering",
     "randomise": "planning.randomising",
     "read_design": "reading.opening",
     "symmetry_group": "symmetry.group",

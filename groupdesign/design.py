@@ -8,13 +8,14 @@ import numbers
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .errors import GroupDesignError
-from .limits import MAX_PERIODS, MAX_SUBJECTS, MAX_TREATMENTS, whole_number
+from .limits import MAX_PERIODS, MAX_SUBJECTS, MAX_TREATMENTS, as_list, split_commas, whole_number
 from .wording import listed
 
 Integers = NDArray[np.integer[Any]]
@@ -25,20 +26,67 @@ _LONGEST_LABEL = 1000
 _ROWS_SHOWN = 60
 
 
+class LargerSize(NamedTuple):
+    subjects: int
+    efficiency: float | None
+    variance_ratio: float
+
+
+class Option(NamedTuple):
+    """Another design that the same call could have given."""
+
+    periods: int
+    subjects: int
+    efficiency: float | None
+    variance: float | None
+    symmetry: str
+
+
+class Powered(NamedTuple):
+    """The power that a design was sized for, as ``power`` gives it and in a sentence."""
+
+    record: Mapping[str, Any]
+    sentence: str
+
+
+class Choice(NamedTuple):
+    """What ``generate`` weighed: more subjects, other numbers of periods, more symmetry, and the power.
+
+    ``doubly_transitive`` is the A-efficiency of such a design of the same size, under the assumptions
+    ``under``.
+    """
+
+    larger_sizes: tuple[LargerSize, ...] = ()
+    by_periods: tuple[Option, ...] = ()
+    doubly_transitive: float = 0.0
+    power: Powered | None = None
+    under: object = None
+
+
 class Origin(NamedTuple):
-    """Where a design came from. It is reported, but takes no part in comparing designs."""
+    """Where a design came from. It is reported, but takes no part in comparing designs.
+
+    With ``keep_labels`` the treatments play different parts, and the subjects at the places ``enrolled``
+    already have their sequences. ``columns`` go beside a list's subjects. Where a file had gaps,
+    ``observed`` has every subject, with -1 for a gap; numbers from t on are treatments of those left out.
+    """
 
     construction: Mapping[str, Any] | None = None
     read_as: str | None = None
     subjects: Sequence[str] | None = None
     warnings: tuple[str, ...] = ()
     randomisation: Mapping[str, Any] | None = None
-    larger_sizes: tuple[Mapping[str, Any], ...] = ()
+    keep_labels: bool = False
+    enrolled: tuple[int, ...] = ()
+    columns: tuple[tuple[str, Sequence[str | int]], ...] = ()
+    observed: Integers | None = None
+    choice: Choice = Choice()
 
 
 class Design:
     """An exact cross-over design, given as one row of treatment labels for each subject.
 
+    A table with headings (pandas, polars, a list of dictionaries) is read as a file would be.
     Labels become strings. They are numbered in natural order, or in the order of ``labels``.
     Designs are immutable, and equal when every subject gets the same labels in the same order.
 
@@ -54,6 +102,14 @@ class Design:
     _origin: Origin
 
     def __init__(self, rows: Iterable[Iterable[object]], labels: Iterable[object] | None = None) -> None:
+        if has_headings(rows := _peeked(rows)):
+            from .reading.opening import read_design  # Only the reader can tell what each column is.
+
+            read = read_design(rows, keep_case=True)
+            if labels is None:
+                self._fill(read._array, read._labels, read._origin)
+                return
+            rows = read.to_list()
         table = _as_table(rows)
         found = {label for row in table for label in row}
         whole_number("the number of treatments", len(found), 1, MAX_TREATMENTS)
@@ -113,6 +169,14 @@ class Design:
         """A new list of labels for each subject."""
         rows: list[list[str]] = np.array(self._labels, dtype=object)[self._array].tolist()
         return rows
+
+    def to_frame(self, long: bool = False) -> Any:
+        """A pandas DataFrame with the columns of a CSV file: a row for each subject, or for each subject and
+        period.
+        """
+        from .writing.frames import design_frame
+
+        return design_frame(self, bool(long))
 
     @cached_property
     def _distinct(self) -> tuple[Integers, Integers]:
@@ -232,6 +296,24 @@ def _label(value: object) -> str:
     raise GroupDesignError(f"a treatment must be a string or a number; got {type(value).__name__}")
 
 
+def has_headings(rows: Any) -> bool:
+    """Whether this is a table whose columns have names, other than the numbers that a frame gives
+    by default.
+    """
+    if isinstance(rows, Sequence) and not isinstance(rows, str | bytes):
+        return bool(rows) and isinstance(rows[0], Mapping)
+    names = getattr(rows, "columns", ())
+    return not all(re.fullmatch(r"(column_)?[0-9]+", str(name)) for name in names)
+
+
+def _peeked(rows: Any) -> Any:
+    """An iterator of dictionaries as a list, and any other as it was."""
+    if not isinstance(rows, Iterator):
+        return rows
+    head = list(islice(rows, 1))
+    return [*head, *rows] if has_headings(head) else chain(head, rows)
+
+
 def _as_table(rows: Any) -> list[list[str]]:
     if hasattr(rows, "__array__"):  # Iterating over a data frame would give its column names.
         rows = np.asarray(rows).tolist()
@@ -241,7 +323,7 @@ def _as_table(rows: Any) -> list[list[str]]:
         )
     table: list[list[str]] = []
     for number, row in enumerate(rows, 1):
-        if not isinstance(row, Iterable):
+        if not isinstance(row, Iterable) or isinstance(row, Mapping):
             raise GroupDesignError(f"row {number} must be a sequence of treatments; got {row!r}")
         table.append([_label(value) for value in row])
         if len(table[-1]) != len(table[0]):
@@ -253,3 +335,26 @@ def _as_table(rows: Any) -> list[list[str]]:
     if not table or not table[0]:
         raise GroupDesignError("a design needs at least one subject and one period")
     return table
+
+
+def numbered_labels(t: int) -> tuple[str, ...]:
+    """The names of treatments that have no others."""
+    return tuple(str(u + 1) for u in range(t))
+
+
+def treatment_number(name: str, value: object, labels: Sequence[str]) -> int:
+    """The number of the treatment that the argument ``name`` gives by its label."""
+    try:
+        text = _label(value)
+    except GroupDesignError:
+        text = repr(value)
+    for spelling in (text, text.strip()):
+        if spelling in labels:
+            return labels.index(spelling)
+    raise GroupDesignError(f"{name} must be one of the treatments, {listed(labels, 'or')}; got {text!r}")
+
+
+def treatment_numbers(name: str, value: object, labels: Sequence[str]) -> tuple[int, ...]:
+    """The same for a list. Text that is no label is taken as labels with commas between them."""
+    items = split_commas(name, value) if isinstance(value, str) and value not in labels else as_list(value)
+    return tuple(treatment_number(name, item, labels) for item in items)

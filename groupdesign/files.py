@@ -3,6 +3,7 @@
 import os
 import secrets
 import stat
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -34,15 +35,17 @@ def read_stream(stream: Any) -> bytes:
     return data
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limited: bool = True) -> bytes:
     try:
         if path.is_dir():
             raise GroupDesignError(f"cannot read {path}: it is a folder, not a file")
+        if not limited:
+            return path.read_bytes()
         check_size(path.stat().st_size)
         with path.open("rb") as stream:
             return read_stream(stream)
     except OSError as error:
-        raise GroupDesignError(f"cannot read {path}: {_cause(error)}") from None
+        raise GroupDesignError(f"cannot read {path}: {cause_of(error)}") from None
 
 
 def check_writable(path: Path) -> None:
@@ -55,32 +58,45 @@ def check_writable(path: Path) -> None:
         if not os.access(path if path.exists() else path.parent, os.W_OK):
             raise GroupDesignError(f"cannot write {path}: permission denied")
     except OSError as error:
-        raise GroupDesignError(f"cannot write {path}: {_cause(error)}") from None
+        raise GroupDesignError(f"cannot write {path}: {cause_of(error)}") from None
 
 
-def write_whole(path: Path, data: bytes) -> None:
-    """Write beside the file and then rename, so that a failure or a kill leaves the old file as it was."""
+def is_stream(path: Path) -> bool:
+    """Whether it is a pipe, a device, or this program's own output, none of which may be replaced."""
+    try:
+        found = path.stat()
+        return not stat.S_ISREG(found.st_mode) or (path.is_symlink() and os.path.samestat(found, os.fstat(1)))
+    except OSError:
+        return False
+
+
+def write_whole(path: Path, data: bytes, like: Path | None = None) -> None:
+    """Write beside the file and then rename, so that a failure or a kill leaves the old file as it was.
+
+    The new file has the permissions of the old, or of the file that it is to be ``like``.
+    """
     check_writable(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".groupdesign-{secrets.token_hex(6)}.tmp")
     try:
-        if target.exists() and not target.is_file():  # A pipe or a device must not be replaced.
-            target.write_bytes(data)
+        if is_stream(path):
+            with path.open("ab") as stream:
+                stream.write(data)
             return
-        with draft.open("xb") as stream:
-            try:
+        try:
+            with draft.open("xb") as stream:
                 stream.write(data)
                 stream.flush()
                 os.fsync(stream.fileno())
-                stream.close()
-                if target.exists():
-                    draft.chmod(stat.S_IMODE(target.stat().st_mode))
-                os.replace(draft, target)
-            finally:
-                draft.unlink(missing_ok=True)
+            if (like or target).exists():
+                draft.chmod(stat.S_IMODE((like or target).stat().st_mode))
+            os.replace(draft, target)
+        finally:  # Only now is the draft closed, and Windows cannot unlink an open file.
+            with suppress(OSError):
+                draft.unlink()
     except OSError as error:
-        raise GroupDesignError(f"cannot write {path}: {_cause(error)}") from None
+        raise GroupDesignError(f"cannot write {path}: {cause_of(error)}") from None
 
 
-def _cause(error: OSError) -> str:
+def cause_of(error: OSError) -> str:
     return (error.strerror or str(error)).lower()

@@ -1,8 +1,10 @@
 """The stated limits, and the checks of arguments against them."""
 
+import csv
 import math
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from .errors import GroupDesignError
 from .wording import listed
@@ -19,6 +21,13 @@ MAX_EFFORT = 10_000
 
 # The version of every stored and printed JSON form.
 FORMAT = 1
+
+
+class _Default(str):
+    """A value that the caller did not choose."""
+
+
+DEFAULT_MODEL: str = _Default("full")
 
 
 def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
@@ -48,7 +57,41 @@ def one_of(name: str, value: object, choices: Sequence[str]) -> str:
     raise GroupDesignError(f"{name} must be {listed(choices, 'or', 12)}; got {value!r}")
 
 
-def check_format(version: object, what: str) -> None:
-    if version not in (FORMAT, str(FORMAT)):
+def check_format(version: object, what: str, newest: int = FORMAT) -> None:
+    if not any(version in (known, str(known)) for known in range(1, newest + 1)):
         advice = "upgrade groupdesign" if isinstance(version, int) else "it must be a whole number"
-        raise GroupDesignError(f"{what} has format {version!r}, and this release reads {FORMAT}; {advice}")
+        raise GroupDesignError(
+            f"{what} has format {version!r}, and this release reads {listed(range(1, newest + 1))}; {advice}"
+        )
+
+
+def real_number(name: str, value: object, above: float = -math.inf, below: float = math.inf) -> float:
+    """Return ``value`` as a finite float strictly between the ends."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and above < float(value) < below:
+        return float(value)
+    ends = [f"{word} {end:g}" for word, end in (("above", above), ("below", below)) if math.isfinite(end)]
+    raise GroupDesignError(f"{name} must be a number {' and '.join(ends) or 'that is finite'}; got {value!r}")
+
+
+def as_list(value: object) -> list[Any]:
+    """A keyword's items. One item alone counts as a list of one, and None as none."""
+    if value is None:
+        return []
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def check_keywords(given: Iterable[str], *known: type) -> None:
+    """Refuse, as Python would, a keyword that none of these typed dictionaries has."""
+    for name in given:
+        if not any(name in each.__annotations__ for each in known):
+            raise TypeError(f"got an unexpected keyword argument {name!r}")
+
+
+def split_commas(name: str, text: str) -> list[str]:
+    """As a line of CSV, so that an item in double quotes may hold a comma."""
+    try:
+        return [item.strip() for item in next(csv.reader([text], skipinitialspace=True), [])]
+    except csv.Error:
+        raise GroupDesignError(f"{name} must be one line of names, with commas between them") from None

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 WIDTH = 79
 
@@ -62,14 +63,61 @@ def wrap(text: str, lead: str = "", indent: int | None = None) -> list[str]:
 
 def columns(rows: Iterable[Sequence[object]], align: str, gap: int = 2) -> list[str]:
     """``align`` has ``<`` or ``>`` for each column; its last letter serves the rest."""
-    from rich.cells import cell_len
-
     cells = [[" ".join(str(cell).split()) for cell in row] for row in rows]
-    widths = [max(map(cell_len, set(column))) for column in zip(*cells, strict=True)]
+    widths = [max(map(width_of, set(column))) for column in zip(*cells, strict=True)]
     sides = align.ljust(len(widths), align[-1])
 
     def padded(cell: str, width: int, side: str) -> str:
-        space = " " * (width - cell_len(cell))
+        space = " " * (width - width_of(cell))
         return cell + space if side == "<" else space + cell
 
     return [(" " * gap).join(map(padded, row, widths, sides)).rstrip() for row in cells]
+
+
+def flag(keyword: str) -> str:
+    """The command's name for a keyword."""
+    return "--" + keyword.replace("_", "-")
+
+
+def percent(share: float) -> str:
+    """A share that is neither nothing nor all is never rounded to either.
+
+    >>> percent(0.0004), percent(0.25), percent(0.99996)
+    ('under 0.1%', '25.0%', 'over 99.9%')
+    """
+    return "under 0.1%" if 0 < share < 0.001 else "over 99.9%" if 0.999 < share < 1 else f"{share:.1%}"
+
+
+def sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}."
+
+
+class Table(NamedTuple):
+    """A titled table for the terminal and the page alike. ``align`` is as for ``columns``."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    align: str = "<>"
+    note: str = ""
+
+
+def table_lines(table: Table) -> list[str]:
+    body = columns([table.header, *table.rows] if table.header else table.rows, table.align)
+    folded = [
+        part for line in body for part in (["  " + line] if len(line) < WIDTH - 1 else wrap(line, "  ", 6))
+    ]
+    return [*wrap(table.title, indent=2), *folded, *wrap(table.note, "  ")]
+
+
+def paragraphs(parts: Iterable[Sequence[str]]) -> str:
+    return "\n\n".join("\n".join(part) for part in parts if part)
+
+
+def width_of(text: str) -> int:
+    """The columns that text takes in a terminal."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)

@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -130,3 +131,14 @@ def random_invariant_rows(rng, t, k):
         {"sequence": (row + 1).tolist(), "copies": rng.integers(1, 3)} for row in random_rows(rng, t, k, t)
     ]
     return np.array(rebuilt({"generators": generators, "base": base})) - 1
+
+
+def told(function, *arguments, **keywords):
+    """What a call gives, or None if it is refused, and all that it says in warnings or its error."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            result, error = function(*arguments, **keywords), []
+        except gd.GroupDesignError as refusal:
+            result, error = None, [str(refusal)]
+    return result, " ".join([*(str(warning.message) for warning in caught), *error])

@@ -47,7 +47,14 @@ def test_bad_rows_are_named(rows, phrase):
 def test_the_public_names():
     fixed = {"Design", "GroupDesignError", "generate", "read_design", "write_design", "symmetry_group"}
     fixed |= {"information_matrix", "optimum", "verify"}
-    assert set(gd.__all__) == fixed | {"GroupDesignWarning", "NoDesignError", "build_catalogue", "randomise"}
+    assert set(gd.__all__) == fixed | {
+        "GroupDesignWarning",
+        "NoDesignError",
+        "build_catalogue",
+        "randomise",
+        "power",
+        "compare",
+    }
     assert all(callable(getattr(gd, name)) for name in gd.__all__)
     assert issubclass(gd.NoDesignError, gd.GroupDesignError)
     assert issubclass(gd.GroupDesignError, ValueError)

@@ -11,6 +11,7 @@ from .entries import make_entry, recipe_of, request_for
 from .store import Catalogue, Entry, parse_entry
 
 _TOLERANCE = 1e-8
+_SOLVER_TOLERANCE = 1e-6  # For a bound from the cone programme.
 
 
 def check_catalogue(
@@ -34,9 +35,10 @@ def check_catalogue(
 
 def _faults(catalogue: Catalogue, entry: Entry) -> Iterator[str]:
     recipe = recipe_of(entry)
-    fresh = make_entry(request_for(catalogue, entry["treatments"], entry["periods"]), recipe)
+    request = request_for(catalogue, entry["treatments"], entry["periods"])
+    fresh, tolerance = make_entry(request, recipe), _TOLERANCE if request.bound.saddle else _SOLVER_TOLERANCE
     for name, value in fresh["efficiency"].items():
-        if abs(entry["efficiency"][name] - value) > _TOLERANCE:
+        if abs((entry["efficiency"][name] or 0) - (value or 0)) > tolerance:
             yield f"its {name}-efficiency is stored as {entry['efficiency'][name]} but is {value}"
     for name, value in fresh["group"].items():
         if name != "generators" and entry["group"].get(name) != value:

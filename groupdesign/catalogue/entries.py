@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from ..constructions.orbits import Recipe, recipe_from_dict
+from ..design import Design, numbered_labels
 from ..errors import GroupDesignError
-from ..optimality.models import get_model
+from ..optimality.assumptions import assume
 from ..search.request import Request
 from .store import Catalogue, Entry, entry_id
 
@@ -13,8 +14,27 @@ _DECIMALS = 10
 
 
 def request_for(catalogue: Catalogue, t: int, k: int) -> Request:
-    model = get_model(catalogue.model, catalogue.effect)
-    return Request(t, k, model, catalogue.criterion, catalogue.period_effects)
+    """Raises ``GroupDesignError`` where the catalogue's assumptions do not fit t and k."""
+    aims = (catalogue.model, catalogue.effect, catalogue.period_effects)
+    return Request(
+        assume(numbered_labels(t), k, *aims, **catalogue.assumptions), criterion=catalogue.criterion
+    )
+
+
+def answers(catalogue: Catalogue, request: Request) -> bool:
+    """Whether the catalogue was built under just the request's assumptions and criterion."""
+    if (
+        not catalogue.serves(request.model.name, request.model.effect)
+        or catalogue.criterion != request.criterion
+    ):
+        return False
+    try:
+        return (
+            request_for(replace(catalogue, effect=request.model.effect), request.t, request.k).assumptions
+            == request.assumptions
+        )
+    except GroupDesignError:
+        return False
 
 
 def make_entry(request: Request, recipe: Recipe, kind: str = "") -> Entry:
@@ -28,7 +48,7 @@ def make_entry(request: Request, recipe: Recipe, kind: str = "") -> Entry:
         "treatments": design.treatments,
         "periods": design.periods,
         "subjects": design.subjects,
-        "efficiency": {name: round(score.value(name), _DECIMALS) for name in ("A", "D", "E", "trace")},
+        "efficiency": {name: x and round(x, _DECIMALS) for name, x in (score.efficiency or {}).items()},
         "group": describe_group(design),
         "construction": recipe.to_dict(),
     }
@@ -48,3 +68,9 @@ def recipe_of(entry: Entry) -> Recipe:
     except GroupDesignError as error:
         raise GroupDesignError(f"the catalogue entry {entry['id']} is damaged: {error}") from None
     return replace(recipe, settings={**recipe.settings, "catalogue": entry["id"]})
+
+
+def design_of(catalogue: Catalogue, entry: Entry) -> Design:
+    """The entry's design, marked if the catalogue's assumptions give its treatments different parts."""
+    apart = not catalogue.assumptions.keys().isdisjoint({"control", "contrasts", "placebos"})
+    return recipe_of(entry).design(keep_labels=apart)

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ..design import Design
+from ..design import Design, origin_of
 from ..errors import NoDesignError
-from ..files import PathLike, as_path, write_whole
+from ..files import PathLike, as_path
 from ..wording import efficiency
 from ..writing import phrases
 from ..writing.endings import format_of
-from ..writing.sheets import ENTRY_COLUMNS, Cell, Sheet, design_header, design_rows
-from ..writing.writers import WRITERS
-from .entries import recipe_of
+from ..writing.keeping import save
+from ..writing.sheets import ENTRY_COLUMNS, KEEP_LABELS, Cell, Sheet, design_header, design_rows
+from ..writing.writers import table_bytes
+from .entries import design_of
 from .store import Catalogue, Entry, public
 
 _SCORES = ("A", "D", "E", "trace")
@@ -21,25 +22,48 @@ _HEADER = [*ENTRY_COLUMNS, *(f"{name}_efficiency" for name in _SCORES), "group_o
 Built = list[tuple[Entry, Design]]
 
 
-def export_catalogue(catalogue: Catalogue, entries: list[Entry], path: PathLike, long: bool) -> None:
-    target = as_path(path)
+def export_catalogues(
+    chosen: list[tuple[Catalogue, list[Entry]]], path: PathLike, long: bool = False, plain: bool = False
+) -> None:
+    """A page offers every catalogue that has entries; the other formats hold the first."""
+    target, chosen = as_path(path), [(catalogue, entries) for catalogue, entries in chosen if entries]
     kind = format_of(target, long)
-    if not entries:
+    if not chosen:
         raise NoDesignError("no entry passes these filters, so nothing was written")
-    built = [(entry, recipe_of(entry).design()) for entry in entries]
+    shelves = [
+        (catalogue, [(entry, design_of(catalogue, entry)) for entry in entries])
+        for catalogue, entries in chosen
+    ]
+    catalogue, built = shelves[0]
     if kind == "json":
-        lines = (json.dumps(public(entry) | {"design": design.to_list()}) for entry, design in built)
+        lines = (
+            json.dumps(public(entry) | _marks(design) | {"design": design.to_list()})
+            for entry, design in built
+        )
         data = ("[\n" + ",\n".join(lines) + "\n]\n").encode()
     elif kind == "html":
         from ..writing.pages import render
 
-        shown = [_for_page(entry, design, catalogue.criterion) for entry, design in built]
-        data = render(
-            "catalogue.html", entries=shown, aim=catalogue.aim(), criterion=catalogue.criterion
-        ).encode()
+        data = render("catalogue.html", shelves=[_shelf(*shelf) for shelf in shelves]).encode()
     else:
-        data = WRITERS[kind](_sheets(catalogue, built, kind, long))
-    write_whole(target, data)
+        data = table_bytes(kind, _sheets(catalogue, built, kind, long), plain)
+    save(target, data)
+
+
+def _marks(design: Design) -> dict[str, bool]:
+    return {KEEP_LABELS: True} if origin_of(design).keep_labels else {}
+
+
+def _shelf(catalogue: Catalogue, built: Built) -> dict[str, Any]:
+    return {
+        "name": "no carry-over"
+        if catalogue.model == "none"
+        else f"{catalogue.model}, {catalogue.effect} effects",
+        "aim": catalogue.aim(),
+        "criterion": catalogue.criterion,
+        "keep_labels": origin_of(built[0][1]).keep_labels,
+        "entries": [_for_page(entry, design, catalogue.criterion) for entry, design in built],
+    }
 
 
 def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[Sheet]:
@@ -66,7 +90,7 @@ def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[S
         for facts, (_, design) in zip(entries, built, strict=True)
         for row in design_rows(design, long)
     )
-    designs = Sheet("Designs", title, header, rows)
+    designs = Sheet("Designs", title, header, rows, constants=[(mark, "yes") for mark in _marks(built[0][1])])
     return [summary, designs] if kind == "xlsx" else [designs]
 
 
@@ -74,7 +98,7 @@ def _summary(entry: Entry, rounded: bool) -> list[Cell]:
     scores = [entry["efficiency"][name] for name in _SCORES]
     return [
         *(entry[key] for key in ENTRY_COLUMNS),
-        *(float(efficiency(score)) if rounded else score for score in scores),
+        *(float(efficiency(score)) if rounded and score else score for score in scores),
         entry["group"]["order"],
         phrases.symmetry(entry["group"]) or "none",
         entry["construction"]["method"],
@@ -94,7 +118,9 @@ def _for_page(entry: Entry, design: Design, criterion: str) -> dict[str, Any]:
         **{key: entry["group"][key] for key in ("transitive", "doubly_transitive")},
         "order": str(entry["group"]["order"]),
         "value": entry["efficiency"][criterion],
-        "shown": {name: efficiency(entry["efficiency"][name]) for name in _SCORES},
-        "about": f"{phrases.size(design)}. {_about(entry)}",
+        "shown": {
+            name: efficiency(entry["efficiency"][name]) for name in _SCORES if entry["efficiency"][name]
+        },
+        "about": _about(entry),
         "design": " ".join(map("".join, digits[design.to_array()].tolist())),
     }

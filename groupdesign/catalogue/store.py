@@ -7,8 +7,8 @@ import json
 import math
 import os
 import re
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -32,24 +32,35 @@ def entry_id(t: int, k: int, n: int, kind: str = "") -> str:
 
 @dataclass(frozen=True)
 class Catalogue:
-    """A folder of designs, each the best known by one criterion for one model."""
+    """A folder of designs, each the best known by one criterion for one model.
+
+    ``assumptions`` holds any further keywords that it was built under, with treatments named 1 to t.
+    """
 
     folder: Path
     model: str
     effect: str
     criterion: str
     period_effects: bool
+    assumptions: Mapping[str, Any] = field(default_factory=dict)
 
-    def covers(self, model: str, effect: str, criterion: str, period_effects: bool) -> bool:
-        same_effect = effect == self.effect or model == "none"
-        return same_effect and (model, criterion, period_effects) == (
-            self.model,
-            self.criterion,
-            self.period_effects,
+    def serves(self, model: object, effect: object) -> bool:
+        """Whether it is for this model and effect. None stands for any."""
+        wanted = (str(model).lower().replace("_", "-"), str(effect).lower().replace("_", "-"))
+        same_effect = (
+            effect is None or wanted[1] == self.effect or (self.model == "none" and wanted[1] != "carry-over")
+        )
+        return same_effect and (model is None or wanted[0] == self.model)
+
+    def has(self, name: str) -> bool:
+        parts = _ID.fullmatch(name.strip().lower())
+        return bool(
+            parts and any(entry["id"] == parts[0] for entry in self.entries(int(parts[1]), int(parts[2])))
         )
 
     def aim(self) -> str:
-        return f"{self.criterion}-efficiency for {aim(self.model, self.effect, self.period_effects)}"
+        further = "".join(f", {key.replace('_', ' ')} {value}" for key, value in self.assumptions.items())
+        return f"{self.criterion}-efficiency for {aim(self.model, self.effect, self.period_effects)}{further}"
 
     def path(self, t: int, k: int) -> Path:
         return self.folder / f"t{t:02}-k{k:02}.jsonl"
@@ -84,7 +95,7 @@ class Catalogue:
             if (treatments is None or t in treatments) and (periods is None or k in periods)
             for entry in self.entries(t, k)
             if (max_subjects is None or entry["subjects"] <= max_subjects)
-            and entry["efficiency"][self.criterion] >= floor
+            and (entry["efficiency"][self.criterion] or 0) >= floor
             and (not needed or entry["group"][needed])
         ]
 
@@ -120,13 +131,38 @@ class Catalogue:
 
     def save_manifest(self) -> None:
         aims = {key: getattr(self, key) for key in ("model", "effect", "criterion", "period_effects")}
-        write_whole(
-            self.folder / MANIFEST, (json.dumps({"format": FORMAT, **aims}, indent=2) + "\n").encode()
+        # A release that knows only format 1 would pass over further assumptions, so it is made to refuse.
+        stored = (
+            {"format": 2, **aims, "assumptions": self.assumptions}
+            if self.assumptions
+            else {"format": FORMAT, **aims}
         )
+        write_whole(self.folder / MANIFEST, (json.dumps(stored, indent=2) + "\n").encode())
+
+
+def is_entry_id(name: str) -> bool:
+    return len(name) < 60 and bool(_ID.fullmatch(name.strip().lower()))
+
+
+def shipped_catalogues() -> list[Catalogue]:
+    """That for the full model, and then those in its subfolders."""
+    first = open_catalogue()
+    return [first, *(open_catalogue(path.parent) for path in sorted(first.folder.glob(f"*/{MANIFEST}")))]
+
+
+def catalogue_for(folder: PathLike | None, model: str | None, effect: str | None) -> Catalogue:
+    """The catalogue in a folder, or the first shipped one, that is for the model and effect asked for."""
+    shelves = shipped_catalogues() if folder is None else [open_catalogue(folder)]
+    for shelf in shelves:
+        if shelf.serves(model, effect):
+            return shelf
+    asked = " ".join(f"--{name} {value}" for name, value in (("model", model), ("effect", effect)) if value)
+    held = listed(f"--model {shelf.model} --effect {shelf.effect}" for shelf in shelves)
+    raise GroupDesignError(f"there is no catalogue for {asked}, only for {held}; `catalogue build` makes one")
 
 
 def open_catalogue(folder: PathLike | None = None) -> Catalogue:
-    """The catalogue in a folder, or the shipped one."""
+    """The catalogue in a folder, or the shipped one for the full model."""
     if folder is None:
         here = Path(__file__).parent
         # A wheel carries the data inside the package; a checkout keeps it at the top.
@@ -139,10 +175,15 @@ def open_catalogue(folder: PathLike | None = None) -> Catalogue:
     data = read_bytes(path / MANIFEST)
     try:
         stored = json.loads(data)
-        check_format(stored["format"], f"the catalogue in {path}")
+        check_format(stored["format"], f"the catalogue in {path}", newest=2)
         criterion = one_of("its criterion", stored["criterion"], "ADE")
         return Catalogue(
-            path, str(stored["model"]), str(stored["effect"]), criterion, bool(stored["period_effects"])
+            path,
+            str(stored["model"]),
+            str(stored["effect"]),
+            criterion,
+            bool(stored["period_effects"]),
+            dict(stored.get("assumptions", {})),
         )
     except GroupDesignError:
         raise
@@ -160,7 +201,8 @@ def parse_entry(where: str, line: bytes, t: int, k: int) -> Entry:
             and tuple(map(int, size.groups())) == (t, k, entry["subjects"])
             and (entry["treatments"], entry["periods"]) == (t, k)
             and type(entry["subjects"]) is int
-            and all(math.isfinite(entry["efficiency"][name]) for name in ("A", "D", "E", "trace"))
+            and math.isfinite(entry["efficiency"]["A"])
+            and all(math.isfinite(entry["efficiency"][name] or 0) for name in ("D", "E", "trace"))
             and all(isinstance(entry["group"][key], kind) for key, kind in _GROUP_KEYS.items())
             and isinstance(entry["construction"]["method"], str)
             and isinstance(entry["construction"]["description"], str)

@@ -1,144 +1,173 @@
 """The ``catalogue`` subcommands."""
 
+import os
 from typing import Annotated
 
 import typer
 
-from ..catalogue.store import open_catalogue, public
+from ..catalogue.store import Catalogue, Entry, catalogue_for, public, shipped_catalogues
+from ..errors import GroupDesignError
+from ..files import as_path
 from ..limits import FORMAT
 from ..wording import counted
+from ..writing.endings import format_of
 from . import options as o
+from .flags import ASSUMPTIONS, FILTERS, MODEL, OUTPUT, Keywords, flags, with_flags
 from .results import check_output, deliver
 from .terminal import progress_bar, show, show_json, tell
 
-app = typer.Typer(help="List, show, export, build and check catalogues of designs.", no_args_is_help=True)
-
-Treatments = Annotated[
-    str | None, o.option("-t", "--treatments", metavar="RANGE", help="Such as 5, 3-6 or 3,5,7.")
-]
-Periods = Annotated[str | None, o.option("-k", "--periods", metavar="RANGE", help="Such as 5, 3-6 or 3,5,7.")]
-MaxSubjects = Annotated[int | None, o.option("--max-subjects", metavar="N", help="The largest size.")]
-MinEfficiency = Annotated[float | None, o.option("--min-efficiency", metavar="X", help="From 0 to 1.")]
+app = typer.Typer(
+    cls=o.Group, help="List, show, export, build and check catalogues of designs.", no_args_is_help=True
+)
 
 
-@app.command("list")
+def _catalogue(folder: str | None, aim: Keywords) -> Catalogue:
+    return catalogue_for(folder, aim.get("model"), aim.get("effect"))
+
+
+def _all_meant(folder: str | None, aim: Keywords) -> list[Catalogue]:
+    return shipped_catalogues() if folder is None and not aim else [_catalogue(folder, aim)]
+
+
+def _selected(catalogue: Catalogue, filters: Keywords) -> list[Entry]:
+    ranges: Keywords = {name: o.number_list(name, filters.get(name)) for name in ("treatments", "periods")}
+    return catalogue.select(**filters | ranges)
+
+
+@app.command("list", cls=o.Command)
+@with_flags
 def list_entries(
-    treatments: Treatments = None,
-    periods: Periods = None,
-    max_subjects: MaxSubjects = None,
-    min_efficiency: MinEfficiency = None,
-    symmetry: o.Symmetry = None,
     folder: o.Folder = None,
     as_json: o.Json = False,
+    filters: Keywords = flags(FILTERS),
+    aim: Keywords = flags(MODEL),
 ) -> None:
     """List the entries, with their efficiencies and groups."""
     from ..catalogue.listing import listing
 
-    catalogue = open_catalogue(folder)
-    ts, ks = o.number_list("treatments", treatments), o.number_list("periods", periods)
-    entries = catalogue.select(ts, ks, max_subjects, min_efficiency, symmetry)
+    catalogue = _catalogue(folder, aim)
+    entries = _selected(catalogue, filters)
     if as_json:
         show_json([public(entry) for entry in entries])
     else:
         show(listing(catalogue, entries))
 
 
-@app.command("show")
+@app.command("show", cls=o.Command)
+@with_flags
 def show_entry(
     name: Annotated[str, typer.Argument(metavar="ID", help="Such as t5-k6-n20.")],
-    output: o.Output = None,
-    long: o.Long = False,
     folder: o.Folder = None,
+    verbose: o.Verbose = False,
     as_json: o.Json = False,
+    output: Keywords = flags(OUTPUT),
+    aim: Keywords = flags(MODEL),
 ) -> None:
     """Rebuild one entry and report on it."""
-    check_output(output, long)
-    catalogue = open_catalogue(folder)
+    check_output(output)
+    catalogue = _catalogue(folder, aim)
     entry = catalogue.find(name)
-    from ..catalogue.entries import recipe_of
+    from ..catalogue.entries import design_of
     from ..reports.verification import verify
 
-    design = recipe_of(entry).design()
-    deliver(
-        verify(design, catalogue.model, catalogue.effect, catalogue.period_effects), output, long, as_json
+    report = verify(
+        design_of(catalogue, entry),
+        catalogue.model,
+        catalogue.effect,
+        catalogue.period_effects,
+        **catalogue.assumptions,
     )
+    deliver(report, output, as_json, verbose)
 
 
-@app.command()
+@app.command(cls=o.Command)
+@with_flags
 def export(
-    output: Annotated[
-        str,
-        o.option(
-            "-o", "--output", metavar="PATH", help="A .csv, .tsv, .json, .xlsx, .md, .tex or .html file."
-        ),
-    ],
-    treatments: Treatments = None,
-    periods: Periods = None,
-    max_subjects: MaxSubjects = None,
-    min_efficiency: MinEfficiency = None,
-    symmetry: o.Symmetry = None,
-    long: o.Long = False,
     folder: o.Folder = None,
     as_json: o.Json = False,
+    output: Keywords = flags(OUTPUT),
+    filters: Keywords = flags(FILTERS),
+    aim: Keywords = flags(MODEL),
 ) -> None:
     """Write the entries and their designs to one file."""
-    check_output(output, long)
-    catalogue = open_catalogue(folder)
-    ts, ks = o.number_list("treatments", treatments), o.number_list("periods", periods)
-    entries = catalogue.select(ts, ks, max_subjects, min_efficiency, symmetry)
-    from ..catalogue.exporting import export_catalogue
+    if "path" not in output:
+        raise GroupDesignError("name the file to write with -o, such as -o catalogue.html")
+    check_output(output)
+    page = format_of(as_path(output["path"])) == "html"
+    chosen = [
+        (each, _selected(each, filters))
+        for each in (_all_meant(folder, aim) if page else [_catalogue(folder, aim)])
+    ]
+    from ..catalogue.exporting import export_catalogues
 
-    export_catalogue(catalogue, entries, output, long)
-    tell(f"Wrote {counted(len(entries), 'design')} to {output}")
+    export_catalogues(chosen, **output)
+    tell(f"Wrote {counted(sum(len(entries) for _, entries in chosen), 'design')} to {output['path']}")
     if as_json:
-        show_json([public(entry) for entry in entries])
+        show_json([public(entry) for entry in chosen[0][1]])
 
 
-@app.command()
+@app.command(cls=o.Command)
+@with_flags
 def build(
     folder: Annotated[str, typer.Argument(metavar="FOLDER", help="Where the catalogue is, or will be.")],
-    treatments: Treatments = "2-16",
-    periods: Periods = "3-8",
-    max_subjects: MaxSubjects = None,
-    model: o.Model = "full",
-    effect: o.Effect = "total",
-    no_period_effects: o.NoPeriodEffects = False,
+    treatments: Annotated[
+        str, o.option("-t", "--treatments", metavar="RANGE", help="Such as 5, 3-6 or 3,5,7.")
+    ] = "2-16",
+    periods: Annotated[str, o.option("-k", "--periods", metavar="RANGE", help="Likewise.")] = "3-8",
+    max_subjects: Annotated[
+        int | None, o.option("--max-subjects", metavar="N", help="The largest size.")
+    ] = None,
+    every_size: Annotated[
+        bool, o.option("--every-size", help="Every number of subjects, not just the multiples of t.")
+    ] = False,
     criterion: o.Criterion = "A",
     seed: o.Seed = 0,
     effort: o.Effort = 1.0,
     as_json: o.Json = False,
+    assumed: Keywords = flags(ASSUMPTIONS),
 ) -> None:
     """Make or improve a catalogue. If it is stopped, run it again to go on."""
     from ..generation.building import build_catalogue
 
-    with progress_bar(log_steps=20) as update:
-        changed = build_catalogue(
-            folder,
-            o.number_list("treatments", treatments) or (),
-            o.number_list("periods", periods) or (),
-            max_subjects=max_subjects,
-            model=model,
-            effect=effect,
-            period_effects=not no_period_effects,
-            criterion=criterion,
-            seed=seed,
-            effort=effort,
-            progress=lambda done, total: update(f"Searched {done} of {total} sizes", done / max(total, 1)),
-        )
+    try:
+        with progress_bar(log_steps=20) as update:
+            changed = build_catalogue(
+                folder,
+                o.number_list("treatments", treatments) or (),
+                o.number_list("periods", periods) or (),
+                max_subjects=max_subjects,
+                every_size=every_size,
+                criterion=criterion,
+                seed=seed,
+                effort=effort,
+                progress=lambda done, total: update(
+                    f"Searched {done} of {total} sizes", done / max(total, 1)
+                ),
+                **assumed,
+            )
+    except KeyboardInterrupt:
+        tell(f"Stopped. Every finished size is in {folder}; run the same command to go on.")
+        os._exit(130)  # A thread that is compiling cannot be stopped, and an ordinary exit would wait for it.
     if as_json:
         show_json({"format": FORMAT, "changed": changed})
     else:
         show(f"Added or improved {counted(changed, 'design')} in {folder}")
 
 
-@app.command()
-def check(folder: o.Folder = None, as_json: o.Json = False) -> None:
+@app.command(cls=o.Command)
+@with_flags
+def check(folder: o.Folder = None, as_json: o.Json = False, aim: Keywords = flags(MODEL)) -> None:
     """Rebuild every entry, and confirm its group and its scores."""
-    catalogue = open_catalogue(folder)
+    catalogues, count, problems = _all_meant(folder, aim), 0, list[str]()
     from ..catalogue.checking import check_catalogue
 
     with progress_bar() as update:
-        count, problems = check_catalogue(catalogue, lambda done, total: update("Checking", done / total))
+        for catalogue in catalogues:
+            checked, found = check_catalogue(catalogue, lambda done, total: update("Checking", done / total))
+            count += checked
+            problems += [
+                f"--model {catalogue.model}: " * (len(catalogues) > 1) + problem for problem in found
+            ]
     if as_json:
         show_json({"format": FORMAT, "checked": count, "problems": problems})
     else:

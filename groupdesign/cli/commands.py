@@ -1,28 +1,23 @@
-"""``generate``, ``optimum``, ``verify`` and ``randomise``."""
+"""The commands, other than ``catalogue``."""
 
-import csv
-import os
-import sys
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from .. import __version__
 from ..errors import GroupDesignError
-from ..files import as_path, check_writable, write_whole
-from ..limits import one_of
-from ..wording import BALANCE
+from ..limits import one_of, split_commas
+from ..wording import BALANCE, flag, listed
 from . import catalogue
 from . import options as o
-from .results import check_output, deliver
+from .flags import ASSUMPTIONS, OUTPUT, READING, RULES, SEQUENCE_RULES, TEST, Keywords, flags, with_flags
+from .results import check_output, check_target, deliver, read, same_file, show_result, write_page
 from .terminal import progress_bar, show, show_json, tell
-
-if TYPE_CHECKING:
-    from ..design import Design
 
 _PROPERTIES = (*BALANCE, "transitive", "doubly_transitive", "estimable")
 
 app = typer.Typer(
+    cls=o.Group,
     help="Build and check cross-over designs with group actions.",
     no_args_is_help=True,
     add_completion=False,
@@ -41,58 +36,92 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+        bool,
+        typer.Option(
+            "--version", metavar=" ", callback=_print_version, is_eager=True, help="Print the version."
+        ),
     ] = False,
 ) -> None:
     pass
 
 
-@app.command()
+@app.command(cls=o.Command)
+@with_flags
 def generate(
     treatments: o.Treatments,
-    periods: o.Periods,
+    periods: Annotated[
+        int | None,
+        o.option(
+            "-k", "--periods", metavar="K", help="Number of periods; if left out, a table to choose from."
+        ),
+    ] = None,
     subjects: Annotated[
         int | None,
         o.option(
             "-n", "--subjects", metavar="N", help="Number of subjects; if left out, the fewest that will do."
         ),
     ] = None,
-    output: o.Output = None,
-    long: o.Long = False,
-    method: Annotated[
-        str, o.option("--method", metavar="NAME", help="auto, symmetric, cyclic, affine, williams or search.")
-    ] = "auto",
-    sequence: o.Sequence = None,
-    base: Annotated[str | None, o.option("--base", metavar="1,2,4", help="The affine base tuple.")] = None,
+    labels: o.Labels = None,
     min_efficiency: Annotated[
         float | None,
         o.option(
             "--min-efficiency", metavar="X", help="The efficiency to reach; without -n the aim is 0.95."
         ),
     ] = None,
-    model: o.Model = "full",
-    effect: o.Effect = "total",
-    no_period_effects: o.NoPeriodEffects = False,
+    power: Annotated[
+        float | None,
+        o.option(
+            "--power", metavar="X", help="Find the fewest subjects that give this power.", panel="The test"
+        ),
+    ] = None,
+    keep: Annotated[
+        str | None,
+        o.option(
+            "--keep",
+            metavar="FILE",
+            help="These subjects are already enrolled, and open the design.",
+            panel="Rules",
+        ),
+    ] = None,
+    method: Annotated[
+        str,
+        o.option(
+            "--method", metavar="NAME", help="auto, symmetric, cyclic, affine, williams, latin or search."
+        ),
+    ] = "auto",
+    sequence: o.Sequence = None,
+    base: Annotated[str | None, o.option("--base", metavar="1,2,4", help="The affine base tuple.")] = None,
     criterion: o.Criterion = "A",
     symmetry: o.Symmetry = None,
     balanced: Annotated[
         bool, o.option("--balanced", help="Only designs strongly balanced on the periods.")
     ] = False,
-    labels: Annotated[
-        str | None, o.option("--labels", metavar="A,B,...", help="The treatments' names.")
-    ] = None,
     seed: o.Seed = 0,
     effort: o.Effort = 1.0,
     folder: o.Folder = None,
     no_catalogue: Annotated[bool, o.option("--no-catalogue", help="Do not look in a catalogue.")] = False,
+    verbose: o.Verbose = False,
     as_json: o.Json = False,
+    output: Keywords = flags(OUTPUT),
+    trial: Keywords = flags(ASSUMPTIONS, RULES),
+    tested: Keywords = flags(TEST),
+    reading: Keywords = flags(READING),
 ) -> None:
     """Make an efficient design, and score it against the best possible."""
-    check_output(output, long)
-    from ..generation import generating as generation
+    check_output(output, keep)
+    if reading and keep is None:
+        raise GroupDesignError(
+            f"{listed(map(flag, reading))} can be given only with --keep, whose file is to be read"
+        )
+    from ..design import origin_of
+    from ..generation import generating
+    from ..reports import verification
 
+    enrolled = None if keep is None else read(keep, reading)
+    if enrolled is not None:
+        tell(f"Read {keep} as {origin_of(enrolled).read_as}")
     with progress_bar() as update:
-        design = generation.generate(
+        design = generating.generate(
             treatments,
             periods,
             subjects,
@@ -100,151 +129,195 @@ def generate(
             sequence=sequence,
             base=base,
             min_efficiency=min_efficiency,
-            model=model,
-            effect=effect,
-            period_effects=not no_period_effects,
             criterion=criterion,
             symmetry=symmetry,
             balanced=balanced,
-            labels=None if labels is None else _split_labels(labels),
+            labels=None if labels is None else split_commas("labels", labels),
             seed=seed,
             effort=effort,
             use_catalogue=not no_catalogue,
             catalogue=folder,
-            progress=lambda n, done, best: update(f"Searching {n} subjects: best so far {best:.4f}", done),
+            progress=lambda n, done, best: update(
+                f"Searching {n} subjects" + f": best so far {best:.4f}" * bool(best), done
+            ),
+            keep=enrolled,
+            power=power,
+            **trial,
+            **tested,
         )
-    from ..reports.verification import verify
-
-    deliver(verify(design, model, effect, not no_period_effects), output, long, as_json)
-
-
-def _split_labels(text: str) -> list[str]:
-    """As a line of CSV, so that a label in double quotes may hold a comma."""
-    try:
-        return [label.strip() for label in next(csv.reader([text], skipinitialspace=True), [])]
-    except csv.Error:
-        raise GroupDesignError("labels must be one line of names, with commas between them") from None
+    trial.setdefault("model", "full")  # The design is for this model, so its report leads with no other.
+    deliver(verification.verify(design, **trial), output, as_json, verbose)
 
 
-@app.command()
+@app.command(cls=o.Command)
+@with_flags
 def optimum(
     treatments: o.Treatments,
-    periods: o.Periods,
+    periods: Annotated[int, o.option("-k", "--periods", metavar="K", help="Number of periods.")],
     sequence: o.Sequence = None,
-    model: o.Model = "full",
-    effect: o.Effect = "total",
-    no_period_effects: Annotated[
-        bool, o.model_option("--no-period-effects", help="The optimum is the same either way.")
-    ] = False,
+    labels: o.Labels = None,
     as_json: o.Json = False,
+    trial: Keywords = flags(ASSUMPTIONS, SEQUENCE_RULES),
 ) -> None:
     """Show the best possible proportions of sequences, with a certificate."""
-    from ..optimality import maximin
+    from ..optimality.optimum import optimum
 
-    result = maximin.optimum(treatments, periods, model, effect, sequence=sequence)
-    if as_json:
-        show_json(result.to_dict())
-    else:
-        show(repr(result))
+    names = None if labels is None else split_commas("labels", labels)
+    show_result(optimum(treatments, periods, sequence=sequence, labels=names, **trial), as_json)
 
 
-@app.command()
+@app.command(cls=o.Command)
+@with_flags
 def verify(
     file: o.File,
     require: Annotated[
         list[str] | None,
         o.option("--require", metavar="PROPERTY", help="Exit with 1 unless this holds. May be repeated."),
     ] = None,
-    html: Annotated[
-        str | None, o.option("--html", metavar="PATH", help="Also write the report as a page.")
-    ] = None,
-    model: o.Model = "full",
-    effect: o.Effect = "total",
-    no_period_effects: o.NoPeriodEffects = False,
-    rows: o.Rows = None,
-    sheet: o.Sheet = None,
-    subject_column: o.SubjectColumn = None,
-    period_column: o.PeriodColumn = None,
-    treatment_column: o.TreatmentColumn = None,
-    encoding: o.Encoding = None,
-    keep_case: o.KeepCase = False,
+    html: o.Html = None,
     as_json: o.Json = False,
+    trial: Keywords = flags(ASSUMPTIONS, RULES),
+    reading: Keywords = flags(READING),
 ) -> None:
     """Report a design's symmetry, balance and efficiency, and where it fails."""
     required = [one_of("--require", name, _PROPERTIES) for name in require or ()]
-    if html is not None:
-        check_writable(as_path(html))
-        _keep_apart(file, html)
-    design = _read(file, rows, sheet, subject_column, period_column, treatment_column, encoding, keep_case)
+    check_target(html, file)
+    design = read(file, reading)
     from ..reports import verification
+    from ..reports.report import facts_of, page_of
 
-    report = verification.verify(design, model, effect, not no_period_effects)
-    deliver(report, None, False, as_json)
-    if html is not None:
-        write_whole(as_path(html), report._page().encode())
-        tell(f"Wrote {html}")
-    failures = [(name, why) for name in required if (why := verification.why_not(report, name))]
-    for name, why in failures:
-        tell(f"Required, but not {name}: {why}")
+    report = verification.verify(design, **trial)
+    show_result(report, as_json)
+    write_page(html, lambda: page_of(report))
+    facts = facts_of(report)
+    failures = [
+        f"Required, but not {name}: {why}" for name in required if (why := verification.why_not(facts, name))
+    ]
+    failures += [
+        f"Broken: {facts.rules.spelled(name)}: {why}" for name, why in facts.rule_witnesses.items() if why
+    ]
+    for failure in failures:
+        tell(failure)
     raise typer.Exit(1 if failures else 0)
 
 
-@app.command()
+@app.command(cls=o.Command)
+@with_flags
+def power(
+    file: o.File,
+    target: Annotated[
+        float | None,
+        o.option("--target", metavar="X", help="Find the fewest copies of the design with this power."),
+    ] = None,
+    html: o.Html = None,
+    as_json: o.Json = False,
+    trial: Keywords = flags(TEST, ASSUMPTIONS),
+    reading: Keywords = flags(READING),
+) -> None:
+    """Give a design's power, and the subjects that a target needs."""
+    check_target(html, file)
+    design = read(file, reading)
+    from ..planning import powering
+
+    result = powering.power(design, target=target, **trial)
+    show_result(result, as_json)
+    write_page(html, lambda: powering.page_of(result))
+
+
+@app.command(cls=o.Command)
+@with_flags
+def compare(
+    designs: Annotated[
+        list[str], typer.Argument(metavar="FILE|ID ...", help="Files, or ids such as t5-k6-n20.")
+    ],
+    folder: o.Folder = None,
+    as_json: o.Json = False,
+    assumed: Keywords = flags(ASSUMPTIONS),
+    reading: Keywords = flags(READING),
+) -> None:
+    """Rank designs under one set of assumptions."""
+    from ..reports.comparison import compare_named, open_item
+
+    aim = (assumed.get("model", "full"), assumed.get("effect", "total"))
+    named = [
+        (name, read(name, reading) if name == "-" else open_item(name, *aim, folder, **reading))
+        for name in designs
+    ]
+    show_result(compare_named(named, assumed), as_json)
+
+
+@app.command(cls=o.Command)
+@with_flags
 def randomise(
     file: o.File,
     seed: Annotated[
         int | None,
         o.option("--seed", metavar="N", help="Gives the same list again; if left out, one is drawn."),
     ] = None,
-    output: o.Output = None,
-    long: o.Long = False,
+    relabel: Annotated[
+        bool, o.option("--relabel", help="Shuffle the labels even where that may change the trial.")
+    ] = False,
     no_relabel: Annotated[
         bool, o.option("--no-relabel", help="Leave the treatments in their roles.")
     ] = False,
-    rows: o.Rows = None,
-    sheet: o.Sheet = None,
-    subject_column: o.SubjectColumn = None,
-    period_column: o.PeriodColumn = None,
-    treatment_column: o.TreatmentColumn = None,
-    encoding: o.Encoding = None,
-    keep_case: o.KeepCase = False,
+    subjects: Annotated[
+        int | None,
+        o.option(
+            "-n", "--subjects", metavar="N", help="Repeat the design to this many subjects, in each stratum."
+        ),
+    ] = None,
+    block_size: Annotated[
+        int | None, o.option("--block-size", metavar="N", help="Deal in permuted blocks of this size.")
+    ] = None,
+    strata: Annotated[
+        str | None, o.option("--strata", metavar="A,B", help="Make a separate list for each.")
+    ] = None,
+    codes: Annotated[
+        str | None,
+        o.option(
+            "--codes",
+            metavar="KEYFILE",
+            help="Blind the list with three-digit codes, and write their key here.",
+        ),
+    ] = None,
     as_json: o.Json = False,
+    output: Keywords = flags(OUTPUT),
+    roles: Keywords = flags(ASSUMPTIONS, RULES),
+    reading: Keywords = flags(READING),
 ) -> None:
     """Turn a design into an allocation list."""
-    check_output(output, long)
-    if output is not None:
-        _keep_apart(file, output)
+    if relabel and no_relabel:
+        raise GroupDesignError("--relabel and --no-relabel contradict each other; give one of them")
+    check_output(output, file)
+    check_target(codes, file)
+    if codes is not None and output and same_file(codes, output["path"]):
+        raise GroupDesignError(
+            f"--codes and -o must name different files, or the list would replace its key; got {codes}"
+        )
+    design = read(file, reading)
     from ..design import origin_of
-    from ..planning import randomising as randomisation
-    from ..reports import text as plain
-    from ..reports.saving import write_design
+    from ..planning.randomising import allocate
     from ..writing.phrases import randomised
     from ..writing.records import design_record
+    from ..writing.sheets import allocation_text
 
-    design = _read(file, rows, sheet, subject_column, period_column, treatment_column, encoding, keep_case)
-    schedule = randomisation.randomise(design, seed, relabel=not no_relabel)
+    shuffle = relabel if relabel or no_relabel else None
+    schedule, moved = allocate(design, seed, shuffle, subjects, block_size, strata, codes, roles)
     tell(f"Read as {origin_of(design).read_as}")
-    if output is not None:
-        write_design(schedule, output, long=long)
-        tell(f"Wrote {output}. {randomised(schedule)}")
+    if moved:
+        mapping = listed((f"{old} became {new}" for old, new in moved.items()), most=64)
+        tell(
+            f"The labels were shuffled: {mapping}. If their order matters, as with rising doses, use "
+            "--no-relabel."
+        )
+    if codes is not None:
+        tell(f"Wrote {codes}, the key to the codes, with the seed. Keep it apart from the list.")
+    if output:
+        from ..reports.saving import write_design
+
+        write_design(schedule, **output)
+        tell(f"Wrote {output['path']}. {randomised(schedule)}")
     if as_json:
         show_json(design_record(schedule))
-    elif output is None:
-        show(plain.allocation_text(schedule))
-
-
-def _read(file: str, *choices: Any) -> "Design":
-    from ..reading.opening import read_design
-
-    if file == "-" and sys.stdin is None:
-        raise GroupDesignError("standard input is closed; name a file")
-    names = ("rows", "sheet", "subject_column", "period_column", "treatment_column", "encoding", "keep_case")
-    return read_design(sys.stdin.buffer if file == "-" else file, **dict(zip(names, choices, strict=True)))
-
-
-def _keep_apart(source: str, target: str) -> None:
-    paths = [as_path(source), as_path(target)]
-    if all(map(os.path.exists, paths)) and os.path.samefile(*paths):
-        raise GroupDesignError(
-            f"{target} is the file being read; write to another, so that the design is kept"
-        )
+    elif not output:
+        show(allocation_text(schedule))

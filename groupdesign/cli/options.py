@@ -1,39 +1,48 @@
-"""The options that several commands share."""
+"""The single options that several commands share. ``flags`` has those that come in sets."""
 
 import re
-from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from ..errors import GroupDesignError
 from ..limits import MAX_OPTIMUM_TREATMENTS, whole_number
 
 
-def option(*names: str, help: str, metavar: str | None = None, panel: str | None = None) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
+def option(*names: str, help: str, metavar: str = "", panel: str | None = None) -> Any:
+    """A switch has no ``metavar``."""
+    return typer.Option(*names, help=help, metavar=metavar or " ", rich_help_panel=panel)
 
 
-def _in_panel(panel: str) -> Callable[..., Any]:
-    return lambda *names, **keywords: option(*names, **keywords, panel=panel)
+def _untyped(help_option: Any) -> Any:
+    if help_option is not None:
+        help_option.metavar = " "
+    return help_option
 
 
-model_option = _in_panel("Model")
-reading_option = _in_panel("Reading the file")
+class Command(TyperCommand):
+    """A command whose --help, like its other switches, shows no type beside it."""
 
+    def get_help_option(self, ctx: Any) -> Any:
+        return _untyped(super().get_help_option(ctx))
+
+
+class Group(TyperGroup):
+    def get_help_option(self, ctx: Any) -> Any:
+        return _untyped(super().get_help_option(ctx))
+
+
+File = Annotated[str, typer.Argument(metavar="FILE", help="The design, or - for standard input.")]
 Treatments = Annotated[int, option("-t", "--treatments", metavar="T", help="Number of treatments.")]
-Periods = Annotated[int, option("-k", "--periods", metavar="K", help="Number of periods.")]
 Sequence = Annotated[str | None, option("--sequence", metavar="112233", help="A pattern of treatments.")]
+Labels = Annotated[str | None, option("--labels", metavar="A,B,...", help="The treatments' names.")]
 Json = Annotated[bool, option("--json", help="Print one JSON value in place of the text.")]
-Output = Annotated[
-    str | None,
-    option(
-        "-o", "--output", metavar="PATH", help="Write a .csv, .tsv, .json, .xlsx, .md, .tex or .html file."
-    ),
-]
-Long = Annotated[bool, option("--long", help="With -o, write a row for each subject and period.")]
+Verbose = Annotated[bool, option("--verbose", help="Print the whole report.")]
+Html = Annotated[str | None, option("--html", metavar="PATH", help="Also write the result as a page.")]
 Seed = Annotated[int, option("--seed", metavar="N", help="Seed of the search.")]
 Effort = Annotated[float, option("--effort", metavar="X", help="Multiplies the steps that a search takes.")]
+Criterion = Annotated[str, option("--criterion", metavar="A|D|E", help="The efficiency to maximise.")]
 Symmetry = Annotated[
     str | None,
     option("--symmetry", metavar="KIND", help="Only transitive, or only doubly-transitive, designs."),
@@ -41,26 +50,6 @@ Symmetry = Annotated[
 Folder = Annotated[
     str | None, option("--catalogue", metavar="FOLDER", help="Use this catalogue, not the shipped one.")
 ]
-
-Model = Annotated[str, model_option("--model", metavar="NAME", help="full, self-mixed, additive or none.")]
-Effect = Annotated[str, model_option("--effect", metavar="NAME", help="total or direct.")]
-NoPeriodEffects = Annotated[bool, model_option("--no-period-effects", help="Leave period effects out.")]
-Criterion = Annotated[str, model_option("--criterion", metavar="A|D|E", help="The efficiency to maximise.")]
-
-File = Annotated[str, typer.Argument(metavar="FILE", help="The design, or - for standard input.")]
-Rows = Annotated[str | None, reading_option("--rows", metavar="WHAT", help="subjects or periods.")]
-Sheet = Annotated[str | None, reading_option("--sheet", metavar="NAME", help="A workbook's sheet.")]
-SubjectColumn = Annotated[
-    str | None, reading_option("--subject-column", metavar="NAME", help="The column of subjects.")
-]
-PeriodColumn = Annotated[
-    str | None, reading_option("--period-column", metavar="NAME", help="A long table's periods.")
-]
-TreatmentColumn = Annotated[
-    str | None, reading_option("--treatment-column", metavar="NAME", help="A long table's treatments.")
-]
-Encoding = Annotated[str | None, reading_option("--encoding", metavar="NAME", help="Such as cp1250.")]
-KeepCase = Annotated[bool, reading_option("--keep-case", help="Count a and A as two treatments.")]
 
 
 def number_list(name: str, text: str | None) -> list[int] | None:

@@ -1,33 +1,83 @@
-"""What the commands that end in a design do with it."""
+"""What the commands read, and what they do with a result."""
 
-from typing import TYPE_CHECKING
+import os
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from ..errors import GroupDesignError
 from ..files import as_path, check_writable
+from ..wording import flag
 from ..writing.endings import format_of
+from .flags import Keywords
 from .terminal import show, show_json, tell
 
 if TYPE_CHECKING:
+    from ..design import Design
     from ..reports.report import Report
 
 
-def check_output(output: str | None, long: bool) -> None:
+def read(file: str, reading: Keywords) -> "Design":
+    from ..reading.opening import read_design
+
+    if file == "-" and sys.stdin is None:
+        raise GroupDesignError("standard input is closed; name a file")
+    return read_design(sys.stdin.buffer if file == "-" else file, **reading)
+
+
+def check_output(output: Keywords, *sources: str | None) -> None:
     """Refuse a path before the work is done."""
-    if output is not None:
-        check_writable(as_path(output))
-        format_of(as_path(output), long)
-    elif long:
-        raise GroupDesignError("--long shapes a file; name one with -o, such as -o design.csv")
+    if "path" in output:
+        check_target(output["path"], *sources)
+        format_of(as_path(output["path"]), output.get("long", False))
+    elif output:
+        raise GroupDesignError(
+            f"{flag(next(iter(output)))} shapes a file; name one with -o, such as -o design.csv"
+        )
 
 
-def deliver(report: "Report", output: str | None, long: bool, as_json: bool) -> None:
+def check_target(target: str | None, *sources: str | None) -> None:
+    if target is not None:
+        check_writable(as_path(target))
+        if any(source is not None and same_file(source, target) for source in sources):
+            raise GroupDesignError(
+                f"{target} is the file being read; write to another, so that the design is kept"
+            )
+
+
+def same_file(first: str, second: str) -> bool:
+    paths = [as_path(first), as_path(second)]
+    if all(map(os.path.exists, paths)):
+        return os.path.samefile(*paths) and os.path.isfile(paths[0])
+    return os.path.realpath(paths[0]) == os.path.realpath(paths[1])
+
+
+def show_result(result: Any, as_json: bool) -> None:
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        show(repr(result))
+
+
+def deliver(report: "Report", output: Keywords, as_json: bool, verbose: bool) -> None:
     """Print before writing, so that a full disk does not lose the result of a long search."""
+    from ..reports.report import facts_of
+    from ..reports.text import report_text
+
     if as_json:
         show_json(report.to_dict())
     else:
-        show(repr(report))
-    if output is not None:
+        show(report_text(facts_of(report), brief=not verbose))
+    if output:
         from ..reports.saving import write_design
 
-        write_design(report, output, long=long)
-        tell(f"Wrote {output}")
+        write_design(report, **output)
+        tell(f"Wrote {output['path']}")
+
+
+def write_page(path: str | None, page: Callable[[], str]) -> None:
+    if path is not None:
+        from ..writing.keeping import save
+
+        save(as_path(path), page().encode(), page=True)
+        tell(f"Wrote {path}")

@@ -1,10 +1,14 @@
 """Results on standard output; progress, warnings and errors on standard error."""
 
+import codecs
+import errno
 import io
 import json
 import logging
 import os
+import re
 import sys
+import unicodedata
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -14,12 +18,27 @@ from ..errors import GroupDesignError, GroupDesignWarning
 
 
 def prepare_streams() -> None:
+    codecs.register_error("groupdesign", _spelled_out)
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # A label may be beyond the terminal's code page.
-            stream.reconfigure(errors="backslashreplace")
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows gives a pipe or a file the local code page, which would lose labels that UTF-8 keeps.
+            unbound = not stream.isatty() and not os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding="utf-8" if unbound else None, errors="groupdesign")
     warnings.simplefilter("always", GroupDesignWarning)
     warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
     logging.getLogger("groupdesign").addHandler(_Notices())
+
+
+def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+    """A letter that the terminal lacks is shown by its name if it is Greek, and otherwise by its number."""
+    assert isinstance(error, UnicodeEncodeError)
+    letter = error.object[error.start]
+    if greek := re.fullmatch(
+        r"GREEK (SMALL|CAPITAL) LETTER (?:FINAL )?(\w+).*", unicodedata.name(letter, "")
+    ):
+        name = greek[2].lower().replace("lamda", "lambda")
+        return name if greek[1] == "SMALL" else name.capitalize(), error.start + 1
+    return letter.encode("ascii", "backslashreplace").decode(), error.start + 1
 
 
 class _Notices(logging.Handler):
@@ -36,7 +55,7 @@ def _write(stream: TextIO | None, text: str) -> None:
         stream.flush()
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-        if not isinstance(error, BrokenPipeError):
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second for a closed pipe.
             raise GroupDesignError(f"cannot write the output: {error.strerror}") from None
 
 

@@ -1,11 +1,18 @@
 """The arithmetic of GF(q), from galois."""
 
+import threading
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..design import Integers
+from ..errors import GroupDesignError
+from .caching import tolerant_caches
+from .orbits import orbit
+
+# galois shares its classes between threads, and filling a table switches their mode.
+_lock = threading.Lock()
 
 
 class Field(NamedTuple):
@@ -18,25 +25,42 @@ class Field(NamedTuple):
 
 def prime_power(q: int) -> tuple[int, int] | None:
     """(p, e) with q = p^e, or None."""
-    p = next((d for d in range(2, q + 1) if q % d == 0), 0)
-    return next(((p, e) for e in range(1, q) if p**e == q), None)
+    from sympy import factorint
+
+    factors = [(int(p), int(e)) for p, e in factorint(q).items()]
+    return factors[0] if len(factors) == 1 and q > 1 else None
 
 
 @cache
 def field(q: int) -> Field:
     """The tables of GF(q). galois is imported here alone, because it takes seconds to load."""
-    import galois
-
     factors = prime_power(q)
     assert factors is not None
-    # Compiling galois's kernels would take far longer than filling these small tables without them.
-    classes = [galois.GF(order, compile="python-calculate") for order in (factors[0], q)]
-    x = classes[1].elements
-    tables = Field(
-        np.array(x[:, None] + x, dtype=np.int64),
-        np.array(x[:, None] * x, dtype=np.int64),
-        int(classes[1].primitive_element),
-    )
-    for shared in classes:  # galois hands these same classes to the user's own code.
-        shared.compile("auto")
+    with _lock:
+        with tolerant_caches():
+            import galois
+
+        # Compiling galois's kernels would take far longer than filling these small tables without them.
+        classes = [galois.GF(order, compile="python-calculate") for order in (factors[0], q)]
+        try:
+            x = classes[1].elements
+            plus, times = np.array(x[:, None] + x, dtype=np.int64), np.array(x[:, None] * x, dtype=np.int64)
+            tables = Field(plus, times, int(classes[1].primitive_element))
+        finally:
+            for shared in classes:  # galois hands these same classes to the user's own code.
+                shared.compile("auto")
+    if not is_field(tables):
+        raise GroupDesignError(f"galois gave tables for GF({q}) that break the laws of a field; try again")
     return tables
+
+
+def is_field(tables: Field) -> bool:
+    plus, times, primitive = tables
+    x = np.arange(len(plus))
+    groups = (np.sort(plus) == x).all() and (np.sort(times[1:, 1:]) == x[1:]).all()
+    units = (plus[0] == x).all() and (times[1] == x).all() and not times[0].any()
+    if not (groups and units and (plus == plus.T).all() and (times == times.T).all()):
+        return False
+    associative = all((table[table] == table[:, table]).all() for table in (plus, times))
+    distributive = (times[:, plus] == plus[times[:, :, None], times[:, None, :]]).all()
+    return bool(associative and distributive) and len(orbit((1,), [tuple(times[primitive])])) == len(x) - 1

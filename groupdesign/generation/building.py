@@ -4,18 +4,20 @@ Each size is one job, and its result is merged into the folder as soon as it is 
 a size notes the searches made for it, which is how a stopped build knows where to go on.
 """
 
+import math
 import os
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
+from threading import Event
+from typing import Unpack
 
 from filelock import FileLock
-from threadpoolctl import threadpool_limits
 
-from ..catalogue.entries import request_for
-from ..catalogue.store import MANIFEST, Catalogue, entry_id, open_catalogue
+from ..catalogue.entries import answers
+from ..catalogue.store import MANIFEST, Catalogue, Entry, entry_id, open_catalogue
+from ..design import numbered_labels
 from ..errors import GroupDesignError
 from ..files import as_path
 from ..limits import (
@@ -23,17 +25,22 @@ from ..limits import (
     MAX_GENERATED_SUBJECTS,
     MAX_GENERATED_TREATMENTS,
     MAX_SEARCH_PERIODS,
+    check_keywords,
     one_of,
     positive_number,
     whole_number,
 )
+from ..optimality.assumptions import AssumptionKeywords, assume
 from ..optimality.efficiency import CRITERIA
-from ..optimality.maximin import solve
-from ..optimality.models import get_model
-from ..optimality.optimum import why_inestimable
 from ..search.request import Request, cores
+from ..search.threads import POLL_SECONDS, one_blas_thread
+from ..wording import listed
+from .choosing import Goal, check_request
 from .feasibility import why_impossible
 from .jobs import designs_of_size, merged, unions
+from .selection import Sources
+
+_WATCHED = 256  # Jobs start in order, so only the first few can be the next to finish.
 
 
 def build_catalogue(
@@ -50,12 +57,15 @@ def build_catalogue(
     effort: float = 1.0,
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,
+    every_size: bool = False,
+    **assumed: Unpack[AssumptionKeywords],
 ) -> int:
     """Make or improve the catalogue in ``folder``, and return how many entries were added or bettered.
 
     The sizes are the multiples of t up to ``max_subjects``. By default they go up to max(48, t(t-1))
-    for t <= 10, and are t(t-1) alone for larger t. Sizes already searched with this seed and at least
-    this effort are skipped. Jobs run on ``executor``, or on a thread for each core, and
+    for t <= 10, and are t(t-1) alone for larger t; ``every_size`` adds the sizes between. The other
+    keywords are the assumptions of ``verify``, with treatments named 1 to t. Sizes already searched with this
+    seed and at least this effort are skipped. Jobs run on ``executor``, or on a thread for each core, and
     ``progress(done, total)`` is called as they finish.
     """
     ts = _numbers("treatments", treatments, MAX_GENERATED_TREATMENTS)
@@ -63,41 +73,55 @@ def build_catalogue(
     if max_subjects is not None:
         whole_number("max_subjects", max_subjects, 1, MAX_GENERATED_SUBJECTS)
     seed, effort = whole_number("seed", seed, 0), positive_number("effort", effort, MAX_EFFORT)
-    pair = get_model(model, effect)
-    shapes = [(t, k) for t in ts for k in ks if k > 2 or solve(t, k, pair).h_star]
-    if not shapes:
-        raise GroupDesignError(why_inestimable(ts[0], ks[0], pair))
-    wanted = Catalogue(
-        as_path(folder), pair.name, pair.effect, one_of("criterion", criterion, CRITERIA), period_effects
-    )
-    catalogue = _prepare(wanted)
-    requests = [replace(request_for(catalogue, t, k), seed=seed, effort=effort) for t, k in shapes]
-    jobs = [(request, n) for request in requests for n in _sizes_left(catalogue, request, max_subjects)]
+    check_keywords(assumed, AssumptionKeywords)
+    if assumed.get("contrasts") is not None and len(ts) > 1:
+        raise GroupDesignError(f"--contrast is for one number of treatments; got {listed(ts)}")
+    criterion = one_of("criterion", criterion, CRITERIA)
+    asked = [
+        Request(
+            assume(numbered_labels(t), k, model, effect, period_effects, **assumed),
+            criterion=criterion,
+            seed=seed,
+            effort=effort,
+        )
+        for t in ts
+        for k in ks
+    ]
+    requests = [request for request in asked if request.bound.variance != math.inf] or asked[:1]
+    for request in requests:
+        check_request(Sources(request), Goal(None, None, None))
+    catalogue = _prepare(as_path(folder), requests[0])
+    jobs = [
+        (request, n)
+        for request in requests
+        for n in _sizes_left(catalogue, request, max_subjects, bool(every_size))
+    ]
 
     improved: set[str] = set()
     with ExitStack() as stack:
-        stack.enter_context(threadpool_limits(1))
+        stack.enter_context(one_blas_thread())
+        halt = None
         if executor is None:
-            executor = ThreadPoolExecutor(cores())
+            executor, halt = ThreadPoolExecutor(cores()), Event()
             stack.callback(executor.shutdown, wait=False)
-        futures = {executor.submit(designs_of_size, *job): job for job in jobs}
-        for future in futures:
+            stack.callback(halt.set)
+        waiting = {executor.submit(designs_of_size, *job, halt): job for job in jobs}
+        for future in waiting:
             stack.callback(future.cancel)
-        if progress:
-            progress(0, len(jobs))
-        for done, future in enumerate(as_completed(futures), 1):
-            request, n = futures[future]
-            found = future.result()
-            with _lock(catalogue.folder):
-                entries, changed = merged(catalogue.entries(request.t, request.k), found, request.criterion)
-                for entry in entries:
-                    if entry["id"] == entry_id(request.t, request.k, n):
-                        entry["searches"] = [*entry.get("searches", []), [seed, effort]]
-                if entries:
-                    catalogue.save(request.t, request.k, entries)
-            improved |= changed
+        try:
             if progress:
-                progress(done, len(jobs))
+                progress(0, len(jobs))
+            while waiting:
+                for future in wait(list(waiting)[:_WATCHED], POLL_SECONDS, FIRST_COMPLETED).done:
+                    improved |= _merge(catalogue, *waiting[future], future.result())
+                    del waiting[future]
+                    if progress:
+                        progress(len(jobs) - len(waiting), len(jobs))
+        except KeyboardInterrupt:
+            for future, job in waiting.items():
+                if not future.cancel() and future.done() and not future.exception():
+                    _merge(catalogue, *job, future.result())
+            raise
         for request in requests:
             with _lock(catalogue.folder):
                 entries, changed = unions(catalogue.entries(request.t, request.k), request)
@@ -105,6 +129,18 @@ def build_catalogue(
                     catalogue.save(request.t, request.k, entries)
             improved |= changed
     return len(improved)
+
+
+def _merge(catalogue: Catalogue, request: Request, n: int, found: list[Entry]) -> set[str]:
+    with _lock(catalogue.folder):
+        entries, changed = merged(catalogue.entries(request.t, request.k), found, request.criterion)
+        for entry in entries:
+            made, search = entry.get("searches", []), [request.seed, request.effort]
+            if entry["id"] == entry_id(request.t, request.k, n) and search not in made:
+                entry["searches"] = [*made, search]
+        if entries:
+            catalogue.save(request.t, request.k, entries)
+    return changed
 
 
 def _numbers(name: str, values: Iterable[int] | int, most: int) -> list[int]:
@@ -121,7 +157,12 @@ def _lock(folder: Path) -> FileLock:
     return FileLock(folder / ".lock")
 
 
-def _prepare(wanted: Catalogue) -> Catalogue:
+def _prepare(folder: Path, request: Request) -> Catalogue:
+    further = request.assumptions.to_dict()
+    model, effect, period_effects = map(further.pop, ("model", "effect", "period_effects"))
+    if len(set(further.get("dropout", ()))) == 1:  # One chance for all suits any number of periods.
+        further["dropout"] = further["dropout"][0]
+    wanted = Catalogue(folder, model, effect, request.criterion, period_effects, further)
     try:
         wanted.folder.mkdir(parents=True, exist_ok=True)
         with _lock(wanted.folder):
@@ -132,15 +173,15 @@ def _prepare(wanted: Catalogue) -> Catalogue:
     except OSError as error:
         raise GroupDesignError(f"cannot build in {wanted.folder}: {error.strerror}") from None
     found = open_catalogue(wanted.folder)
-    if not found.covers(wanted.model, wanted.effect, wanted.criterion, wanted.period_effects):
+    if not answers(found, request):
         raise GroupDesignError(
             f"{found.folder} holds designs chosen by {found.aim()}; ask for that, or use another folder"
         )
     return found
 
 
-def _sizes_left(catalogue: Catalogue, request: Request, most: int | None) -> list[int]:
-    t = request.t
+def _sizes_left(catalogue: Catalogue, request: Request, most: int | None, every_size: bool) -> list[int]:
+    t, step = request.t, 1 if every_size else request.t
     searched = {
         entry["subjects"]
         for entry in catalogue.entries(t, request.k)
@@ -148,5 +189,9 @@ def _sizes_left(catalogue: Catalogue, request: Request, most: int | None) -> lis
             seed == request.seed and effort >= request.effort for seed, effort in entry.get("searches", ())
         )
     }
-    sizes = [t * (t - 1)] if most is None and t > 10 else range(t, (most or max(48, t * (t - 1))) + 1, t)
+    sizes = (
+        [t * (t - 1)]
+        if most is None and t > 10 and step > 1
+        else range(step, (most or max(48, t * (t - 1))) + 1, step)
+    )
     return [n for n in sizes if n not in searched and not why_impossible(request, n)]

@@ -1,13 +1,107 @@
-"""Sizes at which a request is impossible, with the reason, and the check of its constraints."""
+"""Proofs that a request is impossible, by counting or by listing, and the check of a design against it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import chain
+from typing import Any
+
+import numpy as np
 
 from ..constructions.orbits import Recipe
+from ..design import Integers, Origin, from_array
+from ..optimality.allowed import Allowed, parts_of
+from ..optimality.assumptions import Assumptions
+from ..optimality.bounds import listing_for, why_no_design
+from ..optimality.rules import Rules
+from ..reports.rule_checks import rule_witnesses
 from ..search.request import Request
-from ..wording import counted
+from ..wording import counted, listed
+
+
+def why_never(request: Request) -> str | None:
+    """A proof, in words, that no number of subjects will do; None if we have none."""
+    return next(
+        chain(_against_sequences(request), _against_enrolled(request), _against_few_sequences(request)), None
+    )
 
 
 def why_impossible(request: Request, n: int) -> str | None:
     """A proof, in words, that no design with n subjects will do; None if we have none."""
-    t, k = request.t, request.k
+    return next(
+        chain(_against_symmetry(request, n), _against_counts(request, n), _against_estimation(request, n)),
+        None,
+    )
+
+
+def _against_sequences(request: Request) -> Iterator[str]:
+    t, k, rules = request.t, request.k, request.rules
+    if 0 < rules.max_times * t < k:
+        yield (
+            f"{rules.spelled('max_times')} lets {t} treatments fill {rules.max_times * t} periods, and "
+            f"there are {k}"
+        )
+    if len(rules.everyone_gets) > k:
+        yield f"{rules.spelled('everyone_gets')} needs {len(rules.everyone_gets)} periods, and there are {k}"
+    if _none_allowed(request.assumptions, rules):
+        for name in rules.names:  # Name only the rules that are needed to show it.
+            fewer = replace(rules, **{name: type(getattr(rules, name))()})
+            rules = fewer if _none_allowed(request.assumptions, fewer) else rules
+        yield f"0 of the {t**k:,} sequences of {k} periods keep {rules}"
+    if request.bound.variance == np.inf:
+        yield why_no_design(request.assumptions, request.rules.allowed)
+
+
+def _none_allowed(assumptions: Assumptions, rules: Rules) -> bool:
+    reach = _reach(assumptions, rules.each_sequence)
+    return reach is not None and not reach[0].any()
+
+
+@lru_cache(maxsize=16)
+def _reach(assumptions: Assumptions, allowed: Allowed) -> tuple[Any, Integers, Integers] | None:
+    """Whether each period can have each treatment, and the least and most of each in a sequence; None if
+    unlisted.
+    """
+    if not allowed:
+        return None
+    parts, (rows, complete) = parts_of(assumptions, allowed), listing_for(assumptions, allowed)
+    if not complete:
+        return None
+    t, k = assumptions.t, assumptions.k
+    can = np.array([np.bincount(column, minlength=t) > 0 for column in rows.T])
+    times = [(rows == u).sum(axis=1) for u in range(t)]
+    least, most = np.array([x.min(initial=k) for x in times]), np.array([x.max(initial=0) for x in times])
+    # Each listed sequence stands for its relabellings, so like treatments pool what they can do.
+    alike = [np.isin(parts.part, parts.part[parts.shuffles[:, u]]) for u in range(t)]
+    return (
+        np.array([can[:, same].any(axis=1) for same in alike]).T,
+        np.array([least[same].min() for same in alike]),
+        np.array([most[same].max() for same in alike]),
+    )
+
+
+def _against_enrolled(request: Request) -> Iterator[str]:
+    if request.kept:
+        rules = replace(
+            request.rules, replication=(), uniform=tuple(set(request.rules.uniform) - {"periods"})
+        )
+        design = from_array(np.array(request.kept), request.assumptions.labels, Origin())
+        for name, why in rule_witnesses(design, rules).items():
+            if why:
+                yield f"the subjects of --keep already break {rules.spelled(name)}: {why}"
+
+
+def _against_few_sequences(request: Request) -> Iterator[str]:
+    if most := request.rules.max_sequences:
+        rule = request.rules.spelled("max_sequences")
+        if most * request.k < request.t:
+            yield f"{rule} leaves room for {most * request.k} treatments, and there are {request.t}"
+        yield from (f"under {rule}, {why}" for why in _against_estimation(request, most, "sequence"))
+
+
+def _against_symmetry(request: Request, n: int) -> Iterator[str]:
+    t, most = request.t, request.rules.max_sequences or n
     if request.symmetry or request.balanced:
         wanted = (
             f"a {request.symmetry.replace('-', ' ')} design"
@@ -15,34 +109,120 @@ def why_impossible(request: Request, n: int) -> str | None:
             else "a strongly balanced design"
         )
         if n % t:
-            return f"{wanted} starts equally many subjects on each treatment, so it needs a multiple of {t}"
-        if n < t * (t - 1) and (request.balanced or request.symmetry == "doubly-transitive"):
-            return (
+            yield f"{wanted} starts equally many subjects on each treatment, so it needs a multiple of {t}"
+        if min(n, most) < t * (t - 1) and (request.balanced or request.symmetry == "doubly-transitive"):
+            yield (
                 f"in a {'strongly balanced' if request.balanced else 'doubly transitive'} design, a period "
                 f"with any change of treatment has all {t * (t - 1)} changes, each in a different subject"
+                + f", and --max-sequences {most} allows fewer"
+                * (most < n)
             )
-    freedom = (n - request.period_effects) * (k - 1)
-    if freedom < t - 1:
-        return (
-            f"{counted(n, 'subject')} in {k} periods leave{'s' * (n == 1)} {counted(freedom, 'degree')} "
-            f"of freedom for treatments, and {t} treatments need {t - 1}"
+        if len(set(request.rules.replication)) > 1:
+            yield (
+                f"{wanted} gives each treatment equally often, against {request.rules.spelled('replication')}"
+            )
+
+
+def _against_counts(request: Request, n: int) -> Iterator[str]:
+    t, k, rules, labels = request.t, request.k, request.rules, request.assumptions.labels
+    if (left := n - len(request.kept)) < 0:
+        yield f"--keep already has {counted(len(request.kept), 'subject')}"
+    if rules.replication and sum(rules.replication) != n * k:
+        yield (
+            f"{rules.spelled('replication')} sums to {sum(rules.replication):,}, and "
+            f"{counted(n, 'subject')} in {k} periods give {n * k:,}"
         )
-    if request.model.needs_repeats and n * (k // 2) < t:
-        return (
-            f"each of the {t} treatments must follow itself somewhere, and one subject in {k} periods "
+    if "periods" in rules.uniform and 0 < rules.max_sequences < min(n, t):
+        yield (
+            f"--uniform periods needs {min(n, t)} different sequences, and "
+            f"{rules.spelled('max_sequences')} allows fewer"
+        )
+    if not rules.replication and "periods" not in rules.uniform:
+        return
+    can, least, most = _reach(request.assumptions, rules.each_sequence) or (
+        np.ones((k, t), bool),
+        np.zeros(t, int),
+        np.full(t, k),
+    )
+    had = (np.array(request.kept).reshape(-1, k, 1) == np.arange(t)).sum(axis=0)
+    others = listed(
+        [
+            *(rules.spelled(name) for name in rules.names if name not in ("replication", "max_sequences")),
+            *["--keep"] * bool(request.kept),
+        ]
+    )
+    for u, label in enumerate(labels):
+        low, high = had[:, u].sum() + left * least[u], had[:, u].sum() + left * most[u]
+        if "periods" in rules.uniform:
+            for j in range(k):
+                if had[j, u] > -(-n // t) or had[j, u] + left * can[j, u] < n // t:
+                    able = (
+                        f"it already has {had[j, u]}"
+                        if had[j, u] > n // t
+                        else f"at most {had[j, u] + left * can[j, u]} can have it"
+                    )
+                    yield (
+                        f"--uniform periods gives {label} to {_between(n // t, -(-n // t))} subjects in "
+                        f"period {j + 1}, and under {others} {able}"
+                    )
+            if low > k * -(-n // t) or high < k * (n // t):
+                yield (
+                    f"--uniform periods gives {label} {_between(k * (n // t), k * -(-n // t))} times in "
+                    f"all, and under {others} it is given {_between(low, high)} times"
+                )
+            low, high = max(low, k * (n // t)), min(high, k * -(-n // t))
+        if rules.replication and not low <= rules.replication[u] <= high:
+            yield (
+                f"--replication gives {label} {rules.replication[u]:,} times, and under {others} it is "
+                f"given {_between(low, high)} times"
+            )
+
+
+def _between(low: int, high: int) -> str:
+    return f"{low:,}" if low == high else f"{low:,} to {high:,}"
+
+
+def _against_estimation(request: Request, n: int, noun: str = "subject") -> Iterator[str]:
+    assumptions, k = request.assumptions, request.k
+    needed, wanted = (
+        int(np.linalg.matrix_rank(assumptions.interest)),
+        int((assumptions.interest.diagonal() > 0).sum()),
+    )
+    freedom = (n - assumptions.period_effects) * (k - 1) + (n - 1) * (
+        assumptions.subject_variance is not None
+    )
+    if freedom < needed:
+        what = "the contrasts" if assumptions.asked else f"{request.t} treatments"
+        yield (
+            f"{counted(n, noun)} in {k} periods leave{'s' * (n == 1)} {counted(freedom, 'degree')} "
+            f"of freedom for treatments, and {what} need {needed}"
+        )
+    if request.model.needs_repeats and n * (k // 2) < wanted:
+        yield (
+            f"each of the {wanted} treatments must follow itself somewhere, and one subject in {k} periods "
             f"can show that for only {k // 2}"
         )
-    return None
+    if n * k < request.t:
+        yield f"{counted(n, noun)} in {k} periods cannot have all {request.t} treatments"
 
 
-def meets_constraints(request: Request, recipe: Recipe) -> bool:
-    """Ask the verifier, which knows nothing of how the design was made."""
-    if not request.symmetry and not request.balanced:
-        return True
+def why_unfit(request: Request, recipe: Recipe) -> str | None:
+    """What a design fails to keep. This asks the verifier, which knows nothing of how it was made."""
+    if not (request.symmetry or request.balanced or request.rules or request.kept):
+        return None
     from ..symmetry.balance import strong_balance_witness
-    from ..symmetry.group import describe_group
 
-    design = recipe.design()
-    if request.symmetry and not describe_group(design)[request.symmetry.replace("-", "_")]:
-        return False
-    return not request.balanced or strong_balance_witness(design) is None
+    design = recipe.design(request.assumptions.labels)
+    for name, why in rule_witnesses(design, request.rules).items():
+        if why:
+            return f"{request.rules.spelled(name)}: {why}"
+    if Counter(request.kept) - Counter(map(tuple, design.to_array().tolist())):
+        return "--keep: it lacks the sequence of an enrolled subject"
+    if request.symmetry:
+        from ..symmetry.group import describe_group
+
+        if not describe_group(design)[
+            "transitive" if request.symmetry == "transitive" else "doubly_transitive"
+        ]:
+            return f"--symmetry {request.symmetry}"
+    return f"--balanced: {why}" if request.balanced and (why := strong_balance_witness(design)) else None

@@ -2,42 +2,59 @@
 
 import os
 import warnings
-from collections.abc import Iterable
-from contextlib import suppress
-from typing import Any
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, islice
+from typing import Any, Unpack
 
-from ..catalogue.store import open_catalogue
+import numpy as np
+
+from ..catalogue.store import open_catalogue, shipped_catalogues
 from ..constructions.orbits import Row
-from ..design import Design, checked_labels
-from ..errors import GroupDesignError, GroupDesignWarning, NoDesignError
+from ..design import (
+    Choice,
+    Design,
+    Option,
+    Origin,
+    Powered,
+    as_design,
+    checked_labels,
+    from_array,
+    names_of,
+    numbered_labels,
+    origin_of,
+)
+from ..errors import GroupDesignError, GroupDesignWarning
 from ..limits import (
     MAX_EFFORT,
     MAX_GENERATED_SUBJECTS,
     MAX_GENERATED_TREATMENTS,
     MAX_PERIODS,
-    MAX_SEARCH_PERIODS,
+    as_list,
+    check_keywords,
     one_of,
     positive_number,
     whole_number,
 )
-from ..optimality.classes import parse_pattern, split_sequence
-from ..optimality.efficiency import CRITERIA, EQUAL
-from ..optimality.maximin import solve
-from ..optimality.models import get_model
-from ..optimality.optimum import why_inestimable
-from ..search.request import SYMMETRIES, Candidate, Interrupted, Progress, Request
-from ..wording import counted, efficiency, listed
-from .feasibility import why_impossible
-from .methods import CONSTRUCTIONS, Method
+from ..optimality.assumptions import AssumptionKeywords, assume
+from ..optimality.classes import split_sequence
+from ..optimality.efficiency import CRITERIA
+from ..optimality.rules import RuleKeywords, rules_for
+from ..planning.hypotheses import Hypothesis, HypothesisKeywords, checked_target, hypothesis_for
+from ..search.request import SYMMETRIES, Progress, Request
+from ..wording import flag, listed
+from .choosing import Chosen, Goal, choose
+from .methods import CONSTRUCTIONS, methods_for
 from .selection import Sources
-from .sizing import Sizer
 
-DEFAULT_EFFICIENCY = 0.95
+
+class GenerateKeywords(AssumptionKeywords, RuleKeywords, HypothesisKeywords, total=False):
+    pass
 
 
 def generate(
     treatments: int,
-    periods: int,
+    periods: int | None = None,
     subjects: int | None = None,
     *,
     method: str = "auto",
@@ -56,12 +73,19 @@ def generate(
     use_catalogue: bool = True,
     catalogue: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
+    keep: Design | Iterable[Iterable[object]] | None = None,
+    power: float | None = None,
+    **given: Unpack[GenerateKeywords],
 ) -> Design:
-    """The best design found with ``subjects``; without, the smallest that reaches ``min_efficiency`` (0.95).
+    """The best design found with ``subjects``; without, the smallest that reaches ``min_efficiency`` or
+    ``power``.
 
-    The keywords are the options of ``groupdesign generate``. ``catalogue`` names a folder to use in place of
-    the shipped catalogue. ``progress(subjects, share_done, best_efficiency)`` is called during a search,
-    and Ctrl-C there gives the best design so far, with a warning.
+    The default aim is an efficiency of 0.95. Without ``periods``, the k that needs the fewest observations
+    is taken. The keywords are the options of ``groupdesign generate``: the assumptions and rules of
+    ``verify``, and the test of ``power``. ``keep`` is the design of the subjects already enrolled, and
+    ``catalogue`` a folder to use in place of the shipped catalogue. ``progress(subjects, share_done,
+    best_efficiency)`` is called during a search, and Ctrl-C there gives the best design so far, with a
+    warning.
 
     Raises ``NoDesignError`` when no such design exists or none is found.
 
@@ -74,145 +98,146 @@ def generate(
       C C A A
       C C B B
     """
+    check_keywords(given, GenerateKeywords)
+    keywords: dict[str, Any] = {
+        key: list(value) if isinstance(value, Iterator) else value for key, value in given.items()
+    }
     t = whole_number("treatments", treatments, 2, MAX_GENERATED_TREATMENTS)
-    k = whole_number("periods", periods, 2, MAX_PERIODS)
-    n = None if subjects is None else whole_number("subjects", subjects, 1, MAX_GENERATED_SUBJECTS)
-    request = Request(
-        t,
-        k,
-        get_model(model, effect),
-        one_of("criterion", criterion, CRITERIA),
-        bool(period_effects),
-        None if symmetry is None else one_of("symmetry", symmetry, SYMMETRIES),
-        bool(balanced),
-        whole_number("seed", seed, 0),
-        positive_number("effort", effort, MAX_EFFORT),
+    enrolled = None if keep is None else as_design(keep)
+    names = _names(t, labels, enrolled)
+    goal = Goal(
+        None if subjects is None else whole_number("subjects", subjects, 1, MAX_GENERATED_SUBJECTS),
+        None if min_efficiency is None else positive_number("min_efficiency", min_efficiency, 1),
+        _power(power, subjects, keywords),
     )
-    names = None if labels is None else checked_labels(labels, t)
-    floor = None if min_efficiency is None else positive_number("min_efficiency", min_efficiency, 1)
     method = one_of("method", method, ("auto", *CONSTRUCTIONS, "search"))
-    methods = _methods(request, method, sequence, base)
     searches = method in ("auto", "search") and sequence is None and base is None
-    stored = open_catalogue(catalogue) if use_catalogue and searches and method == "auto" else None
-    sources = Sources(request, methods, searches, stored, progress)
-    _check_size(sources, n)
-    if k == 2 and not solve(t, k, request.model).h_star:
-        raise GroupDesignError(why_inestimable(t, k, request.model))
+    if enrolled is not None and (symmetry or balanced):
+        raise GroupDesignError("--keep leaves no room for --symmetry or --balanced; give one or the other")
 
-    notes, sizer, interrupted = [], Sizer(sources), False
-    if stored and catalogue is not None and not sources.catalogue_applies:
-        notes.append(f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}")
-    try:
-        chosen = sizer.smallest(floor or DEFAULT_EFFICIENCY) if n is None else sources.best(n)
-    except Interrupted as interruption:
-        if not (interruption.best and interruption.best.efficiency):
-            raise KeyboardInterrupt from None
-        chosen, interrupted = interruption.best, True
-        notes.append("the search was interrupted; this is the best design found by then")
-    if chosen is None:
-        raise NoDesignError(_why_none(sizer, n))
-    notes += _shortfalls(request, chosen, floor, sized=n is None)
-    larger: tuple[dict[str, Any], ...] = ()
-    if n is None and not interrupted:
-        with suppress(Interrupted):
-            larger = sizer.larger(chosen)
-    for note in notes:
-        warnings.warn(note, GroupDesignWarning, stacklevel=2)
-    return chosen.recipe.design(names, warnings=tuple(notes), larger_sizes=larger)
-
-
-def _methods(request: Request, name: str, sequence: object, base: object) -> tuple[Method, ...]:
-    """The constructions that the call allows."""
-    pattern = None if sequence is None else parse_pattern(sequence, request.t, request.k)
-    if pattern and not max(pattern):
-        raise GroupDesignError("sequence must have at least 2 different treatments, or nothing is compared")
-    points = None
-    if base is not None:
-        if name not in ("auto", "affine"):
-            raise GroupDesignError(f"a base tuple belongs to the affine method, not to {name}")
-        name, points = "affine", _parse_base(base, request, max(pattern) + 1 if pattern else None)
-    if name == "search":
-        if pattern:
-            raise GroupDesignError(
-                "the search picks its own sequences; use the symmetric, cyclic or affine method"
-            )
-        return ()
-    methods = [Method(each, pattern, points) for each in (CONSTRUCTIONS if name == "auto" else [name])]
-    usable = tuple(method for method in methods if not method.obstacle(request))
-    if not usable:
-        raise GroupDesignError(methods[0].obstacle(request))
-    return usable
-
-
-def _parse_base(base: object, request: Request, size: int | None) -> Row:
-    symbols = split_sequence("base", base)
-    numbers = {str(u + 1): u for u in range(request.t)}
-    sizes = [size] if size else range(2, min(request.t, request.k) + 1)
-    if len(set(symbols) & set(numbers)) != len(symbols) or len(symbols) not in sizes:
-        count = size or f"2 to {max(sizes)}"
-        raise GroupDesignError(
-            f"base must be {count} different numbers from 1 to {request.t}, one for each treatment of the "
-            f"sequence; got {base!r}"
+    def sources_for(k: int) -> Sources:
+        request = Request(
+            assume(names, k, model, effect, period_effects, **keywords),
+            rules_for(names, k, **keywords),
+            one_of("criterion", criterion, CRITERIA),
+            None if symmetry is None else one_of("symmetry", symmetry, SYMMETRIES),
+            bool(balanced),
+            whole_number("seed", seed, 0),
+            positive_number("effort", effort, MAX_EFFORT),
+            _kept_rows(enrolled, names, k),
         )
-    return tuple(numbers[symbol] for symbol in symbols)
+        stored = None
+        if use_catalogue and searches and method == "auto":
+            shelves = shipped_catalogues() if catalogue is None else [open_catalogue(catalogue)]
+            stored = max(shelves, key=lambda shelf: shelf.serves(request.model.name, request.model.effect))
+        return Sources(request, methods_for(request, method, sequence, base), searches, stored, progress)
 
+    options: tuple[Option, ...] = ()
+    if (k := _implied_periods(t, periods, enrolled, sequence, method, keywords)) is None:
+        from .periods import choose_periods
 
-def _check_size(sources: Sources, n: int | None) -> None:
-    """Refuse a size that no allowed source can give."""
-    if sources.can_search:
-        return
-    units = sorted({method.unit(sources.request) for method in sources.methods})
-    if units and (n is None or any(n % unit == 0 for unit in units)):
-        return
-    near = sorted({unit * (step + (n or 0) // unit) for unit in units for step in (0, 1)} - {0})
-    near = sorted(
-        sorted((m for m in near if m <= MAX_GENERATED_SUBJECTS), key=lambda m: abs(m - (n or 0)))[:2]
-    )
-    if sources.searches:
-        other = (
-            f"ask for {listed(near, 'or')} subjects, which a construction gives"
-            if near
-            else "use a construction"
-        )
-        raise GroupDesignError(
-            f"a search takes at most {MAX_SEARCH_PERIODS} periods (the limit); "
-            f"for {sources.request.k}, {other}"
-        )
-    which = f"the {sources.methods[0].name} method" if len(sources.methods) == 1 else "this sequence"
-    raise GroupDesignError(
-        f"{which} gives multiples of {units[0]} subjects, not {n}; ask for {listed(near, 'or')}, "
-        "or use the search, which takes any number"
-    )
-
-
-def _why_none(sizer: Sizer, n: int | None) -> str:
-    request = sizer.request
-    size = "" if n is None else f" with {counted(n, 'subject')}"
-    reason = None if n is None else why_impossible(request, n)
-    if reason:
-        message = f"a design{size} is impossible, because {reason}"
-    elif not sizer.sources.can_search:
-        return (
-            f"none found: the construction gives no design{size} that meets the constraints; try the search"
-        )
+        chosen, options = choose_periods(t, sources_for, goal, not sources_for(3).request.model.needs_repeats)
     else:
-        message = (
-            f"none found: the search met no design{size} that estimates {request.model}, though one may exist"
-        )
-    nearest = sizer.nearest(n) if n is not None and sizer.sources.can_search else None
-    return message + (f"; the nearest size that works is {nearest} subjects" if nearest else "")
+        sources = sources_for(k)
+        chosen = choose(sources, goal)
+        if sources.catalogue and catalogue is not None and not sources.catalogue_applies:
+            stored = sources.catalogue
+            chosen.notes.insert(
+                0, f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
+            )
+    for note in chosen.notes:
+        warnings.warn(note, GroupDesignWarning, stacklevel=2)
+    return _finished(chosen, goal, options, enrolled)
 
 
-def _shortfalls(request: Request, chosen: Candidate, floor: float | None, sized: bool) -> list[str]:
-    """A floor that the user set is binding; the default one is only an aim."""
-    best = f"{efficiency(chosen.efficiency)}, with {counted(chosen.subjects, 'subject')}"
-    if floor is not None and chosen.efficiency < floor - EQUAL:
-        raise NoDesignError(
-            f"none found with {request.criterion}-efficiency of at least {floor:g}: the best has {best}; "
-            f"lower the minimum, or {'use another method' if sized else 'leave the number of subjects open'}"
+def _names(t: int, labels: Iterable[object] | None, enrolled: Design | None) -> tuple[str, ...]:
+    """Enrolled subjects who have had every treatment bring their own labels."""
+    names = numbered_labels(t) if labels is None else checked_labels(labels, t)
+    if enrolled is None or set(enrolled.labels) <= set(names):
+        return names
+    if labels is None and enrolled.treatments == t:
+        return enrolled.labels
+    raise GroupDesignError(
+        f"--keep has the treatments {listed(enrolled.labels)}, which must be among the design's {t}: "
+        f"{listed(names)}; name them all with --labels"
+    )
+
+
+def _kept_rows(enrolled: Design | None, names: Sequence[str], k: int) -> tuple[Row, ...]:
+    if enrolled is None:
+        return ()
+    if enrolled.periods != k:
+        raise GroupDesignError(f"--keep must have {k} periods, as the design has; got {enrolled.periods}")
+    if (seen := origin_of(enrolled).observed) is not None and len(seen) > enrolled.subjects:
+        raise GroupDesignError(
+            "--keep must give every enrolled subject's whole planned sequence, and some have gaps"
         )
-    if not chosen.efficiency:
-        return [f"this design cannot estimate {request.model}"]
-    if floor is None and sized and chosen.efficiency < DEFAULT_EFFICIENCY - EQUAL:
-        return [f"no size found reaches an efficiency of {DEFAULT_EFFICIENCY}; the best has {best}"]
-    return []
+    whole_number("the number of subjects in --keep", enrolled.subjects, 1, MAX_GENERATED_SUBJECTS)
+    return tuple(tuple(map(names.index, row)) for row in enrolled)
+
+
+def _power(
+    target: float | None, subjects: int | None, keywords: dict[str, Any]
+) -> tuple[Hypothesis, float] | None:
+    if target is None:
+        if stray := [
+            flag(name) for name in HypothesisKeywords.__annotations__ if keywords.get(name) is not None
+        ]:
+            raise GroupDesignError(f"{listed(stray)} can be given only with --power, such as --power 0.9")
+        return None
+    if subjects is not None or keywords.get("replication") is not None:
+        raise GroupDesignError("--power finds the number of subjects, so leave out -n and --replication")
+    hypothesis = hypothesis_for(**keywords)
+    return hypothesis, checked_target("--power", target, hypothesis)
+
+
+def _implied_periods(
+    t: int,
+    periods: int | None,
+    enrolled: Design | None,
+    sequence: object,
+    method: str,
+    keywords: dict[str, Any],
+) -> int | None:
+    """k, where the call gives it or leaves no choice."""
+    chances = len(as_list(keywords.get("dropout")))
+    implied = [
+        periods,
+        None if enrolled is None else enrolled.periods,
+        None if sequence is None else len(split_sequence("sequence", sequence)),
+        t if method in ("williams", "latin") else None,
+        chances + 1 if chances > 1 else None,
+    ]
+    return next((whole_number("periods", k, 2, MAX_PERIODS) for k in implied if k is not None), None)
+
+
+def _finished(chosen: Chosen, goal: Goal, options: tuple[Option, ...], enrolled: Design | None) -> Design:
+    """The design, with the enrolled subjects first, and all that a report or a file must say of it."""
+    request, found, assumptions = chosen.request, chosen.candidate, chosen.request.assumptions
+    rest = Counter(map(tuple, found.recipe.rows().tolist())) - Counter(request.kept)
+    rows, power = np.array([*request.kept, *rest.elements()]), None
+    if goal.power:
+        from ..planning.powering import PowerFacts
+        from ..planning.precision import precision_of
+
+        plain = from_array(rows, assumptions.labels, Origin())
+        facts = PowerFacts(plain, precision_of(plain, assumptions), goal.power[0])
+        power = Powered(
+            facts.record(),
+            f"These are the fewest subjects found for {100 * goal.power[1]:g}% power. {facts.protocol()}",
+        )
+    open_choice = request.criterion == "A" and request.bound.h_star and not (request.rules or request.kept)
+    called = [] if enrolled is None else list(map(str, names_of(enrolled)))
+    taken = set(called)
+    fresh = (name for name in map(str, count(len(called) + 1)) if name not in taken)
+    origin = Origin(
+        found.recipe.to_dict(),
+        subjects=[*called, *islice(fresh, len(rows) - len(called))] if called else None,
+        warnings=tuple(chosen.notes),
+        keep_labels=bool(
+            assumptions.asked or assumptions.model.placebos or request.rules.tell_treatments_apart or called
+        ),
+        enrolled=tuple(range(len(called))),
+        choice=Choice(chosen.larger, options, found.doubly if open_choice else 0.0, power, assumptions),
+    )
+    return from_array(rows, assumptions.labels, origin)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import combinations_with_replacement
+from threading import Event
 
 import numpy as np
 
@@ -18,14 +19,14 @@ from .selection import Sources
 DOUBLY = "doubly-transitive"
 
 
-def designs_of_size(request: Request, n: int) -> list[Entry]:
+def designs_of_size(request: Request, n: int, halt: Event | None = None) -> list[Entry]:
     """One job: the best design, the best doubly transitive one, and the paper's constructions."""
     methods = tuple(method for method in map(Method, CONSTRUCTIONS) if not method.obstacle(request))
-    best = Sources(request, methods, threads=1).best(n)
+    best = Sources(request, methods, threads=1, halt=halt).best(n)
     doubly = None
-    if n % (request.t * (request.t - 1)) == 0:
+    if n % (request.t * (request.t - 1)) == 0 and request.parts.all_alike:
         # Few groups are doubly transitive, so a part of the effort is enough.
-        doubly = Sources(replace(request, symmetry=DOUBLY), methods, threads=1).best(n, share=0.2)
+        doubly = Sources(replace(request, symmetry=DOUBLY), methods, threads=1, halt=halt).best(n, share=0.2)
     entries = [make_entry(request, found.recipe) for found in (doubly, best) if found]
     for method in methods:
         unit = method.unit(request)
@@ -39,7 +40,8 @@ def designs_of_size(request: Request, n: int) -> list[Entry]:
 def _as_in_the_paper(method: Method, request: Request, n: int) -> Candidate:
     """On two treatments the arrays are just the symmetric design, so a good three is preferred."""
     built = method.build(request, n)
-    if method.name in ("cyclic", "affine") and len(set(built.recipe.base[0][0])) == 2 < request.t:
+    arrays = method.name in ("cyclic", "affine") and request.assumptions.classical
+    if arrays and len(set(built.recipe.base[0][0])) == 2 < request.t:
         h_star = solve(request.t, request.k, request.model).h_star
         for trace, pattern in ranked_classes(request.t, request.k, request.model, 3):
             if max(pattern) == 2 and trace > 0.9 * h_star:

@@ -1,26 +1,30 @@
 """The best design that each construction gives for a request."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from itertools import compress
 from math import perm
+
+import numpy as np
 
 from ..constructions.affine import affine, affine_orders, best_base
 from ..constructions.cyclic import cyclic
 from ..constructions.orbits import Recipe, Row
 from ..constructions.symmetric import best_mixture, orbit_size, smallest_optimal, symmetric
+from ..constructions.tables import latin_orders, latin_square
 from ..constructions.williams import williams
 from ..errors import GroupDesignError
 from ..limits import MAX_GENERATED_SUBJECTS, MAX_GENERATED_TREATMENTS
-from ..optimality.classes import Pattern, spell
+from ..optimality.classes import Pattern, parse_pattern, pattern_of, spell, split_sequence
 from ..optimality.efficiency import EQUAL
 from ..optimality.maximin import solve
 from ..optimality.ranking import ranked_classes
-from ..search.request import Candidate, Request
+from ..search.request import Candidate, Request, best_of
 from ..wording import listed
+from .feasibility import why_unfit
 
-CONSTRUCTIONS = ("symmetric", "affine", "cyclic", "williams")
-_MOST_CLASSES = 40
+CONSTRUCTIONS = ("symmetric", "affine", "cyclic", "williams", "latin")
+_MOST_CLASSES, _GUESSED_CLASSES = 40, 8
 
 
 @dataclass(frozen=True)
@@ -46,8 +50,13 @@ class Method:
                 f"the cyclic method takes a sequence of 2 or 3 different treatments, not {letters}; "
                 "the affine and symmetric methods take more"
             )
-        if self.name == "williams" and self.pattern:
-            return "the williams method has its own sequence; leave the sequence out"
+        if self.name in ("williams", "latin") and self.pattern:
+            return f"the {self.name} method has its own sequence; leave the sequence out"
+        if self.name == "latin" and (k != t or t not in latin_orders()):
+            return (
+                f"the latin method has squares of order {listed(latin_orders())}, with as many periods as "
+                "treatments; for an even or a prime number, use the williams method"
+            )
         if self.name == "williams" and k != t:
             return f"a Williams square has as many periods as treatments; use {t} periods, or another method"
         if self.unit(request) > MAX_GENERATED_SUBJECTS:
@@ -61,8 +70,8 @@ class Method:
     def unit(self, request: Request) -> int:
         """The method's sizes are the multiples of this."""
         t = request.t
-        if self.name == "williams":
-            return t * (1 + t % 2)
+        if self.name in ("williams", "latin"):
+            return t * (1 + t % 2 * (self.name == "williams"))
         return orbit_size(t, self.pattern) if self.name == "symmetric" and self.pattern else t * (t - 1)
 
     def sizes(self, request: Request) -> list[int]:
@@ -70,7 +79,8 @@ class Method:
         t, unit = request.t, self.unit(request)
         if self.name != "symmetric" or self.pattern:
             return [unit]
-        sizes = {unit * m for m in range(1, 61)} | {smallest_optimal(t, request.k, request.model) or unit}
+        exact = smallest_optimal(t, request.k, request.model) if request.assumptions.classical else None
+        sizes = {unit * m for m in range(1, 61)} | {exact or unit}
         sizes |= {perm(t, letters) * m for letters in range(2, min(t, request.k) + 1) for m in range(1, 13)}
         sizes |= {unit * (MAX_GENERATED_SUBJECTS // (unit * part)) for part in (1, 2, 4, 8)}
         return sorted(size for size in sizes if 0 < size <= MAX_GENERATED_SUBJECTS)
@@ -78,38 +88,33 @@ class Method:
     def build(self, request: Request, n: int) -> Candidate:
         """The best design with n subjects, a multiple of the unit."""
         if self.name == "symmetric" and not self.pattern:
-            return request.candidate(
-                symmetric(request.t, best_mixture(request.t, request.k, n, request.model)[1])
-            )
-        one = _smallest(
-            self, Request(request.t, request.k, request.model, request.criterion, request.period_effects)
-        )
+            t, mixtures = request.t, [best_mixture(request.t, request.k, n, request.model)[1]]
+            if not _as_in_the_paper(request):
+                classes = (pattern for _, pattern in _classes(request, min(t, request.k)))
+                mixtures += [
+                    {each: n // orbit_size(t, each)} for each in classes if n % orbit_size(t, each) == 0
+                ]
+            built = [request.candidate(symmetric(t, mixture)) for mixture in mixtures]
+            return best_of(each for each in built if not why_unfit(request, each.recipe)) or built[0]
+        one = _smallest(self, Request(request.assumptions, request.rules, request.criterion))
         return Candidate(one.recipe.repeated(n // one.subjects), n, one.efficiency)
 
 
 @lru_cache(maxsize=64)
 def _smallest(method: Method, request: Request) -> Candidate:
     t, k = request.t, request.k
-    if method.name == "williams":
-        return request.candidate(williams(t))
+    if method.name in ("williams", "latin"):
+        return request.candidate(williams(t) if method.name == "williams" else latin_square(t))
     if method.name == "symmetric":
         assert method.pattern
         return request.candidate(symmetric(t, {method.pattern: 1}))
     build = partial(cyclic, t) if method.name == "cyclic" else partial(_affine, request, method.base)
     if method.pattern:
         return request.candidate(build(method.pattern))
-    ranked: Iterable[tuple[float, Pattern]]
-    if method.base:
-        ranked = [
-            item
-            for item in ranked_classes(t, k, request.model, len(method.base))
-            if max(item[1]) + 1 == len(method.base)
-        ]
-    else:
-        ranked = ranked_classes(t, k, request.model, min(t, k, 3 if method.name == "cyclic" else t))
-    h_star, best = solve(t, k, request.model).h_star, None
-    for trace, pattern in list(ranked)[:_MOST_CLASSES]:
-        if best and trace / h_star <= best.efficiency + EQUAL:
+    most = len(method.base) if method.base else min(t, k, 3 if method.name == "cyclic" else t)
+    best = None
+    for ceiling, pattern in _classes(request, most, most if method.base else 2):
+        if best and ceiling <= best.efficiency + EQUAL:
             break
         candidate = request.candidate(build(pattern))
         if best is None or candidate.efficiency > best.efficiency + EQUAL:
@@ -117,6 +122,30 @@ def _smallest(method: Method, request: Request) -> Candidate:
     if best is None:
         raise GroupDesignError("no sequence suits this base tuple; give the sequence too")
     return best
+
+
+def _as_in_the_paper(request: Request) -> bool:
+    return request.assumptions.classical and not request.rules
+
+
+def _classes(request: Request, most: int, fewest: int = 2) -> list[tuple[float, Pattern]]:
+    """Classes worth building on, each after an efficiency that no design of it, or of a later one, can pass.
+
+    The ranking knows only the paper's assumptions. Under others it follows the bound's own classes, as a
+    guess.
+    """
+    t, k, model = request.t, request.k, request.model
+    ranked = [item for item in ranked_classes(t, k, model, most) if max(item[1]) + 1 >= fewest]
+    if _as_in_the_paper(request):
+        return [(trace / solve(t, k, model).h_star, pattern) for trace, pattern in ranked[:_MOST_CLASSES]]
+    own = [
+        pattern
+        for pattern in map(pattern_of, request.bound.sequences.tolist())
+        if fewest <= max(pattern) + 1 <= most
+    ]
+    patterns = list(dict.fromkeys([*own, *(pattern for _, pattern in ranked)]))
+    allowed = request.rules.each_sequence.permits(np.array(patterns).reshape(-1, k), t)
+    return [(1.0, pattern) for pattern in (list(compress(patterns, allowed)) or patterns)[:_GUESSED_CLASSES]]
 
 
 def _affine(request: Request, base: Row | None, pattern: Pattern) -> Recipe:
@@ -128,3 +157,39 @@ def _affine(request: Request, base: Row | None, pattern: Pattern) -> Recipe:
             else tuple(range(max(pattern) + 1))
         )
     return affine(request.t, pattern, base)
+
+
+def methods_for(request: Request, name: str, sequence: object, base: object) -> tuple[Method, ...]:
+    """The constructions that the call allows."""
+    pattern = None if sequence is None else parse_pattern(sequence, request.t, request.k)
+    if pattern and not max(pattern):
+        raise GroupDesignError("sequence must have at least 2 different treatments, or nothing is compared")
+    points = None
+    if base is not None:
+        if name not in ("auto", "affine"):
+            raise GroupDesignError(f"a base tuple belongs to the affine method, not to {name}")
+        name, points = "affine", _parse_base(base, request, max(pattern) + 1 if pattern else None)
+    if name == "search":
+        if pattern:
+            raise GroupDesignError(
+                "the search picks its own sequences; use the symmetric, cyclic or affine method"
+            )
+        return ()
+    methods = [Method(each, pattern, points) for each in (CONSTRUCTIONS if name == "auto" else [name])]
+    usable = tuple(method for method in methods if not method.obstacle(request))
+    if not usable:
+        raise GroupDesignError(methods[0].obstacle(request))
+    return usable
+
+
+def _parse_base(base: object, request: Request, size: int | None) -> Row:
+    symbols = split_sequence("base", base)
+    numbers = {str(u + 1): u for u in range(request.t)}
+    sizes = [size] if size else range(2, min(request.t, request.k) + 1)
+    if len(set(symbols) & set(numbers)) != len(symbols) or len(symbols) not in sizes:
+        count = size or f"2 to {max(sizes)}"
+        raise GroupDesignError(
+            f"base must be {count} different numbers from 1 to {request.t}, one for each treatment of the "
+            f"sequence; got {base!r}"
+        )
+    return tuple(numbers[symbol] for symbol in symbols)

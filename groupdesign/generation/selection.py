@@ -1,13 +1,15 @@
 """The best design of one size, from the catalogue, the constructions and the search."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from threading import Event
 
-from ..catalogue.entries import recipe_of
+from ..catalogue.entries import answers, recipe_of
 from ..catalogue.store import Catalogue
 from ..limits import MAX_SEARCH_PERIODS
 from ..optimality.efficiency import EQUAL
 from ..search.request import Candidate, Interrupted, Progress, Request, best_of
-from .feasibility import meets_constraints, why_impossible
+from .feasibility import why_impossible, why_unfit
 from .methods import Method
 
 
@@ -21,16 +23,32 @@ class Sources:
     catalogue: Catalogue | None = None
     progress: Progress | None = None
     threads: int | None = None
+    halt: Event | None = None
 
     @property
     def can_search(self) -> bool:
         return self.searches and self.request.k <= MAX_SEARCH_PERIODS
 
-    @property
+    @cached_property
     def catalogue_applies(self) -> bool:
-        model, request = self.request.model, self.request
-        aims = (model.name, model.effect, request.criterion, request.period_effects)
-        return self.catalogue is not None and self.catalogue.covers(*aims)
+        return self.catalogue is not None and answers(self.catalogue, self.request)
+
+    @cached_property
+    def listed_sizes(self) -> dict[int, float]:
+        """The catalogue's best efficiency at each size, where it would be taken without a search."""
+        request, sizes = self.request, dict[int, float]()
+        plain = request.effort <= 1 and not (
+            request.rules or request.kept or request.symmetry or request.balanced
+        )
+        for entry in (
+            self.catalogue.entries(request.t, request.k)
+            if self.catalogue and self.catalogue_applies and plain
+            else ()
+        ):
+            sizes[entry["subjects"]] = max(
+                sizes.get(entry["subjects"], 0), entry["efficiency"][request.criterion]
+            )
+        return sizes
 
     def listed(self, n: int) -> Candidate | None:
         """The catalogue's best design, if it meets the constraints, rebuilt and scored afresh."""
@@ -41,20 +59,21 @@ class Sources:
         if entry is None:
             return None
         recipe = recipe_of(entry)
-        candidate = request.candidate(recipe)
-        return candidate if candidate.efficiency and meets_constraints(request, recipe) else None
+        candidate, doubly = request.candidate(recipe), self.catalogue.best(request.t, request.k, n, True)
+        candidate = candidate._replace(doubly=doubly["efficiency"]["A"] if doubly else 0.0)
+        return candidate if candidate.efficiency and not why_unfit(request, recipe) else None
 
     def constructed(self, n: int) -> Candidate | None:
         """The best construction, or copies of one, that meets the constraints."""
-        best = None
+        best, doubly = None, 0.0
         for method in self.methods:
             if n % method.unit(self.request) == 0 and not (best and best.efficiency >= 1 - EQUAL):
                 candidate = method.build(self.request, n)
-                if best_of([best, candidate]) is candidate and meets_constraints(
-                    self.request, candidate.recipe
-                ):
+                if method.name in ("symmetric", "affine"):
+                    doubly = max(doubly, candidate.efficiency)
+                if best_of([best, candidate]) is candidate and not why_unfit(self.request, candidate.recipe):
                     best = candidate
-        return best
+        return best and best._replace(doubly=doubly)
 
     def best(self, n: int, share: float = 1.0) -> Candidate | None:
         """The best design from any source, with this share of the request's effort."""
@@ -72,15 +91,17 @@ class Sources:
     def _searched(self, request: Request, n: int, known: Candidate | None) -> Candidate | None:
         def report(subjects: int, done: float, efficiency: float) -> None:
             if self.progress:
-                self.progress(subjects, done, max(efficiency, known.efficiency if known else 0.0))
+                best = max(efficiency, known.efficiency if known else 0.0)
+                self.progress(subjects, done, best if request.bound.reachable else 0.0)
 
         try:
             report(n, 0.0, 0.0)
             from ..search.schedule import search  # This loads numba.
 
-            found = search(request, n, report, self.threads)
+            found = search(request, n, report, self.threads, self.halt)
         except KeyboardInterrupt as interruption:
             found = interruption.best if isinstance(interruption, Interrupted) else None
             raise Interrupted(best_of([known, found])) from None
-        assert found is None or meets_constraints(request, found.recipe), "the search broke a constraint"
-        return best_of([known, found])
+        assert found is None or not why_unfit(request, found.recipe), "the search broke a constraint"
+        best = best_of([known, found])
+        return best and best._replace(doubly=max(each.doubly for each in (known, found) if each))

@@ -5,8 +5,7 @@ is sought first among the multiples of t and then just below the one found, with
 short searches. It is the smallest found, and no proof that a smaller one cannot exist.
 """
 
-from typing import Any
-
+from ..design import LargerSize
 from ..limits import MAX_GENERATED_SUBJECTS
 from ..optimality.efficiency import EQUAL
 from ..search.request import Candidate, Interrupted, best_of
@@ -16,6 +15,7 @@ from .selection import Sources
 _PROBE_EFFORT = 0.1
 _NEAR_SIZES = 8
 _RETRIES = 2
+_PATIENCE = 5
 
 
 class Sizer:
@@ -35,30 +35,50 @@ class Sizer:
             raise Interrupted(self._choice(target)) from None
         return self._choice(target)
 
+    def listed(self, target: float, step: int) -> int | None:
+        """The smallest size in the catalogue that reaches the target, if it has every ``step``-th size before
+        that.
+        """
+        sizes, t = self.sources.listed_sizes, self.request.t
+        first = min((n for n, value in sizes.items() if value >= target - EQUAL), default=0)
+        # A size that is missing below 2t is one at which the catalogue's search found nothing.
+        start = min(min(sizes, default=0), 2 * t)
+        needed = {*range(start + -start % step, first, step), first + (-first % step or step)}
+        return first if first and sizes.keys() >= needed - {max(sizes) + step} else None
+
     def nearest(self, n: int) -> int | None:
         """The size nearest to n at which a design is found."""
+        if self.request.rules.replication:
+            return None
         sizes = sorted(range(1, MAX_GENERATED_SUBJECTS + 1), key=lambda size: (abs(size - n), -size))
         # Whatever works with fewer subjects works with more, unless a constraint is in the way.
-        constrained = self.request.symmetry or self.request.balanced
+        constrained = (
+            self.request.symmetry
+            or self.request.balanced
+            or self.request.rules.uniform
+            or self.request.rules.max_sequences
+        )
         possible = (size for size in sizes if size != n and (constrained or size > n))
         possible = (size for size in possible if not why_impossible(self.request, size))
-        for place, size in zip(range(200), possible, strict=False):
+        for place, size in zip(range(12 if self.request.rules else 200), possible, strict=False):
             if (place < 12 or size % self.request.t == 0) and self._probe(size):
                 return size
         return None
 
-    def larger(self, chosen: Candidate) -> tuple[dict[str, Any], ...]:
+    def larger(self, chosen: Candidate) -> tuple[LargerSize, ...]:
         """The next few sizes, each with its efficiency and its variance relative to the chosen design's."""
         request, methods = self.request, self.sources.methods
         units = [request.t] if self.sources.can_search else [method.unit(request) for method in methods]
         sizes = sorted({unit * (chosen.subjects // unit + step) for unit in units for step in (1, 2, 3)})
+        if chosen.subjects in self.sources.listed_sizes:  # An answer from the catalogue starts no search.
+            sizes = [size for size in sizes if size in self.sources.listed_sizes]
         found = [self._probe(size) for size in sizes[:3] if size <= MAX_GENERATED_SUBJECTS]
         return tuple(
-            {
-                "subjects": item.subjects,
-                "efficiency": item.efficiency,
-                "variance_ratio": chosen.subjects * chosen.efficiency / (item.subjects * item.efficiency),
-            }
+            LargerSize(
+                item.subjects,
+                item.efficiency,
+                chosen.subjects * chosen.efficiency / (item.subjects * item.efficiency),
+            )
             for item in found
             if item and item.efficiency and chosen.efficiency
         )
@@ -69,6 +89,9 @@ class Sizer:
         def reaches(candidate: Candidate | None) -> bool:
             return candidate is not None and candidate.efficiency >= target - EQUAL
 
+        if listed := self.listed(target, 1):
+            self._probe(listed)
+            return
         built = {size for method in sources.methods for size in method.sizes(request)}
         if not sources.can_search:
             any(reaches(self._probe(size)) for size in sorted(built))
@@ -80,6 +103,8 @@ class Sizer:
             high = next((n for n in exact if reaches(sources.constructed(n))), size)
             if reaches(self._probe(high)):
                 break
+            if request.rules.bind_whole_design and self._stalled():
+                return
             failed = size
         else:
             return
@@ -99,6 +124,11 @@ class Sizer:
             if reaches(self._keep(size, sources.best(size))):
                 return
 
+    def _stalled(self) -> bool:
+        """Rules that the bound knows nothing of may keep the target out of reach at any size."""
+        found = [candidate.efficiency if candidate else 0.0 for candidate in self.tried.values()]
+        return len(found) > _PATIENCE + 2 and max(found[-_PATIENCE:]) < max(found[:-_PATIENCE]) + 0.002
+
     def _ladder(self) -> list[int]:
         """Multiples of t: each in turn at first, then in growing steps."""
         t, multiple, sizes = self.request.t, 1, list[int]()
@@ -117,6 +147,8 @@ class Sizer:
 
     def _choice(self, target: float) -> Candidate | None:
         found = [candidate for _, candidate in sorted(self.tried.items()) if candidate]
+        if self.request.rules.bind_whole_design and (best := best_of(found)) and best.efficiency < target:
+            target = 0.99 * best.efficiency
         return next(
             (candidate for candidate in found if candidate.efficiency >= target - EQUAL), best_of(found)
         )

@@ -47,41 +47,46 @@ def _split(left: _Table, right: _Table, runs: int, repeats: int) -> tuple[Any, l
     return sums[r, p], left.shares(r, p) + right.shares(runs - r, repeats - p)
 
 
-def best_class(gamma: Sequence[Any], t: int, k: int, *, most: int | None = None) -> tuple[Any, Pattern]:
-    """The largest t k h(γ) over classes of at most ``most`` (or t) treatments, and a class that has it."""
+def best_class(
+    gamma: Sequence[Any], t: int, k: int, *, most: int | None = None, absorbed: float = 1
+) -> tuple[Any, Pattern]:
+    """The largest t k h(γ) over classes of at most ``most`` (or t) treatments, and a class that has it.
+
+    Subject effects take the share ``absorbed`` of a subject's mean: W = I - absorbed J / k.
+    """
     first, repeat, change, previous = gamma
-    most = most or t
+    most, cost_of = most or t, absorbed * t
 
     def total(runs: int) -> Any:
         return first + repeat * (k - runs) + (change + previous) * (runs - 1)
 
     def fixed(runs: int) -> Any:
         squares = first**2 + repeat**2 * (k - runs) + (change**2 + previous**2) * (runs - 1)
-        return k * ((t - 1) * squares - 2 * change * previous * (runs - 1)) + total(runs) ** 2
+        return k * ((t - 1) * squares - 2 * change * previous * (runs - 1)) + absorbed * total(runs) ** 2
 
     def ceiling(runs: int) -> Any:
         """An upper bound, by Cauchy's inequality, that saves most values of R from the programme."""
-        spread = t * total(runs) ** 2
+        spread = cost_of * total(runs) ** 2
         return fixed(runs) - (spread // min(most, runs) if exact else spread / min(most, runs))
 
     exact = isinstance(first, int)
     # Floats only ever rule a case out, and then by this margin, which is far above their error.
     margin = 1e-11 * t * (k * max(map(abs, gamma))) ** 2
-    best, pattern = fixed(1) - t * total(1) ** 2, (0,) * k
+    best, pattern = fixed(1) - cost_of * total(1) ** 2, (0,) * k
     for runs in sorted(range(2, k + 1), key=ceiling, reverse=True):
         if ceiling(runs) <= best:
             break
         used = min(most, runs)
         # No treatment of a better class has s_w further than this from the mean.
-        window = (total(runs) / used, ((ceiling(runs) - best + margin) / t) ** 0.5)
+        window = (total(runs) / used, ((ceiling(runs) - best + margin) / max(cost_of, 1e-30)) ** 0.5)
         found = _least_squares([float(entry) for entry in gamma], used, runs, k - runs, window)
-        if exact and any(fixed(runs) - t * cost > best - margin for cost, _, _ in found):
+        if exact and any(fixed(runs) - cost_of * cost > best - margin for cost, _, _ in found):
             found = _least_squares(gamma, used, runs, k - runs, window)
         elif exact:
             continue
         for cost, shares, closed in found:
-            if fixed(runs) - t * cost > best:
-                best, pattern = fixed(runs) - t * cost, _arrange(shares, closed)
+            if fixed(runs) - cost_of * cost > best:
+                best, pattern = fixed(runs) - cost_of * cost, _arrange(shares, closed)
     return best, pattern
 
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..design import Floats, Integers
+from ..design import Floats
 from ..errors import GroupDesignError
 from .models import Model
 
@@ -34,7 +34,7 @@ def pattern_of(sequence: Iterable[object]) -> Pattern:
 
 def split_sequence(name: str, sequence: object) -> list[str]:
     """The symbols of ``112233``, ``"AABB"``, ``"1,1,10,10"`` or a list."""
-    if isinstance(sequence, str | int):
+    if isinstance(sequence, str | int | np.integer):
         text = str(sequence).strip("[]() ")
         return (
             [part for part in re.split(r"[\s,;-]+", text) if part] if re.search(r"[\s,;-]", text) else [*text]
@@ -72,7 +72,7 @@ def all_patterns(t: int, k: int) -> Iterator[Pattern]:
             yield (*head, u)
 
 
-def family(model: Model, t: int) -> Integers:
+def family(model: Model, t: int) -> NDArray[Any]:
     """F, whose first column is the target and whose others are the directions that nuisance frees."""
     columns = [model.target[:4]]
     for term in model.nuisance:
@@ -82,8 +82,8 @@ def family(model: Model, t: int) -> Integers:
     return np.array(columns).T
 
 
-def whole_forms(patterns: Sequence[Pattern], t: int) -> Integers:
-    """t k H for each class; these are whole numbers."""
+def whole_forms(patterns: Sequence[Pattern], t: int, absorbed: float = 1) -> NDArray[Any]:
+    """t k H for each class; with fixed subjects, which absorb all of their means, these are whole numbers."""
     rows = np.array(patterns)
     count, k = rows.shape
     changes = rows[:, 1:] != rows[:, :-1]
@@ -98,13 +98,13 @@ def whole_forms(patterns: Sequence[Pattern], t: int) -> Integers:
     squares = (t - 1) * kinds[:, :, None] * np.eye(4, dtype=np.int64)
     squares[:, 2, 3] = squares[:, 3, 2] = -kinds[:, 2]
     subject = t * totals.transpose(0, 2, 1) @ totals - kinds[:, :, None] * kinds[:, None, :]
-    return np.asarray(k * squares - subject)
+    return np.asarray(k * squares - absorbed * subject)
 
 
-def quadratics(patterns: Sequence[Pattern], t: int, model: Model) -> Floats:
+def quadratics(patterns: Sequence[Pattern], t: int, model: Model, absorbed: float = 1) -> Floats:
     """For each class the matrix A with h = (1, x)' A (1, x)."""
     directions = family(model, t)
-    return np.asarray(directions.T @ whole_forms(patterns, t) @ directions / (t * len(patterns[0])))
+    return np.asarray(directions.T @ whole_forms(patterns, t, absorbed) @ directions / (t * len(patterns[0])))
 
 
 def minimum(forms: Floats) -> NDArray[Any]:

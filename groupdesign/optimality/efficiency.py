@@ -5,60 +5,85 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..design import Floats, Integers, distinct_rows
-from .classes import snap
-from .information import CellInformation
-from .maximin import solve
-from .models import Model
+from .allowed import Allowed
+from .assumptions import Assumptions
+from .bounds import NO_LIMITS, Bound, bound_for
+from .information import information_of
 
 CRITERIA = ("A", "D", "E")
 # Efficiencies this close are equal; h* itself is certified to the same figure.
 EQUAL = 1e-9
 
+Efficiency = dict[str, float | None]
+
 
 @dataclass(frozen=True)
 class Score:
-    """``variances[u, v]`` is NaN where u - v cannot be estimated; ``efficiency`` is None where h* = 0."""
+    """A variance is NaN where that contrast, or that difference in ``variances``, cannot be estimated.
 
-    estimable: bool
+    ``efficiency`` is None where there is no bound to score against.
+    """
+
     completely_symmetric: bool
     variances: Floats
-    efficiency: dict[str, float] | None
+    contrast_variances: Floats
+    efficiency: Efficiency | None
+
+    @property
+    def estimable(self) -> bool:
+        """Whether every asked contrast can be estimated."""
+        return not np.isnan(self.contrast_variances).any()
+
+    @property
+    def mean_variance(self) -> float | None:
+        return float(self.contrast_variances.mean()) if self.estimable else None
 
     @property
     def mean_pair_variance(self) -> float | None:
         t = len(self.variances)
-        return float(self.variances.sum() / (t * (t - 1))) if self.estimable else None
+        return None if np.isnan(self.variances).any() else float(self.variances.sum() / (t * (t - 1)))
 
     @property
     def universally_optimal(self) -> bool:
         """Whether C is n h* Q_t / (t - 1), which no design can beat (Kiefer 1975)."""
-        return self.efficiency is not None and self.efficiency["E"] >= 1 - EQUAL
+        return self.value("E") >= 1 - EQUAL
 
     def value(self, criterion: str) -> float:
-        return self.efficiency[criterion] if self.efficiency else 0.0
+        return (self.efficiency or {}).get(criterion) or 0.0
 
 
-def score_matrix(matrix: Floats, subjects: float, h_star: float) -> Score:
-    """Compare C with the optimal n h* Q_t / (t - 1)."""
-    t = len(matrix)
+def variances_of(matrix: Floats, contrasts: Floats) -> Floats:
+    """The variance of each row of contrasts, or NaN."""
     values, vectors = np.linalg.eigh(matrix)
-    # CellInformation has already decided the rank: what it set to zero is far below this.
-    positive = values > 1e-13 * values[-1]
-    estimable = int(positive.sum()) == t - 1
-    differences = vectors[:, None, :] - vectors[None, :, :]
-    variances = differences[:, :, positive] ** 2 @ (1 / values[positive])
-    variances[(differences[:, :, ~positive] ** 2).sum(axis=2) > 1e-12] = np.nan
-    efficiency = None
-    if h_star > 0:
-        mu = np.where(positive, values, 0)[1:] / (subjects * h_star / (t - 1))
-        means = {"A": 0.0, "D": 0.0, "E": 0.0, "trace": mu.mean()}
-        if estimable:
-            means.update(A=1 / np.mean(1 / mu), D=np.exp(np.mean(np.log(mu))), E=mu[0])
-        efficiency = {name: snap(float(mean)) for name, mean in means.items()}
-    return Score(estimable, bool(values[-1] - values[1] <= EQUAL * values[-1]), variances, efficiency)
+    # The rank is already decided: what was set to zero is far below this.
+    positive, along = values > 1e-13 * values[-1], (contrasts @ vectors) ** 2
+    variances = along[..., positive] @ (1 / values[positive])
+    return np.where(along[..., ~positive].sum(axis=-1) > 1e-12 * along.sum(axis=-1), np.nan, variances)
 
 
-def score_rows(rows: Integers, t: int, model: Model, period_effects: bool) -> Score:
+def score_matrix(matrix: Floats, subjects: float, assumptions: Assumptions, bound: Bound | None) -> Score:
+    t, values = len(matrix), np.linalg.eigvalsh(matrix)
+    variances = variances_of(matrix, np.eye(t)[:, None] - np.eye(t))
+    asked = (
+        variances_of(matrix, assumptions.coefficients)
+        if assumptions.asked
+        else variances[np.triu_indices(t, 1)]
+    )
+    efficiency: Efficiency | None = None
+    if bound and bound.reachable and bound.variance:
+        estimable = not np.isnan(asked).any()
+        means = {"A": bound.variance / (subjects * asked.mean()) if estimable else 0.0}
+        if bound.h_star:
+            mu = np.where(values > 1e-13 * values[-1], values, 0)[1:] / (subjects * bound.h_star / (t - 1))
+            means |= {"D": np.exp(np.mean(np.log(mu))) if estimable else 0.0, "E": mu[0], "trace": mu.mean()}
+        # A design that is as near to the bound as the certificate is, attains it.
+        near = max(1e-10, 3 * bound.gap, 0 if bound.saddle else 1e-8)
+        efficiency = dict.fromkeys(("A", "D", "E", "trace"))
+        efficiency |= {name: 1.0 if abs(mean - 1) < near else float(mean) for name, mean in means.items()}
+    return Score(bool(values[-1] - values[1] <= EQUAL * values[-1]), variances, asked, efficiency)
+
+
+def score_rows(rows: Integers, assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> Score:
     """Score an exact design given as numbers."""
-    matrix = CellInformation(*distinct_rows(rows), t).on_target(model, period_effects)
-    return score_matrix(matrix, len(rows), solve(t, rows.shape[1], model).h_star)
+    matrix = information_of(*distinct_rows(rows), assumptions).on_target(assumptions)
+    return score_matrix(matrix, len(rows), assumptions, bound_for(assumptions, allowed))

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Matrix
 
 from ..design import Floats
 from .best_class import best_class
@@ -32,6 +31,8 @@ def exact_trace(
     if near is not None:
         x = [Fraction(value).limit_denominator(_DENOMINATOR) for value in near]
     if x:
+        from sympy import Matrix
+
         reduced, pivots = Matrix(np.hstack([form[1:, 1:], -form[1:, :1]]).tolist()).rref()
         for row, pivot in enumerate(pivots):
             *slopes, constant = (Fraction(entry.p, entry.q) for entry in reduced.row(row))
@@ -45,7 +46,7 @@ def prove(
 ) -> tuple[Fraction, list[Fraction]] | None:
     """h* and the proportions as fractions, if no class at all beats that mixture at its own γ."""
     shares = [Fraction(share).limit_denominator(_DENOMINATOR) for share in proportions]
-    if sum(shares) != 1 or min(shares) <= 0:
+    if sum(shares) != 1 or min(shares) <= 0 or family(model, t).dtype.kind != "i":
         return None
     k = len(patterns[0])
     value, gamma = exact_trace(patterns, shares, t, model, x)

@@ -1,19 +1,26 @@
-"""The information matrix C of an exact or approximate design (Bailey and Druilhet 2014, section 3)."""
+"""The information matrix C of an exact or approximate design (Bailey and Druilhet 2014, section 3).
+
+With X the regressors of a sequence, the information on all parameters is M = Σ X'W X. Every assumption
+about errors, subjects and dropout is in W, and C is the generalised Schur complement on the target.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
-from scipy import linalg, sparse
 
 from ..design import Design, Floats, Integers, array_of, as_design, distinct_of
 from ..errors import GroupDesignError
-from .models import Model, cells_of, get_model, term_entries
+from ..limits import check_keywords
+from .assumptions import AssumptionKeywords, Assumptions, assume
+from .models import Model, feature_count, feature_periods, features_of, model_entries
 
 # A pivot or eigenvalue below this, relative to the observations behind it, is rounding error.
 RANK_TOLERANCE = 1e-10
-_CHUNK = 50_000
+_CHUNK = 2_000_000
+# Up to these sizes numpy alone is as quick as scipy, which takes a quarter of a second to load.
+_DENSE_TREATMENTS, _SMALL_MATRIX = 10, 60
 
 
 def information_matrix(
@@ -23,17 +30,21 @@ def information_matrix(
     period_effects: bool = True,
     *,
     weights: Sequence[float] | None = None,
+    **assumed: Unpack[AssumptionKeywords],
 ) -> Floats:
-    """The t by t information matrix for the effect, with subject effects and nuisance terms removed.
+    """The t by t information matrix for contrasts of the effect, with all else eliminated.
 
-    ``weights`` makes the design approximate: row i then counts as ``weights[i]`` subjects.
+    ``weights`` makes the design approximate: row i then counts as ``weights[i]`` subjects. The other
+    keywords are the assumptions of ``verify``.
 
     >>> information_matrix(["AB", "BA"], model="none").round(6).tolist()
     [[1.0, -1.0], [-1.0, 1.0]]
     """
-    design, pair = as_design(design), get_model(model, effect)
+    check_keywords(assumed, AssumptionKeywords)
+    design = as_design(design)
+    assumptions = assume(design.labels, design.periods, model, effect, period_effects, **assumed)
     if weights is None:
-        return CellInformation(*distinct_of(design), design.treatments).on_target(pair, period_effects)
+        return information_of(*distinct_of(design), assumptions).on_target(assumptions)
     try:
         shares = np.array(weights, dtype=float)
     except (TypeError, ValueError):
@@ -42,82 +53,137 @@ def information_matrix(
         raise GroupDesignError(
             f"weights must be {design.subjects} finite numbers, one a row, none negative and not all zero"
         )
-    rows = array_of(design)[shares > 0]
-    return CellInformation(rows, shares[shares > 0], design.treatments).on_target(pair, period_effects)
+    return information_of(array_of(design)[shares > 0], shares[shares > 0], assumptions).on_target(
+        assumptions
+    )
 
 
-class CellInformation:
-    """The paper's C[ξ] on the cells that occur. One pass over the sequences serves every model."""
+class Information:
+    """Σ X'W X on the features that occur and on the periods. One pass over the sequences serves
+    every model.
+    """
 
-    def __init__(self, sequences: Integers, weights: Integers | Floats, t: int) -> None:
-        k = sequences.shape[1]
-        self.t, self.subjects = t, float(weights.sum())
-        cells = cells_of(sequences, t)
-        by_period = np.array([np.bincount(cells[:, j], weights, t * (t + 1)) for j in range(k)])
-        self.cells = np.flatnonzero(by_period.any(axis=0))
-        self.counts = by_period[:, self.cells].sum(axis=0)
-        position = np.zeros(t * (t + 1), dtype=np.int32)
-        position[self.cells] = np.arange(len(self.cells))
-        self.matrix, self.periods = _remove_subjects(position[cells], weights, by_period[:, self.cells])
+    def __init__(self, t: int, second_order: bool, groups: Sequence[tuple[Integers, Any, Floats]]) -> None:
+        """Each group is some sequences, how many subjects have each, and the W that they share."""
+        k = groups[0][0].shape[1]
+        self.t, self._periods = t, feature_periods(k, second_order)
+        found = [features_of(sequences, t, second_order) for sequences, _, _ in groups]
+        occurs = np.zeros(feature_count(t), dtype=bool)
+        for features in found:
+            occurs[features] = True
+        self.features, position = np.flatnonzero(occurs), (np.cumsum(occurs) - 1).astype(np.int32)
+        size = len(self.features)
+        self.matrix, self.counts = np.zeros((size, size)), np.zeros(size)
+        self.by_period, self.among_periods = np.zeros((k, size)), np.zeros((k, k))
+        for features, (_, subjects, weight) in zip(found, groups, strict=True):
+            self._add(position[features], subjects, weight)
+        self.matrix += self.matrix.T
 
-    def on_target(self, model: Model, period_effects: bool) -> Floats:
-        """The generalised Schur complement on the model's target."""
-        columns = _columns(model, self.t)[self.cells]
+    def _add(self, features: Integers, subjects: Any, weight: Floats) -> None:
+        size, periods = len(self.features), self._periods
+        totals = np.array([np.bincount(column, subjects, size) for column in features.T])
+        self.counts += np.abs(weight.diagonal())[periods] @ totals
+        self.by_period += weight[:, periods] @ totals
+        self.among_periods += weight * subjects.sum()
+        a, b = np.triu_indices(len(periods))
+        halves, flat = weight[periods[a], periods[b]] / (1 + (a == b)), self.matrix.ravel()
+        step = _CHUNK // len(a)
+        for start in range(0, len(features), step):
+            part = features[start : start + step]
+            places = (part[:, a] * size + part[:, b]).ravel()
+            amounts = (subjects[start : start + step, None] * halves).ravel()
+            if len(places) > len(flat):  # Summing each part apart also keeps the rounding error small.
+                flat += np.bincount(places, amounts, len(flat))
+            else:
+                np.add.at(flat, places, amounts)
+
+    def on_target(self, assumptions: Assumptions) -> Floats:
+        """C, for the model and the period effects that are assumed."""
+        return self._eliminated(assumptions)[0]
+
+    def rank(self, assumptions: Assumptions) -> int:
+        """The rank of the whole of M."""
+        matrix, eliminated = self._eliminated(assumptions)
+        return eliminated + int(np.linalg.matrix_rank(matrix, rtol=1e-13, hermitian=True))
+
+    def _eliminated(self, assumptions: Assumptions) -> tuple[Floats, int]:
+        columns, k = regressors(assumptions.model, self.t)[self.features], len(self.by_period)
         scale = np.sqrt((columns * columns).T @ self.counts)
         keep = (scale > 0) | (np.arange(len(scale)) < self.t)
-        columns, scale = columns[:, keep].T, scale[keep]
-        joint = columns @ (columns @ self.matrix).T
-        if period_effects:
-            confounded = columns @ self.periods.T
-            joint -= confounded @ (confounded.T / self.subjects)
-        return _schur_complement(joint, scale, self.t)
+        columns, periods = columns[:, keep].T, np.eye(k) if assumptions.period_effects else np.ones((k, 1))
+        shared = columns @ (self.by_period.T @ periods)
+        joint = np.block(
+            [
+                [columns @ (columns @ self.matrix).T, shared],
+                [shared.T, periods.T @ self.among_periods @ periods],
+            ]
+        )
+        sizes = np.sqrt(np.abs(self.among_periods.diagonal()) @ periods)
+        return _schur_complement(joint, np.append(scale[keep], np.where(sizes > 0, sizes, 1)), self.t)
+
+
+def information_of(sequences: Integers, subjects: Any, assumptions: Assumptions) -> Information:
+    """The expected information from subjects who are planned to have these sequences."""
+    return Information(
+        assumptions.t, assumptions.model.second_order, [(sequences, subjects, assumptions.weight)]
+    )
+
+
+def observed_information(rows: Integers, assumptions: Assumptions) -> Information:
+    """The information in the observations that exist. A period that was missed holds -1."""
+    patterns, which = np.unique(np.packbits(rows >= 0, axis=1), axis=0, return_inverse=True)
+    parts = np.split(rows[np.argsort(which.ravel())], np.cumsum(np.bincount(which.ravel()))[:-1])
+    groups = [
+        (part, np.ones(len(part)), assumptions.weight_of(np.flatnonzero(np.unpackbits(seen)).tolist()))
+        for seen, part in zip(patterns, parts, strict=True)
+    ]
+    return Information(assumptions.t, assumptions.model.second_order, groups)
 
 
 @lru_cache(maxsize=64)
-def _columns(model: Model, t: int) -> Any:
-    """The target's columns and then the nuisance columns, over all cells; dense while that is quicker."""
-    size, parts = t * (t + 1), []
-    for term in (model.target, *model.nuisance):
-        cell, parameter, coefficient = term_entries(term, t)
-        shape = (size, size if term.by_cell else t)
-        parts.append(sparse.csr_array((coefficient.astype(float), (cell, parameter)), shape=shape))
-    columns = sparse.hstack(parts, format="csr")
-    return columns.toarray() if t <= 10 else columns
+def regressors(model: Model, t: int) -> Any:
+    """A row for each feature: the target's t columns, the nuisance columns, and the target's mean level.
+
+    That level is no contrast, so it counts as nuisance even where it can be estimated.
+    """
+    feature, parameter, coefficient = model_entries(model, t)
+    own, width = parameter < t, max(int(parameter.max(initial=0)) + 1, t) + 1
+    places = (np.append(feature, feature[own]), np.append(parameter, np.full(own.sum(), width - 1)))
+    values, shape = np.append(coefficient, coefficient[own]), (feature_count(t), width)
+    if t > _DENSE_TREATMENTS:
+        from scipy import sparse
+
+        return sparse.csr_array((values, places), shape=shape)
+    columns = np.zeros(shape)
+    np.add.at(columns, places, values)
+    return columns
 
 
-def _remove_subjects(
-    cells: Integers, weights: Integers | Floats, by_period: Integers | Floats
-) -> tuple[Floats, Floats]:
-    """Σ w X'Q X and Q Σ w X, with Q = I - J/k. This is the one place where Q_k enters."""
-    k, size = by_period.shape
-    matrix = np.zeros((size, size))
-    for start in range(0, len(cells), _CHUNK):
-        part = cells[start : start + _CHUNK]
-        places = (part.ravel(), np.arange(0, part.size + 1, k))
-        totals = sparse.csr_array((np.ones(part.size), *places), shape=(len(part), size))
-        if len(part) * size <= 10_000:
-            totals = totals.toarray()
-        product = totals.T @ (totals * weights[start : start + _CHUNK, None])
-        matrix -= product.toarray() if sparse.issparse(product) else product
-    matrix /= k
-    matrix[np.diag_indices(size)] += by_period.sum(axis=0)
-    return matrix, by_period - by_period.mean(axis=0)
-
-
-def _schur_complement(joint: Floats, scale: Floats, t: int) -> Floats:
-    """Eliminate all but the first t parameters, and set what is only rounding error to zero."""
-    result = joint[:t, :t].copy()
+def _schur_complement(joint: Floats, scale: Floats, t: int) -> tuple[Floats, int]:
+    """Eliminate all but the first t parameters, set rounding error to zero, and give the rank eliminated."""
     nuisance = joint[t:, t:]
     nuisance /= scale[t:, None]
     nuisance /= scale[t:]
-    # LAPACK takes the first pivot whatever the tolerance, so that one is tested here.
-    if nuisance.size and nuisance.diagonal().max() > RANK_TOLERANCE:
-        factor, order, rank, _ = linalg.lapack.dpstrf(nuisance, tol=RANK_TOLERANCE, lower=True)
-        basis = t + order[:rank] - 1
-        shared = joint[basis, :t] / scale[basis, None]
-        explained = linalg.solve_triangular(factor[:rank, :rank], shared, lower=True, check_finite=False)
-        result -= explained.T @ explained
-    values, vectors = np.linalg.eigh(result)
-    values[values < RANK_TOLERANCE * scale[:t].max() ** 2] = 0
+    explained = _whitened(nuisance, joint[t:, :t] / scale[t:, None])
+    values, vectors = np.linalg.eigh(joint[:t, :t] - explained.T @ explained)
+    values[values <= RANK_TOLERANCE * scale[:t].max() ** 2] = 0
     cleaned = (vectors * values) @ vectors.T
-    return np.asarray((cleaned + cleaned.T) / 2)
+    return np.asarray((cleaned + cleaned.T) / 2), len(explained)
+
+
+def _whitened(nuisance: Floats, shared: Floats) -> Floats:
+    """E with E'E = S'N⁻S, and a row for each dimension of N."""
+    # LAPACK takes the first pivot whatever the tolerance, so that one is tested here.
+    if nuisance.diagonal().max() <= RANK_TOLERANCE:
+        return shared[:0]
+    if len(nuisance) <= _SMALL_MATRIX:
+        values, vectors = np.linalg.eigh(nuisance)
+        kept = values > RANK_TOLERANCE
+        return np.asarray((vectors[:, kept] / np.sqrt(values[kept])).T @ shared)
+    from scipy import linalg
+
+    factor, order, rank, _ = linalg.lapack.dpstrf(nuisance, tol=RANK_TOLERANCE, lower=True)
+    lower = factor[:rank, :rank]
+    return np.asarray(
+        linalg.solve_triangular(lower, shared[order[:rank] - 1], lower=True, check_finite=False)
+    )

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import linalg
 
 from ..design import Integers
 from .information import RANK_TOLERANCE
@@ -15,6 +14,8 @@ def invariant_trace(sequence: Sequence[int], kinds: Integers) -> float:
     ``kinds[v, u, w]``, from 0 to t-1, tells which triples (previous, current, any treatment) the
     design's symmetries make alike. The argument of the paper's Lemma 4 needs no more than that.
     """
+    from scipy import linalg
+
     t, k = len(kinds), len(sequence)
     everyone = np.arange(t)
     # Columns: a γ for each kind, then γ5 and γ6, then the fixed γ1.

@@ -10,16 +10,12 @@ from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
-from scipy import optimize
 
-from ..design import Floats
+from ..design import Floats, Integers
 from ..errors import GroupDesignError
-from ..limits import MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, whole_number
 from .best_class import best_class
-from .classes import Pattern, family, minimum, parse_pattern, pattern_of, quadratics, snap
-from .exact import prove
-from .models import Model, get_model
-from .optimum import Optimum, Share
+from .classes import Pattern, family, minimum, pattern_of, quadratics
+from .models import Model
 
 MAX_GAP = 1e-9
 _SETTLED = 2e-11
@@ -37,63 +33,19 @@ class Saddle:
     gamma: Floats
 
 
-def optimum(
-    treatments: int,
-    periods: int,
-    model: str = "full",
-    effect: str = "total",
-    *,
-    sequence: object = None,
-) -> Optimum:
-    """The optimal proportions of the classes of sequences, and the trace h* that they give per subject.
-
-    ``sequence`` also asks for the efficiency of the symmetric design of that sequence alone.
-
-    >>> best = optimum(treatments=3, periods=3).to_dict()
-    >>> best["h_star_exact"], [(row["sequence"], row["proportion_exact"]) for row in best["mixture"]]
-    ('16/39', [([1, 1, 2], '5/13'), ([1, 2, 2], '8/13')])
-    """
-    t = whole_number("treatments", treatments, 2, MAX_OPTIMUM_TREATMENTS)
-    k = whole_number("periods", periods, 2, MAX_PERIODS)
-    pair = get_model(model, effect)
-    asked = None if sequence is None else parse_pattern(sequence, t, k)
-    saddle = solve(t, k, pair)
-
-    def efficiency(pattern: Pattern) -> float | None:
-        trace = float(minimum(quadratics([pattern], t, pair))[0])
-        return snap(trace / saddle.h_star) if saddle.h_star else None
-
-    proof = prove(saddle.patterns, saddle.proportions, saddle.x, t, pair)
-    exact = proof[1] if proof else [None] * len(saddle.patterns)
-    mixture = tuple(
-        Share(pattern, share if fraction is None else float(fraction), fraction, efficiency(pattern))
-        for pattern, share, fraction in zip(saddle.patterns, saddle.proportions, exact, strict=True)
-    )
-    return Optimum(
-        t,
-        k,
-        pair,
-        float(proof[0]) if proof else saddle.h_star,
-        proof[0] if proof else None,
-        0.0 if proof else saddle.gap,
-        mixture if saddle.h_star else (),
-        None if asked is None else (asked, efficiency(asked)),
-    )
-
-
 @lru_cache(maxsize=512)
-def solve(t: int, k: int, model: Model) -> Saddle:
-    """The maximin over every class."""
-    directions = family(model, t)
+def solve(t: int, k: int, model: Model, subject_variance: float | None = None) -> Saddle:
+    """The maximin over every class, with fixed subjects or with random ones of this variance."""
+    directions, absorbed = family(model, t), share_absorbed(k, subject_variance)
     # Equal runs of different treatments are good first guesses under every model.
     pool = sorted({pattern_of(j * runs // k % t for j in range(k)) for runs in range(1, k + 1)})
     x = np.zeros(directions.shape[1] - 1)
     for _ in range(200):
         pool.sort(key=lambda pattern: (max(pattern), np.count_nonzero(np.diff(pattern)), pattern))
-        forms = quadratics(pool, t, model)
+        forms = quadratics(pool, t, model, absorbed)
         x, support, shares = _saddle_of(forms, x)
         gamma = directions @ np.append(1.0, x)
-        largest, challenger = best_class(gamma.tolist(), t, k)
+        largest, challenger = best_class(gamma.tolist(), t, k, absorbed=absorbed)
         lower = float(minimum(np.tensordot(shares, forms[support], 1)))
         gap = max(float(largest) / (t * k) - lower, 0.0)
         if gap <= _SETTLED or challenger in pool:
@@ -105,6 +57,11 @@ def solve(t: int, k: int, model: Model) -> Saddle:
         *sorted(zip([pool[i] for i in support], shares.tolist(), strict=True)), strict=True
     )
     return Saddle(lower, gap, patterns, proportions, x, gamma)
+
+
+def share_absorbed(k: int, subject_variance: float | None) -> float:
+    """The share of a subject's mean that the subject's own effect takes."""
+    return 1 if subject_variance is None else 1 - 1 / (1 + k * subject_variance)
 
 
 def _values(forms: Floats, x: Floats) -> tuple[Floats, Floats]:
@@ -120,36 +77,66 @@ def _saddle_of(forms: Floats, start: Floats) -> tuple[Floats, list[int], Floats]
     if size == 0:
         return start, [int(np.argmax(forms[:, 0, 0]))], np.ones(1)
     unit = forms / max(1.0, float(forms[:, 0, 0].max()))
-    rough = optimize.minimize(
-        lambda y: y[-1],
-        np.append(start, _values(unit, start)[0].max()),
-        jac=lambda y: np.eye(size + 1)[-1],
-        constraints={
-            "type": "ineq",
-            "fun": lambda y: y[-1] - _values(unit, y[:-1])[0],
-            "jac": lambda y: np.column_stack([-_values(unit, y[:-1])[1], np.ones(len(unit))]),
-        },
-        method="SLSQP",
-        options={"ftol": 1e-15, "maxiter": 200},
-    ).x[:-1]
+    rough, weights = _interior_point(unit, start)
     heights, slopes = _values(unit, rough)
-    active = np.flatnonzero(heights > heights.max() - 1e-6)
+    active = np.flatnonzero(heights > heights.max() - 1e-4)
     if len(active) > 6:  # Ties: keep the simplest classes, and enough others to cancel their gradients.
-        level = np.vstack([slopes[active].T, np.ones(len(active)), 1e3 * (heights[active] - heights.max())])
-        needed = optimize.nnls(level, np.eye(size + 2)[size])[0] > 0
+        needed = _caratheodory(np.vstack([slopes[active].T, np.ones(len(active))]), weights[active])
         active = np.union1d(active[:4], [*active[needed], heights.argmax()])
     best = (np.inf, rough, [int(heights.argmax())], np.ones(1))
     # By Carathéodory's theorem, one class more than there are coordinates is enough.
     for count in range(1, size + 2):
         for support in map(list, combinations(active.tolist(), count)):
             x, shares = _newton(forms[support], rough)
-            if shares.min() > 1e-12:
+            if shares.any():
+                # A class with no share can still be needed to pin x down.
+                support, shares = np.array(support)[shares > 0].tolist(), shares[shares > 0]
                 gap = _values(forms, x)[0].max() - minimum(np.tensordot(shares, forms[support], 1))
                 if gap <= _SETTLED / 2:
                     return x, support, shares
                 if gap < best[0]:
                     best = (gap, x, support, shares)
     return best[1:]
+
+
+def _interior_point(forms: Floats, x: Floats) -> tuple[Floats, Floats]:
+    """Minimise the largest h by Mehrotra's primal-dual method; give the point and the multipliers."""
+    count, size = len(forms), len(x)
+    level = _values(forms, x)[0].max() + 1
+    shares, slack = np.full(count, 1 / count), level - _values(forms, x)[0]
+    for _ in range(100):
+        heights, slopes = _values(forms, x)
+        rows = np.column_stack([slopes, -np.ones(count)])
+        gradient, excess = shares @ rows + np.eye(size + 1)[-1], heights - level + slack
+        gap = shares @ slack
+        if max(gap, np.abs(gradient).max(), np.abs(excess).max()) < 1e-11 or gap < 1e-14:
+            break
+        normal = rows.T * (shares / slack) @ rows + 1e-11 * np.eye(size + 1)
+        normal[:size, :size] += 2 * np.tensordot(shares, forms[:, 1:, 1:], 1)
+        values, vectors = np.linalg.eigh(normal)
+        inverse, aim = vectors / np.maximum(values, 1e-16 * values[-1]) @ vectors.T, -shares * slack
+        for corrected in (False, True):
+            step = -inverse @ (gradient + (aim + shares * excess) / slack @ rows)
+            slack_step = -excess - rows @ step
+            share_step = (aim - shares * slack_step) / slack
+            length = 1 / max(1, -1.02 * min((slack_step / slack).min(), (share_step / shares).min()))
+            if not corrected:
+                left = (shares + length * share_step) @ (slack + length * slack_step) / gap
+                aim = aim + max(left**3, 0.01) * gap / count - length * share_step * slack_step
+        x, level = x + length * step[:size], level + length * step[-1]
+        shares, slack = shares + length * share_step, slack + length * slack_step
+    return x, shares
+
+
+def _caratheodory(columns: Floats, weights: Floats) -> Integers:
+    """A few of the columns with a positive combination equal to this one of them all."""
+    kept = np.arange(len(weights))
+    while len(kept) > len(columns):
+        idle = np.linalg.svd(columns[:, kept])[2][-1]
+        out = int(np.argmax(idle / weights))
+        weights = np.delete(np.maximum(weights - idle * weights[out] / idle[out], 1e-300), out)
+        kept = np.delete(kept, out)
+    return kept
 
 
 def _newton(forms: Floats, x: Floats) -> tuple[Floats, Floats]:
@@ -171,4 +158,5 @@ def _newton(forms: Floats, x: Floats) -> tuple[Floats, Floats]:
         x, shares, level = x + step[:size], shares + step[size:-1], level + step[-1]
         if np.abs(step).max() < 1e-13:
             break
-    return x, shares / shares.sum() if shares.min() > 0 else np.zeros(count)
+    kept = np.where(shares > 1e-11, shares, 0)
+    return x, kept / kept.sum() if shares.min() > -1e-11 and kept.any() else np.zeros(count)

@@ -1,7 +1,8 @@
-"""The six pairs of a model and an effect.
+"""The models of carry-over, each with the effects that it defines.
 
 A cell is a treatment u with the treatment v before it. Cell (u, v) has the number v t + u, where
-v = t stands for the first period.
+v = t stands for the first period. After the t(t+1) cells come t more features, one for each treatment
+given two periods back. A model says what each feature adds to the mean.
 """
 
 from dataclasses import dataclass
@@ -9,32 +10,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..design import Integers
+from ..design import Floats, Integers
 from ..errors import GroupDesignError
 from ..limits import one_of
-from ..wording import effect_in_words
+from ..wording import effect_in_words, listed
 
-MODELS = ("full", "self-mixed", "additive", "none")
-EFFECTS = ("total", "direct")
+EFFECTS = ("total", "direct", "carry-over")
 
 
 class Term(NamedTuple):
     """A set of parameters, one for each treatment or one for each cell.
 
     In each kind of period (first, repeat, change) it enters with the given coefficients at the
-    period's own treatment; ``previous`` is its coefficient at the treatment that a change leaves.
+    period's own treatment; ``previous`` is its coefficient at the treatment that a change leaves, and
+    ``earlier`` at the treatment two periods back. The treatments ``without`` have no parameter.
     """
 
-    first: int
-    repeat: int
-    change: int
-    previous: int
+    first: float
+    repeat: float
+    change: float
+    previous: float
+    earlier: float = 0
     by_cell: bool = False
+    without: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
 class Model:
-    """ξ(u, v) written as the effect of interest plus nuisance terms."""
+    """The mean written as the effect of interest plus nuisance terms."""
 
     name: str
     effect: str
@@ -42,13 +45,21 @@ class Model:
     nuisance: tuple[Term, ...]
 
     @property
-    def key(self) -> str:
-        return f"{self.name}/{self.effect}"
+    def terms(self) -> tuple[Term, ...]:
+        return (self.target, *self.nuisance)
 
     @property
     def needs_repeats(self) -> bool:
         """Whether the effect shows only when a treatment follows itself."""
-        return self.target == _REPEAT
+        return not (self.target.first or self.target.change or self.target.previous)
+
+    @property
+    def second_order(self) -> bool:
+        return any(term.earlier for term in self.terms)
+
+    @property
+    def placebos(self) -> tuple[int, ...]:
+        return max(term.without for term in self.terms)
 
     def __str__(self) -> str:
         return effect_in_words(self.name, self.effect)
@@ -56,48 +67,124 @@ class Model:
 
 _DIRECT = Term(1, 1, 1, 0)
 _REPEAT = Term(0, 1, 0, 0)
+_FRESH = Term(1, 0, 1, 0)
 _MIXED = Term(0, 0, 0, 1)
+_CARRIED = Term(0, 1, 0, 1)
+_EARLIER = Term(0, 0, 0, 0, 1)
+# For total effects, τ_u + λ_v = (τ_u + λ_u) + (λ_v - λ_u), and likewise two periods back.
+_CARRIED_LESS_OWN = Term(-1, 0, -1, 1)
+_EARLIER_LESS_OWN = Term(-1, -1, -1, 0, 1)
 
-ALL_MODELS = (
-    Model("full", "total", _REPEAT, (Term(1, 0, 0, 0), Term(0, 0, 1, 0, by_cell=True))),
-    Model("self-mixed", "total", _REPEAT, (Term(1, 0, 1, 0), _MIXED)),
-    Model("self-mixed", "direct", _DIRECT, (_REPEAT, _MIXED)),
-    # τ_u + λ_v = (τ_u + λ_u) + (λ_v - λ_u)
-    Model("additive", "total", _DIRECT, (Term(-1, 0, -1, 1),)),
-    Model("additive", "direct", _DIRECT, (Term(0, 1, 0, 1),)),
-    Model("none", "direct", _DIRECT, ()),
+
+def _table(p: float, placebos: tuple[int, ...]) -> dict[str, dict[str, tuple[Term, ...]]]:
+    """For each model and each of its effects, the target and then the nuisance terms."""
+    share = p / (1 + p) if p != -1 else 0
+    return {
+        "full": {"total": (_REPEAT, Term(1, 0, 0, 0), Term(0, 0, 1, 0, by_cell=True))},
+        "self-mixed": {
+            "total": (_REPEAT, _FRESH, _MIXED),
+            "direct": (_DIRECT, _REPEAT, _MIXED),
+            "carry-over": (_MIXED, _DIRECT, _REPEAT),
+        },
+        "additive": {
+            "total": (_DIRECT, _CARRIED_LESS_OWN),
+            "direct": (_DIRECT, _CARRIED),
+            "carry-over": (_CARRIED, _DIRECT),
+        },
+        "none": {"total": (_DIRECT,), "direct": (_DIRECT,)},
+        "no-self": {"total": (_DIRECT, _MIXED), "direct": (_DIRECT, _MIXED), "carry-over": (_MIXED, _DIRECT)},
+        "decay": {
+            "total": (_REPEAT, _FRESH),
+            "direct": (_DIRECT, _REPEAT),
+            "carry-over": (Term(0, -1, 0, 0), _DIRECT),
+        },
+        "proportional": {"total": (Term(1 - share, 1, 1 - share, share),), "direct": (Term(1, 1 + p, 1, p),)},
+        "placebo": {
+            "total": (_DIRECT, _CARRIED_LESS_OWN._replace(without=placebos)),
+            "direct": (_DIRECT, _CARRIED._replace(without=placebos)),
+        },
+        "second-order": {
+            "total": (_DIRECT, _CARRIED_LESS_OWN, _EARLIER_LESS_OWN),
+            "direct": (_DIRECT, _CARRIED, _EARLIER),
+            "carry-over": (_CARRIED, _DIRECT, _EARLIER),
+        },
+    }
+
+
+MODELS = tuple(_table(0, ()))
+
+
+def get_model(model: object, effect: object, proportion: float = 0, placebos: tuple[int, ...] = ()) -> Model:
+    """The pair that a user names. ``none`` has one effect, and keeps whichever name it is given."""
+    name, wanted = one_of("model", model, MODELS), one_of("effect", effect, EFFECTS)
+    table = _table(proportion, placebos)
+    if wanted not in table[name]:
+        others = listed([each for each in MODELS if wanted in table[each]][:3], "or")
+        raise GroupDesignError(
+            f"--effect must be {listed(table[name], 'or')} with --model {name}, which has no "
+            f"{wanted} effect; "
+            f"got {wanted!r}, which the {others} model has"
+        )
+    target, *nuisance = table[name][wanted]
+    return Model(name, wanted, target, tuple(nuisance))
+
+
+# The pairs under which every report scores a design.
+USUAL_MODELS = tuple(
+    get_model(name, effect)
+    for name, effect in (
+        ("full", "total"),
+        ("self-mixed", "total"),
+        ("self-mixed", "direct"),
+        ("additive", "total"),
+        ("additive", "direct"),
+        ("none", "direct"),
+    )
 )
 
 
-def get_model(model: object, effect: object) -> Model:
-    """The pair that a user names. ``none`` has one effect, and keeps whichever name it is given."""
-    name, wanted = one_of("model", model, MODELS), one_of("effect", effect, EFFECTS)
-    if name == "none":
-        return Model(name, wanted, _DIRECT, ())
-    for pair in ALL_MODELS:
-        if (pair.name, pair.effect) == (name, wanted):
-            return pair
-    raise GroupDesignError(
-        "the full model has no direct effect, since a treatment's effect there depends freely on the one "
-        "before; use the total effect, or the self-mixed or additive model"
-    )
+def feature_count(t: int) -> int:
+    """The last stands for a missed period two back, and enters no model."""
+    return t * (t + 2) + 1
 
 
-def cells_of(sequences: Integers, t: int) -> Integers:
-    """The cell of each period of each sequence."""
-    cells = sequences.astype(np.int32)
-    cells[:, 1:] += t * sequences[:, :-1].astype(np.int32)
+def feature_periods(k: int, second_order: bool) -> Integers:
+    """The period of each column of ``features_of``."""
+    return np.array([*range(k), *range(2, k if second_order else 0)])
+
+
+def features_of(sequences: Integers, t: int, second_order: bool) -> Integers:
+    """Each period's cell and then, if wanted, what each period from the third had two periods back.
+
+    A treatment of -1 is a missed period, which leaves no carry-over; its own features mean nothing.
+    """
+    given = sequences.astype(np.int32)
+    cells = np.maximum(given, 0)
+    cells[:, 1:] += t * np.where(given[:, :-1] < 0, t, given[:, :-1])
     cells[:, 0] += t * t
-    return cells
+    if not second_order:
+        return cells
+    return np.hstack([cells, t * (t + 1) + np.where(given[:, :-2] < 0, t, given[:, :-2])])
 
 
-def term_entries(term: Term, t: int) -> tuple[Integers, Integers, Integers]:
-    """The term's matrix over all cells, as (cell, parameter, coefficient) for each non-zero entry."""
-    cell = np.arange(t * (t + 1))
+def term_entries(term: Term, t: int) -> tuple[Integers, Integers, Floats]:
+    """The term's matrix over all features, as (feature, parameter, coefficient) for each non-zero entry."""
+    cell, treatment = np.arange(t * (t + 1)), np.arange(t)
     v, u = np.divmod(cell, t)
     own = np.select([v == t, v == u], [term.first, term.repeat], term.change)
     left = np.where((v < t) & (v != u), term.previous, 0)
-    coefficient = np.concatenate([own, left])
-    keep = coefficient != 0
-    parameter = np.concatenate([cell if term.by_cell else u, v])
-    return np.tile(cell, 2)[keep], parameter[keep], coefficient[keep]
+    coefficient = np.concatenate([own, left, np.full(t, term.earlier)]).astype(float)
+    parameter = np.concatenate([cell if term.by_cell else u, v, treatment])
+    keep = (coefficient != 0) & ~np.isin(parameter, term.without)
+    return np.concatenate([cell, cell, len(cell) + treatment])[keep], parameter[keep], coefficient[keep]
+
+
+def model_entries(model: Model, t: int) -> tuple[Integers, Integers, Floats]:
+    """The same for all terms. The target has the first t parameters."""
+    parts, start = [], 0
+    for term in model.terms:
+        feature, parameter, coefficient = term_entries(term, t)
+        parts.append((feature, start + parameter, coefficient))
+        start += t * (t + 1) if term.by_cell else t
+    features, parameters, coefficients = map(np.concatenate, zip(*parts, strict=True))
+    return features, parameters, coefficients

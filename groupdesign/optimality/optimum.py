@@ -1,18 +1,33 @@
-"""The result of ``optimum``, as data and as text."""
+"""``optimum``: the best possible proportions of sequences, as data and as text."""
 
-import textwrap
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from html import escape
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
-from ..limits import FORMAT
-from .classes import Pattern, spell
-from .models import Model
+import numpy as np
+
+from ..design import checked_labels, numbered_labels
+from ..errors import GroupDesignError
+from ..limits import FORMAT, MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, MAX_TREATMENTS, check_keywords, whole_number
+from ..wording import listed, wrap
+from .allowed import parts_of
+from .assumptions import AssumptionKeywords, Assumptions, assume
+from .bounds import Bound, bound_for, why_no_design
+from .classes import Pattern, minimum, parse_pattern, quadratics, snap, spell
+from .exact import prove
+from .maximin import share_absorbed
+from .rules import Rules, SequenceKeywords, rules_for
+
+
+class OptimumKeywords(AssumptionKeywords, SequenceKeywords, total=False):
+    pass
 
 
 class Share(NamedTuple):
-    """A class in the optimal mixture, with the efficiency of its symmetric design alone."""
+    """An orbit in the optimal mixture, with the efficiency of that orbit alone."""
 
     pattern: Pattern
     proportion: float
@@ -20,38 +35,36 @@ class Share(NamedTuple):
     efficiency: float | None
 
 
-def why_inestimable(t: int, k: int, model: Model) -> str:
-    """What to tell a user when h* = 0."""
-    return (
-        f"no design with {t} treatments and {k} periods can estimate {model}; "
-        "use at least 3 periods, or the additive model"
-    )
-
-
 @dataclass(frozen=True, repr=False)
 class Optimum:
-    """A universally optimal approximate design. Read it with ``to_dict``, or print it."""
+    """An optimal approximate design. Read it with ``to_dict``, or print it."""
 
-    _t: int
-    _k: int
-    _model: Model
-    _h_star: float
+    _assumptions: Assumptions
+    _rules: Rules
+    _bound: Bound
     _exact: Fraction | None
-    _gap: float
     _mixture: tuple[Share, ...]
     _asked: tuple[Pattern, float | None] | None
 
     def to_dict(self) -> dict[str, Any]:
         """What ``groupdesign optimum --json`` prints."""
+        assumptions, bound, exact = self._assumptions, self._bound, self._exact
         result = {
             "format": FORMAT,
-            "treatments": self._t,
-            "periods": self._k,
-            "model": self._model.name,
-            "effect": self._model.effect,
-            "h_star": self._h_star,
-            "h_star_exact": None if self._exact is None else str(self._exact),
-            "gap": self._gap,
+            "treatments": assumptions.t,
+            "periods": assumptions.k,
+            "model": assumptions.model.name,
+            "effect": assumptions.model.effect,
+            "assumptions": assumptions.to_dict() | self._rules.to_dict(),
+            "h_star": bound.h_star if exact is None else float(exact),
+            "h_star_exact": None if exact is None else str(exact),
+            "variance_bound": bound.variance if bound.reachable else None,
+            "why_no_bound": self._why_no_bound(),
+            "gap": None
+            if bound.variance is None
+            else 0.0
+            if exact is not None
+            else bound.gap * (bound.h_star or 1),
             "mixture": [
                 {
                     "sequence": [u + 1 for u in share.pattern],
@@ -66,33 +79,156 @@ class Optimum:
             result["given"] = {"sequence": [u + 1 for u in self._asked[0]], "efficiency": self._asked[1]}
         return result
 
+    def _why_no_bound(self) -> str | None:
+        if self._bound.variance is None:
+            return f"no bound is certified, since {self._bound.reason}"
+        return None if self._bound.reachable else why_no_design(self._assumptions, self._rules.allowed)
+
     def __repr__(self) -> str:
-        lines = [f"Optimum: {self._t:,} treatments, {self._k} periods", f"For {self._model}", ""]
-        if not self._mixture:
-            return "\n".join(
-                lines + textwrap.wrap(f"h* = 0: {why_inestimable(self._t, self._k, self._model)}.", 79)
-            )
-        proof = (
-            f"certified to a gap of {max(self._gap, 1e-15):.0e}"
-            if self._exact is None
-            else f"exactly {self._exact}"
-        )
-        lines += [
-            f"h* = {self._h_star:.9f} ({proof})",
-            "",
-            "Proportion             Efficiency alone  Sequence",
+        assumptions, bound = self._assumptions, self._bound
+        lines = [
+            f"Optimum: {assumptions.t:,} treatments, {assumptions.k} periods",
+            f"For {assumptions.model}",
         ]
+        lines += wrap(f"{assumptions}.", "Assumed: ", 2)
+        if assumptions.asked:
+            lines += wrap(listed(assumptions.names), "Contrasts: ", 2)
+        lines += [*(wrap(str(self._rules), "Rules: ", 2) if self._rules else []), ""]
+        if why := self._why_no_bound():
+            return "\n".join(
+                lines + wrap(f"{why[0].upper()}{why[1:]}." if bound.h_star is None else f"h* = 0: {why}.")
+            )
+        proof = f"certified to a gap of {max(self.to_dict()['gap'], 1e-15):.0e}"
+        if bound.h_star:
+            digits = 9 if bound.saddle else 6
+            lines.append(
+                f"h* = {bound.h_star:.{digits}f} "
+                f"({proof if self._exact is None else f'exactly {self._exact}'})"
+            )
+        lines += wrap(
+            "With n subjects, the mean variance of "
+            f"{'the contrasts' if assumptions.asked else 'a difference'} "
+            f"is at least {bound.variance:.7g} / n times the error "
+            f"variance{'' if bound.h_star else f' ({proof})'}."
+        )
+        lines += ["", "Proportion             Efficiency alone  Sequence"]
         for share in self._mixture:
             proportion = f"{share.proportion:.6f}" + ("" if share.exact is None else f" = {share.exact}")
-            lines += _row(f"{proportion:<22} {share.efficiency:<17.4f} ", share.pattern)
+            lines += self._row(proportion, share.efficiency, share.pattern)
         if self._asked:
-            lines += _row(f"{'(as given)':<22} {self._asked[1]:<17.4f} ", self._asked[0])
-        lines += ["", "Each sequence stands for all of its relabellings, used equally often."]
-        return "\n".join(lines)
+            lines += self._row("(as given)", self._asked[1], self._asked[0])
+        return "\n".join([*lines, "", *wrap(self._orbits())])
+
+    def _row(self, proportion: str, efficiency: float | None, pattern: Pattern) -> list[str]:
+        labels = self._assumptions.labels
+        words = (
+            spell(pattern) if labels == numbered_labels(len(labels)) else " ".join(labels[u] for u in pattern)
+        )
+        return wrap(words, f"{proportion:<22} {efficiency or 0:<17.4f} ")
+
+    def _orbits(self) -> str:
+        if self._bound.h_star:
+            return "Each sequence stands for all of its relabellings, used equally often."
+        labels, parts = self._assumptions.labels, parts_of(self._assumptions, self._rules.allowed)
+        ways = [
+            f"exchanging {listed((labels[u] for u in part), most=64)}"
+            for part in parts.members
+            if len(part) > 1
+        ]
+        for shuffle in parts.shuffles[1:4]:
+            ways.append(
+                "the relabelling "
+                + ", ".join(f"{labels[u]} to {labels[v]}" for u, v in enumerate(shuffle) if u != v)
+            )
+        ways += ["others that keep the contrasts and the rules"] * (len(parts.shuffles) > 4)
+        if not ways:
+            return "Each sequence stands for itself alone."
+        return f"Each sequence stands for all that come of it by {'; by '.join(ways)}, used equally often."
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(repr(self))}</pre>"
 
 
-def _row(lead: str, pattern: Pattern) -> list[str]:
-    return textwrap.wrap(spell(pattern), 79, initial_indent=lead, subsequent_indent=" " * len(lead))
+def optimum(
+    treatments: int,
+    periods: int,
+    model: str = "full",
+    effect: str = "total",
+    *,
+    sequence: object = None,
+    period_effects: bool = True,
+    labels: Iterable[object] | None = None,
+    **given: Unpack[OptimumKeywords],
+) -> Optimum:
+    """The optimal proportions of the sequences, and the least mean variance that they give for one subject.
+
+    ``sequence`` also asks for the efficiency of the symmetric design of that sequence alone. The other
+    keywords are the assumptions of ``verify``, and the four rules that limit each sequence.
+
+    >>> best = optimum(treatments=3, periods=3).to_dict()
+    >>> best["h_star_exact"], [(row["sequence"], row["proportion_exact"]) for row in best["mixture"]]
+    ('16/39', [([1, 1, 2], '5/13'), ([1, 2, 2], '8/13')])
+    """
+    check_keywords(given, OptimumKeywords)
+    t = whole_number("treatments", treatments, 2, MAX_OPTIMUM_TREATMENTS)
+    k = whole_number("periods", periods, 2, MAX_PERIODS)
+    keywords: dict[str, Any] = dict(given)
+    if any(keywords.get(name) is not None for name in ("control", "contrasts")):
+        whole_number("treatments, with contrasts,", t, 2, MAX_TREATMENTS)
+    names = numbered_labels(t) if labels is None else checked_labels(labels, t)
+    assumptions, rules = (
+        assume(names, k, model, effect, period_effects, **keywords),
+        rules_for(names, k, **keywords),
+    )
+    if (
+        rules.allowed
+        or not assumptions.exchangeable
+        or assumptions.model.second_order
+        or assumptions.model.placebos
+    ):
+        whole_number("treatments, under these assumptions,", t, 2, MAX_TREATMENTS)
+    asked = None if sequence is None else parse_pattern(sequence, t, k)
+    bound = bound_for(assumptions, rules.allowed)
+    if asked and not bound.saddle and not parts_of(assumptions, rules.allowed).all_alike:
+        raise GroupDesignError(
+            "--sequence stands for all of its relabellings, so the treatments must play the same part; "
+            f"got {sequence!r} with contrasts, placebos or rules that tell them apart"
+        )
+    patterns = [tuple(row) for row in bound.sequences.tolist()]
+    proof = None
+    if bound.saddle and assumptions.subject_variance is None:
+        proof = prove(patterns, bound.saddle.proportions, bound.saddle.x, t, assumptions.model)
+    alone = _efficiency_alone(assumptions, rules, bound)
+    mixture = tuple(
+        Share(pattern, share if fraction is None else float(fraction), fraction, alone(pattern))
+        for pattern, share, fraction in zip(
+            patterns, bound.proportions.tolist(), proof[1] if proof else [None] * len(patterns), strict=True
+        )
+        if bound.reachable
+    )
+    return Optimum(
+        assumptions,
+        rules,
+        bound,
+        proof[0] if proof else None,
+        mixture,
+        (asked and (asked, alone(asked))) or None,
+    )
+
+
+def _efficiency_alone(
+    assumptions: Assumptions, rules: Rules, bound: Bound
+) -> Callable[[Pattern], float | None]:
+    least = bound.variance or math.inf
+    if not bound.reachable:
+        return lambda _: None
+    if saddle := bound.saddle:
+        absorbed = share_absorbed(assumptions.k, assumptions.subject_variance)
+        return lambda pattern: snap(
+            float(minimum(quadratics([pattern], assumptions.t, assumptions.model, absorbed))[0])
+            / saddle.h_star
+        )
+    from .conic import Programme
+
+    programme = Programme(assumptions, parts_of(assumptions, rules.allowed))
+    return lambda pattern: round(programme.height_alone(np.array(pattern)) * least, 6)

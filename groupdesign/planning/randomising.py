@@ -2,41 +2,165 @@
 
 import random
 import secrets
+import warnings
 from collections.abc import Iterable
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
 from .. import __version__
-from ..design import Design, Origin, array_of, as_design, from_array, origin_of
-from ..limits import whole_number
+from ..design import (
+    Design,
+    Origin,
+    array_of,
+    as_design,
+    from_array,
+    origin_of,
+    treatment_number,
+    treatment_numbers,
+)
+from ..errors import GroupDesignError, GroupDesignWarning
+from ..files import PathLike
+from ..limits import as_list, check_keywords, whole_number
+from ..optimality.contrasts import asked_contrasts
+from ..optimality.rules import rules_for
+from ..reports.rule_checks import rule_witnesses
+from ..reports.verification import TrialKeywords
+from ..wording import flag, listed
+from .blinding import blinded
+from .dealing import deal, permutation
+
+# Labels are kept when the commonest treatment is given more than this times as often as the rarest.
+_UNEQUAL = 1.25
+
+
+class RoleKeywords(TrialKeywords, total=False):
+    """All that ``generate`` was told may be told again. Only what gives treatments different
+    parts matters.
+    """
+
+    model: str
+    effect: str
+    period_effects: bool
+
+
+class Allocation(NamedTuple):
+    """``moved`` says what each of the design's labels became, where that is another and is no secret."""
+
+    schedule: Design
+    moved: dict[str, str]
 
 
 def randomise(
-    design: Design | Iterable[Iterable[object]], seed: int | None = None, *, relabel: bool = True
+    design: Design | Iterable[Iterable[object]],
+    seed: int | None = None,
+    *,
+    relabel: bool | None = None,
+    subjects: int | None = None,
+    block_size: int | None = None,
+    strata: Iterable[object] | None = None,
+    codes: PathLike | None = None,
+    **roles: Unpack[RoleKeywords],
 ) -> Design:
-    """Relabel the treatments at random, and give the sequences to the subjects at random.
+    """Give the sequences to the subjects at random, and relabel the treatments where that is safe.
 
-    Periods are never shuffled, so the efficiency is unchanged. Without a seed one is drawn. The seed
-    and the version are written with the list.
+    Labels are kept, with a warning, when the treatments are given unequally often, or when the design or
+    the keywords of ``verify`` give them different parts; ``relabel`` decides it outright. Periods are never
+    shuffled. Without a seed one is drawn. The seed, the settings and the version are written with the list
+    or, when ``codes`` names a file for the key to a blinded list, in that file alone.
 
     >>> randomise(["ABB", "BAA", "AAB", "BBA"], seed=7) == randomise(["ABB", "BAA", "AAB", "BBA"], seed=7)
     True
     """
-    design = as_design(design)
+    check_keywords(roles, RoleKeywords)
+    return allocate(
+        as_design(design), seed, relabel, subjects, block_size, strata, codes, dict(roles)
+    ).schedule
+
+
+def allocate(
+    design: Design,
+    seed: int | None,
+    relabel: bool | None,
+    subjects: int | None,
+    block_size: int | None,
+    strata: Iterable[object] | None,
+    codes: PathLike | None,
+    roles: dict[str, Any],
+) -> Allocation:
     seed = secrets.randbelow(10**9) if seed is None else whole_number("seed", seed, 0)
-    source = random.Random(seed)
-    order = _permutation(design.subjects, source)
+    source, origin, notes = random.Random(seed), origin_of(design), list[str]()
+    parts = _why_parts_differ(design, roles, notes)
+    relabel = _decide(design, relabel, parts, notes)
+    dealt = deal(design, subjects, block_size, strata, source, notes)
     names = np.array(
-        _permutation(design.treatments, source) if relabel else range(design.treatments), np.uint8
+        permutation(design.treatments, source) if relabel else range(design.treatments), np.uint8
     )
-    record = {"seed": seed, "version": __version__, "relabelled": bool(relabel)}
-    origin = Origin(
-        subjects=origin_of(design).subjects, warnings=origin_of(design).warnings, randomisation=record
+    record = {"seed": seed, "version": __version__, "relabelled": relabel, **dealt.settings}
+    schedule = from_array(
+        names[dealt.rows],
+        design.labels,
+        Origin(
+            subjects=origin.subjects if len(dealt.rows) == design.subjects else None,
+            warnings=(*origin.warnings, *notes),
+            randomisation=record,
+            keep_labels=bool(parts) and not relabel,
+            enrolled=origin.enrolled,
+            columns=dealt.columns,
+        ),
     )
-    return from_array(names[array_of(design)[order]], design.labels, origin)
+    became = {label: design.labels[u] for label, u in zip(design.labels, names, strict=True)}
+    if codes is not None:
+        schedule, became = blinded(schedule, became, codes, source), {}
+    for note in notes:
+        warnings.warn(note, GroupDesignWarning, stacklevel=3)
+    return Allocation(schedule, {old: new for old, new in became.items() if old != new})
 
 
-def _permutation(size: int, source: random.Random) -> list[int]:
-    """Python promises the stream of ``random()`` for every version, but not that of ``shuffle``."""
-    keys = [source.random() for _ in range(size)]
-    return sorted(range(size), key=keys.__getitem__)
+def _why_parts_differ(design: Design, roles: dict[str, Any], notes: list[str]) -> str | None:
+    labels, control = design.labels, roles.get("control")
+    rules = rules_for(labels, design.periods, **roles)
+    notes += [
+        f"the design breaks {flag(name)}; verify shows where"
+        for name, why in rule_witnesses(design, rules).items()
+        if why
+    ]
+    place = None if control is None else treatment_number("--control", control, labels)
+    named = [flag(name) for name in ("everyone_gets", "forbid", "order") if name in rules.names]
+    named += ["--replication"] * (len(set(rules.replication)) > 1)
+    named += ["--placebos"] * bool(treatment_numbers("--placebos", roles.get("placebos"), labels))
+    if asked_contrasts(labels, place, as_list(roles.get("contrasts"))):
+        named.append("--contrast" if place is None else "--control")
+    if origin_of(design).enrolled:
+        return "some subjects are already enrolled"
+    if named:
+        return f"{listed(named)} give{'s' * (len(named) == 1)} the treatments different parts"
+    return (
+        "the design was made with different parts for its treatments"
+        if origin_of(design).keep_labels
+        else None
+    )
+
+
+def _decide(design: Design, relabel: bool | None, parts: str | None, notes: list[str]) -> bool:
+    """Whether to relabel. No note names a label, since the list may be blinded."""
+    if relabel and origin_of(design).enrolled:
+        raise GroupDesignError(
+            "--relabel would change the treatments of the subjects who are already enrolled; leave it out"
+        )
+    if relabel is not None:
+        if relabel and parts:
+            notes.append(f"--relabel may spoil this design, since {parts}")
+        return bool(relabel)
+    counts = np.bincount(array_of(design).ravel(), minlength=design.treatments)
+    if parts:
+        notes.append(f"the labels were kept, since {parts}")
+    elif counts.max() > _UNEQUAL * counts.min():
+        notes.append(
+            "the labels were kept, since the treatments are not given equally often (from "
+            f"{counts.min():,} to "
+            f"{counts.max():,} times), and relabelling would change which is replicated; --relabel forces it"
+        )
+    else:
+        return True
+    return False

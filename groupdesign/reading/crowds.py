@@ -5,7 +5,8 @@ from itertools import islice
 
 from ..errors import GroupDesignError
 from ..limits import MAX_SUBJECTS
-from .names import family, has_role
+from .headings import has_role
+from .numbering import family
 from .tables import TOO_MANY, Table
 
 

@@ -14,8 +14,13 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _OTHER_PAGES = ["cp1250", "cp1251", "cp1253", "mac_roman", "cp850", "cp932", "gb18030", "cp949", "big5"]
+_ALPHABETS = ("àâæçéèêëîïôœùûüÿ", "äöüß", "áéíóúñü", "ãõáéíóúâêôçà", "àèéìòù", "åäöæøé", "éëïöüó")
+# Where Central European letters land when they are read as Western ones, and no Western word has them.
+_NOT_WESTERN = re.compile(
+    r"(?i)[ìòù][a-z]|\bè[a-qs-z]|è[aeiouyáéí]|[éá]è|õ(?!e)|[a-z][¹³¿][a-z]|[£¯¥¿][a-z]{2}|[a-z]{3}[¹³¿æ]\b|\bœ[^iu]"
+)
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(27, 32)])
-_NOT_TEXT = "the file is not text or a workbook; save the design as CSV or xlsx"
+_NOT_TEXT = "the file is not text, a workbook or a statistics package's data; save the design as CSV or xlsx"
 
 
 def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> tuple[bytes, str]:
@@ -71,7 +76,17 @@ def _guess(data: bytes, notes: list[str]) -> str:
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=["cp1252", *_OTHER_PAGES]).best()
-    name = best.encoding if best else "cp1252" if western is not None else "latin-1"
+    central = _decoded(sample, "cp1250")
+    latin = central and not re.search(r"[^\x00-\x7f]{4}|[^\x00-\x7f\w’–—°µ]", central)
+    name = (
+        "cp1250"
+        if latin and len(re.findall(r"[a-z][^\x00-\x7f]|[^\x00-\x7f][a-z]", central or ""))
+        else best.encoding
+        if best
+        else "cp1252"
+        if western is not None
+        else "latin-1"
+    )
     notes.append(
         f"the file does not say its encoding, and {name} is a guess; if labels look wrong, use --encoding"
     )
@@ -86,8 +101,10 @@ def _decoded(data: bytes, name: str) -> str | None:
 
 
 def _reads_as_western(text: str) -> bool:
-    """Other code pages, misread, give long runs of accents, or symbols and capitals inside words."""
-    if re.search(r"[^\x00-\x7f]{3}", text):
+    """Other code pages, misread, give runs of accents, symbols inside words, or words of no one language."""
+    if re.search(r"[^\x00-\x7f]{3}", text) or _NOT_WESTERN.search(text):
         return False
     inner = re.findall(r"(?<=[a-z])[^\x00-\x7f’–—\xa0](?=[a-z])", text)
-    return all(unicodedata.category(letter) == "Ll" for letter in inner)
+    accents = {frozenset(re.sub("[a-zµºª²³¹]", "", word.lower())) for word in re.findall(r"[^\W\d_]+", text)}
+    known = all(any(letters <= set(alphabet) for alphabet in _ALPHABETS) for letters in accents)
+    return known and all(unicodedata.category(letter) == "Ll" for letter in inner)

@@ -7,27 +7,40 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..design import Integers
 from ..errors import GroupDesignError
 from ..writing.cells import is_missing
-from .names import Numbered, family, has_role, is_written_header, numbered, rank
+from .headings import has_role, heading_of, is_a, is_written_header
+from .numbering import Numbered, family, numbered
 from .subjects import Choices
 from .tables import NO_DESIGN, SAMPLE, Grid, Table, is_comment
 from .words import are_sequences, split_word
 
 _MARGIN = 40  # Titles and notes are looked for in this many rows at each end.
-_CAPTION = re.compile(r"(table|figure|design|square|source|notes?|totals?|sum|sep=)(?![a-z])", re.IGNORECASE)
+_CAPTION = re.compile(
+    r"(table|figure|design|square|source|notes?|totals?|sum|summary|sep=)(?![a-z])", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
 class Frame:
-    """``header`` is as wide as the body. ``stated`` is whether the file or the user says what a row is."""
+    """``header`` is as wide as the body. ``stated`` is whether the file or the user says what a row is.
+
+    Where only some columns are loaded, ``places`` has their places under the ``whole_header``.
+    """
 
     body: Grid
     header: list[str] | None
-    where: Callable[[int], str]
+    where: Callable[..., str]
     stated: bool
     turned: bool = False
     skipped: int = 0
+    places: Sequence[int] = ()
+    whole_header: list[str] | None = None
+
+    @property
+    def all_names(self) -> list[str]:
+        return self.whole_header or self.header or []
 
 
 def find_frame(grid: Grid, table: Table, choices: Choices) -> Frame:
@@ -39,12 +52,20 @@ def find_frame(grid: Grid, table: Table, choices: Choices) -> Frame:
         raise GroupDesignError(NO_DESIGN)
     grid = replace(grid, codes=grid.codes[:, int(np.argmax(grid.codes.any(axis=0))) :])
     sample = _Sample(grid)
-    at = sample.header_row(choices)
+    at = 0 if table.headed else sample.header_row(choices)
     start = at + 1 if at is not None else sample.skip(range(len(grid)))
-    if at is not None and start < len(grid) - 1 and sample.is_units(start):
+    if at is not None and not table.headed and start < len(grid) - 1 and sample.is_units(start):
         start += 1
-    end = len(grid) - sample.skip(range(len(grid) - 1, start - 1, -1), cautious=at is not None)
+    end = len(grid) if choices.own or table.headed else sample.summary_start(start, grid.index)
+    end -= (
+        0
+        if table.headed
+        else sample.skip(range(end - 1, max(start, len(grid) - _MARGIN) - 1, -1), cautious=at is not None)
+    )
     body = grid.take(slice(start, end))
+    if body.codes.shape[1] > 1 and len(lone := np.flatnonzero(body.codes[:, 1] == 0)):
+        banners = lone[~body.codes[lone, 1:].any(axis=1) & body.test(body.codes[lone, 0], _is_banner)]
+        body = body.take(np.delete(np.arange(len(body)), banners)) if len(banners) else body
     if at is not None:
         repeats = (body.codes == grid.codes[at]).all(axis=1)
         body = body.take(np.flatnonzero(~repeats)) if repeats.any() else body
@@ -61,9 +82,21 @@ def find_frame(grid: Grid, table: Table, choices: Choices) -> Frame:
     header = header and header + [""] * (width - len(header))
     turned, stated = _orientation(header, body) if choices.rows is None else (choices.rows == "periods", True)
     skipped = len(grid) - (end - start) - (at is not None)
-    frame = Frame(body, header, lambda i: table.where(body.index[i]), stated, skipped=skipped)
+    frame = Frame(
+        body,
+        header,
+        lambda *rows: table.where(*body.index[list(rows)]),
+        stated or table.headed,
+        skipped=skipped,
+    )
     # A single column of words is turned later, once the words are cut up.
     return _turned(frame) if turned and width > 1 else frame
+
+
+def _is_banner(cell: str) -> bool:
+    """Such as ``Square 2`` or ``Site: North``, alone on its row."""
+    words = re.findall(r"[^\W\d_]+|[0-9]+", cell[:200])
+    return len(words) > 1 and is_a("group", words[0])
 
 
 class _Sample:
@@ -97,6 +130,10 @@ class _Sample:
             return False
         if len(cells) == 1:
             return not cautious or cells[0].count(" ") > 1 or ":" in cells[0]
+        if len(row) == self.width and any(
+            not self.is_own(cell) and re.search(r"[^\W\d_]{3}", cell) for cell in cells
+        ):
+            return False  # It has another row's treatment.
         if cautious:
             return len(row) > self.width and 2 * len(wordy) > len(cells)
         rest = [cell for cell in cells[1:] if not self.is_own(cell) or not self._is_wordy(cell)]
@@ -124,6 +161,28 @@ class _Sample:
         limit = max(min(_MARGIN, len(places)) - 1, 0)
         return next((count for count in range(limit) if not self.is_prose(places[count], cautious)), limit)
 
+    def summary_start(self, start: int, index: Integers) -> int:
+        """Where words follow the list, after a gap or as a caption, and no later row looks like one of its
+        own.
+        """
+        for i in range(max(start + 2, len(index) - _MARGIN), len(index)):
+            first = next(filter(None, self.rows[i]), "")
+            caption = _CAPTION.match(first) and self.is_own(first)
+            if not (caption or (index[i] > index[i - 1] + 1 and re.search(r"[^\W\d_]{3}", first))):
+                continue
+            above = [self.rows[j] for j in range(start, i) if j in self.rows]
+            width = Counter(map(len, above)).most_common(1)[0][0]
+            seen = {cell for row in above for cell in row[width > 1 :]} - {""}
+            rest = [self.rows[j] for j in range(i, len(index)) if not _CAPTION.match(self.rows[j][0])]
+            # Where the list opens with names, a row that opens with a treatment is no part of it.
+            stubs = seen.isdisjoint(row[0] for row in above)
+            rest = [row for row in rest if not (stubs and row[0] in seen)]
+            if width > 1 and not any(
+                len(row) >= width and 2 * len(seen.intersection(row[1:])) >= len(set(row[1:])) for row in rest
+            ):
+                return i
+        return len(index)
+
     def is_units(self, i: int) -> bool:
         cells = [cell for cell in self.rows[i] if not is_missing(cell)]
         bracketed = all(cell[0] in "([" for cell in cells)
@@ -132,24 +191,31 @@ class _Sample:
     def header_row(self, choices: Choices) -> int | None:
         if is_written_header(self.rows[0]):
             return 0
+        for i in (i for i in range(min(_MARGIN, len(self.rows))) if choices.heads(self.rows[i])):
+            return i
         titles = self.skip(range(len(self.rows)))
-        scores = [self._heading_score(i, i <= titles, choices) for i in range(min(_MARGIN, len(self.rows)))]
+        scores = [self._heading_score(i, i <= titles) for i in range(min(_MARGIN, len(self.rows)))]
         if max(scores) > 0:
             return scores.index(max(scores))
         # Unknown headings: a full row of words that occur nowhere else, right above the data.
         if titles and len(row := self.rows[titles - 1]) == self.width == len(set(row)) > 1:
             return titles - 1 if all(self.is_own(cell) for cell in row if cell) else None
-        return None
+        # Headings too short to be words, such as a, b, c: no subject has only treatments that nobody else
+        # has.
+        row = self.rows[titles]
+        alone = (
+            all(self.is_own(cell) and cell.isalpha() for cell in row)
+            and 2 * len(self.spread) < len(self.rows) * self.width
+        )
+        return titles if alone and len(self.rows) > 4 and len(set(row)) == self.width > 1 else None
 
-    def _heading_score(self, i: int, leading: bool, choices: Choices) -> int:
+    def _heading_score(self, i: int, leading: bool) -> int:
         row = self.rows[i]
         if len(row) < self.width - 2 or (
             self.copies[tuple(row)] > 1 and 3 * self.copies[tuple(row)] > len(self.rows)
         ):
             return 0
-        roles = [
-            cell for cell in row if self.is_own(cell) and (has_role(cell) or cell == choices.subject_column)
-        ]
+        roles = [cell for cell in row if self.is_own(cell) and has_role(cell)]
         roles = [cell for cell in roles if len(cell) > 1 or len(roles) > 1 or family(row)]
         members = family(row)
         if members and not self._heads_columns(row, members, bool(roles), leading):
@@ -172,7 +238,9 @@ class _Sample:
             return False  # Doses, such as 10 mg.
         if not first.prefix and not first.roman and not first.suffix:
             in_turn = in_turn and numbers[0] in (0, 1)
-            if 2 * len(members) < len([cell for cell in row if not has_role(cell)]) or not (in_turn or named):
+            if 2 * len(members) < len([cell for cell in row if not heading_of(cell).exact]) or not (
+                in_turn or named
+            ):
                 return False
         new = all(self.inner[row[j]] <= (j > 0) for j in members)
         if named or (new and (first.periodic or len(self.rows) > 2) and (in_turn or first.periodic > 0)):
@@ -222,7 +290,7 @@ def _aligned(header: list[str], above: list[str], body: Grid) -> list[str]:
         counted_off = all(map(str.isdecimal, firsts)) and len(
             {row[1] for row in rows if len(row) > 1}
         ) == len(rows)
-        if rank("subject", header[0]) is None or counted_off:
+        if not is_a("subject", header[0]) or counted_off:
             header = ["", *header]
     if not header[0] and above and has_role(above[0]) and len(set(above) - {""}) > 1:
         header[0] = above[0]
@@ -238,12 +306,12 @@ def _orientation(header: list[str] | None, body: Grid) -> tuple[bool, bool]:
         stub = body.texts(body.codes[:SAMPLE, 0])
         down = list(family(stub).values())
         down = down if 2 * len(down) > len(stub) and (header or len(down) >= len(stub) - 2) else []
-        if across and 0 in family(header or []):
+        if len(set(stub)) == 1 < len(stub) or (across and 0 in family(header or [])):
             down = []
-    people = rank("subject", corner) is not None or rank("sequence", corner) is not None
+    people = is_a("subject", corner) or is_a("sequence", corner)
     rows_are_periods = max(
         2 * down[0].periodic if down else 0,
-        3 * (rank("period", corner) is not None and not people),
+        3 * (is_a("period", corner) and not people),
         2.5 * bool(across and across[0].personal),
     )
     rows_are_subjects = max(

@@ -1,7 +1,4 @@
-"""Long tables: a row for each subject and period."""
-
-import re
-from typing import NamedTuple
+"""The draft of a long table: a row for each subject and period."""
 
 import numpy as np
 
@@ -9,184 +6,129 @@ from ..design import Integers
 from ..errors import GroupDesignError
 from ..limits import MAX_SUBJECTS
 from ..wording import listed
-from ..writing.cells import is_missing, text_of
-from .crowds import check_long
-from .names import family, find_column, is_written_header, no_such_column, period_numbers
-from .subjects import GAP, Choices, Draft, check_numbering, check_periods, contradiction, treatments_in
-from .tables import TOO_MANY, Grid, Head, Table, is_comment, load
-from .words import are_sequences, spelled_with
-
-_ROLES = ("subject", "period", "treatment")
-_HEADER_ROWS = 60
-
-
-class Columns(NamedTuple):
-    """Where the rows start, and the places and names of subject, period, treatment and perhaps sequence."""
-
-    start: int
-    places: list[int]
-    names: list[str]
+from ..writing.cells import folded, is_missing, text_of
+from .columns import Columns, Reading, headed
+from .headings import is_rest
+from .labels import joined, treatments_in
+from .numbering import period_numbers
+from .stories import cells_given, check_second_treatment, stacked, subject_columns
+from .subjects import GAP, Choices, Draft, NoTrialError, check_numbering, check_periods, contradiction, parted
+from .tables import TOO_MANY, Grid, is_comment
+from .words import spelled_with
 
 
-def find_columns(head: Head, choices: Choices) -> Columns | None:
-    """The columns of a long table, or None if this is not one."""
-    wanted = dict(
-        zip(_ROLES, (choices.subject_column, choices.period_column, choices.treatment_column), strict=True)
-    )
-    insisted = choices.period_column is not None or choices.treatment_column is not None
-    rows = [(index, row) for index, row in head if not is_comment(row[0]) or row[0] == "#"]
-    if not rows:
-        return None
-    if all(name and name.isdecimal() for name in wanted.values()):
-        return _by_number(rows, [str(name) for name in wanted.values()])
-    # Below the header of a wide table, even "subject" and "period" are only treatments.
-    wide = (i + 1 for i, (_, row) in enumerate(rows) if is_written_header(row))
-    leading = rows[: min(next(wide, _HEADER_ROWS), _HEADER_ROWS)]
-    found = [{role: find_column(role, row, wanted[role]) for role in _ROLES} for _, row in leading]
-    scores = [len(set(places.values()) - {None}) for places in found]
-    at = max(range(len(found)), key=lambda i: (scores[i], -abs(_surplus(rows[i][1], rows[i + 1 :]))))
-    (index, header), places, below = rows[at], found[at], [row for _, row in rows[at + 1 :]]
-    if insisted:
-        for role, name in wanted.items():
-            if name is not None and places[role] is None:
-                raise no_such_column(role, name, header)
-    elif scores[at] < 2 or _surplus(header, rows[at + 1 :]) < -1:
-        return _without_header(rows, choices)
-    elif family(header) and None in places.values():
-        return None
-    shift = int(bool(below) and _has_row_names(header, below))
-    plan = find_column("sequence", header)
-    lacking = [role for role in _ROLES if places[role] is None]
-    if lacking:
-        spare = [j for j, name in enumerate(header) if name and j not in places.values() and j != plan]
-        words = places["treatment"] if plan is None else plan
-        if not insisted and _is_wide(header, places, words, [row[shift:] for row in below]):
-            return None
-        if len(lacking) > 1 or len(spare) != 1:
-            raise GroupDesignError(
-                f"this looks like a long table, but which column holds the {lacking[0]}? Name it with "
-                f"--{lacking[0]}-column; the columns are {listed(filter(None, header), most=20)}"
-            )
-        places[lacking[0]] = spare[0]
-        choices.notes.append(
-            f"took the column {header[spare[0]]!r} for the {lacking[0]}; --{lacking[0]}-column names it"
-        )
-    chosen = [j for j in places.values() if j is not None]
-    if len(set(chosen)) < 3:
-        raise GroupDesignError("the subject, period and treatment must be in three different columns")
-    for role, j in zip(_ROLES, chosen, strict=True):
-        if wanted[role] is None and header.count(header[j]) > 1:
-            raise GroupDesignError(
-                f"two columns are named {header[j]!r}; give the number of one to --{role}-column"
-            )
-    chosen += [plan] if plan is not None and plan not in chosen else []
-    return Columns(index + 1, [j + shift for j in chosen], [header[j] for j in chosen])
-
-
-def _surplus(header: list[str], below: Head) -> int:
-    """A sentence above the table may mention subjects and periods, but it is not as wide as the rows."""
-    widths = sorted(len(row) for _, row in below[:20])
-    return len(header) - widths[len(widths) // 2] if widths else 0
-
-
-def _has_row_names(header: list[str], below: list[list[str]]) -> bool:
-    """R and pandas print row names, and give them no heading."""
-    longer = sum(len(row) == len(header) + 1 for row in below)
-    return 2 * longer > len(below) and len({row[0] for row in below}) == len(below)
-
-
-def _is_wide(
-    header: list[str], places: dict[str, int | None], words: int | None, below: list[list[str]]
-) -> bool:
-    """A wide table may have two of these headings, over a sequence column or over a second header."""
-    if places["period"] is not None and places["treatment"] is not None:
-        return False
-    if words is not None and are_sequences([row[words] for row in below if len(row) > words and row[words]]):
-        return True
-    numbers = {parts.number for parts in family(below[0]).values()} if below else set()
-    return len(numbers) >= max(2, len(header) - 1) and len(set(header) - {""}) <= 2
-
-
-def _by_number(rows: Head, wanted: list[str]) -> Columns:
-    widest = max((row for _, row in rows), key=len)
-    places = []
-    for role, name in zip(_ROLES, wanted, strict=True):
-        if (place := find_column(role, [""] * len(widest), name)) is None:
-            raise GroupDesignError(f"--{role}-column is {name}, but the table has {len(widest)} columns")
-        places.append(place)
-    filled = [(index, row[places[1]]) for index, row in rows if len(row) > max(places)]
-    periods = [period for _, period in filled]
-    start = next((index for index, period in filled if periods.count(period) > 1 or period.isdecimal()), 0)
-    return Columns(start, places, [f"column {name}" for name in wanted])
-
-
-def _without_header(rows: Head, choices: Choices) -> Columns | None:
-    """Three bare columns are a long table if the third shares no value with the others."""
-    if choices.rows or len(rows) < 4 or any(len(row) != 3 for _, row in rows):
-        return None
-    subjects, periods, treatments = ({row[j] for _, row in rows} for j in range(3))
-    pairs = {(row[0], row[1]) for _, row in rows}
-    repeated = len(pairs) == len(rows) > max(len(subjects), len(periods))
-    if (
-        not repeated
-        or treatments & (subjects | periods)
-        or not all(re.search("[0-9]", name) for name in periods)
-    ):
-        return None
-    choices.notes.append("with no header, took the three columns for subject, period and treatment")
-    return Columns(rows[0][0], [0, 1, 2], ["column 1", "column 2", "column 3"])
-
-
-def read_long(table: Table, columns: Columns, choices: Choices) -> Draft:
+def long_draft(reading: Reading, columns: Columns, choices: Choices) -> Draft:
     """Subjects come in the order in which they first appear."""
-    check_long(table, columns.places[0])
-    most = MAX_SUBJECTS + 10_000 if len(columns.places) == 3 else 2 * MAX_SUBJECTS + 10_000
-    grid = _data_rows(load(table, columns.start, columns.places, most), table, columns)
-    subject, names, firsts = _subjects(grid, table, choices.notes)
-    treatment, labels = treatments_in(grid, grid.codes[:, 2], choices)
-    plans = grid.texts(grid.codes[firsts, 3]) if grid.codes.shape[1] > 3 else None
+    frame = columns[0].frame
+    spare = tuple(each for each in columns if each not in (*reading.subject, *reading.period, *reading.cells))
+    rows, skipped = _data_rows(reading, spare, choices)
+    body = frame.body if len(rows) == len(frame.body) else frame.body.take(rows)
+    subject, names, firsts, naming = _subjects(body, reading, spare, rows, choices)
+    given = cells_given(body, reading, choices)
+    treatment, labels = treatments_in(given, given.codes[:, 0], choices, reading.source())
+    check_second_treatment(body, reading, spare, choices)
+    plans = body.texts(body.codes[firsts, reading.sequence.j]) if reading.sequence else None
+    parts = {
+        "subject": naming,
+        "period": reading.period,
+        "treatment": reading.cells + reading.dose * (given.values is not body.values),
+    }
+    parts["sequence"] = (reading.sequence,) if reading.sequence else ()
+    layout = ", ".join(f"{role} in {listed(each)}" for role, each in parts.items() if each)
+    draft = Draft(
+        treatment,
+        labels,
+        [],
+        f"a long table ({layout})",
+        lambda i: frame.where(rows[firsts[i]]),
+        names,
+        plans,
+        rows=rows[firsts],
+        skipped=skipped,
+    )
+    if not reading.period:
+        return _ordered_by_plans(draft, subject, treatment)
     planned = (
         {len(spelled_with(word, labels) or ()) for word in set(plans[:200])} if plans and labels else set()
     )
-    period, periods = _periods(grid, planned.pop() if len(planned) == 1 else 0, choices.notes)
-    given = np.flatnonzero(treatment != GAP)
-    place = subject[given] * len(periods) + period[given]
-    array = np.full(len(names) * len(periods), GAP, dtype=np.int8)
-    array[place[::-1]] = treatment[given][::-1]
-    for clash in np.flatnonzero(array[place] != treatment[given])[:1]:
-        first, second = given[np.argmax(place == place[clash])], given[clash]
-        both = [labels[u] for u in treatment[[first, second]]]
-        where = table.where(*grid.index[[first, second]])
-        raise contradiction(names[subject[first]], both, periods[period[first]], where)
-    roles = ", ".join(
-        f"{role} in {name!r}" for role, name in zip((*_ROLES, "sequence"), columns.names, strict=False)
+    period, draft.periods = _periods(
+        body, reading.period, planned.pop() if len(planned) == 1 else 0, choices.notes
     )
-    return Draft(
-        array.reshape(len(names), -1),
-        labels,
-        periods,
-        f"a long table ({roles})",
-        lambda i: table.where(grid.index[firsts[i]]),
-        names,
-        plans,
-    )
+    seen = np.flatnonzero(treatment != GAP)
+    place = subject[seen] * len(draft.periods) + period[seen]
+    array = np.full(len(names) * len(draft.periods), GAP, dtype=np.int8)
+    array[place[::-1]] = treatment[seen][::-1]
+    if len(clashes := np.flatnonzero(array[place] != treatment[seen])):
+        first, second = seen[np.argmax(place == place[clashes[0]])], seen[clashes[0]]
+        both, where = [labels[u] for u in treatment[[first, second]]], frame.where(rows[first], rows[second])
+        draft.clashing = len(np.unique(place[clashes])) / np.count_nonzero(array != GAP)
+        hint = "; if another column tells them apart, add it to --subject-column or --period-column" * (
+            len(clashes) > 1
+        )
+        draft.clash = contradiction(names[subject[first]], both, draft.periods[period[first]], where, hint)
+    draft.array = array.reshape(len(names), -1)
+    return draft
 
 
-def _data_rows(grid: Grid, table: Table, columns: Columns) -> Grid:
-    """Leave out comments, notes, units and repeats of the header."""
-    period, treatment = grid.codes[:, 1], grid.codes[:, 2]
-    no_period, no_treatment = grid.test(period, is_missing), grid.test(treatment, is_missing)
-    skip = (no_period & no_treatment) | grid.test(period, columns.names[1].__eq__)
-    if 0 in columns.places:
-        comments = grid.test(grid.codes[:, columns.places.index(0)], is_comment)
-        skip |= comments & (2 * comments.sum() < len(grid))
-    if len(grid) > 1 and treatment[0] not in treatment[1:] and period[0] not in period[1:]:
-        skip[0] |= grid.codes[0, 0] not in grid.codes[1:, 0]
+def _ordered_by_plans(draft: Draft, subject: Integers, treatment: Integers) -> Draft:
+    """Each subject's sequence gives the periods, if it has the treatments of that subject's rows."""
+    spelled = {word: spelled_with(word, draft.labels) for word in set(draft.plans or ())}
+    if not draft.labels or len({len(row or ()) for row in spelled.values()}) != 1 or None in spelled.values():
+        raise NoTrialError(
+            "no column holds the periods, and the sequences do not spell the treatments; use --period-column"
+        )
+    draft.array = np.array([spelled[word] for word in draft.plans or ()], dtype=np.int8)
+    check_periods(draft.array.shape[1])
+    for i in np.flatnonzero((treatment != GAP) & (draft.array[subject] != treatment[:, None]).all(axis=1))[
+        :1
+    ]:
+        who = draft.who(subject[[i]])
+        raise GroupDesignError(
+            f"{who} gets {draft.labels[treatment[i]]}, which is not in its sequence, and no column "
+            "holds the periods"
+        )
+    draft.periods, draft.plans = [str(j + 1) for j in range(draft.array.shape[1])], None
+    return draft
+
+
+def _data_rows(reading: Reading, spare: Columns, choices: Choices) -> tuple[Integers, list[str]]:
+    """The rows left without comments, notes, units, repeats of the header and rests; and the rests' names."""
+    frame, when = reading.cells[0].frame, (reading.period or reading.subject)[-1]
+    body, period, treatment, subject = (
+        frame.body,
+        when.codes,
+        reading.cells[0].codes,
+        reading.subject[0].codes,
+    )
+    no_period, no_treatment = body.test(period, is_missing), body.test(treatment, is_missing)
+    skip = (no_period & no_treatment) | (body.test(period, when.name.__eq__) if when.name else False)
+    for first in (each for each in (*reading.used, *spare) if each.number == 1):
+        comments = body.test(first.codes, is_comment)
+        skip |= comments & (2 * comments.sum() < len(body))
+    if len(body) > 1 and treatment[0] not in treatment[1:] and period[0] not in period[1:]:
+        skip[0] |= subject[0] not in subject[1:]
     for i in np.flatnonzero(no_period & ~skip)[:1]:
-        raise GroupDesignError(f"{table.where(grid.index[i])} has a treatment but no period")
+        raise GroupDesignError(
+            f"{frame.where(i)} has a treatment but no {'period' if reading.period else 'subject'}"
+        )
+    rests, skipped = list[str](), {folded(name) for name in parted(choices.skip or (), when.cells)}
+    for each in (*reading.period, *headed("period", spare)) if reading.period and not choices.own else ():
+        if len(body.present(each.codes)) > 1000:
+            continue
+        resting = body.test(
+            each.codes, lambda cell: is_rest(cell) if choices.skip is None else folded(cell) in skipped
+        )
+        resting &= ~skip
+        if resting.any() and not np.isin(period[~resting & ~skip], body.present(period[resting])).any():
+            rests += body.texts(body.present(each.codes[resting]))
+            skip |= resting
+    if rests and choices.skip is None:
+        choices.notes.append(
+            f"left out the rows of {listed(rests)}, taken for no treatment; --skip none keeps them"
+        )
     if skip.all():
-        raise GroupDesignError("the file holds no design: no row has a period and a treatment")
-    return grid.take(np.flatnonzero(~skip)) if skip.any() else grid
+        raise NoTrialError("the file holds no design: no row has a period and a treatment")
+    return np.flatnonzero(~skip), rests
 
 
 def _in_order_met(keys: Integers) -> tuple[Integers, Integers]:
@@ -198,34 +140,51 @@ def _in_order_met(keys: Integers) -> tuple[Integers, Integers]:
     return firsts[keys], starts
 
 
-def _subjects(grid: Grid, table: Table, notes: list[str]) -> tuple[Integers, list[str], Integers]:
-    codes = grid.codes[:, 0]
-    named = np.flatnonzero(codes)
-    if len(named) < len(codes) and codes[0] and len(grid.present(codes)) == len(named) + 1:
-        codes = codes[named[np.cumsum(codes != 0) - 1]]  # Each subject is named on its first row only.
+def _subjects(
+    body: Grid, reading: Reading, spare: Columns, rows: Integers, choices: Choices
+) -> tuple[Integers, list[str], Integers, Columns]:
+    """Each row's subject; each subject's name and first row; and the columns that name them."""
+    last = reading.subject[-1]
+    codes, values = _carried_down(body, body.codes[:, last.j]), body
+    if len(reading.subject) > 1:
+        values = joined(body, [_carried_down(body, body.codes[:, each.j]) for each in reading.subject], "/")
+        codes = values.codes
+    naming = subject_columns(body, reading, spare, codes, choices) if reading.period else reading.subject
+    if len(naming) > len(reading.subject):
+        values = joined(body, [_carried_down(body, body.codes[:, each.j]) for each in naming], "/")
+        codes = values.codes
     subject, firsts = _in_order_met(codes)
     if len(firsts) > MAX_SUBJECTS:
         raise GroupDesignError(TOO_MANY)
-    names = grid.texts(codes[firsts])
-    for i in firsts[grid.test(codes[firsts], is_missing)][:1]:
-        raise GroupDesignError(f"{table.where(grid.index[i])} has a period but no subject")
-    if grid.codes.shape[1] > 3:
-        plan = grid.codes[:, 3]
-        shared = np.unique(subject[(plan != plan[firsts][subject]) & (plan != 0)])
-        visits = subject.astype(np.int64) * len(grid.values) + grid.codes[:, 1]
-        if 2 * len(shared) > len(firsts) and len(np.unique(visits)) < len(visits):
-            notes.append("subject numbers start again in each sequence; each is taken as a different subject")
-            pairs = np.unique(subject.astype(np.int64) * len(grid.values) + plan, return_inverse=True)[1]
-            subject, firsts = _in_order_met(pairs)
-            names = [f"{grid.values[codes[i]]} ({grid.values[plan[i]]})" for i in firsts]
-    return subject, list(map(text_of, names)), firsts
+    for i in firsts[values.test(codes[firsts], is_missing)][:1]:
+        raise GroupDesignError(f"{last.frame.where(rows[i])} has a period but no subject")
+    return subject, list(map(text_of, values.texts(codes[firsts]))), firsts, naming
 
 
-def _periods(grid: Grid, planned: int, notes: list[str]) -> tuple[Integers, list[str]]:
-    """Each row's period, and the names in order. A sequence column may plan periods that nobody has."""
-    met, firsts = _in_order_met(grid.codes[:, 1])
+def _carried_down(body: Grid, codes: Integers) -> Integers:
+    """A subject or a square may be named on its first row only."""
+    if codes.all() or not codes[0]:
+        return codes
+    named = np.flatnonzero(codes)
+    return codes[named[np.cumsum(codes != 0) - 1]] if len(body.present(codes)) == len(named) + 1 else codes
+
+
+def _periods(body: Grid, columns: Columns, planned: int, notes: list[str]) -> tuple[Integers, list[str]]:
+    """Each row's period, and the names in order. Of several columns, the first changes most slowly."""
+    places, names = _periods_in(body, body.codes[:, columns[0].j], planned * (len(columns) == 1), notes)
+    for codes in stacked(body, columns[1:]).T:
+        inner, inner_names = _periods_in(body, codes, 0, notes)
+        present, places = np.unique(places * len(inner_names) + inner, return_inverse=True)
+        names = [f"{names[key // len(inner_names)]}/{inner_names[key % len(inner_names)]}" for key in present]
+        check_periods(len(names))
+    return places, names
+
+
+def _periods_in(grid: Grid, codes: Integers, planned: int, notes: list[str]) -> tuple[Integers, list[str]]:
+    """A sequence column may plan periods that nobody has."""
+    met, firsts = _in_order_met(codes)
     check_periods(len(firsts) if len(firsts) > 1000 else 0)
-    names = [text_of(name) for name in grid.texts(grid.codes[firsts, 1])]
+    names = [text_of(name) for name in grid.texts(codes[firsts])]
     numbers = period_numbers(names)
     if numbers is None:
         numbers = list(range(len(names)))

@@ -5,63 +5,76 @@ import json
 import math
 import re
 import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import IO, Any
+from typing import Any
 
-from ..design import Design, Origin, array_of, check_crossover, from_array, origin_of
+from ..design import Design, array_of, check_crossover, from_array, has_headings, origin_of
 from ..errors import GroupDesignError, GroupDesignWarning
-from ..files import PathLike, as_path, read_bytes, read_stream
-from ..limits import one_of
+from ..files import as_path, read_bytes, read_stream
+from ..limits import as_list, one_of
 from ..wording import listed
 from .decoding import to_utf8
-from .exports import several_designs, without_summary
-from .long import find_columns, read_long
+from .exports import several_designs
+from .interpreting import design_in
+from .packages import frame_table, package_tables
 from .records import design_from_record
-from .subjects import Choices, settle
+from .subjects import Choices
 from .tables import NO_DESIGN, Table
 from .text import text_table
-from .wide import read_wide
 from .workbook import is_workbook, sheets
+
+Names = str | int | Iterable[str | int] | None
 
 
 def read_design(
-    source: PathLike | IO[bytes] | IO[str],
+    source: Any,
     *,
     rows: str | None = None,
     sheet: str | int | None = None,
-    subject_column: str | int | None = None,
-    period_column: str | int | None = None,
-    treatment_column: str | int | None = None,
+    subject_column: Names = None,
+    period_column: Names = None,
+    treatment_column: Names = None,
+    sequence_column: str | int | None = None,
+    position_column: Names = None,
+    where: str | Iterable[str] | Mapping[str, object] | None = None,
+    skip: str | Iterable[object] | None = None,
     encoding: str | None = None,
     keep_case: bool = False,
 ) -> Design:
-    """Read a design from a path or an open file: CSV, TSV, text, Markdown, xlsx or JSON.
+    """Read a design from a path, an open file, a data frame or a list of dictionaries.
 
-    The keywords are the reading options of ``groupdesign verify``. Whatever had to be assumed or left
-    out is reported as a ``GroupDesignWarning``.
+    A file may be CSV, TSV, text, Markdown, JSON, a workbook, or the data of SAS, Stata, SPSS or R. The
+    keywords are the reading options of ``groupdesign verify``. Whatever had to be assumed or left out is
+    reported as a ``GroupDesignWarning``.
 
     >>> import io
     >>> read_design(io.StringIO("ABB | BAA")).to_list()
     [['A', 'B', 'B'], ['B', 'A', 'A']]
     """
-    subject, period, treatment = (
-        None if name is None else str(name) for name in (subject_column, period_column, treatment_column)
+    given = {
+        "subject": subject_column,
+        "period": period_column,
+        "treatment": treatment_column,
+        "sequence": sequence_column,
+        "position": position_column,
+    }
+    choices = Choices(
+        None if rows is None else one_of("rows", rows, ("subjects", "periods")),
+        {role: list(map(str, as_list(names))) for role, names in given.items() if names is not None},
+        [f"{name}={value}" for name, value in where.items()]
+        if isinstance(where, Mapping)
+        else [
+            each if isinstance(each, str) else "=".join(map(str, as_list(each))) for each in as_list(where)
+        ],
+        None if skip is None else list(map(str, as_list(skip))),
+        bool(keep_case),
     )
-    turn = None if rows is None else one_of("rows", rows, ("subjects", "periods"))
-    choices = Choices(turn, subject, period, treatment, keep_case)
-    data = read_stream(source) if hasattr(source, "read") else read_bytes(as_path(source))
-    try:
-        if is_workbook(data):
-            design = _from_workbook(data, None if sheet is None else str(sheet), choices)
-        elif sheet is not None:
-            raise GroupDesignError("--sheet is for workbooks, and this file is not one")
-        else:
-            data, name = to_utf8(data, encoding, choices.notes)
-            design = _from_json(data, choices) or _from_table(text_table(data), choices, name)
-    except csv.Error as error:
-        raise GroupDesignError(
-            f"the file is not a table, or a quotation mark is never closed: {error}"
-        ) from None
+    if hasattr(source, "columns") or has_headings(source):
+        design = _from_table(frame_table(source), choices)
+    else:
+        data = read_stream(source) if hasattr(source, "read") else read_bytes(as_path(source))
+        design = _from_bytes(data, None if sheet is None else str(sheet), encoding, choices)
     check_crossover(design)
     for note in choices.notes:
         warnings.warn(note, GroupDesignWarning, stacklevel=2)
@@ -70,37 +83,51 @@ def read_design(
     )
 
 
+def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, choices: Choices) -> Design:
+    try:
+        if is_workbook(data):
+            return _from_sheets(sheets(data, sheet), choices, "sheet")
+        if (tables := package_tables(data, sheet, encoding)) is not None:
+            return _from_sheets(((name, table, []) for name, table in tables), choices, "table")
+        if sheet is not None:
+            raise GroupDesignError("--sheet is for workbooks, and this file is not one")
+        data, name = to_utf8(data, encoding, choices.notes)
+        return _from_json(data, choices) or _from_table(text_table(data), choices, name)
+    except csv.Error as error:
+        if "field limit" in str(error):
+            raise GroupDesignError(
+                f"a cell is longer than {csv.field_size_limit():,} characters (the limit), or a "
+                "quotation mark before it is never closed"
+            ) from None
+        raise GroupDesignError(
+            f"the file is not a table, or a quotation mark is never closed: {error}"
+        ) from None
+
+
 def _from_table(table: Table, choices: Choices, detail: str = "utf-8") -> Design:
-    head = table.head()
-    if (rest := without_summary(table, head)) is not table:
-        table, head = rest, rest.head()
-    columns = find_columns(head, choices)
-    draft = read_wide(table, choices) if columns is None else read_long(table, columns, choices)
-    array, labels, names = settle(draft, choices.notes)
-    kind = table.kind if detail.startswith("utf-8") else f"{table.kind} ({detail})"
-    return from_array(array, labels, Origin(read_as=f"{kind}: {draft.layout}", subjects=names))
+    return design_in(table, choices, table.kind if detail.startswith("utf-8") else f"{table.kind} ({detail})")
 
 
-def _from_workbook(data: bytes, sheet: str | None, choices: Choices) -> Design:
+def _from_sheets(tables: Iterable[tuple[str, Table, list[str]]], choices: Choices, noun: str) -> Design:
     """With several sheets, the one that holds a design."""
     found, failures = {}, {}
-    for name, table, labels in sheets(data, sheet):
+    for name, table, labels in tables:
         own = replace(choices, exact_labels=labels, notes=[])
         try:
-            found[name] = (_from_table(table, own, f"sheet {name!r}"), own.notes)
+            found[name] = (_from_table(table, own, f"{noun} {name!r}" if name else "utf-8"), own.notes)
         except GroupDesignError as error:
             failures[name] = str(error)
     serious = {name: cause for name, cause in failures.items() if not cause.startswith(NO_DESIGN)}
     if not found:
         name, cause = next(iter((serious or failures).items()), ("", NO_DESIGN))
-        raise GroupDesignError(f"in sheet {name!r}, {cause}" if len(failures) > 1 and serious else cause)
+        raise GroupDesignError(f"in {noun} {name!r}, {cause}" if len(failures) > 1 and serious else cause)
     if len({design for design, _ in found.values()}) > 1:
         raise GroupDesignError(
-            f"sheets {listed(map(repr, found))} each hold a design; choose one with --sheet"
+            f"{noun}s {listed(map(repr, found))} each hold a design; choose one with --sheet"
         )
     name, (design, notes) = next(iter(found.items()))
     choices.notes.extend(
-        notes + [f"read sheet {name!r}, not {other!r}, where {why}" for other, why in serious.items()]
+        notes + [f"read {noun} {name!r}, not {other!r}, where {why}" for other, why in serious.items()]
     )
     return design
 
@@ -124,10 +151,11 @@ def _from_json(data: bytes, choices: Choices) -> Design | None:
     if isinstance(value, dict):
         if "design" not in value:
             raise GroupDesignError(f'{NO_DESIGN}: its JSON has no "design"')
+        if choices.where or choices.skip:
+            raise GroupDesignError("--where and --skip are for tables, and this file is a design in JSON")
         return design_from_record(value, choices.notes)
     if value and all(isinstance(item, dict) for item in value):
-        keys = list({key: None for item in value for key in item})[:1000]
-        value = [keys, *([item.get(key) for key in keys] for item in value)]
+        return _from_table(replace(frame_table(value), kind="JSON"), choices)
     if not any(isinstance(item, list) for item in value):
         value = [value]
     return _from_table(Table(lambda: map(_json_row, value), len(value), "JSON", "row"), choices)

@@ -4,7 +4,8 @@ from typing import Any
 
 from ..design import Design, Origin, array_of, from_array
 from ..errors import GroupDesignError
-from ..limits import FORMAT, MAX_SUBJECTS, check_format, whole_number
+from ..limits import FORMAT, MAX_SUBJECTS, as_list, check_format, whole_number
+from ..writing.sheets import ENROLLED, KEEP_LABELS
 
 
 def design_from_record(record: dict[str, Any], notes: list[str]) -> Design:
@@ -21,14 +22,31 @@ def design_from_record(record: dict[str, Any], notes: list[str]) -> Design:
     names, drawn = record.get("subject_names"), record.get("randomisation")
     sound = (
         isinstance(drawn, dict)
-        and isinstance(drawn.get("seed"), int)
+        and (isinstance(drawn.get("seed"), int) or ("seed" not in drawn and drawn.get("blinded") is True))
         and isinstance(drawn.get("version"), str)
     )
+    places = as_list(record.get(ENROLLED))
+    enrolled = tuple(
+        sorted({whole_number(f'a place in "{ENROLLED}"', place, 1, design.subjects) - 1 for place in places})
+    )
+    beside = record.get("subject_columns")
     origin = Origin(
         _construction(record.get("construction"), design, notes),
         "JSON",
         list(map(str, names)) if isinstance(names, list) and len(names) == design.subjects else None,
         randomisation=drawn if sound else None,
+        keep_labels=bool(record.get(KEEP_LABELS) or enrolled),
+        enrolled=enrolled,
+        columns=tuple(
+            (name, values)
+            for name, values in beside.items()
+            if name in ("stratum", "block")
+            and isinstance(values, list)
+            and len(values) == design.subjects
+            and all(isinstance(value, str | int) for value in values)
+        )
+        if isinstance(beside, dict)
+        else (),
     )
     return from_array(array_of(design), design.labels, origin)
 

@@ -1,40 +1,68 @@
 """From cells to a design: which cells are one treatment, and what becomes of dropouts."""
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from ..design import Integers, natural_key
+from ..design import Integers
 from ..errors import GroupDesignError
-from ..limits import MAX_PERIODS, MAX_SUBJECTS, MAX_TREATMENTS
+from ..limits import MAX_PERIODS, MAX_SUBJECTS, split_commas
 from ..wording import counted, listed
-from ..writing.cells import folded, is_missing, text_of
-from .tables import NO_DESIGN, TOO_MANY, Grid
+from ..writing.cells import clean, folded, is_missing
+from .headings import SURE, is_rest
+from .tables import NO_DESIGN, TOO_MANY
 from .words import spelled_with
 
 GAP = -1
 _NAMED = 20
 
 
+class NoTrialError(GroupDesignError):
+    """One way of reading a table gives nothing like a trial, though another may."""
+
+
 @dataclass(frozen=True)
 class Choices:
-    """What the user said about the file, and the warnings that reading it has raised."""
+    """What the user said about the file, and the warnings that reading it has raised.
+
+    ``columns`` has the names given for each role. ``skip`` is None where washouts are to be found by name.
+    A file is ``own`` if groupdesign wrote it, so that its labels are beyond doubt.
+    """
 
     rows: str | None = None
-    subject_column: str | None = None
-    period_column: str | None = None
-    treatment_column: str | None = None
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    where: Sequence[str] = ()
+    skip: Sequence[str] | None = None
     keep_case: bool = False
     exact_labels: Sequence[str] = ()
+    own: bool = False
     notes: list[str] = field(default_factory=list)
+
+    def heads(self, row: Sequence[str]) -> bool:
+        """Whether a row has every column that the user named, of whom one at least by its heading."""
+        cells = {cell.casefold() for cell in row}
+        wanted = [name for names in self.columns.values() for name in parted(names, row)]
+        names = [name.casefold() for name in wanted if not name.isdecimal() and name.lower() != "none"]
+        return bool(names) and cells.issuperset(names)
+
+
+def parted(names: Sequence[str], known: Sequence[str]) -> list[str]:
+    """A name that is not known as it stands is split at its commas."""
+    whole = {name.casefold() for name in known}
+    parts = ([name] if clean(name).casefold() in whole else split_commas("a list", name) for name in names)
+    return [clean(part) for each in parts for part in each]
 
 
 @dataclass
 class Draft:
-    """Subjects by periods, with ``GAP`` where a treatment is missing. ``plans`` holds a sequence column."""
+    """Subjects by periods, with ``GAP`` where a treatment is missing. ``plans`` holds a sequence column.
+
+    ``clash`` is the first subject with two treatments in a period, and ``clashing`` the share of such places.
+    ``rows`` has each subject's first row in the table.
+    """
 
     array: Integers
     labels: list[str]
@@ -44,6 +72,10 @@ class Draft:
     names: list[str] | None = None
     plans: list[str] | None = None
     counts: Integers | None = None
+    rows: Integers | None = None
+    clash: GroupDesignError | None = None
+    clashing: float = 0.0
+    skipped: Sequence[str] = ()
 
     def who(self, rows: Integers) -> str:
         shown = [
@@ -57,15 +89,17 @@ def _period_called(name: str) -> str:
     return name if name.lower().startswith("period") else f"period {name}"
 
 
-def contradiction(subject: str, both: Sequence[str], period: str, where: str) -> GroupDesignError:
+def contradiction(
+    subject: str, both: Sequence[str], period: str, where: str, hint: str = ""
+) -> GroupDesignError:
     return GroupDesignError(
-        f"subject {subject} has both {listed(both)} in {_period_called(period)} ({where})"
+        f"subject {subject} has both {listed(both)} in {_period_called(period)} ({where}){hint}"
     )
 
 
 def check_periods(count: int, hint: str = "") -> None:
     if count > MAX_PERIODS:
-        raise GroupDesignError(f"the file has {count:,} periods, and the limit is {MAX_PERIODS}{hint}")
+        raise NoTrialError(f"the file has {count:,} periods, and the limit is {MAX_PERIODS}{hint}")
 
 
 def check_numbering(numbers: Sequence[float], notes: list[str]) -> None:
@@ -75,48 +109,28 @@ def check_numbering(numbers: Sequence[float], notes: list[str]) -> None:
         notes.append(f"the periods are numbered {shown}; they are taken to follow one another with no gap")
 
 
-def treatments_in(grid: Grid, codes: Integers, choices: Choices) -> tuple[Integers, list[str]]:
-    """Number the treatments in these cells, and give their labels."""
-    present = grid.present(codes).tolist()
-    cells = {grid.values[code]: code for code in present[: 20 * MAX_TREATMENTS]}
-    spellings = defaultdict(list)
-    for cell in cells:
-        if not is_missing(cell) or (cell == "-" and "+" in cells):
-            exact = choices.keep_case or cell.startswith("'")
-            spellings[exact, text_of(cell) if exact else folded(cell)].append(cell)
-    label_of: dict[str, str] = {}
-    for group in spellings.values():
-        if len(group) > 1:
-            group.sort(key=lambda cell: (-np.count_nonzero(codes == cells[cell]), cell))
-        label_of |= dict.fromkeys(group, text_of(group[0]))
-    if merged := [
-        " = ".join(group) for (exact, _), group in spellings.items() if len(group) > 1 and not exact
-    ]:
-        choices.notes.append(
-            f"labels that differ only in case or width are one treatment ({listed(merged)}); "
-            "--keep-case parts them"
-        )
-    labels = sorted(set(label_of.values()), key=natural_key)
-    if len(labels) > MAX_TREATMENTS:
-        raise GroupDesignError(
-            f"the file has more than {MAX_TREATMENTS} treatments (the limit): {listed(labels[:4], '')} ...; "
-            "if some of these are not treatments, name the columns with --subject-column and the like"
-        )
-    if set(labels) == set(choices.exact_labels):
-        labels = list(choices.exact_labels)
-    numbers = np.full(len(grid.values), GAP, dtype=np.int8)
-    for cell, label in label_of.items():
-        numbers[cells[cell]] = labels.index(label)
-    return numbers[codes], labels
+class Settled(NamedTuple):
+    """The complete subjects, and their places in the draft. ``observed`` is as in a design's origin."""
+
+    array: Integers
+    labels: list[str]
+    names: list[str] | None
+    kept: Integers
+    observed: Integers | None
 
 
-def settle(draft: Draft, notes: list[str]) -> tuple[Integers, list[str], list[str] | None]:
-    """The complete subjects' rows, the labels that occur in them, and those subjects' names."""
+def settle(draft: Draft, choices: Choices) -> Settled:
+    notes = choices.notes
+    if draft.clash:
+        raise draft.clash
     if not draft.labels:
-        raise GroupDesignError(NO_DESIGN)
+        raise NoTrialError(NO_DESIGN)
+    _without_rests(draft, choices)
+    seen = draft.array if draft.plans is None else draft.array.copy()
     if draft.plans is not None:
         _follow_plans(draft, draft.plans, notes)
-    array = _without_empty_periods(draft, notes)
+    periods = _filled_periods(draft, notes)
+    array, seen = draft.array[:, periods], seen[:, periods]
     counts = np.ones(len(array), dtype=np.int64) if draft.counts is None else draft.counts
     if counts.sum() > MAX_SUBJECTS:
         raise GroupDesignError(TOO_MANY)
@@ -124,7 +138,7 @@ def settle(draft: Draft, notes: list[str]) -> tuple[Integers, list[str], list[st
     if gaps.any():
         who = draft.who(np.flatnonzero(gaps))
         if gaps.all():
-            raise GroupDesignError(
+            raise NoTrialError(
                 f"no subject has a treatment in all {array.shape[1]} periods ({listed(draft.periods)})"
             )
         notes.append(f"left out {who}, with no treatment in some period")
@@ -134,7 +148,7 @@ def settle(draft: Draft, notes: list[str]) -> tuple[Integers, list[str], list[st
     used[array] = True
     if not len(kept) or used.sum() < 2 or array.shape[1] < 2:
         found = f"{counted(int(used.sum()), 'treatment')} and {counted(array.shape[1], 'period')}"
-        raise GroupDesignError(
+        raise NoTrialError(
             f"{NO_DESIGN}: a cross-over needs at least 2 treatments and 2 periods, and read as "
             f"{draft.layout} it has {found}"
         )
@@ -145,7 +159,53 @@ def settle(draft: Draft, notes: list[str]) -> tuple[Integers, list[str], list[st
     if draft.counts is None and (draft.names or gaps.any()):
         names = [draft.names[i] if draft.names else str(i + 1) for i in kept.tolist()]
     labels = [label for label, occurs in zip(draft.labels, used, strict=True) if occurs]
-    return (np.cumsum(used) - 1).astype(np.uint8)[array], labels, names
+    numbers = np.append(np.argsort(np.argsort(~used, kind="stable")), GAP).astype(np.int8)
+    observed = np.repeat(numbers[seen], counts, axis=0) if (seen == GAP).any() else None
+    return Settled(numbers[array], labels, names, kept, observed)
+
+
+def _without_rests(draft: Draft, choices: Choices) -> None:
+    """Take out what the user skips and, unless told, any washout or run-in that fills its periods.
+
+    "Rest" that some have while others exercise is a treatment like any other.
+    """
+    if choices.skip is None:
+        named = np.array([not choices.own and is_rest(label) for label in draft.labels])
+        if not named.any():
+            return
+        resting, given = np.append(named, False)[draft.array], draft.array != GAP
+        whole = resting.any(axis=0) & (resting == given).all(axis=0)
+        named[draft.array[:, ~whole][resting[:, ~whole]]] = False
+        if doubtful := [
+            label for u, label in enumerate(draft.labels) if not named[u] and is_rest(label, SURE)
+        ]:
+            choices.notes.append(
+                f"{listed(doubtful)} is read as a treatment; if it is none, use --skip {','.join(doubtful)}"
+            )
+        if named.any():
+            rests = listed(label for u, label in enumerate(draft.labels) if named[u])
+            choices.notes.append(
+                f"left out the periods of {rests}, taken for no treatment; --skip none keeps them"
+            )
+    else:
+        skipped = {folded(name) for name in parted(choices.skip, draft.labels)}
+        named = np.array([folded(label) in skipped for label in draft.labels])
+        found = {folded(name) for name in (*draft.labels, *draft.periods, *draft.skipped)}
+        if unknown := sorted(skipped - found - {"none"}):
+            choices.notes.append(f"--skip names {listed(unknown)}, which is not among {listed(draft.labels)}")
+    if named.any():
+        resting = np.append(named, False)[draft.array]
+        whole = resting.any(axis=0) & (resting | (draft.array == GAP)).all(axis=0)
+        array, resting = draft.array[:, ~whole], resting[:, ~whole]
+        array = np.take_along_axis(
+            np.where(resting, GAP, array), np.argsort(resting, axis=1, kind="stable"), axis=1
+        )
+        width = array.shape[1] - int(resting.sum(axis=1).min(initial=array.shape[1]))
+        draft.array = np.append(np.cumsum(~named) - 1, GAP).astype(np.int8)[array[:, :width]]
+        draft.periods = [name for name, out in zip(draft.periods, whole, strict=True) if not out][:width]
+        draft.labels = [label for label, out in zip(draft.labels, named, strict=True) if not out]
+        if not (draft.array != GAP).any():
+            raise NoTrialError(f"{NO_DESIGN}, once the periods that are skipped are left out")
 
 
 def _follow_plans(draft: Draft, plans: list[str], notes: list[str]) -> None:
@@ -177,7 +237,7 @@ def _follow_plans(draft: Draft, plans: list[str], notes: list[str]) -> None:
         )
 
 
-def _without_empty_periods(draft: Draft, notes: list[str]) -> Integers:
+def _filled_periods(draft: Draft, notes: list[str]) -> slice:
     """A screening or follow-up visit is no period; but an empty one in the middle is a gap."""
     empty = (draft.array == GAP).all(axis=0)
     first, last = np.flatnonzero(~empty)[[0, -1]]
@@ -187,4 +247,4 @@ def _without_empty_periods(draft: Draft, notes: list[str]) -> Integers:
                 f"no subject has a treatment in {_period_called(draft.periods[j])}; fill it in or remove it"
             )
         notes.append(f"left out {_period_called(draft.periods[j])}, in which no subject has a treatment")
-    return draft.array[:, first : last + 1]
+    return slice(first, last + 1)

@@ -26,7 +26,8 @@ Head = list[tuple[int, list[str]]]
 class Table:
     """``rows()`` starts a pass over at most ``length`` rows; ``line`` numbers a row as the user sees it.
 
-    ``unquoted`` holds the text and its delimiter, if any, where each line is surely one row.
+    ``unquoted`` holds the text and its delimiter, if any, where each line is surely one row. A table is
+    ``headed`` if its first row is known to be its header.
     """
 
     rows: Callable[[], Iterator[Sequence[str]]]
@@ -35,6 +36,7 @@ class Table:
     unit: str = "line"
     line: Callable[[int], int] = (1).__add__
     unquoted: tuple[bytes, bytes] | None = None
+    headed: bool = False
 
     def head(self) -> Head:
         """The first rows that hold anything, cleaned, each after its index."""
@@ -101,14 +103,15 @@ def load(table: Table, start: int = 0, columns: Sequence[int] | None = None, mos
         lengths = set(map(len, chunk))
         size = max(lengths) if columns is None else max(columns) + 1
         if min(lengths) < size:
-            _check_cells(len(chunk), size)
+            check_cells(len(chunk), size)
             chunk = [row if len(row) >= size else [*row, *[""] * (size - len(row))] for row in chunk]
-        cells = chain.from_iterable(chunk if columns is None else map(itemgetter(*columns), chunk))
+        picked = chunk if columns is None else map(_picker(columns), chunk)
+        cells = chain.from_iterable(picked)
         codes = np.fromiter(map(numbers.__getitem__, cells), dtype=np.int32).reshape(len(chunk), -1)
         filled = np.flatnonzero(codes.any(axis=1))
         parts.append((codes[filled], (filled + start).astype(np.int32)))
         start, height, width = start + len(chunk), height + len(filled), max(width, codes.shape[1])
-        _check_cells(height, width)
+        check_cells(height, width)
         if most is not None and len(numbers) > most:
             raise GroupDesignError(TOO_MANY)
     if not height:
@@ -124,7 +127,11 @@ def load(table: Table, start: int = 0, columns: Sequence[int] | None = None, mos
     return grid if len(kept) == len(grid) else grid.take(kept)
 
 
-def _check_cells(height: int, width: int) -> None:
+def _picker(columns: Sequence[int]) -> Callable[[Sequence[str]], Sequence[str]]:
+    return itemgetter(*columns) if len(columns) > 1 else itemgetter(slice(columns[0], columns[0] + 1))
+
+
+def check_cells(height: int, width: int) -> None:
     if height * width > MOST_CELLS:
         raise GroupDesignError(
             f"the table is larger than {MAX_SUBJECTS:,} subjects by {MAX_PERIODS} periods (the limit)"

@@ -10,8 +10,9 @@ from itertools import chain, islice
 
 from ..errors import GroupDesignError
 from ..writing.cells import literal
-from .names import NUMBERED
+from .numbering import NUMBERED
 from .tables import SAMPLE, Table, is_comment
+from .words import THEN
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _PASTED_BYTES = 1_000_000  # Nobody pastes more than this, so larger files skip the tidying.
@@ -22,14 +23,16 @@ _LATEX_MARKUP = re.compile(
     r"|\\c(midrule|line)\S*|\\[lr]?(left|right)\s*[()\[\].]?|\\[\[\]]|(?<!\\)%.*"
 )
 _COUNT = re.compile(r"\s*\(?(?:[x×*]|\bn\s*=)\s*([0-9]+)\)?\s*$|\s*[(:]\s*([0-9]+)\)?\s*$")
-_ARROW = r" (?:-+>|=>|[→>⇒–-]) "
-_CHAIN = re.compile(r"\w (?:-+>|=>|[→>⇒]) \w|^[^-–]*\w( [-–] \w+){2,}\s*$")
+_ARROW = rf" (?:-+>|=>|[→>⇒–-]|{THEN}) "
+_CHAIN = re.compile(rf"\w (?:-+>|=>|[→>⇒]|{THEN}) \w|^[^-–]*\w( [-–] \w+){{2,}}\s*$")
 _ROW_NAME = re.compile(r"\s*([\w .]{1,30}:|[0-9]+[.)]) +(?=\w)")
 _END = "\x01"
 
 
 def text_table(data: bytes) -> Table:
     """``data`` is UTF-8 with plain line ends."""
+    if len(data) < _PASTED_BYTES:
+        data = _unwrapped(data)
     sample = _sample(data)
     if sample and (plain := re.match(r"subject([,\t])period", sample[0])):  # Nothing needs guessing.
         return _delimited(data, plain[1])
@@ -47,6 +50,15 @@ def text_table(data: bytes) -> Table:
         split = _splitter(sample)
         return Table(lambda: map(split, _lines(data)), _length(data), "text", unquoted=(data, b""))
     return _delimited(data, delimiter)
+
+
+def _unwrapped(data: bytes) -> bytes:
+    """Take off the quotation marks that Windows's echo leaves, and give a LaTeX table's rows a line each."""
+    if quoted := re.fullmatch(rb"""\s*(["'])([^"'\n]+)\1\s*""", data):
+        return quoted[2]
+    if b"\\begin{" in data or data.strip().count(b"\n") == 0 < data.count(b"&"):
+        return re.sub(rb"\\\\(\[[^\]\n]*\])?(?=[^\n]*&)", rb"\g<0>\n", data)
+    return data
 
 
 def _lines(data: bytes) -> Iterator[str]:
@@ -86,7 +98,7 @@ def _markdown_text(cell: str) -> str:
 
 
 def _latex_cells(line: str) -> list[str]:
-    line = re.sub(r"\\\\(\[.*?\])?", "", _LATEX_MARKUP.sub("", line))
+    line = _LATEX_MARKUP.sub("", re.sub(r"\\\\(\[.*?\])?", "", line))
     cells = re.split(r"(?<!\\)&", line) if "&" in line else []
     return [re.sub(r"\\([%&_#$])|\\[a-zA-Z]+|[{}$_]", lambda found: found[1] or "", cell) for cell in cells]
 

@@ -1,9 +1,8 @@
-"""Wide tables and lists of sequences: a row, or a word, for each subject."""
+"""The drafts of a table with a row for each subject: of periods, of positions, or of whole sequences."""
 
 import re
-from collections import Counter
 from dataclasses import replace
-from typing import NamedTuple
+from itertools import takewhile
 
 import numpy as np
 
@@ -11,47 +10,56 @@ from ..design import Integers
 from ..errors import GroupDesignError
 from ..wording import listed
 from ..writing.cells import clean, is_missing, text_of
-from .crowds import check_wide
-from .frames import Frame, find_frame, first_column_is_stub
-from .names import family, find_column, names_people, no_such_column, rank
-from .subjects import GAP, Choices, Draft, check_numbering, check_periods, contradiction, treatments_in
-from .tables import NO_DESIGN, SAMPLE, TOO_MANY, Grid, Table, load
-from .words import are_sequences, split_word
-
-_TURN = "; if each column is a subject, use --rows periods"
-
-
-class _Columns(NamedTuple):
-    periods: list[int]
-    subject: int | None = None
-    sequence: int | None = None
-    copies: int | None = None
+from .columns import TURN, Columns, Reading
+from .frames import Frame
+from .headings import is_a
+from .labels import joined, treatments_in
+from .numbering import numbered
+from .stories import cells_given, check_one_row_each, stacked, subject_columns
+from .subjects import GAP, Choices, Draft, NoTrialError, check_numbering, check_periods, contradiction
+from .tables import NO_DESIGN, SAMPLE, TOO_MANY, Grid
+from .words import are_sequences, is_no_sequence, split_word
 
 
-def read_wide(table: Table, choices: Choices) -> Draft:
-    check_wide(table)
-    frame = find_frame(load(table), table, choices)
-    frame = frame if choices.rows == "periods" else _one_word_a_row(frame) or frame
-    body, header = frame.body, frame.header
-    columns = _bare_columns(frame, choices) if header is None else _named_columns(frame, header, choices)
-    if columns.periods or columns.sequence is None:
-        draft = _from_cells(frame, columns, choices)
-    else:
-        draft = _from_words(frame, columns, choices)
-        if choices.rows == "periods" and not frame.turned:
-            return draft
-    if columns.copies is not None:
-        draft.counts = _counts(frame, columns.copies)
-        draft.layout += ", each with a count"
-    if columns.subject is not None:
-        draft.names = [text_of(name) or "?" for name in body.texts(body.codes[:, columns.subject])]
-        draft.layout += f", subjects named in the first {'row' if frame.turned else 'column'}" * (not header)
-        _check_names(draft, frame, choices)
+def wide_draft(reading: Reading, columns: Columns, choices: Choices) -> Draft:
+    frame, body = columns[0].frame, columns[0].frame.body
+    if frame.header and any(frame.header):
+        beyond = max(j for j, name in enumerate(frame.header) if name) + 1
+        for i, _ in np.argwhere(body.codes[:, beyond : beyond + 1])[:1]:
+            raise GroupDesignError(f"{frame.where(i)} has more cells than the header has names")
+    draft = {"wide": _from_cells, "positions": _from_positions, "sequences": _from_words}[reading.shape](
+        reading, columns, choices
+    )
+    if reading.shape == "sequences" and choices.rows == "periods" and not frame.turned:
+        periods = [str(j + 1) for j in range(len(draft.array))]
+        check_periods(len(periods))
+        return Draft(
+            draft.array.T, draft.labels, periods, "a word for each period", lambda i: f"column {i + 1}"
+        )
+    if reading.shape == "sequences":
+        check_one_row_each(reading, columns, len(draft.periods))
+    draft.rows = np.arange(len(body))
+    if reading.sequence:
+        draft.plans = body.texts(reading.sequence.codes)
+    if reading.copies:
+        draft.counts = _counts(frame, reading.copies.j)
+        draft.layout += ", each with a count" + f" in {reading.copies}" * bool(frame.header)
+    if reading.subject:
+        naming = _name_subjects(draft, reading, columns, choices)
+        first = (
+            f"the first {'row' if frame.turned else 'column'}"
+            if naming == columns[:1] and not naming[0].name
+            else None
+        )
+        draft.layout += f", subjects named in {first or listed(naming)}" * (
+            not frame.turned or not frame.header
+        )
+    draft.layout += f", sequences in {reading.sequence}" * bool(reading.sequence)
     draft.layout += f", leaving aside {frame.skipped} of its rows as titles or notes" * (frame.skipped > 0)
     return draft
 
 
-def _one_word_a_row(frame: Frame) -> Frame | None:
+def one_word_a_row(frame: Frame) -> Frame | None:
     """``ABBA | BAAB`` and ``AB/BA`` list sequences along a line; give each a row."""
     body = frame.body
     if frame.header or len(body) > SAMPLE:
@@ -75,193 +83,95 @@ def _one_word_a_row(frame: Frame) -> Frame | None:
     return None
 
 
-def _sample(body: Grid, j: int) -> list[str]:
-    return [cell for cell in body.texts(body.codes[:SAMPLE, j]) if not is_missing(cell)]
-
-
-def _are_counts(cells: list[str]) -> bool:
-    return bool(cells) and all(map(str.isdecimal, cells))
-
-
-def _count_off(cells: list[str]) -> bool:
-    return cells == [str(i + 1) for i in range(len(cells))]
-
-
-def _bare_columns(frame: Frame, choices: Choices) -> _Columns:
-    body, wanted = frame.body, choices.subject_column
-    width = body.codes.shape[1]
-    check_periods(width - 1 if width > 1000 else 0, _TURN)
-    samples = [_sample(body, j) for j in range(width)]
-    if wanted is None:
-        subject = 0 if first_column_is_stub(body) else None
-    elif (subject := find_column("subject", [""] * width, wanted)) is None and wanted.lower() != "none":
-        raise GroupDesignError(f"the table has no header, so --subject-column must be 1 to {width}, or none")
-    words = [
-        j for j in range(width) if are_sequences(samples[j]) and (width == 1 or not _are_counts(samples[j]))
-    ]
-    if width == 2 and not words and subject == 0 and are_sequences(samples[1]):
-        words = [1]
-    if words and width <= 3:
-        last = words[-1]
-        before, after = samples[:last], samples[last + 1 :]
-        apart = not any(set(cells) & set(samples[last]) for cells in before + after)
-        if apart and len(after) <= 1 and len(before) <= 1 and all(map(_are_counts, after)):
-            if before and not after and _are_counts(before[0]) and subject is None:
-                return _Columns([], sequence=last, copies=0)
-            if not before or subject is not None:
-                return _Columns([], 0 if before else None, last, width - 1 if after else None)
-    periods = [j for j in range(width) if j != subject and body.codes[:, j].any()]
-    if len(periods) + (subject is not None) < width:
-        choices.notes.append(
-            "left out a column that is empty; its neighbours are taken as consecutive periods"
-        )
-    if wanted is None and width > 2 and _count_off(samples[0]):
-        others = {cell for cells in samples[1:] for cell in cells}
-        square = len(samples[0]) == width - 1 and all(
-            len(set(body.row(i)[1:])) == width - 1 for i in range(len(body))
-        )
-        if subject is None and square:
-            choices.notes.append(
-                "the first column is read as a period; if it numbers subjects, use --subject-column 1"
-            )
-        elif subject == 0 and others & set(samples[0]) and len(set(samples[0]) - others) == 1:
-            choices.notes.append(
-                "the first column is read as subjects; if it is a period, use --subject-column none"
-            )
-    return _Columns(periods, subject)
-
-
-def _named_columns(frame: Frame, header: list[str], choices: Choices) -> _Columns:
-    body, wanted = frame.body, None if frame.turned else choices.subject_column
-    check_periods(len(header) - 1 if len(header) > 1000 else 0, _TURN)
-    members = family(header)
-    free = [name if j not in members else "" for j, name in enumerate(header)]
-    subject = find_column("subject", header if wanted else free, wanted)
-    if wanted is not None and subject is None and wanted.lower() != "none":
-        raise no_such_column("subject", wanted, header)
-    sequence = find_column("sequence", free)
-    count = None if subject is not None and names_people(header[subject]) else find_column("count", free)
-    if (
-        count is not None
-        and len(header[count]) > 7
-        and _count_off(cells := _sample(body, count))
-        and len(cells) > 2
-    ):
-        subject, count = count, None  # "Subjects" over 1, 2, 3.
-    if subject is None and wanted is None and 0 not in (*members, sequence, count):
-        subject = 0 if not header[0] or first_column_is_stub(body) else None
-    taken = (subject, sequence, count)
-    for i, _ in np.argwhere(body.codes[:, max(j for j, name in enumerate(header) if name) + 1 :][:, :1])[:1]:
-        raise GroupDesignError(f"{frame.where(i)} has more cells than the header has names")
-    if members := {j: parts for j, parts in members.items() if j != subject}:
-        numbers = [parts.number for parts in members.values()]
-        for number, times in Counter(numbers).most_common(1):
-            if times > 1:
-                raise GroupDesignError(f"the header names period {number:g} twice")
-        check_numbering(numbers, choices.notes)
-        periods = sorted(members, key=lambda j: members[j].number)
-        _check_ignored(frame, header, periods, taken, choices.notes)
-        return _Columns(periods, subject, sequence, count)
-    rest = [j for j in range(len(header)) if j not in taken and body.codes[:, j].any()]
-    for j in (sequence, find_column("treatment", free), *(rest if len(rest) == 1 else ())):
-        if j is not None and are_sequences(_sample(body, j)) and (len(rest) < 2 or not _share(body, rest)):
-            return _Columns([], subject, j, count)
-    for j in rest:
-        if (
-            len(rest) > 1
-            and len(set(_sample(body, j))) > 1
-            and not _share(body, [j], [i for i in rest if i != j])
-        ):
-            raise GroupDesignError(
-                f"the column {header[j]!r} shares no treatment with the others; head the periods P1, P2 "
-                "and so on or, for a long table, use --subject-column, --period-column and --treatment-column"
-            )
-    if not rest and sequence is not None:
-        for i in np.flatnonzero(
-            ~body.test(body.codes[:SAMPLE, sequence], lambda word: are_sequences([word]))
-        )[:1]:
-            word = body.values[body.codes[i, sequence]]
-            raise GroupDesignError(
-                f"{frame.where(i)} needs a sequence such as ABB or low-high-high; got {word!r}"
-            )
-    if not rest:
-        raise GroupDesignError(
-            f"{NO_DESIGN}: none of the columns {listed(filter(None, header))} holds treatments"
-        )
-    return _Columns(rest, subject, sequence, count)
-
-
-def _share(body: Grid, some: list[int], others: list[int] | None = None) -> bool:
-    """Whether two sets of columns, or any two of one set, have a cell in common."""
-    if others is None:
-        return any(
-            _share(body, [j], some[i + 1 :]) and not _are_counts(_sample(body, j)) for i, j in enumerate(some)
-        )
-    left, right = (
-        {cell.casefold() for j in columns for cell in _sample(body, j)} for columns in (some, others)
-    )
-    return bool(left & right)
-
-
-def _check_ignored(
-    frame: Frame, header: list[str], periods: list[int], taken: tuple[int | None, ...], notes: list[str]
-) -> None:
-    labels = {cell for j in periods for cell in _sample(frame.body, j)}
-    for j, name in enumerate(header):
-        cells = set(_sample(frame.body, j))
-        beside = min(periods) - 1 <= j <= max(periods) + 1 and name not in ("seed", "version")
-        if j not in (*periods, *taken) and cells and cells <= labels and beside:
-            notes.append(
-                f"the column {name!r} holds treatments, but it is not named as a period and is left out"
-            )
-
-
-def _from_cells(frame: Frame, columns: _Columns, choices: Choices) -> Draft:
-    body, header = frame.body, frame.header
-    check_periods(len(columns.periods), "" if frame.stated else _TURN)
-    if not columns.periods:
-        raise GroupDesignError(NO_DESIGN)
-    codes = body.codes[:, columns.periods]
+def _from_cells(reading: Reading, columns: Columns, choices: Choices) -> Draft:
+    frame, header, notes = columns[0].frame, columns[0].frame.header, choices.notes
+    check_periods(len(reading.cells), "" if frame.stated else TURN)
+    given = cells_given(frame.body, reading, choices)
     if header is None:
-        _check_lengths(frame, codes.shape[1] - np.argmax(codes[:, ::-1] != 0, axis=1))
-    array, labels = treatments_in(body, codes, choices)
+        _check_lengths(frame, given.codes.shape[1] - np.argmax(given.codes[:, ::-1] != 0, axis=1))
+    array, labels = treatments_in(given, given.codes, choices, reading.source())
     wordy = 2 * sum(bool(re.search("[a-z]{2}", label)) for label in labels) > len(labels)
     if not frame.stated and wordy and 4 * len(labels) > 3 * np.count_nonzero(array != GAP):
-        raise GroupDesignError(f"{NO_DESIGN}: it reads as text, in which hardly a word comes twice")
-    if not frame.stated and array.shape[1] > array.shape[0]:
-        choices.notes.append(
-            f"read as {array.shape[0]} subjects in {array.shape[1]} periods, which is wider than tall{_TURN}"
+        raise NoTrialError(f"{NO_DESIGN}: it reads as text, in which hardly a word comes twice")
+    if not frame.stated and array.shape[1] > array.shape[0] and reading.source():
+        notes.append(
+            f"read as {array.shape[0]} subjects in {array.shape[1]} periods, which is wider than tall{TURN}"
         )
-    names = [header[j] if header else str(place + 1) for place, j in enumerate(columns.periods)]
+    names = [each.name or str(place + 1) for place, each in enumerate(reading.cells)]
+    if reading.source() and all(parts := list(map(numbered, names))):
+        check_numbering([each.number for each in parts if each], notes)
+    _check_neighbours(reading, columns, notes)
     layout = (
         f"a {'table' if header else 'bare grid'} with {'periods' if frame.turned else 'subjects'} in rows"
     )
-    if header:
-        layout += f" (periods {names[0]!r} to {names[-1]!r})"
-    plans = None if columns.sequence is None else body.texts(body.codes[:, columns.sequence])
-    return Draft(array, labels, names, layout, frame.where, plans=plans)
+    return Draft(
+        array, labels, names, layout + f" (periods {names[0]!r} to {names[-1]!r})" * bool(header), frame.where
+    )
 
 
-def _from_words(frame: Frame, columns: _Columns, choices: Choices) -> Draft:
-    assert columns.sequence is not None
-    body = frame.body
-    present, index = np.unique(body.codes[:, columns.sequence], return_inverse=True)
-    words = [[] if is_missing(word) else split_word(word) for word in body.texts(present)]
+def _check_neighbours(reading: Reading, columns: Columns, notes: list[str]) -> None:
+    """A column of treatments next to the periods may be one more, headed in another way."""
+    labels, places = (
+        set[str]().union(*(each.labels for each in reading.cells)),
+        [each.j for each in reading.cells],
+    )
+    for each in columns[max(min(places) - 1, 0) : max(places) + 2] if reading.source() else ():
+        known = each in (*reading.used, *reading.planned, *reading.dose) or any(
+            is_a(role, each.name) for role in ("other", "group")
+        )
+        if not known and each.labels and each.labels <= labels:
+            notes.append(
+                f"the column {each} holds treatments, but it is not named as a period and is left out"
+            )
+
+
+def _from_positions(reading: Reading, columns: Columns, choices: Choices) -> Draft:
+    frame, body = columns[0].frame, columns[0].frame.body
+    codes, names = stacked(body, reading.cells), [each.name or str(each.number) for each in reading.cells]
+    for i, j in np.argwhere(
+        ~body.test(codes, lambda cell: is_missing(cell) or re.fullmatch("0*[1-9][0-9]?", cell))
+    )[:1]:
+        raise GroupDesignError(
+            f"{frame.where(i)} needs a position such as 1 or 2 in {reading.cells[j]}; got "
+            f"{body.values[codes[i, j]]!r}"
+        )
+    ranks = np.array([int(cell[-2:]) if re.fullmatch("[0-9]+", cell) else 0 for cell in body.values])[codes]
+    check_periods(k := int(ranks.max()))
+    for i in np.flatnonzero(
+        ((np.diff(ordered := np.sort(ranks), axis=1) == 0) & (ordered[:, 1:] > 0)).any(axis=1)
+    )[:1]:
+        raise GroupDesignError(f"{frame.where(i)} gives two treatments the same position")
+    # The treatments are what is left of the headings without the words that all of them share.
+    start = re.sub(r"[^\W_]*$", "", _shared_start(names))
+    end = re.sub(r"[^\W_]*$", "", _shared_start([name[len(start) :][::-1] for name in names]))
+    values = ["", *(clean(name[len(start) : len(name) - len(end)]) or name for name in names)]
+    cells = np.zeros((len(body), k + 1), dtype=np.int32)
+    np.put_along_axis(cells, ranks, np.arange(1, len(values)), axis=1)
+    array, labels = treatments_in(Grid(cells, values, body.index), cells[:, 1:], choices, None)
+    layout = (
+        f"a table of positions (each of {listed(reading.cells, most=4)} says when that treatment was given)"
+    )
+    return Draft(array, labels, [str(j + 1) for j in range(k)], layout, frame.where)
+
+
+def _from_words(reading: Reading, columns: Columns, choices: Choices) -> Draft:
+    frame, given = columns[0].frame, cells_given(columns[0].frame.body, reading, choices)
+    present, index = np.unique(given.codes[:, 0], return_inverse=True)
+    words = [[] if is_no_sequence(word) else split_word(word) for word in given.texts(present)]
     k = max(map(len, words))
-    turn = choices.rows == "periods" and not frame.turned
-    check_periods(len(body) if turn else k, _TURN * (choices.rows is None))
+    check_periods(0 if choices.rows == "periods" and not frame.turned else k, TURN * (choices.rows is None))
     if not k:
-        raise GroupDesignError(NO_DESIGN)
+        raise NoTrialError(NO_DESIGN)
     _check_lengths(frame, np.array([len(word) for word in words])[index])
     number = {symbol: code for code, symbol in enumerate({"": 0} | {s: 0 for word in words for s in word})}
     codes = np.array(
         [[number[symbol] for symbol in word] + [0] * (k - len(word)) for word in words], dtype=np.int32
     )
-    array, labels = treatments_in(Grid(codes, list(map(clean, number)), present), codes[index], choices)
-    if turn:
-        periods = [str(j + 1) for j in range(len(array))]
-        return Draft(array.T, labels, periods, "a word for each period", lambda i: f"column {i + 1}")
-    return Draft(array, labels, [str(j + 1) for j in range(k)], "a list of sequences", frame.where)
+    array, labels = treatments_in(
+        Grid(codes, list(map(clean, number)), present), codes[index], choices, reading.source()
+    )
+    layout = "a list of sequences" + f" in {reading.cells[0]}" * bool(frame.header)
+    return Draft(array, labels, [str(j + 1) for j in range(k)], layout, frame.where)
 
 
 def _check_lengths(frame: Frame, lengths: Integers) -> None:
@@ -285,26 +195,75 @@ def _counts(frame: Frame, j: int) -> Integers:
     return np.array([int(cell[-10:]) for cell in cells])
 
 
-def _check_names(draft: Draft, frame: Frame, choices: Choices) -> None:
+def _name_subjects(draft: Draft, reading: Reading, columns: Columns, choices: Choices) -> Columns:
     """A subject who is listed twice is one subject, or a contradiction. Other names may well repeat."""
-    names = draft.names or []
-    if len(set(names)) == len(names):
-        return
-    headings = [name for name in frame.header or () if rank("subject", name) is not None]
-    if frame.turned or draft.counts is not None or not (headings or choices.subject_column):
+    frame, body, naming = columns[0].frame, columns[0].frame.body, reading.subject
+
+    def names_in(chosen: Columns) -> tuple[Integers, list[str]]:
+        grid = (
+            joined(body, [each.codes for each in chosen], "/")
+            if len(chosen) > 1
+            else replace(body, codes=chosen[0].codes)
+        )
+        return grid.codes, [text_of(name) or "?" for name in grid.texts(grid.codes)]
+
+    codes, draft.names = names_in(naming)
+    if len(set(draft.names)) == len(draft.names):
+        return naming
+    if (
+        frame.turned
+        or draft.counts is not None
+        or not (naming[0].heading.of("subject") or "subject" in choices.columns)
+    ):
         draft.names = None
-        return
+        return naming
+    naming = subject_columns(
+        body,
+        reading,
+        tuple(each for each in columns if each not in (*naming, *reading.cells)),
+        codes,
+        choices,
+    )
+    names = names_in(naming)[1]
+    # Under a banner or after an empty row, the numbering may start again.
+    section = np.cumsum(np.append(True, np.diff(body.index) > 1)).tolist()
+    starts = [name for i, name in enumerate(names) if not i or section[i] != section[i - 1]]
+    if (
+        len(starts) > 1
+        and set(starts) == {names[0]}
+        and len(set(zip(section, names, strict=True))) == len(names)
+    ):
+        choices.notes.append(
+            "subject numbers start again in each part of the table; each is taken as a different subject"
+        )
+        names = [f"{part}/{name}" for part, name in zip(section, names, strict=True)]
+    _count_once(draft, names, choices.notes)
+    return naming
+
+
+def _count_once(draft: Draft, names: list[str], notes: list[str]) -> None:
     first: dict[str, int] = {}
-    for i, name in enumerate(names):
-        j = first.setdefault(name if name != "?" else f"?{i}", i)
-        if j != i and (differs := np.flatnonzero(draft.array[i] != draft.array[j])).size:
-            both = [draft.labels[u] if u != GAP else "nothing" for u in draft.array[[j, i], differs[0]]]
-            raise contradiction(
-                name, both, draft.periods[differs[0]], f"{draft.where(j)} and {draft.where(i)}"
-            )
+    earliest = np.array(
+        [first.setdefault(name if name != "?" else f"?{i}", i) for i, name in enumerate(names)]
+    )
+    differ = draft.array != draft.array[earliest]
+    for i, j in np.argwhere(differ)[:1]:
+        both = [draft.labels[u] if u != GAP else "nothing" for u in draft.array[[earliest[i], i], j]]
+        draft.clash = contradiction(
+            names[i], both, draft.periods[j], f"{draft.where(earliest[i])} and {draft.where(i)}"
+        )
+        draft.clashing = len(set(earliest[differ.any(axis=1)].tolist())) / len(first) / 4
     kept = np.array(list(first.values()))
     if repeats := np.setdiff1d(np.arange(len(names)), kept).tolist():
-        twice = listed(dict.fromkeys(names[i] for i in repeats))
-        choices.notes.append(f"counted each subject once, though some are listed again: {twice}")
-    draft.array, draft.names = draft.array[kept], [names[i] for i in kept]
+        notes.append(
+            "counted each subject once, though some are listed again: "
+            f"{listed(dict.fromkeys(names[i] for i in repeats))}"
+        )
+    draft.array, draft.names, draft.rows = draft.array[kept], [names[i] for i in kept], kept
     draft.plans = draft.plans and [draft.plans[i] for i in kept]
+
+
+def _shared_start(names: list[str]) -> str:
+    return "".join(
+        letters[0] for letters in takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    )

@@ -4,8 +4,17 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from ..writing.cells import text_of
+from ..writing.cells import is_missing, text_of
 
+THEN = (
+    r"(?i:(?:and )?then|followed by|dann|gefolgt von|puis|suivi de|luego|después|seguido de"
+    r"|depois|poi|daarna)"
+)
+# What SDTM puts for the arm of a subject who has none.
+_UNASSIGNED = re.compile(
+    r"screen(ing)? fail(ure|ed)?|scrnfail|not ?(assigned|assgn|treated|trt)|unplan(ned treatment)?",
+    re.IGNORECASE,
+)
 _SEPARATORS = (
     r"\s*(?:-+>|=>|[→>⇒])\s*",
     r"\s*[,;]\s*",
@@ -26,6 +35,8 @@ def split_word(word: str) -> list[str]:
     word = text_of(word).strip("()[]{}")
     if word.isalpha() or word.isdecimal():
         return list(word)
+    if re.search(rf"\s{THEN}\s", word):
+        return re.split(rf"\s*[,;]?\s+{THEN}\s+|\s*[,;]\s+", re.sub(r"(?i)^first,? | first(?=,? )", "", word))
     for separator in _SEPARATORS:
         if len(parts := re.split(separator, word)) > 1:
             return parts
@@ -33,6 +44,15 @@ def split_word(word: str) -> list[str]:
         return word.split(".")
     symbols = _SYMBOL.findall(word)
     return symbols if "".join(symbols) == word else [word]
+
+
+def is_no_sequence(word: str) -> bool:
+    return is_missing(word) or bool(_UNASSIGNED.fullmatch(word))
+
+
+def has_arrows(word: str) -> bool:
+    """Whether a word says outright that one thing comes after another."""
+    return bool(re.search(rf"\w(?: > |\s*(?:-+>|=>|[→⇒])\s*|,? {THEN} )\w", word))
 
 
 def are_sequences(words: Collection[str]) -> bool:

@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,6 +17,7 @@ from ..writing.sheets import ABOUT, LABELS
 from .tables import MOST_CELLS, Table
 from .text import text_table
 
+_FAR = "a sheet has cells far from its table; clear them, or save the table as CSV"
 _DAMAGED = "the file is not a workbook that can be read; it may be damaged, or locked with a password"
 
 
@@ -33,7 +35,7 @@ def sheets(data: bytes, wanted: str | None) -> Iterator[tuple[str, Table, list[s
     hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
     labels: list[str] = []
     if ABOUT in names:
-        column = [_text(row[0]) for row in _cells(book, ABOUT) if row]
+        column = [cell_text(row[0]) for row in _cells(book, ABOUT) if row]
         labels = (
             list(dict.fromkeys(filter(None, column[column.index(LABELS) + 1 :]))) if LABELS in column else []
         )
@@ -59,15 +61,15 @@ def _guarded(function: Any, *arguments: object) -> Any:
 def _check_archive(data: bytes) -> None:
     """calamine fills the whole rectangle of a sheet, so one stray cell far away could exhaust the memory."""
     if not data.startswith(b"PK"):
-        raise GroupDesignError("the file is an old or password-locked Office file; save it as xlsx or CSV")
+        return  # An xls sheet has at most 256 columns by 65,536 rows.
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_size(sum(member.file_size for member in archive.infolist()), "the workbook, unpacked,")
             parts = [name for name in archive.namelist() if re.search(r"worksheets/[^/]+\.xml$", name)]
-            if not parts:
-                raise GroupDesignError(
-                    "the file is an archive but not an xlsx workbook; save it as xlsx or CSV"
-                )
+            if "content.xml" in archive.namelist():
+                _check_repeats(archive.read("content.xml"))
+            elif not parts:
+                raise GroupDesignError("the file is an archive but not a workbook; save it as xlsx or CSV")
             for name in parts:
                 _check_extent(archive.read(name))
     except (
@@ -84,24 +86,58 @@ def _check_archive(data: bytes) -> None:
 
 def _check_extent(sheet: bytes) -> None:
     far = set(re.findall(rb' r="([A-Z]{2,})[0-9]+"[^>/]*>', sheet))
-    width = max((int(letters, 36) for letters in far), default=26)
+    width = 26
+    if far:
+        from openpyxl.utils import column_index_from_string
+
+        width = max(column_index_from_string(letters.decode()) for letters in far)
     rows = re.findall(rb' r="[A-Z]+([0-9]{5,})"[^>/]*>', sheet) if far else []
-    if 2 * width * max(map(int, rows), default=1000) > MOST_CELLS:
-        raise GroupDesignError("a sheet has cells far from its table; clear them, or save the table as CSV")
+    if width * max(map(int, rows), default=1000) > MOST_CELLS / 2:
+        raise GroupDesignError(_FAR)
+
+
+def _check_repeats(content: bytes) -> None:
+    """An ods file counts repeated rows and cells. Those after the last value are only padding."""
+    for sheet in content.split(b"<table:table ")[1:]:
+        rows = sheet[: sheet.rfind(b"office:value-type")].split(b"<table:table-row")
+        height = sum(
+            int(found[1]) if (found := re.match(rb'[^>]*rows-repeated="([0-9]{1,18})"', row)) else 1
+            for row in rows
+        )
+        filled = (row[: max(row.rfind(b"office:value-type"), 0)] for row in rows)
+        width = max(
+            sum(map(int, re.findall(rb'columns-repeated="([0-9]{1,18})"', row)))
+            + row.count(b"<table:table-cell")
+            for row in [*filled, rows[-1]]
+        )
+        if height * width > MOST_CELLS / 2:
+            raise GroupDesignError(_FAR)
 
 
 def _cells(book: Any, name: str) -> list[list[Any]]:
-    """A merged cell's value stands in each of its places."""
+    """A merged cell's value stands in each of its places, unless it is a banner across the table."""
     sheet = _guarded(book.get_sheet_by_name, name)
     rows: list[list[Any]] = _guarded(sheet.to_python, False)
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+    merged = sheet.merged_cell_ranges or ()
+    times = Counter(cell for row in rows for cell in row) if merged else Counter[Any]()
+    for (top, left), (bottom, right) in merged:
+        filled = [cell for row in rows[top : bottom + 1] for cell in row if cell != ""]
+        if (
+            len(filled) == 1
+            and right > left
+            and isinstance(filled[0], str)
+            and times[filled[0]] == 1
+            and right + 1 >= len(rows[top]) - 1
+        ):
+            rows[top][:] = [f"# {filled[0]}", *[""] * (len(rows[top]) - 1)]
+            continue
         for row in rows[top : bottom + 1]:
             if left < len(row):
                 row[left : right + 1] = [rows[top][left]] * len(row[left : right + 1])
     return rows
 
 
-def _text(value: object) -> str:
+def cell_text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
     if isinstance(value, bool):
@@ -114,7 +150,7 @@ def _table(cells: list[list[Any]], labels: list[str]) -> Table:
     # The header of our own workbook is left alone, even if a treatment is called "subject".
     for i, row in enumerate(cells):
         row[:] = [
-            (exact.get(cell, cell) if i else cell) if type(cell) is str else _text(cell) for cell in row
+            (exact.get(cell, cell) if i else cell) if type(cell) is str else cell_text(cell) for cell in row
         ]
     if cells and len(cells[0]) == 1:  # Text pasted into one column.
         table = text_table("\n".join(" ".join(row[0].splitlines()) for row in cells).encode())

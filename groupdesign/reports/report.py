@@ -1,11 +1,10 @@
 """What ``verify`` returns."""
 
-import copy
 from dataclasses import dataclass
 from typing import Any
 
-from ..design import Design
-from ..writing.records import design_record
+from .facts import Facts
+from .record import report_record
 from .text import report_text
 
 
@@ -13,22 +12,26 @@ from .text import report_text
 class Report:
     """The facts about one design. Read them with ``to_dict``, or print the report."""
 
-    _design: Design
-    _facts: dict[str, Any]
+    _facts: Facts
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""
-        return design_record(self._design) | copy.deepcopy(self._facts)
+        return report_record(self._facts)
 
     def __repr__(self) -> str:
-        return report_text(self._design, self._facts)
-
-    def _page(self) -> str:
-        from .page import report_html
-
-        return report_html(self._design, self._facts, whole_page=True)
+        return report_text(self._facts)
 
     def _repr_html_(self) -> str:
         from .page import report_html
 
-        return report_html(self._design, self._facts, whole_page=False)
+        return report_html(self._facts, whole_page=False)
+
+
+def facts_of(report: Report) -> Facts:
+    return report._facts
+
+
+def page_of(report: Report) -> str:
+    from .page import report_html
+
+    return report_html(report._facts, whole_page=True)

@@ -4,38 +4,45 @@ import json
 from collections.abc import Iterable
 
 from ..design import Design, as_design, check_crossover
-from ..files import PathLike, as_path, check_size, check_writable, write_whole
+from ..files import PathLike, as_path, check_size, check_writable
 from ..writing.endings import format_of
+from ..writing.keeping import save
 from ..writing.records import design_record
 from ..writing.sheets import design_sheet
-from ..writing.writers import WRITERS
-from .report import Report
+from ..writing.writers import table_bytes
+from .report import Report, facts_of, page_of
 
 
 def write_design(
-    design: Design | Report | Iterable[Iterable[object]], path: PathLike, *, long: bool = False
+    design: Design | Report | Iterable[Iterable[object]],
+    path: PathLike,
+    *,
+    long: bool = False,
+    plain: bool = False,
 ) -> None:
     """Write a .csv, .tsv, .json, .xlsx, .md, .tex or .html file, whole or not at all.
 
-    ``long`` gives a row for each subject and period, with a carry-over column. An HTML page reports on the
-    full model; for another, pass the report that ``verify`` returns in place of the design.
+    ``long`` gives a row for each subject and period, with a carry-over column. ``plain`` leaves out the
+    apostrophes that protect a label such as 007 in CSV. An allocation list is never replaced without a copy.
+    An HTML page reports on the full model; for another, pass the report that ``verify`` returns in place of
+    the design.
     """
     target = as_path(path)
     kind = format_of(target, long)
     check_writable(target)
     report = design if isinstance(design, Report) else None
-    plan = design._design if isinstance(design, Report) else check_crossover(as_design(design))
+    plan = facts_of(design).design if isinstance(design, Report) else check_crossover(as_design(design))
     if kind == "html":
         from .verification import verify
 
-        data = (report or verify(plan))._page().encode()
+        data = page_of(report or verify(plan)).encode()
     elif kind == "json":
         data = _json_lines(design_record(plan)).encode()
     else:
-        data = WRITERS[kind]([design_sheet(plan, long)])
+        data = table_bytes(kind, [design_sheet(plan, bool(long))], bool(plain))
     if kind not in ("html", "latex"):
         check_size(len(data), "the file could not be read back, as it")
-    write_whole(target, data)
+    save(target, data)
 
 
 def _json_lines(record: dict[str, object]) -> str:

@@ -1,26 +1,16 @@
-"""A report's facts in words, for the terminal and the HTML page alike."""
+"""A report's facts in sentences and small tables, for the terminal and the page alike."""
 
+import math
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
 
-from ..design import origin_of
-from ..wording import BALANCE as BALANCE
-from ..wording import aim as aim
-from ..wording import counted, listed
-from ..wording import efficiency as efficiency
-from ..wording import variance as variance
-from ..writing.phrases import group_summary as group_summary
-from ..writing.phrases import randomised as randomised
-from ..writing.phrases import size as size
-from ..writing.phrases import symmetry as symmetry
-
-if TYPE_CHECKING:
-    from ..design import Design
-
-Facts = dict[str, Any]
+from ..design import Design, origin_of
+from ..wording import Table, counted, efficiency, listed, percent, sentence, variance
+from ..writing.phrases import randomised
+from .facts import Facts
+from .fits import Fit
 
 
-def provenance(design: "Design") -> list[str]:
+def provenance(design: Design) -> list[str]:
     """How the design was read, built and randomised, as far as is known."""
     origin, lines = origin_of(design), []
     if origin.read_as:
@@ -32,44 +22,70 @@ def provenance(design: "Design") -> list[str]:
     return lines + ([randomised(design)] if origin.randomisation else [])
 
 
-def orbits(group: Facts) -> str:
-    return " ".join("{" + ", ".join(orbit) + "}" for orbit in group["orbits"])
+def assumed(facts: Facts) -> str:
+    assumptions = facts.assumptions
+    control = (
+        ""
+        if assumptions.control is None
+        else f"; each treatment against {assumptions.labels[assumptions.control]}"
+    )
+    return f"Assumed: {assumptions}{control}."
 
 
-def model_name(row: Facts) -> str:
-    return "none" if row["model"] == "none" else f"{row['model']}, {row['effect']}"
+def orbits(facts: Facts) -> str:
+    return " ".join("{" + ", ".join(orbit) + "}" for orbit in facts.group["orbits"])
 
 
-def model_efficiency(row: Facts) -> str:
-    if row["estimable"]:
-        return efficiency(row["efficiency"]["A"])
-    return "not estimable" if row["efficiency"] else "impossible"
+def model_name(fit: Fit) -> str:
+    model = fit.assumptions.model
+    return "none" if model.name == "none" else f"{model.name}, {model.effect}"
 
 
-def meaning(design: "Design", facts: Facts) -> str:
+def fit_efficiency(fit: Fit) -> str:
+    if fit.score.estimable:
+        return efficiency(fit.score.value("A")) if fit.score.efficiency else "no bound"
+    return "impossible" if fit.bound.variance == math.inf else "not estimable"
+
+
+def efficiencies(facts: Facts) -> dict[str, str]:
+    """Nothing where all that they would say is that the effect cannot be estimated."""
+    found = facts.own.score.efficiency or {}
+    return {name: efficiency(x) for name, x in found.items() if x is not None} if any(found.values()) else {}
+
+
+def meaning(facts: Facts) -> str:
     """What the efficiency means, or why there is none."""
-    subjects = counted(design.subjects, "subject")
-    if not facts["estimable"]:
-        return f"Not estimable: {facts['why_inestimable']}. {_estimable_differences(design, facts)}"
-    if facts["universally_optimal"]:
-        return (
-            f"The design is universally optimal: no design with {subjects} estimates the differences better."
+    score, asked = facts.own.score, bool(facts.assumptions.asked)
+    rivals = (
+        f"no design with {counted(facts.design.subjects, 'subject')}"
+        f"{' that keeps the rules' * bool(facts.rules.allowed)}"
+    )
+    if not score.estimable:
+        return f"Not estimable: {facts.why_inestimable}." + (
+            "" if asked else f" {_estimable_differences(facts)}"
         )
-    excess = 100 * (1 / facts["efficiency"]["A"] - 1)
+    if not score.efficiency:
+        return f"There is no efficiency: {facts.own.why_no_efficiency}."
+    if score.value("A") == 1:
+        kind = "is universally optimal" if score.universally_optimal else "attains the bound"
+        return f"The design {kind}: {rivals} estimates the {'contrasts' if asked else 'differences'} better."
+    excess = 100 * (1 / score.value("A") - 1)
     amount = "less than 0.01" if excess < 0.01 else f"{excess:.2f}" if excess < 1 else f"{excess:.1f}"
-    bound = f"a bound that no design with {subjects} can beat"
-    text = f"The mean variance of a difference is {amount}% above {bound}."
-    if recipe := origin_of(design).construction:
+    text = (
+        f"The mean variance of {'the contrasts' if asked else 'a difference'} is {amount}% above a bound "
+        f"that {rivals} can beat."
+    )
+    if (recipe := origin_of(facts.design).construction) and not origin_of(facts.design).read_as:
         text += " This is the best found" + (
             "." if recipe["method"] in ("search", "union") else " for this request."
         )
     return text
 
 
-def _estimable_differences(design: "Design", facts: Facts) -> str:
+def _estimable_differences(facts: Facts) -> str:
     rows = [
-        [label for label, x in zip(design.labels, row, strict=True) if x is not None]
-        for row in facts["pair_variances"]
+        [label for label, x in zip(facts.design.labels, row, strict=True) if not math.isnan(x)]
+        for row in facts.own.score.variances
     ]
     groups = [listed(group, most=64) for group in dict.fromkeys(map(tuple, rows)) if len(group) > 1]
     if not groups:
@@ -77,42 +93,191 @@ def _estimable_differences(design: "Design", facts: Facts) -> str:
     return f"Only the differences between {'; and between '.join(groups)} can be estimated."
 
 
-def variance_summary(design: "Design", facts: Facts) -> str | None:
-    table, labels = facts["pair_variances"], design.labels
-    pairs = [(table[u][v], u, v) for u, v in combinations(range(len(labels)), 2) if table[u][v] is not None]
-    if not pairs:
+def variance_summary(facts: Facts) -> str | None:
+    score, labels = facts.own.score, facts.design.labels
+    pairs = [(float(score.variances[u, v]), u, v) for u, v in combinations(range(len(labels)), 2)]
+    pairs = [pair for pair in pairs if not math.isnan(pair[0])]
+    if not pairs or facts.assumptions.asked:
         return None
-    if facts["estimable"] and facts["completely_symmetric"]:
-        return (
-            f"Every difference has variance {variance(facts['mean_pair_variance'])} times the error variance."
-        )
+    if score.estimable and score.completely_symmetric:
+        return f"Every difference has variance {variance(score.mean_pair_variance)} times the error variance."
     (least, *closest), (most, *furthest) = (
         pick(pairs, key=lambda pair: round(pair[0], 12)) for pick in (min, max)
     )
     low, high = (" - ".join(labels[u] for u in pair) for pair in (closest, furthest))
-    mean = f"mean {variance(facts['mean_pair_variance'])}, " if facts["estimable"] else ""
+    mean = f"mean {variance(score.mean_pair_variance)}, " if score.estimable else ""
     return (
         f"Variance of a difference, as a multiple of the error variance: {mean}"
         f"least {variance(least)} ({low}), most {variance(most)} ({high})."
     )
 
 
+def pair_table(facts: Facts) -> list[list[str]] | None:
+    """The variance of each difference, where they differ."""
+    score = facts.own.score
+    if not variance_summary(facts) or (score.estimable and score.completely_symmetric):
+        return None
+    rows = score.variances.tolist()
+    return [
+        ["" if u == v else variance(None if math.isnan(x) else x) for v, x in enumerate(row)]
+        for u, row in enumerate(rows)
+    ]
+
+
+def contrast_table(facts: Facts) -> Table | None:
+    if not facts.assumptions.asked:
+        return None
+    score = facts.own.score
+    rows = [
+        [name, "not estimable" if math.isnan(x) else variance(x)]
+        for name, x in zip(facts.assumptions.names, score.contrast_variances, strict=True)
+    ]
+    rows += [["mean", variance(score.mean_variance)]] * (len(rows) > 1 and score.estimable)
+    rows += [["least possible mean", variance(least)] for least in [facts.own.variance_bound] if least]
+    return Table("Variance of each contrast, as a multiple of the error variance", [], rows)
+
+
+def rule_table(facts: Facts) -> Table | None:
+    if not facts.rules:
+        return None
+    rows = [
+        [facts.rules.spelled(name), f"broken: {why}" if why else "kept"]
+        for name, why in facts.rule_witnesses.items()
+    ]
+    own, free, note = facts.own.score.mean_variance, facts.unrestricted_bound, ""
+    if own and free:
+        kept = facts.own.variance_bound if facts.rules.allowed else None
+        note = f"The mean variance is {variance(own)}. With no rules the bound is {variance(free)}"
+        note += (
+            f"; the rules on each sequence raise it by {max(kept / free - 1, 0):.1%}, to {variance(kept)}."
+            if kept
+            else "."
+        )
+    return Table("Rules", [], rows, "<", note)
+
+
+def guess_tables(facts: Facts) -> list[Table]:
+    tables = []
+    for name in dict.fromkeys(guess.name for guess in facts.guesses):
+        guesses, words = [guess for guess in facts.guesses if guess.name == name], name.replace("_", " ")
+        rows = [
+            [
+                "A-efficiency",
+                *(fit_efficiency(guess.fit) if guess.fit.score.estimable else "-" for guess in guesses),
+            ],
+            ["Mean variance", *(variance(guess.fit.score.mean_variance) for guess in guesses)],
+        ]
+        tables.append(
+            Table(
+                f"If the {words} is another",
+                [words.capitalize(), *(f"{guess.value:.4g}" for guess in guesses)],
+                rows,
+            )
+        )
+    return tables
+
+
+def risks(facts: Facts) -> list[str]:
+    """What dropout may do, and what it has done to a file with gaps."""
+    lines = []
+    if risk := facts.dropout_risk:
+        median, high = (
+            f"is {variance(x)}" if x else "is lost" for x in (risk.median_variance, risk.variance_95)
+        )
+        lines.append(
+            f"Dropout risk: in {percent(risk.inestimable)} of {risk.trials:,} simulated trials some "
+            "contrast cannot "
+            f"be estimated. The mean variance {median} in the median trial, and {high} at the "
+            "95th percentile. "
+            "The other figures use the expected information, which hides this risk."
+        )
+    elif facts.assumptions.dropout:
+        lines.append(
+            "Dropout risk: the design is too large to simulate. The figures use the expected information."
+        )
+    if seen := facts.observed:
+        value = seen.mean_contrast_variance
+        lines.append(
+            f"With the partial subjects too ({counted(seen.subjects, 'subject')}, "
+            f"{counted(seen.observations, 'observation')}), "
+            + (f"the mean variance is {variance(value)}" if value else "some contrast cannot be estimated")
+            + ". This assumes that a missed period gave no treatment, so that nothing carries over "
+            "across a gap."
+        )
+    return lines
+
+
+def alternative(facts: Facts) -> str | None:
+    other, own = origin_of(facts.design).choice.doubly_transitive, facts.own.score.value("A")
+    if origin_of(facts.design).choice.under != facts.assumptions:
+        return None
+    if not other or facts.group["doubly_transitive"] or facts.own.score.completely_symmetric:
+        return None
+    return (
+        f"A doubly transitive design of this size has A-efficiency {efficiency(other)} against "
+        f"{efficiency(own)}, with every pair equally precise: add --symmetry doubly-transitive."
+    )
+
+
+def periods_table(facts: Facts) -> Table | None:
+    options, design = origin_of(facts.design).choice.by_periods, facts.design
+    rows = [
+        [
+            f"{'* ' * (each.periods == design.periods)}{each.periods}",
+            each.subjects,
+            each.periods * each.subjects,
+            efficiency(each.efficiency) if each.efficiency else "-",
+            variance(each.variance),
+            each.symmetry or "none",
+        ]
+        for each in options
+    ]
+    header = ["Periods", "Subjects", "Observations", "Efficiency", "Variance", "Symmetry"]
+    other = next(
+        (each.periods for each in reversed(options) if each.periods != design.periods), design.periods
+    )
+    note = (
+        f"Variance is the mean for {'the contrasts' if facts.assumptions.asked else 'a difference'}, "
+        "as a multiple of the "
+        "error variance. The design marked * has the fewest observations, and follows. "
+        f"To pick another, give its periods, as in -k {other}."
+    )
+    return (
+        Table(f"Designs for {design.treatments} treatments", header, rows, ">>>>><", note) if rows else None
+    )
+
+
+def sizes_table(facts: Facts) -> Table | None:
+    rows = [
+        [
+            size.subjects,
+            efficiency(size.efficiency) if size.efficiency else "-",
+            f"{size.variance_ratio - 1:+.1%}",
+        ]
+        for size in origin_of(facts.design).choice.larger_sizes
+    ]
+    return (
+        Table("What larger sizes would gain", ["Subjects", "Efficiency", "Variance"], rows, ">")
+        if rows
+        else None
+    )
+
+
 def theorems(facts: Facts) -> str:
     """What section 3.3 of the paper gives, and what is known only by calculation."""
-    if facts["group"]["doubly_transitive"]:
+    score, proved = facts.own.score, facts.assumptions.classical
+    if proved and facts.group["doubly_transitive"]:
         return (
             "As G_d is doubly transitive, the paper's theorems show that period effects cost no information "
             "and that C is completely symmetric."
         )
-    shape = f"C is {'' if facts['completely_symmetric'] else 'not '}completely symmetric"
-    shape = "C is zero" if not (facts["efficiency"] or {}).get("trace") else shape
-    if facts["group"]["transitive"] and facts["balance"]["strongly_balanced_on_periods"]["holds"]:
+    shape = f"C is {'' if score.completely_symmetric else 'not '}completely symmetric"
+    shape = shape if facts.own.matrix.any() else "C is zero"
+    if proved and facts.group["transitive"] and not facts.balance["strongly_balanced_on_periods"]:
         return (
             "As G_d is transitive and the periods are strongly balanced, the paper's theorems show that "
             f"period effects cost no information. By calculation, {shape}."
         )
-    cost = "some" if facts["period_effects_cost_information"] else "no"
-    return (
-        "The paper's theorems need a transitive G_d and strong balance on the periods. By calculation, "
-        f"period effects cost {cost} information, and {shape}."
-    )
+    lead = "The paper's theorems need a transitive G_d and strong balance on the periods. " * proved
+    cost = "some" if facts.period_effects_cost_information else "no"
+    return lead + sentence(f"by calculation, period effects cost {cost} information, and {shape}")

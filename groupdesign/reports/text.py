@@ -2,22 +2,52 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from rich.cells import cell_len
-
-from ..design import distinct_of, names_of, origin_of
-from ..wording import WIDTH, columns, counted, wrap
+from ..design import Design, distinct_of, names_of, origin_of
+from ..wording import BALANCE, WIDTH, Table, columns, counted, listed, paragraphs, table_lines, width_of, wrap
+from ..writing.phrases import group_summary, size
 from . import sentences
-from .sentences import Facts
-
-if TYPE_CHECKING:
-    from ..design import Design
+from .facts import Facts
+from .verdict import verdict
 
 _SEQUENCES_SHOWN = 8
 
 
-def subject_lines(design: "Design") -> list[str]:
+def report_text(facts: Facts, brief: bool = False) -> str:
+    """A design that was built here is shown whole. One that the user already has is only recalled.
+
+    ``brief`` leaves out the witnesses, the theorems and the other models.
+    """
+    design, origin = facts.design, origin_of(facts.design)
+    built = origin.construction is not None and origin.read_as is None
+    heading = [f"Design: {size(design)}", *_wrapped(verdict(facts))]
+    source = _wrapped(sentences.provenance(design))
+    scores = [_statistics(facts, brief), [] if brief else _models(facts)]
+    parts = [
+        _table(sentences.periods_table(facts)),
+        heading,
+        _wrapped([origin.choice.power and origin.choice.power.sentence]),
+        _table(sentences.contrast_table(facts)),
+        *([subject_lines(design), source] if built else [source + _sequences(design)]),
+        *(scores if facts.model_was_asked or facts.own.plain.estimable else scores[::-1]),
+        *map(_table, [sentences.rule_table(facts), *sentences.guess_tables(facts)]),
+        *map(wrap, sentences.risks(facts)),
+        *([_properties(facts)] if brief else [_group(facts), _balance(facts), _transitions(facts)]),
+        _wrapped([sentences.alternative(facts)]),
+        _table(sentences.sizes_table(facts)),
+    ]
+    return paragraphs(parts)
+
+
+def _wrapped(texts: Sequence[str | None], lead: str = "") -> list[str]:
+    return [line for text in texts if text for line in wrap(text, lead)]
+
+
+def _table(table: Table | None) -> list[str]:
+    return table_lines(table) if table else []
+
+
+def subject_lines(design: Design) -> list[str]:
     """Every subject's sequence, under the numbers of the periods."""
     rows = [
         ["Subject", *range(1, design.periods + 1)],
@@ -31,38 +61,7 @@ def subject_lines(design: "Design") -> list[str]:
     return [" " * lead + "Period", *folded]
 
 
-def allocation_text(design: "Design") -> str:
-    """Its title and record are comments, so that the text can be piped into ``verify``."""
-    header = ["Subject", *(f"P{j + 1}" for j in range(design.periods))]
-    lines = columns(
-        [header, *([name, *row] for name, row in zip(names_of(design), design, strict=True))], "><"
-    )
-    return "\n".join(
-        [f"# Allocation list: {sentences.size(design)}", f"# {sentences.randomised(design)}", *lines]
-    )
-
-
-def report_text(design: "Design", facts: Facts) -> str:
-    """A design that was built here is shown whole. One that the user already has is only recalled."""
-    built = origin_of(design).construction is not None and facts["read_as"] is None
-    heading = [
-        f"Design: {sentences.size(design)}",
-        *(part for line in sentences.provenance(design) for part in wrap(line)),
-    ]
-    parts = [
-        heading + ([] if built else _sequences(design)),
-        subject_lines(design) if built else [],
-        _group(facts["group"]),
-        _balance(facts),
-        [] if built else _transitions(design, facts),
-        _statistics(design, facts, built),
-        [] if built else _models(facts),
-        _larger_sizes(facts),
-    ]
-    return "\n\n".join("\n".join(part) for part in parts if part)
-
-
-def _sequences(design: "Design") -> list[str]:
+def _sequences(design: Design) -> list[str]:
     rows, counts = distinct_of(design)
     joint = "" if all(len(label) == 1 for label in design.labels) else "-"
     spelled = Counter(
@@ -76,22 +75,6 @@ def _sequences(design: "Design") -> list[str]:
     return wrap(", ".join(words + more), f"{counted(len(rows), 'sequence')}: ", 2)
 
 
-def _group(group: Facts) -> list[str]:
-    lines = wrap(sentences.group_summary(group), "Group G_d: ", 2)
-    if group["generators"]:
-        lines += wrap("; ".join(group["generators"]), "  Generators: ", 4)
-        lines += [] if group["transitive"] else wrap(sentences.orbits(group), "  Orbits: ", 4)
-    return lines
-
-
-def _balance(facts: Facts) -> list[str]:
-    lines = ["Balance"]
-    for name, title in sentences.BALANCE.items():
-        found = facts["balance"][name]
-        lines += wrap("yes" if found["holds"] else f"no: {found['witness']}", f"  {title:<30}")
-    return lines
-
-
 def _square(title: str, labels: Sequence[str], table: Sequence[Sequence[object]]) -> list[str]:
     """A table of treatments by treatments, numbering the columns if the labels do not fit."""
     numbers = [f"[{u + 1}]" for u in range(len(labels))]
@@ -100,45 +83,54 @@ def _square(title: str, labels: Sequence[str], table: Sequence[Sequence[object]]
         lines = columns(
             [["", *top], *([name, *row] for name, row in zip(side, table, strict=True))], "<>", gap
         )
-        if max(map(cell_len, lines)) <= WIDTH - 2:
+        if max(map(width_of, lines)) <= WIDTH - 2:
             return [*wrap(title), *("  " + line for line in lines)]
     return wrap(f"{title}: too wide for this page; --html and --json have the table")
 
 
-def _transitions(design: "Design", facts: Facts) -> list[str]:
-    return _square("Transitions (how often the column follows the row)", design.labels, facts["transitions"])
-
-
-def _statistics(design: "Design", facts: Facts, built: bool) -> list[str]:
-    lines = wrap(
-        sentences.aim(facts["model"], facts["effect"], facts["period_effects"]), "Efficiency for ", 2
+def _properties(facts: Facts) -> list[str]:
+    held = [title.lower() for name, title in BALANCE.items() if not facts.balance[name]]
+    summary = (
+        group_summary(facts.group).removesuffix(", not transitive").removesuffix(", not doubly transitive")
     )
-    if facts["efficiency"]:
-        lines.append(
-            "  " + "   ".join(f"{name} {sentences.efficiency(x)}" for name, x in facts["efficiency"].items())
-        )
-    spread = sentences.variance_summary(design, facts)
-    for text in filter(None, [sentences.meaning(design, facts), spread, sentences.theorems(facts)]):
-        lines += wrap(text, "  ")
-    if spread and not built and not (facts["estimable"] and facts["completely_symmetric"]):
-        table = [
-            [sentences.variance(x) if u != v else "" for v, x in enumerate(row)]
-            for u, row in enumerate(facts["pair_variances"])
-        ]
-        lines += ["", *_square("Variance of each difference", design.labels, table)]
+    lines = wrap(summary, "Group G_d: ", 2) + (wrap(listed(held), "Balance: ", 2) if held else [])
+    return [*lines, "--verbose gives the whole report."]
+
+
+def _group(facts: Facts) -> list[str]:
+    group = facts.group
+    lines = wrap(group_summary(group), "Group G_d: ", 2)
+    if group["generators"]:
+        lines += wrap("; ".join(group["generators"]), "  Generators: ", 4)
+        lines += [] if group["transitive"] else wrap(sentences.orbits(facts), "  Orbits: ", 4)
+    return lines + wrap(sentences.theorems(facts), "  ")
+
+
+def _balance(facts: Facts) -> list[str]:
+    lines = ["Balance"]
+    for name, title in BALANCE.items():
+        witness = facts.balance[name]
+        lines += wrap(f"no: {witness}" if witness else "yes", f"  {title:<30}")
+    return lines
+
+
+def _transitions(facts: Facts) -> list[str]:
+    return _square(
+        "Transitions (how often the column follows the row)", facts.design.labels, facts.transitions
+    )
+
+
+def _statistics(facts: Facts, brief: bool) -> list[str]:
+    lines = wrap(facts.assumptions.aim, "Efficiency for ", 2) + wrap(sentences.assumed(facts), "  ")
+    if found := sentences.efficiencies(facts):
+        lines.append("  " + "   ".join(f"{name} {value}" for name, value in found.items()))
+    lines += _wrapped([sentences.meaning(facts), sentences.variance_summary(facts)], "  ")
+    if not brief and (table := sentences.pair_table(facts)):
+        lines += ["", *_square("Variance of each difference", facts.design.labels, table)]
     return lines
 
 
 def _models(facts: Facts) -> list[str]:
-    cells = [(sentences.model_name(row), sentences.model_efficiency(row)) for row in facts["models"]]
+    cells = [(sentences.model_name(fit), sentences.fit_efficiency(fit)) for fit in facts.models[:6]]
     rows = [[*left, "", *right] for left, right in zip(cells[:3], cells[3:], strict=True)]
-    return ["A-efficiency under each model and effect", *("  " + line for line in columns(rows, "<"))]
-
-
-def _larger_sizes(facts: Facts) -> list[str]:
-    rows = [
-        [size["subjects"], sentences.efficiency(size["efficiency"]), f"{size['variance_ratio'] - 1:+.1%}"]
-        for size in facts["larger_sizes"]
-    ]
-    lines = columns([["Subjects", "Efficiency", "Variance"], *rows], ">")
-    return ["What larger sizes would gain", *("  " + line for line in lines)] if rows else []
+    return table_lines(Table("A-efficiency under each model and effect", [], rows, "<"))

@@ -14,9 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..design import Floats, Integers
-from .blocks import Blocks
+from .blocks import CONTRASTS, MOST_ENTRIES, PERIODS, SIZE, TARGET, Blocks
 from .compiling import NONE, compiled, inlined
-from .layouts import Slots
 
 Numbers = NDArray[Any]  # Real or complex, as the group's characters are.
 
@@ -30,20 +29,30 @@ class Space(NamedTuple):
     inverse: Numbers
     variance: Numbers
     factor: Numbers
-    solved: Numbers
-    columns: Integers
+    work: Numbers
+    places: Integers
     values: Numbers
-    starts: Integers
-    pairs: Integers
-    gram: Numbers
-    capacitance: Numbers
-    pivots: Floats
-    update: Numbers
+    mixing: Floats
+
+
+class Change(NamedTuple):
+    """Up to two sequences that change: how many subjects have each, and a bit for each period
+    whose row does.
+    """
+
+    old: Integers
+    new: Integers
+    subjects: Floats
+    periods: Integers
+
+
+# The lines of ``Space.places``: for each sparse entry, each sparse row, and each changed period.
+_COLUMN, _PERIOD, _START, _ROW, _LOW, _HIGH = range(6)
 
 
 def allocate(blocks: Blocks, k: int, low_rank: bool) -> Space:
     count, d, p = blocks.basis.shape
-    rows = 4 * k + 2
+    rows = 4 * k
 
     def numbers(*shape: int) -> Numbers:
         return np.zeros(shape, dtype=blocks.value.dtype)
@@ -52,259 +61,238 @@ def allocate(blocks: Blocks, k: int, low_rank: bool) -> Space:
         matrix=numbers(count, p, p),
         inverse=numbers(count, p + d, p + d) if low_rank else numbers(1, 1, 1),
         variance=numbers(count, d, d),
-        factor=numbers(p, p),
-        solved=numbers(p + d, p),
-        columns=np.zeros(16 * rows, dtype=np.int64),
-        values=numbers(16 * rows),
-        starts=np.zeros(rows + 1, dtype=np.int64),
-        pairs=np.zeros((rows, 4), dtype=np.int64),
-        gram=numbers(rows, rows),
-        capacitance=numbers(rows, rows),
-        pivots=np.zeros(rows),
-        update=numbers(rows, p + d),
+        factor=numbers(max(p, rows), max(p, rows)),
+        work=numbers(max(p + d, 2 * rows), rows + p + d),
+        places=np.zeros((6, rows * (MOST_ENTRIES + 2)), dtype=np.uint32),
+        values=numbers(rows * (MOST_ENTRIES + 2)),
+        mixing=np.zeros((rows + 1, rows)),
     )
 
 
 @inlined
-def _put(space: Space, start: int, end: int, column: int, value: Any) -> int:
-    """Add an entry to the sparse row held from ``start`` to ``end``, and return its new end."""
-    for i in range(start, end):
-        if space.columns[i] == column:
-            space.values[i] += value
-            return end
-    space.columns[end], space.values[end] = column, value
-    return end + 1
-
-
-@inlined
-def _put_period(
-    blocks: Blocks,
-    space: Space,
-    b: int,
-    sequence: Integers,
-    j: int,
-    t: int,
-    start: int,
-    end: int,
-    weight: float,
+def _gather(
+    blocks: Blocks, places: Integers, values: Numbers, b: int, sequence: Integers, j: int, t: int, end: int
 ) -> int:
-    """Add ``weight`` times the row of period j."""
-    cell = (sequence[j - 1] if j else t) * t + sequence[j]
-    for e in range(blocks.entries[b, cell]):
-        end = _put(space, start, end, blocks.column[b, cell, e], weight * blocks.value[b, cell, e])
-    if blocks.periods[b]:
-        space.columns[end], space.values[end] = j, weight
+    """Put the entries of period j's row from ``end`` on, and return the new end."""
+    feature = (sequence[j - 1] if j else t) * t + sequence[j]
+    for back in range(blocks.reach if j > 1 else 1):
+        if back:
+            feature = t * (t + 1) + sequence[j - 2]
+        for e in range(blocks.entries[b, feature]):
+            places[_COLUMN, end], places[_PERIOD, end] = blocks.column[b, feature, e], j
+            values[end] = blocks.value[b, feature, e]
+            end += 1
+    if blocks.shape[b, PERIODS]:
+        places[_COLUMN, end], places[_PERIOD, end] = min(j, blocks.shape[b, PERIODS] - 1), j
+        values[end] = 1
         end += 1
     return end
 
 
-@inlined
-def _add_square(matrix: Numbers, space: Space, start: int, end: int, weight: float) -> None:
-    for i in range(start, end):
-        row, x = space.columns[i], weight * np.conj(space.values[i])
-        for j in range(start, end):
-            if space.columns[j] <= row:
-                matrix[row, space.columns[j]] += x * space.values[j]
-
-
 @compiled
-def add_orbit(
+def add_sequence(
     matrix: Numbers,
     blocks: Blocks,
-    slots: Slots,
-    space: Space,
+    places: Integers,
+    values: Numbers,
     b: int,
-    kind: int,
+    t: int,
     sequence: Integers,
-    sign: float,
+    periods: int,
+    subjects: float,
 ) -> None:
-    """Add X'Q X for a base sequence's orbit to the lower triangle of block b."""
-    k, t = len(sequence), slots.maps.shape[1]
-    image = space.starts[:k]
-    spare = 4 * k
-    for copy in range(slots.starts[kind], slots.starts[kind + 1]):
-        weight = sign * slots.weights[copy]
-        for j in range(k):
-            image[j] = slots.maps[copy, sequence[j]]
-        total = NONE
-        for j in range(k):
-            end = _put_period(blocks, space, b, image, j, t, spare, spare, 1.0)
-            _add_square(matrix, space, spare, end, weight)
-            for i in range(spare, end):
-                total = _put(space, NONE, total, space.columns[i], space.values[i])
-        _add_square(matrix, space, NONE, total, -weight / k)
+    """Add to block b the terms of X'W X that involve a period with its bit set in ``periods``."""
+    end = involved = NONE
+    for rest in range(2):
+        involved = end
+        for j in range(len(sequence)):
+            if (periods >> j & 1) != rest:
+                end = _gather(blocks, places, values, b, sequence, j, t, end)
+    for e in range(involved):
+        row, i, x = places[_COLUMN, e], places[_PERIOD, e], subjects * values[e].conjugate()
+        matrix[row, row] += x * values[e] * blocks.weight[i, i]
+        for f in range(e + 1, end):
+            column, y = places[_COLUMN, f], x * values[f] * blocks.weight[i, places[_PERIOD, f]]
+            matrix[row, column] += y
+            matrix[column, row] += y.conjugate()
 
 
 @compiled
 def cholesky(matrix: Numbers, size: int) -> bool:
     """Factorise in place, leaving reciprocals on the diagonal. False if not positive definite."""
     for i in range(size):
-        row = matrix[i]
-        square = row[i].real
+        square = matrix[i, i].real
         for j in range(i):
-            other, x = matrix[j], row[j]
+            x = matrix[i, j]
             for m in range(j):
-                x -= row[m] * np.conj(other[m])
-            x = x * other[j].real
-            row[j] = x
+                x -= matrix[i, m] * matrix[j, m].conjugate()
+            x = x * matrix[j, j].real
+            matrix[i, j] = x
             square -= x.real * x.real + x.imag * x.imag
         if not square > 0:
             return False
-        row[i] = 1 / math.sqrt(square)
+        matrix[i, i] = 1 / math.sqrt(square)
     return True
 
 
-@inlined
-def load_factor(space: Space, b: int, size: int) -> None:
-    for i in range(size):
-        for j in range(i + 1):
-            space.factor[i, j] = space.matrix[b, i, j]
-
-
 @compiled
-def solve_afresh(blocks: Blocks, space: Space, b: int, keep_inverse: bool) -> bool:
-    """From the matrix in ``space.factor``, find block b's variance and perhaps its bordered inverse."""
-    p, d = blocks.size[b], blocks.contrasts[b]
-    if not cholesky(space.factor, p):
-        return False
+def solve_afresh(
+    shape: Integers, basis: Numbers, factor: Numbers, work: Numbers, answer: Numbers, keep_inverse: bool
+) -> None:
+    """From a block's Cholesky factor, its bordered inverse or else just the corner, its variance."""
+    p, d = shape[SIZE], shape[CONTRASTS]
     low = 0 if keep_inverse else p
     for c in range(low, p + d):
-        first = c if c < p else blocks.target[b]
-        y = space.solved[c, first:p]
+        first = c if c < p else shape[TARGET]
+        y = work[c, first:p]
         for i in range(p - first):
-            row = space.factor[first + i, first:p]
-            y[i] = (1.0 if i == 0 else 0.0) if c < p else blocks.basis[b, c - p, first + i]
+            row = factor[first + i, first:p]
+            y[i] = (1.0 if i == 0 else 0.0) if c < p else basis[c - p, first + i]
             x = y[i]
             for m in range(i):
                 x -= row[m] * y[m]
             y[i] = x * row[i].real
         for e in range(low, c + 1):
             shared = max(first, e) if e < p else first
-            left, right = space.solved[c, shared:p], space.solved[e, shared:p]
-            x = np.conj(left[0]) * right[0]
-            for m in range(1, p - shared):
-                x += np.conj(left[m]) * right[m]
-            if keep_inverse:
-                space.inverse[b, c, e], space.inverse[b, e, c] = x, np.conj(x)
-            if e >= p:
-                space.variance[b, c - p, e - p] = x
-    return True
+            left, right = work[c, shared:p], work[e, shared:p]
+            x = y[0] * 0
+            for m in range(p - shared):
+                x += left[m].conjugate() * right[m]
+            answer[e - low, c - low], answer[c - low, e - low] = x.conjugate(), x
 
 
-@inlined
-def _describe_change(
-    blocks: Blocks, space: Space, b: int, t: int, old: Integers, new: Integers, count: int
+@compiled
+def describe_change(
+    blocks: Blocks,
+    places: Integers,
+    values: Numbers,
+    mixing: Floats,
+    b: int,
+    t: int,
+    change: Change,
+    count: int,
 ) -> tuple[int, int]:
-    """Write the change to M as sparse rows, and return how many rows and differences there are.
+    """Write the change to M as P'P - N'N, and return how many sparse rows there are and how many rows P has.
 
-    If a subject keeps c periods, m further ones add U'(I + J/c)⁻¹U, where U holds their rows less
-    the mean row of those kept. ``space.pairs`` lists each row of U as (row, mean row, sign, c), with
-    what is added before what is removed, so that no pivoting is needed later.
+    With D the change in the rows of X, and Z those rows of W times the mean of the old X and the new,
+    P = Z + D/2 and N = Z - D/2. ``mixing`` gives each row of P, and then of N, in terms of the sparse rows:
+    a new and an old for each changed period, and one for each of the others, or for all if W lets them pool.
     """
-    k = old.shape[1]
-    rows = rank = end = NONE
-    means = (NONE, NONE)
-    for side in range(2):
-        for s in range(count):
-            sequence = old[s] if side else new[s]
-            changed, kept = 0, k
+    k, rows, rank, end = change.old.shape[1], NONE, NONE, NONE
+    for s in range(count):
+        low, first, pooled = rows, rank, False
+        for kept in range(2):
             for j in range(k):
-                if old[s, j] != new[s, j] or (j and old[s, j - 1] != new[s, j - 1]):
-                    changed |= 1 << j
-                    kept -= 1
-            if side and kept:
-                mean = means[s]
-            else:
-                if not kept:  # Nothing stays, so each side is measured from its own first period.
-                    changed -= 1
-                mean, start = rows, end
-                means = (mean, means[1]) if s == 0 else (means[0], mean)
-                for j in range(k):
-                    if not changed >> j & 1:
-                        end = _put_period(blocks, space, b, sequence, j, t, start, end, 1 / max(kept, 1))
-                space.starts[rows] = start
-                rows += 1
-            for j in range(k):
-                if changed >> j & 1:
-                    space.starts[rows] = end
-                    end = _put_period(blocks, space, b, sequence, j, t, end, end, 1.0)
-                    pair = space.pairs[rank]
-                    pair[0], pair[1], pair[2], pair[3] = rows, mean, 1 - 2 * side, max(kept, 1)
-                    rows, rank = rows + 1, rank + 1
-    space.starts[rows] = end
+                if (change.periods[s] >> j & 1) == kept:
+                    continue
+                if not kept:
+                    places[_ROW, rank], places[_LOW, rank] = rows, low
+                    rank += 1
+                for side in range(kept, 2):
+                    if not pooled:
+                        places[_START, rows], mixing[-1, rows] = end, j
+                        rows += 1
+                    end = _gather(
+                        blocks, places, values, b, change.old[s] if side else change.new[s], j, t, end
+                    )
+                    pooled = kept == 1 and blocks.exchangeable
+        root = math.sqrt(change.subjects[s])
+        for i in range(first, rank):
+            places[_HIGH, i], j = rows, int(mixing[-1, places[_ROW, i]])
+            for a in range(low, rows):
+                half = 0.5 if a - low < 2 * (rank - first) else 1.0
+                mixing[i, a] = root * half * blocks.weight[j, int(mixing[-1, a])]
+            mixing[2 * k + i, 0] = root / 2
+    places[_START, rows] = end
     return rows, rank
 
 
 @compiled
 def solve_by_update(
-    blocks: Blocks,
-    space: Space,
-    b: int,
-    t: int,
-    old: Integers,
-    new: Integers,
-    count: int,
-    weight: float,
+    inverse: Numbers,
+    variance: Numbers,
+    lower: Numbers,
+    work: Numbers,
+    places: Integers,
+    values: Numbers,
+    mixing: Floats,
+    shape: Integers,
+    rows: int,
+    rank: int,
+    whole: bool,
     keep: bool,
 ) -> bool:
-    """Block b's variance once ``count`` sequences change; with ``keep``, the inverse is updated too."""
-    p, d = blocks.size[b], blocks.contrasts[b]
-    inverse, gram, lower, pairs = space.inverse[b], space.gram, space.capacitance, space.pairs
-    starts, columns, values = space.starts, space.columns, space.values
-    rows, rank = _describe_change(blocks, space, b, t, old, new, count)
+    """A block's variance after the described change: its diagonal, or the ``whole``. ``keep`` updates the
+    inverse.
+
+    What is added comes before what is removed, so no pivoting is needed.
+    """
+    p, d, halves, made = shape[SIZE], shape[CONTRASTS], mixing.shape[1] // 2, mixing.shape[1]
+    low = 0 if keep else p
+    width = rows + p + d - low
+    # A line of ``work`` is a row's products with the sparse rows through M⁻¹, then with the border.
     for a in range(rows):
+        y = work[a, rows:width]
+        for c in range(len(y)):
+            y[c] = 0
+        for e in range(places[_START, a], places[_START, a + 1]):
+            line, x = inverse[places[_COLUMN, e], low:], values[e]
+            for c in range(len(y)):
+                y[c] += x * line[c]
         for c in range(a + 1):
             total = values[0] * 0
-            for i in range(starts[a], starts[a + 1]):
-                line, x = inverse[columns[i]], values[0] * 0
-                for j in range(starts[c], starts[c + 1]):
-                    x += line[columns[j]] * np.conj(values[j])
-                total += values[i] * x
-            gram[a, c], gram[c, a] = total, np.conj(total)
-    low = 0 if keep else p
-    width = p + d - low
+            for e in range(places[_START, a], places[_START, a + 1]):
+                line, x = inverse[places[_COLUMN, e]], values[0] * 0
+                for f in range(places[_START, c], places[_START, c + 1]):
+                    x += line[places[_COLUMN, f]] * values[f].conjugate()
+                total += values[e] * x
+            work[c, a], work[a, c] = total.conjugate(), total
     for i in range(rank):
-        row, mean, sign = pairs[i, 0], pairs[i, 1], pairs[i, 2]
-        y = space.update[i]
+        y, z, row = work[made + i], work[made + rank + i], places[_ROW, i]
         for c in range(width):
             y[c] = 0
-        for part in range(2):
-            source = mean if part else row
-            for e in range(starts[source], starts[source + 1]):
-                line, x = inverse[columns[e], low:], -values[e] if part else values[e]
-                for c in range(width):
-                    y[c] += x * line[c]
+        for a in range(places[_LOW, i], places[_HIGH, i]):
+            share, line = mixing[i, a], work[a]
+            for c in range(width):
+                y[c] += share * line[c]
+        share = mixing[halves + i, 0]
+        for c in range(width):
+            x = share * (work[row, c] - work[row + 1, c])
+            z[c] = y[c] - x
+            y[c] += x
+    for i in range(2 * rank):
+        y = work[made + i]
+        for j in range(min(i + 1, rank)):
+            x, row = values[0] * 0, places[_ROW, j]
+            for a in range(places[_LOW, j], places[_HIGH, j]):
+                x += y[a] * mixing[j, a]
+            total = mixing[halves + j, 0] * (y[row] - y[row + 1])
+            lower[i, j], lower[i, rank + j] = x + total, x - total
+        y = work[made + i, rows:width]
         for j in range(i + 1):
-            x = (
-                gram[row, pairs[j, 0]]
-                - gram[row, pairs[j, 1]]
-                - gram[mean, pairs[j, 0]]
-                + gram[mean, pairs[j, 1]]
-            )
-            if pairs[j, 1] == mean and pairs[j, 2] == sign:
-                x += sign * (1 / pairs[i, 3] + (i == j)) / weight
+            x = lower[i, j]
             for m in range(j):
-                x -= lower[i, m] * np.conj(lower[j, m]) * space.pivots[m]
+                x -= lower[i, m] * lower[j, m].conjugate() * mixing[-1, m]
             lower[i, j] = x
             if j < i:
-                x, earlier = x * space.pivots[j], space.update[j]
-                for c in range(width):
-                    y[c] -= x * earlier[c]
-        if not sign * lower[i, i].real > 0:
+                x, line = x * mixing[-1, j], work[made + j, rows:width]
+                for c in range(len(y)):
+                    y[c] -= x * line[c]
+        pivot = lower[i, i].real + (1 if i < rank else -1)
+        if not (pivot > 0 if i < rank else pivot < 0):
             return False
-        space.pivots[i] = 1 / lower[i, i].real
+        mixing[-1, i] = 1 / pivot
     for c in range(d):
-        for e in range(c + 1):
+        for e in range(0 if whole else c, c + 1):
             x = inverse[p + c, p + e]
-            for i in range(rank):
-                x -= np.conj(space.update[i, p - low + c]) * space.update[i, p - low + e] * space.pivots[i]
-            space.variance[b, c, e] = x
-    if keep:
-        for c in range(width):
-            line = inverse[c]
-            for i in range(rank):
-                y = space.update[i]
-                x = np.conj(y[c]) * space.pivots[i]
-                for e in range(width):
-                    line[e] -= x * y[e]
+            for i in range(2 * rank):
+                x -= work[made + i, width - d + c].conjugate() * work[made + i, width - d + e] * mixing[-1, i]
+            variance[c, e] = x
+    for c in range(p + d if keep else 0):
+        line = inverse[c]
+        for i in range(2 * rank):
+            y = work[made + i, rows:width]
+            x = y[c].conjugate() * mixing[-1, i]
+            for e in range(len(y)):
+                line[e] -= x * y[e]
     return True

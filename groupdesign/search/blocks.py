@@ -13,76 +13,97 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import null_space
 
 from ..constructions.orbits import orbit
 from ..design import Floats, Integers
-from ..optimality.models import Model, Term, term_entries
+from ..optimality.assumptions import Assumptions
+from ..optimality.models import Term, feature_count, term_entries
 from .groups import Group
 
-_MOST_ENTRIES = 3  # A row of the additive model for total effects has three parameters.
+MOST_ENTRIES = 4  # A cell of the second-order model, for total effects, has four parameters.
+SIZE, PERIODS, TARGET, CONTRASTS = range(4)
 
 
 class Blocks(NamedTuple):
-    """Block b has ``size[b]`` coordinates: periods (if ``periods[b]``), nuisance, then the target.
+    """``shape[b]`` has block b's size, its count of period columns, where its target starts, and its
+    contrasts.
 
-    A cell's row in it has ``entries[b, cell]`` non-zero ``value``s at ``column``. The first
-    ``contrasts[b]`` rows of ``basis[b]`` are orthonormal treatment contrasts, zero before ``target[b]``.
+    The coordinates are periods, nuisance, then the target. A feature's row has ``entries[b, feature]``
+    non-zero ``value``s at ``column``. The squares of the rows of ``basis[b]`` sum to the block's part of
+    the contrasts, scaled so that all pairs give orthonormal rows. A period's row depends on the treatments
+    up to ``reach`` periods back. W is ``weight``, and is ``exchangeable`` if it is aI - bJ.
     """
 
-    size: Integers
-    periods: Integers
-    target: Integers
-    contrasts: Integers
+    shape: Integers
     multiplicity: Floats
     entries: Integers
     column: Integers
     value: NDArray[Any]
-    basis: Floats
+    basis: NDArray[Any]
+    weight: Floats
+    reach: int
+    exchangeable: bool
+
+
+def weight_scale(assumptions: Assumptions) -> float:
+    """The kernel's W is divided by this, so that its ridge means the same under any assumptions."""
+    return float(np.linalg.eigvalsh(assumptions.weight)[-1])
 
 
 @lru_cache(maxsize=128)
-def blocks_for(group: Group, k: int, model: Model, period_effects: bool) -> Blocks:
-    """The blocks that hold a treatment contrast; the others cannot affect a criterion."""
-    t, cells = group.t, group.t * (group.t + 1)
+def blocks_for(group: Group, assumptions: Assumptions) -> Blocks:
+    """The blocks that hold a part of the contrasts; the others cannot affect a criterion."""
+    t, model, features = group.t, assumptions.model, feature_count(group.t)
     elements, characters = _characters(group)
-    sizes, tables, bases = [], [], []
+    interest = assumptions.interest * (t - 1) / np.trace(assumptions.interest)
+    levels = assumptions.k if assumptions.period_effects else int(assumptions.subject_variance is not None)
+    shapes, tables, bases = [], [], []
     for chi, multiplicity in characters:
-        constant = bool(np.allclose(chi, 1))
-        size = periods = k if constant and period_effects else 0
-        entries = np.zeros(cells, dtype=np.int64)
-        column = np.zeros((cells, _MOST_ENTRIES), dtype=np.int64)
-        value = np.zeros((cells, _MOST_ENTRIES), dtype=complex)
+        size = periods = levels if np.allclose(chi, 1) else 0
+        entries = np.zeros(features, dtype=np.int64)
+        column = np.zeros((features, MOST_ENTRIES), dtype=np.int64)
+        value = np.zeros((features, MOST_ENTRIES), dtype=complex)
         for term in (*model.nuisance, model.target):
-            cell, coordinate, coefficient, lengths = _project(term, elements, chi)
-            for i, c, x in zip(cell.tolist(), coordinate.tolist(), coefficient.tolist(), strict=True):
+            feature, parameter, coefficient = term_entries(term, t)
+            coordinate, phase = _project(term, parameter, elements, chi)
+            kept = coordinate >= 0
+            for i, c, x in zip(
+                *(a[kept].tolist() for a in (feature, coordinate, coefficient * phase)), strict=True
+            ):
                 column[i, entries[i]], value[i, entries[i]] = size + c, x
                 entries[i] += 1
-            target, size = size, size + len(lengths)
-        basis = null_space(np.sqrt(lengths)[None]).T if constant else np.eye(len(lengths))
+            target, size = size, size + int(coordinate.max(initial=-1)) + 1
+        basis = _basis(interest, *_project(model.target, np.arange(t), elements, chi))
         if len(basis):
-            sizes.append((size, periods, target, len(basis), multiplicity))
+            shapes.append((size, periods, target, len(basis), multiplicity))
             tables.append((entries, column, value))
             bases.append(basis)
-    widths, period_counts, targets, contrasts, multiplicities = np.array(sizes).T.copy()
-    padded = np.zeros((len(sizes), contrasts.max(), widths.max()))
+    shape = np.array(shapes)
+    padded = np.zeros((len(shape), shape[:, CONTRASTS].max(), shape[:, SIZE].max()), dtype=complex)
     for b, basis in enumerate(bases):
-        padded[b, : contrasts[b], targets[b] : widths[b]] = basis
-    assert contrasts @ multiplicities == t - 1
+        padded[b, : len(basis), shape[b, TARGET] : shape[b, SIZE]] = basis
     all_entries, columns, values = map(np.array, zip(*tables, strict=True))
     if np.abs(values.imag).max() < 1e-12:
-        values = values.real.copy()
+        values, padded = values.real.copy(), padded.real.copy()
     return Blocks(
-        widths,
-        period_counts,
-        targets,
-        contrasts,
-        multiplicities.astype(float),
+        shape[:, :4].copy(),
+        shape[:, 4].astype(float),
         all_entries,
         columns,
         values,
         padded,
+        assumptions.weight / weight_scale(assumptions),
+        1 + model.second_order,
+        assumptions.exchangeable,
     )
+
+
+def _basis(interest: Floats, coordinate: Integers, phase: NDArray[Any]) -> NDArray[Any]:
+    """Vectors b in a block's target coordinates, for which the contrasts' variance is Σ b* M⁻¹ b."""
+    spread = (coordinate[:, None] == np.arange(coordinate.max() + 1)) * phase[:, None]
+    part = spread.conj().T @ interest @ spread
+    values, vectors = np.linalg.eigh(part.real if np.abs(part.imag).max(initial=0) < 1e-12 else part)
+    return np.asarray((vectors[:, values > 1e-10] * np.sqrt(values[values > 1e-10])).T)
 
 
 def _characters(group: Group) -> tuple[Integers, list[tuple[NDArray[Any], int]]]:
@@ -110,17 +131,15 @@ def _characters(group: Group) -> tuple[Integers, list[tuple[NDArray[Any], int]]]
     return elements, [(np.exp(2j * np.pi * phases[i] / order), size) for i, size in families.items()]
 
 
-def _project(term: Term, elements: Integers, chi: NDArray[Any]) -> tuple[Any, Any, Any, Integers]:
-    """A term's entries in one block, as (cell, coordinate, value), and each coordinate's orbit length."""
+def _project(term: Term, parameter: Integers, elements: Integers, chi: NDArray[Any]) -> tuple[Integers, Any]:
+    """For each of a term's parameters, its coordinate in one block, or -1, and its value there."""
     t = elements.shape[1]
-    cell, parameter, coefficient = term_entries(term, t)
     if term.by_cell:
         images = elements[:, parameter // t] * t + elements[:, parameter % t]
     else:
         images = elements[:, parameter]
     stabiliser = images == parameter
     keep = np.abs(chi @ stabiliser) > 0.5
-    length = len(elements) // stabiliser.sum(axis=0)
-    value = coefficient * chi[images.argmin(axis=0)] / np.sqrt(length)
-    _, first, coordinate = np.unique(images.min(axis=0)[keep], return_index=True, return_inverse=True)
-    return cell[keep], coordinate, value[keep], length[keep][first]
+    coordinate = np.full(len(parameter), -1)
+    coordinate[keep] = np.unique(images.min(axis=0)[keep], return_inverse=True)[1]
+    return coordinate, chi[images.argmin(axis=0)] / np.sqrt(len(elements) // stabiliser.sum(axis=0))

@@ -10,6 +10,8 @@ import numba
 import numpy as np
 from numba.core import event
 
+from ..constructions.caching import tolerant_caches
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # The kernel allocates nothing, so numba's reference counting (_nrt), which would cost more than a
@@ -40,14 +42,13 @@ def entry_point(function: F) -> F:
     """
     # numba watches only the function's own file for changes, so the others go into the cache's name.
     sources = [
-        Path(__file__).with_name(f"{name}.py") for name in ("algebra", "compiling", "criteria", "moves")
+        Path(__file__).with_name(f"{name}.py")
+        for name in ("algebra", "blocks", "compiling", "criteria", "layouts", "limits", "moves")
     ]
     function.__qualname__ += "_" + hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:12]
     options = {**_OPTIONS, "nogil": True, "no_cfunc_wrapper": True}
-    try:
+    with tolerant_caches():
         return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # None of those can be written.
-        return cast(F, numba.njit(**options)(function))
 
 
 class _Notice(event.Listener):  # type: ignore[misc]
@@ -57,7 +58,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
         if not self.said and happening.data["dispatcher"].py_func.__module__.startswith(__package__):
             self.said = True
             logging.getLogger("groupdesign").warning(
-                "Compiling the search for this machine. This takes about half a minute, the first time only."
+                "Compiling the search for this machine. This takes a little while, the first time only."
             )
 
     def on_end(self, happening: Any) -> None:

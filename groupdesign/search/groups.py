@@ -6,8 +6,12 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import product
 
+import numpy as np
+
 from ..constructions.fields import field, prime_power
 from ..constructions.orbits import Row, orbit, rotation, symmetric_generators
+from ..constructions.tables import SYMMETRIC_LISTED, doubly_transitive
+from ..optimality.allowed import Parts
 
 # Larger groups are never listed; they serve through their short orbits alone.
 MOST_ELEMENTS = 2000
@@ -18,16 +22,18 @@ class Group:
     """A permutation group with an abelian subgroup, whose characters split the information matrix.
 
     ``abelian`` holds independent generators of that subgroup, and ``others`` completes the group.
+    A group from the table comes with ``alphabets``, each after the length of its orbit.
     """
 
     name: str
     t: int
     abelian: tuple[Row, ...] = ()
     others: tuple[Row, ...] = ()
+    alphabets: tuple[tuple[int, Row], ...] = ()
 
     @property
     def generators(self) -> tuple[Row, ...]:
-        return self.abelian + self.others
+        return tuple(dict.fromkeys(self.abelian + self.others))
 
     @cached_property
     def elements(self) -> list[Row] | None:
@@ -48,25 +54,76 @@ def trivial(t: int) -> Group:
 
 
 @cache
-def groups_for(t: int) -> tuple[Group, ...]:
+def groups_for(t: int, largest_field: int = 32) -> tuple[Group, ...]:
     """Abelian groups with few fixed points, their extensions by multipliers, PSL(2, t-1) and S_t."""
     found = [trivial(t)]
     for order in range(t, 1, -1):
         for copies in range(t // order, 0, -1):
             if t - order * copies <= (3 if t <= 10 else 1):
-                found += _acting_regularly(t, order, copies)
+                found += _acting_regularly(t, order, copies, order <= largest_field)
     if t > 4 and prime_power(t - 1) == (t - 1, 1):
         found.append(_projective(t - 1))
     if t > 3:
         cycle, swap = symmetric_generators(t)
         found.append(Group(f"S_{t}", t, (cycle,), (swap,)))
+    return tuple(_different(found))
+
+
+@cache
+def doubly_transitive_groups(t: int) -> tuple[Group, ...]:
+    """Every doubly transitive group on t treatments; past the table, A_t has only the orbits that S_t has."""
+    listed = [
+        Group(entry.name, t, entry.abelian, entry.others, entry.alphabets) for entry in doubly_transitive(t)
+    ]
+    return (
+        *listed,
+        *(group for group in groups_for(t, 0) if group.name == f"S_{t}" and t > SYMMETRIC_LISTED),
+    )
+
+
+def preserving_groups(parts: Parts, replication: Row, largest_field: int) -> list[Group]:
+    """Groups that keep each treatment's part: those on the largest set of like treatments, and
+    cyclic ones.
+    """
+    t, given = len(parts.part), replication or (0,) * len(parts.part)
+    alike: dict[tuple[int, int], list[int]] = {}
+    for u in range(t):
+        alike.setdefault((int(parts.part[u]), given[u]), []).append(u)
+    largest = max(alike.values(), key=len)
+    if len(largest) == t:
+        return list(groups_for(t, min(largest_field, t)))
+
+    def placed(g: Row, members: Sequence[int] = largest) -> Row:
+        return tuple(members[g[members.index(u)]] if u in members else u for u in range(t))
+
+    found = [trivial(t)] + [
+        Group(
+            f"{group.name} on {len(largest)} treatments",
+            t,
+            tuple(map(placed, group.abelian)),
+            tuple(map(placed, group.others)),
+        )
+        for group in groups_for(len(largest), min(largest_field, len(largest)))[1:]
+    ]
+    turn = np.arange(t)
+    for members in alike.values():
+        turn = turn[list(placed(rotation(len(members), len(members)), members))]
+    shuffles = parts.shuffles[:: 1 + len(parts.shuffles) // 12]
+    for g in dict.fromkeys(map(tuple, np.vstack([shuffles, shuffles[:, turn]]).tolist())):
+        order = len(orbit(tuple(range(t)), [g], t * t))
+        if 1 < order <= t * t and all(given[u] == given[g[u]] for u in range(t)):
+            found.append(Group(f"C{order}", t, (g,)))
+    return _different(found)
+
+
+def _different(groups: Sequence[Group]) -> list[Group]:
     different: dict[object, Group] = {}
-    for group in found:
+    for group in groups:
         different.setdefault(frozenset(group.elements) if group.elements else group.name, group)
-    return tuple(different.values())
+    return list(different.values())
 
 
-def _acting_regularly(t: int, order: int, copies: int) -> Iterator[Group]:
+def _acting_regularly(t: int, order: int, copies: int, fields: bool) -> Iterator[Group]:
     """Groups whose abelian part has ``copies`` regular orbits, each of ``order`` treatments."""
     moved = order * copies
     spare = t - moved
@@ -84,7 +141,7 @@ def _acting_regularly(t: int, order: int, copies: int) -> Iterator[Group]:
         for cycle in range(2, spare + 1):
             if factors[0] % cycle == 0:
                 yield Group(name, t, (spread(steps[0], cycle=cycle), *abelian[1:]))
-        if spare > 1 + (copies == 1):
+        if spare > 1 + (copies == 1) or (len(factors) > 1 and not fields):
             continue
         for multiplier in _multipliers(factors):
             power = len(orbit(tuple(range(order)), [multiplier]))

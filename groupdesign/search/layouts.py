@@ -4,7 +4,7 @@ A base sequence fills a slot. A slot's kind is its alphabet: all treatments for 
 fixed points of a subgroup for a short one.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -27,7 +27,8 @@ class Slots(NamedTuple):
 
     An orbit of the group falls into orbits of its abelian subgroup. For kind c they are reached by
     the relabellings ``maps[starts[c]:starts[c + 1]]`` and hold ``weights`` subjects each.
-    ``movers[u, v]`` is an element that takes u to v, or is negative where there is none.
+    ``movers[u, v]`` is an element that takes u to v, or is negative where there is none. The first ``frozen``
+    slots keep their sequences, and each slot has its ``fewest`` copies or more.
     """
 
     kind: Integers
@@ -38,29 +39,52 @@ class Slots(NamedTuple):
     maps: Integers
     weights: Floats
     movers: Integers
+    part: Integers
+    frozen: int
+    fewest: Integers
+
+
+class Filling(NamedTuple):
+    """The base sequence in each slot, and how many copies of its orbit the design has."""
+
+    base: Integers
+    copies: Integers
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A group and how many slots there are of each kind."""
+    """A group and how many slots there are of each kind. Each has one copy, unless ``copies`` start
+    otherwise.
+
+    With a ``pattern``, every slot starts in that class, and the walk changes only labels.
+    """
 
     group: Group
     counts: tuple[tuple[Kind, int], ...]
+    copies: Row = ()
+    pattern: Row = ()
+
+    @property
+    def sizes(self) -> Integers:
+        """The length of each slot's orbit."""
+        return np.repeat([kind.subjects for kind, _ in self.counts], [count for _, count in self.counts])
 
     @property
     def subjects(self) -> int:
-        return sum(kind.subjects * count for kind, count in self.counts)
+        return int((self.sizes * np.array(self.copies or 1)).sum())
 
-    def expand(self, base: Integers) -> Integers:
+    def expand(self, filling: Filling) -> Integers:
         """Every subject's sequence, orbit by orbit."""
         rows, start = [], 0
         for kind, count in self.counts:
-            images = _relabellings(self.group, kind)[0][:, base[start : start + count]]
+            base = filling.base[start : start + count].repeat(filling.copies[start : start + count], axis=0)
+            images = _relabellings(self.group, kind)[0][:, base]
             rows.append(images.transpose(1, 0, 2).reshape(-1, base.shape[1]))
             start += count
         return np.concatenate(rows)
 
-    def slots(self) -> Slots:
+    def slots(self, part: Integers, enrolled: Sequence[int]) -> Slots:
+        """``enrolled`` has the subjects already on each of the first slots."""
         t, kinds = self.group.t, [kind for kind, _ in self.counts]
         _, maps, weights = zip(*(_relabellings(self.group, kind) for kind in kinds), strict=True)
         return Slots(
@@ -72,12 +96,40 @@ class Layout:
             np.concatenate(maps),
             np.concatenate(weights),
             _movers(self.group),
+            part,
+            len(enrolled),
+            np.array([*enrolled, *[1] * (len(self.sizes) - len(enrolled))]),
         )
 
 
-def free_layout(group: Group, n: int) -> Layout:
-    """n subjects, each in a slot of its own under the trivial group."""
-    return Layout(group, ((Kind(tuple(range(group.t)), 1), n),))
+def free_layout(group: Group, n: int, enrolled: Sequence[int] = (), most_sequences: int = 0) -> Layout:
+    """Under the trivial group: a slot for each enrolled sequence, then one for each other
+    subject, or fewer.
+    """
+    left = n - sum(enrolled)
+    count = min(left, most_sequences - len(enrolled)) if most_sequences else left
+    copies = [*enrolled, *(left // count + (slot < left % count) for slot in range(count))]
+    copies[0] += n - sum(copies)
+    return Layout(group, ((Kind(tuple(range(group.t)), 1), len(copies)),), tuple(copies))
+
+
+def repeating_layouts(group: Group, n: int, most_sequences: int) -> list[Layout]:
+    """Layouts of at most so many different sequences, whose orbits are repeated to make n subjects."""
+    found = []
+    for size in range(most_sequences, max(most_sequences // 2 - 1, most_sequences - 200, 0), -1):
+        for layout in _fillings(group, [kind for kind in _kinds(group) if len(kind.alphabet) > 1], size):
+            sizes = layout.sizes.tolist()
+            for even in range(n // size, max(n // size - 3, 0), -1):
+                copies, left = [even] * len(sizes), n - even * size
+                for slot in list(range(len(sizes))) * 3:
+                    if sizes[slot] <= left:
+                        copies[slot], left = copies[slot] + 1, left - sizes[slot]
+                if not left:
+                    found.append(Layout(group, layout.counts, tuple(copies)))
+                    break
+        if len(found) > 1:
+            break
+    return found[:2]
 
 
 def layouts_for(group: Group, n: int, exact: bool) -> list[Layout]:
@@ -87,7 +139,7 @@ def layouts_for(group: Group, n: int, exact: bool) -> list[Layout]:
     useful = [kind for kind in kinds if len(kind.alphabet) > 1]
     for allowed in (useful, kinds) if exact else (useful,):
         if found := list(dict.fromkeys(_fillings(group, allowed, n))):
-            return found[:3]
+            return found if group.alphabets else found[:3]
     for gap in range(1, 0 if exact else 1 + min(group.t // 2 + 1, n // 4)):
         for size in (n - gap, n + gap):
             for layout in _fillings(group, useful, size):
@@ -118,6 +170,9 @@ def _reaches_all(group: Group, kind: Kind) -> bool:
 @cache
 def _kinds(group: Group) -> list[Kind]:
     """One alphabet for each size of orbit and number of letters, longest orbits first."""
+    if group.alphabets:
+        given = [Kind(alphabet, size) for size, alphabet in group.alphabets]
+        return [*sorted(given, key=lambda kind: -kind.subjects), Kind((0,), group.t)]
     if group.elements is None:
         alphabets = {tuple(range(size)) for size in range(1, 5)}
     else:

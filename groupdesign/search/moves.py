@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..design import Integers
-from .compiling import TWO, inlined
+from .compiling import TWO, compiled, inlined
 from .layouts import Slots
 
 (
@@ -14,15 +14,23 @@ from .layouts import Slots
     REVERSE,
     REDRAW,
     RESHAPE,
+    MOVE_CELL,
     SWAP_TAILS,
     SWAP_RUNS,
     TRADE_LABELS,
     SPLICE,
-) = range(11)
+    TRANSFER,
+) = range(13)
 
 # Each move is drawn as often as it appears. Splicing alone keeps every period's transitions.
-FREE_MENU = np.repeat(np.arange(11), [4, 2, 1, 3, 1, 1, 1, 1, 3, 2, 2])
+FREE_MENU = np.repeat(np.arange(12), [4, 2, 1, 3, 1, 1, 1, 0, 1, 3, 2, 2])
+RULED_MENU = np.append(FREE_MENU, [REDRAW, REDRAW, MOVE_CELL, MOVE_CELL])
+LABELS_MENU = np.repeat(
+    [RELABEL_RUN, SWAP_LABELS, REDRAW, SWAP_RUNS, TRADE_LABELS, SPLICE], [4, 3, 1, 3, 2, 2]
+)
 BALANCED_MENU = np.array([SPLICE])
+# Where few different sequences are allowed, subjects also move from one to another.
+TRANSFERS = np.array([TRANSFER] * 4)
 
 
 @inlined
@@ -77,10 +85,10 @@ def _swap_periods(new: Integers, start: int, end: int) -> None:
 
 
 @inlined
-def _splice(slots: Slots, new: Integers, j: int, whole_orbit: bool) -> bool:
+def _splice(movers: Integers, new: Integers, j: int, whole_orbit: bool) -> bool:
     """Swap the tails from period j, having moved the second sequence within its orbit to agree before j."""
     if new[0, j - 1] != new[1, j - 1]:
-        mover = slots.movers[new[1, j - 1], new[0, j - 1]]
+        mover = movers[new[1, j - 1], new[0, j - 1]]
         if mover[0] < 0 or not whole_orbit:
             return False
         for i in range(new.shape[1]):
@@ -91,9 +99,17 @@ def _splice(slots: Slots, new: Integers, j: int, whole_orbit: bool) -> bool:
 
 @inlined
 def _change_one(
-    state: Integers, move: int, sequence: Integers, alphabet: Integers, model: Integers, names: Integers
+    state: Integers,
+    move: int,
+    sequence: Integers,
+    alphabet: Integers,
+    model: Integers,
+    part: Integers,
+    names: Integers,
 ) -> None:
-    """``model`` is the sequence whose shape a redrawn or reshaped one takes."""
+    """``model`` is the sequence whose shape a redrawn or reshaped one takes, with names of the
+    same ``part``.
+    """
     k = len(sequence)
     j, letter = below(state, k), alphabet[below(state, len(alphabet))]
     start, end = _run(sequence, j)
@@ -114,6 +130,11 @@ def _change_one(
         start, end = min(start, other[0]), max(end, other[1]) - 1
         for i in range((end - start + 1) // 2):
             sequence[start + i], sequence[end - i] = sequence[end - i], sequence[start + i]
+    elif move == MOVE_CELL:
+        goal = below(state, k)
+        step = 1 if goal > j else -1
+        for i in range(j, goal, step):
+            sequence[i], sequence[i + step] = sequence[i + step], sequence[i]
     else:
         letters, used = len(alphabet), 0
         copy_row(alphabet, names)
@@ -125,12 +146,13 @@ def _change_one(
                     break
         for i in range(used, letters):
             place = i + below(state, letters - i)
-            names[i], names[place] = names[place], names[i]
+            if part[names[i]] == part[names[place]]:
+                names[i], names[place] = names[place], names[i]
         for i in range(k):
             sequence[i] = names[model[i] % letters]
 
 
-@inlined
+@compiled
 def propose(
     state: Integers,
     menu: Integers,
@@ -141,10 +163,16 @@ def propose(
     new: Integers,
     names: Integers,
 ) -> int:
-    """Put changed copies of the ``chosen`` slots in ``new``, and return how many there are (0, 1 or 2)."""
+    """Put changed copies of the ``chosen`` slots in ``new``, and return how many there are (0, 1 or 2).
+
+    -1 means that one copy of the first slot is to become a copy of the second.
+    """
     count, k = base.shape
     move = menu[below(state, len(menu))]
-    first, second = below(state, count), below(state, count)
+    frozen = 0 if move == TRANSFER else slots.frozen
+    first, second = frozen + below(state, count - frozen), frozen + below(state, count - frozen)
+    if first >= count:
+        return 0
     kind = slots.kind[first]
     letters = slots.letters[kind]
     chosen[0] = first
@@ -152,25 +180,28 @@ def propose(
     if move < SWAP_TAILS:
         copied = move == REDRAW and below(state, TWO)
         model = base[second] if copied else patterns[below(state, len(patterns))]
-        _change_one(state, move, new[0], slots.alphabets[kind, :letters], model, names)
+        _change_one(state, move, new[0], slots.alphabets[kind, :letters], model, slots.part, names)
         return 0 if same(new[0], base[first]) else 1
     j = 1 + below(state, k - 1)
     if move == SPLICE:  # Look a little way for a partner that can be joined at j.
         for _ in range(min(count, 64)):
             if second != first and slots.movers[base[second, j - 1], base[first, j - 1], 0] >= 0:
                 break
-            second = (second + 1) % count
+            second = second + 1 if second + 1 < count else frozen
     if first == second or slots.kind[second] != kind:
         return 0
     chosen[1] = second
     copy_row(base[second], new[1])
+    if move == TRANSFER:
+        copy_row(base[second], new[0])
+        return -1
     if move == SPLICE:
         whole_orbit = letters == len(names)
-        if not _splice(slots, new, j, whole_orbit):
+        if not _splice(slots.movers, new, j, whole_orbit):
             return 0
         later = j + 1 + below(state, k - j)
         if later < k:
-            _splice(slots, new, later, whole_orbit)
+            _splice(slots.movers, new, later, whole_orbit)
     elif move == SWAP_TAILS:
         _swap_periods(new, j, k)
     else:

@@ -3,12 +3,19 @@
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
-from ..constructions.orbits import Recipe
+import numpy as np
+
+from ..constructions.orbits import Recipe, Row
 from ..design import Integers
+from ..optimality.allowed import Parts, parts_of
+from ..optimality.assumptions import Assumptions
+from ..optimality.bounds import Bound, bound_for
 from ..optimality.efficiency import EQUAL, Score, score_rows
 from ..optimality.models import Model
+from ..optimality.rules import NO_RULES, Rules
 
 SYMMETRIES = ("transitive", "doubly-transitive")
 
@@ -18,30 +25,75 @@ Progress = Callable[[int, float, float], None]
 
 @dataclass(frozen=True)
 class Request:
-    t: int
-    k: int
-    model: Model
+    """``kept`` has the sequences of the subjects who are already enrolled."""
+
+    assumptions: Assumptions
+    rules: Rules = NO_RULES
     criterion: str = "A"
-    period_effects: bool = True
     symmetry: str | None = None
     balanced: bool = False
     seed: int = 0
     effort: float = 1.0
+    kept: tuple[Row, ...] = ()
+
+    @property
+    def t(self) -> int:
+        return self.assumptions.t
+
+    @property
+    def k(self) -> int:
+        return self.assumptions.k
+
+    @property
+    def model(self) -> Model:
+        return self.assumptions.model
+
+    @property
+    def bound(self) -> Bound:
+        return bound_for(self.assumptions, self.rules.allowed)
+
+    @property
+    def parts(self) -> Parts:
+        return parts_of(self.assumptions, self.rules.allowed)
+
+    @cached_property
+    def least_variance(self) -> float:
+        """The bound for one subject. Where none is certified, a figure far too low, which only
+        ranks designs.
+        """
+        if self.bound.variance is not None:
+            return self.bound.variance
+        most = (
+            np.linalg.eigvalsh(self.assumptions.weight)[-1]
+            * self.k
+            * sum(map(abs, self.model.target[:5])) ** 2
+        )
+        return float(np.trace(self.assumptions.interest) / most)
 
     def score(self, rows: Integers) -> Score:
-        return score_rows(rows, self.t, self.model, self.period_effects)
+        return score_rows(rows, self.assumptions, self.rules.allowed)
+
+    def efficiency(self, rows: Integers) -> float:
+        score = self.score(rows)
+        if score.efficiency is None and score.mean_variance and self.bound.variance is None:
+            return self.least_variance / (len(rows) * score.mean_variance)
+        return score.value(self.criterion)
 
     def candidate(self, recipe: Recipe) -> "Candidate":
         rows = recipe.rows()
-        return Candidate(recipe, len(rows), self.score(rows).value(self.criterion))
+        return Candidate(recipe, len(rows), self.efficiency(rows))
 
 
 class Candidate(NamedTuple):
-    """A design, and its efficiency by the request's criterion from the ordinary routine."""
+    """A design, and its efficiency by the request's criterion from the ordinary routine.
+
+    ``doubly`` is the best A-efficiency met, on the way to it, in a doubly transitive design.
+    """
 
     recipe: Recipe
     subjects: int
     efficiency: float
+    doubly: float = 0.0
 
 
 def best_of(candidates: Iterable[Candidate | None]) -> Candidate | None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TypedDict
 
 import igraph
 import numpy as np
@@ -12,6 +12,15 @@ from ..design import Design, Integers, as_design, distinct_of
 
 _SYMPY_ORDER = 10**12
 _LARGE = 50_000  # Cells in the distinct sequences.
+
+
+class GroupFacts(TypedDict):
+    order: int
+    name: str | None
+    generators: list[str]
+    orbits: list[list[str]]
+    transitive: bool
+    doubly_transitive: bool
 
 
 def symmetry_group(design: Design | Iterable[Iterable[object]]) -> PermutationGroup:
@@ -25,7 +34,7 @@ def symmetry_group(design: Design | Iterable[Iterable[object]]) -> PermutationGr
     return _group(generators, design.treatments)
 
 
-def describe_group(design: Design) -> dict[str, Any]:
+def describe_group(design: Design) -> GroupFacts:
     """The ``group`` part of a report."""
     t, labels = design.treatments, design.labels
     generators, order = _automorphisms(design)
@@ -77,9 +86,32 @@ def _keeps(permutation: Sequence[int], rows: Integers, counts: Integers) -> bool
 
 
 def _by_bliss(rows: Integers, counts: Integers, kinds: list[int]) -> tuple[list[list[int]], int]:
-    """Generators and order, by BLISS on a coloured graph, with no walk through relabellings.
+    """Generators and order, by BLISS on a coloured graph, with no walk through relabellings."""
+    graph, colour = _graph(rows, counts, kinds)
+    generators = [g[: len(kinds)] for g in graph.automorphism_group(sh="f", color=colour)]
+    return generators, int(graph.count_automorphisms(sh="f", color=colour)) if generators else 1
 
-    The graph has a vertex for each treatment and the prefix tree of the distinct sequences. A node of
+
+def canonical_form(design: Design) -> bytes:
+    """What designs share exactly when they are the same up to relabelling and the order of subjects."""
+    t, (rows, counts) = design.treatments, distinct_of(design)
+    kinds = _treatment_kinds(rows, counts, t)
+    places = kinds
+    if len(set(kinds)) < t:
+        graph, colour = _graph(rows, counts, kinds)
+        names = [str(u) for u in range(t)]
+        graph.vs[:t]["name"] = names
+        ordered = graph.permute_vertices(graph.canonical_permutation(sh="f", color=colour)).vs["name"]
+        places = list(map([name for name in ordered if name is not None].index, names))
+    images = np.array(places, dtype=np.uint8)[rows]
+    order = np.lexsort(images.T[::-1])
+    return bytes([design.periods]) + images[order].tobytes() + counts[order].tobytes()
+
+
+def _graph(rows: Integers, counts: Integers, kinds: list[int]) -> tuple[igraph.Graph, list[int]]:
+    """A graph with the design's symmetries, and its colours.
+
+    It has a vertex for each treatment and the prefix tree of the distinct sequences. A node of
     the tree is joined to its treatment and coloured by its period or, at a leaf, by its multiplicity.
     """
     t, k = len(kinds), rows.shape[1]
@@ -95,10 +127,7 @@ def _by_bliss(rows: Integers, counts: Integers, kinds: list[int]) -> tuple[list[
             edges.append(np.column_stack([nodes[fresh], parents[fresh]]))
         colours.append(t + j + (counts if j == k - 1 else np.zeros(fresh.sum(), dtype=np.int64)))
         parents, size = nodes, int(nodes[-1]) + 1
-    graph = igraph.Graph(n=size, edges=np.concatenate(edges))
-    colour = np.concatenate(colours).tolist()
-    generators = [g[:t] for g in graph.automorphism_group(sh="f", color=colour)]
-    return generators, int(graph.count_automorphisms(sh="f", color=colour)) if generators else 1
+    return igraph.Graph(n=size, edges=np.concatenate(edges)), np.concatenate(colours).tolist()
 
 
 def _treatment_kinds(rows: Integers, counts: Integers, t: int) -> list[int]:

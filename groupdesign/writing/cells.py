@@ -16,10 +16,13 @@ _MISSING_WORDS = {"n/a", "n.a.", "missing", "dropout", "withdrawn"}
 _SHEET_ERROR = re.compile(r"#(N/A|NV|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")
 _PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,10}|-?(0|[1-9][0-9]{0,5})\.[0-9]{0,4}[1-9]")
 # What a spreadsheet would run, or turn into a number, a date, a time or a truth value.
+_MONTH = (
+    r"(jan(uary?|vier)?|feb(ruary?|rero)?|mar(ch|s|zo)?|apr(il)?|mayo?|jun(e|io?)?|jul(y|io?)?|aug(ust)?"
+    r"|sep(t|tember)?|oct(ober)?|nov(ember)?|dec(ember)?)"
+)
 _CONVERTED = re.compile(
-    r"[=+\-@'\"#＝＋－＠].*|[($€£]?[0-9.,][0-9.,:/ e+\-]*([%)€]|[ap]m?)?|true|false"
-    r"|([0-9]+[ /-]?)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[ /-]?[0-9]+"
-    r"|[0-9]+[ /-]?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}",
+    r"[=+\-@'\"#＝＋－＠].*|[($€£]?[0-9.,][0-9.,:/ +\-]*(e[+-]?[0-9]+)?([%)€]|[ap]m|(?<= )[ap])?|true|false"
+    rf"|([0-9]+[ /-]?)?{_MONTH}[ /-]?[0-9]+|[0-9]+[ /-]?{_MONTH}",
     re.IGNORECASE | re.DOTALL,
 )
 
@@ -79,3 +82,12 @@ def fragile(labels: Sequence[str]) -> set[str]:
         or is_missing(label)
         or (_CONVERTED.fullmatch(label) and not _PLAIN_NUMBER.fullmatch(label))
     }
+
+
+def printable(text: str) -> str:
+    return re.sub("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
+
+
+def is_formula(cell: str) -> bool:
+    """Whether a spreadsheet would run it."""
+    return bool(re.match(r"\s*[=+\-@＝＋－＠].", cell, re.DOTALL) and not re.fullmatch(r"[+-][0-9.,]+", cell))

@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from .. import __version__
-from ..design import Design, array_of, names_of
+from ..design import Design, array_of, names_of, origin_of
 from . import phrases
 
 # Paul Tol's "light" scheme and then colours of Okabe and Ito, both made for colour-blind readers.
@@ -47,10 +47,14 @@ def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(**values)
 
 
-def blocks_of(design: Design, most: int) -> list[Sequence[tuple[object, list[int]]]]:
+def blocks_of(design: Design, most: int) -> list[Sequence[tuple[str, list[int]]]]:
     """The subjects in blocks of even height, which stand side by side and break cleanly between pages."""
-    rows = list(zip(names_of(design), array_of(design)[:most].tolist(), strict=False))
-    width = 76 + design.periods * (14 + 7 * min(max(map(len, design.labels)), 20))
+    columns = origin_of(design).columns
+    rows = [
+        (", ".join([str(name), *(f"{title} {values[i]}" for title, values in columns)]), row)
+        for i, (name, row) in enumerate(zip(names_of(design), array_of(design)[:most].tolist(), strict=False))
+    ]
+    width = 76 + 80 * len(columns) + design.periods * (14 + 7 * min(max(map(len, design.labels)), 20))
     across = max(1, 980 // width)
     count = min(across, math.ceil(len(rows) / 8)) * math.ceil(len(rows) / (30 * across))
     height = math.ceil(len(rows) / count)

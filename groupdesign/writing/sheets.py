@@ -1,10 +1,12 @@
 """The tables that are written, whatever the format."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ..design import Design, names_of, origin_of
-from .phrases import randomised, size
+from ..wording import columns
+from .phrases import randomised, spelled, title_of
 
 Cell = str | int | float | None
 
@@ -12,6 +14,18 @@ Cell = str | int | float | None
 ABOUT, LABELS = "About", "Treatments, exactly as in the design"
 # The first columns of each table of an exported catalogue.
 ENTRY_COLUMNS = ("id", "treatments", "periods", "subjects")
+# The columns that stop ``randomise`` from relabelling a design, or from moving a subject.
+KEEP_LABELS, ENROLLED = "keep_labels", "already_enrolled"
+# The column for each key of a randomisation's record.
+SETTINGS = {
+    "seed": "seed",
+    "version": "groupdesign_version",
+    "relabelled": "relabelled",
+    "subjects": "list_size",
+    "block_size": "block_size",
+    "strata": "all_strata",
+    "blinded": "blinded",
+}
 
 
 @dataclass(frozen=True)
@@ -34,28 +48,67 @@ def design_header(periods: int, long: bool) -> list[str]:
     ]
 
 
-def design_rows(design: Design, long: bool) -> Iterator[Sequence[Cell]]:
+def design_rows(
+    design: Design, long: bool, beside: Sequence[Sequence[Cell]] = ()
+) -> Iterator[Sequence[Cell]]:
     # A blank would make R and SAS drop the whole first period from a model.
     nothing = "none"
     while nothing in map(str.casefold, design.labels):
         nothing += "_"
     for number, (called, row) in enumerate(zip(names_of(design), design, strict=True), 1):
         name = number if called == str(number) else called
+        more = [column[number - 1] for column in beside]
         if long:
-            yield from ([name, j + 1, label, row[j - 1] if j else nothing] for j, label in enumerate(row))
+            yield from (
+                [name, j + 1, label, row[j - 1] if j else nothing, *more] for j, label in enumerate(row)
+            )
         else:
-            yield [name, *row]
+            yield [name, *row, *more]
+
+
+def columns_beside(design: Design) -> dict[str, Sequence[Cell]]:
+    """What a file says of each subject besides the treatments."""
+    origin, enrolled = origin_of(design), set(origin_of(design).enrolled)
+    columns: dict[str, Sequence[Cell]] = dict(origin.columns)
+    if enrolled:
+        columns[ENROLLED] = ["yes" if i in enrolled else "no" for i in range(design.subjects)]
+    return columns | ({KEEP_LABELS: ["yes"] * design.subjects} if origin.keep_labels else {})
+
+
+def settings_of(drawn: Mapping[str, Any]) -> list[tuple[str, Cell]]:
+    """A randomisation's record as columns. A list with no ``relabelled`` column was relabelled."""
+    usual = drawn.keys() == {"seed", "version", "relabelled"} and drawn["relabelled"]
+    return [
+        (
+            SETTINGS[key],
+            ("yes" if value else "no")
+            if isinstance(value, bool)
+            else value
+            if isinstance(value, int)
+            else spelled(value),
+        )
+        for key, value in drawn.items()
+        if key in SETTINGS and not (usual and key == "relabelled")
+    ]
 
 
 def design_sheet(design: Design, long: bool) -> Sheet:
-    drawn, recipe = origin_of(design).randomisation, design.construction
+    drawn, recipe, beside = origin_of(design).randomisation, design.construction, columns_beside(design)
     notes = [randomised(design)] if drawn else [f"Built by {recipe['description']}."] if recipe else []
     return Sheet(
         "Design",
-        f"{'Allocation list' if drawn else 'Cross-over design'}: {size(design)}",
-        design_header(design.periods, long),
-        design_rows(design, long),
+        title_of(design),
+        [*design_header(design.periods, long), *beside],
+        design_rows(design, long, list(beside.values())),
         design.labels,
         notes,
-        [("seed", drawn["seed"]), ("groupdesign_version", drawn["version"])] if drawn else [],
+        settings_of(drawn or {}),
     )
+
+
+def allocation_text(design: Design) -> str:
+    """Its title and record are comments, so that the text can be piped into ``verify``."""
+    beside = columns_beside(design)
+    header = ["Subject", *(f"P{j + 1}" for j in range(design.periods)), *beside]
+    lines = columns([header, *design_rows(design, False, list(beside.values()))], "><")
+    return "\n".join([f"# {title_of(design)}", f"# {' '.join(randomised(design).split())}", *lines])

@@ -1,22 +1,22 @@
-"""Tables as CSV, TSV, xlsx, Markdown and LaTeX. In each, a user's text stays text."""
+"""Tables as CSV, TSV, Markdown and LaTeX. In each, a user's text stays text."""
 
 import csv
 import io
 import re
-import zipfile
+import warnings
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache, partial
-from itertools import chain, islice
-from typing import Any
+from functools import lru_cache
+from itertools import islice
 
-from ..errors import GroupDesignError
-from ..files import check_size
-from .cells import fragile, literal
-from .sheets import ABOUT, LABELS, Cell, Sheet
+from ..errors import GroupDesignWarning
+from ..wording import listed
+from .cells import fragile, is_formula, literal, printable
+from .sheets import Cell, Sheet
+from .workbooks import workbook_bytes
 
-_SHEET_ROWS = 1_048_576
 _LATEX_ROWS = 40
 _LATEX_START = r"""\documentclass{article}
+\usepackage[T1]{fontenc}
 \usepackage[margin=2cm]{geometry}
 \usepackage{amssymb,graphicx}
 \setlength{\parindent}{0pt}
@@ -32,65 +32,33 @@ def _speller(sheet: Sheet, spell: Callable[[str, bool], str]) -> Callable[[Cell]
     return lambda cell: known(cell) if isinstance(cell, str) else "" if cell is None else str(cell)
 
 
-def _delimited(delimiter: str, sheets: Sequence[Sheet]) -> bytes:
-    (sheet,) = sheets
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
-    spell = _speller(sheet, lambda cell, marked: literal(cell) if marked else cell)
-    constants = [value for _, value in sheet.constants]
+def _delimited(delimiter: str, sheet: Sheet, plain: bool) -> bytes:
+    text, noted = io.StringIO(), dict[str, None]()
+
+    def protect(cell: str, marked: bool) -> str:
+        if marked and (not plain or is_formula(cell)):
+            noted[cell] = None
+        return literal(cell) if marked and not plain else cell
+
+    writer, spell = csv.writer(text, delimiter=delimiter, lineterminator="\n"), _speller(sheet, protect)
+    constants = [
+        protect(value, is_formula(value)) if isinstance(value, str) else value for _, value in sheet.constants
+    ]
     writer.writerow([*sheet.header, *(name for name, _ in sheet.constants)])
     writer.writerows([*map(spell, row), *constants] for row in sheet.rows)
+    if noted:
+        cells = listed(map(repr, noted), most=3)
+        message = (
+            f"a spreadsheet would run {cells} as a formula, so do not open this file in one"
+            if plain
+            else f"an apostrophe was put before {cells}, so that a spreadsheet keeps the text; R "
+            "and SAS will "
+            "read it as part of the name, so for them use --plain, or write an .xlsx file"
+        )
+        warnings.warn(message, GroupDesignWarning, stacklevel=4)
     whole = text.getvalue()
     # Excel needs the mark to see UTF-8; other programs are better off without it.
     return whole.encode("utf-8" if whole.isascii() else "utf-8-sig")
-
-
-def _workbook(sheets: Sequence[Sheet]) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    tables = [(sheet, list(islice(sheet.rows, _SHEET_ROWS))) for sheet in sheets]
-    for sheet, rows in tables:
-        if len(rows) == _SHEET_ROWS:
-            raise GroupDesignError(f"a worksheet holds at most {_SHEET_ROWS:,} rows; write a .csv file")
-        check_size(30 * len(rows) * len(sheet.header), "the workbook, unpacked,")
-    book, bold = Workbook(write_only=True), Font(bold=True)
-
-    def cell(page: Any, value: Cell, heading: bool = False) -> Any:
-        if not isinstance(value, str) and not (isinstance(value, int) and value >= 10**15):
-            return value
-        made = WriteOnlyCell(page, re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", _printable(str(value))))
-        made.data_type = "s"
-        if heading:
-            made.font = bold
-        elif fragile([str(value)]):  # So that it stays text when someone edits the cell.
-            made.number_format = "@"
-        return made
-
-    for sheet, rows in tables:
-        page = book.create_sheet(sheet.name)
-        page.freeze_panes = "A2"
-        header = [*sheet.header, *(name for name, _ in sheet.constants)]
-        for j, name in enumerate(header):
-            longest = max(len(str(row[j])) for row in chain([header], rows[:200]) if j < len(row))
-            page.column_dimensions[get_column_letter(j + 1)].width = min(max(longest, len(name)) + 3, 60)
-        page.append([cell(page, name, heading=True) for name in header])
-        for row in rows:
-            page.append([cell(page, value) for value in chain(row, (value for _, value in sheet.constants))])
-    first, page = sheets[0], book.create_sheet(ABOUT)
-    page.column_dimensions["A"].width = 100
-    for line in [first.title, *first.notes, *([None, LABELS, *first.labels] if first.labels else [])]:
-        page.append([cell(page, line, heading=line is LABELS or line is first.title)])
-    data = io.BytesIO()
-    book.save(data)
-    check_size(sum(part.file_size for part in zipfile.ZipFile(data).infolist()), "the workbook, unpacked,")
-    return data.getvalue()
-
-
-def _printable(text: str) -> str:
-    return re.sub("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
 def _markdown_text(text: str, marked: bool = False) -> str:
@@ -103,7 +71,7 @@ def _markdown_text(text: str, marked: bool = False) -> str:
             return f"&#{ord(letter)};"
         return named.get(letter) or ("\\" + letter if letter in "\\`*_[]|~$" else letter)
 
-    return "".join(spell(place, letter) for place, letter in enumerate(_printable(text)))
+    return "".join(spell(place, letter) for place, letter in enumerate(printable(text)))
 
 
 def _markdown(sheets: Sequence[Sheet]) -> bytes:
@@ -125,9 +93,9 @@ def _latex(sheets: Sequence[Sheet]) -> bytes:
     encoder = UnicodeToLatexEncoder(replacement_latex_protection="braces", unknown_char_warning=False)
 
     def escape(text: str, _: bool = False) -> str:
-        coded = encoder.unicode_to_latex(" ".join(_printable(text).split()))
+        coded = encoder.unicode_to_latex(" ".join(printable(text).split()))
         # After a row's end, [ and * would be read as its options; in a pair, dashes and quotes would join.
-        return re.sub(r"^[\[*]|-(?=-)|[!?](?=`)", r"{\g<0>}", coded.replace("|", r"\textbar{}"))
+        return re.sub(r"^[\[*]|-(?=-)|,(?=,)|[!?](?=`)", r"{\g<0>}", coded.replace("|", r"\textbar{}"))
 
     parts = [_LATEX_START]
     for sheet in sheets:
@@ -146,10 +114,9 @@ def _latex(sheets: Sequence[Sheet]) -> bytes:
     return "\n".join([*parts, "\\end{document}\n"]).encode()
 
 
-WRITERS: dict[str, Callable[[Sequence[Sheet]], bytes]] = {
-    "csv": partial(_delimited, ","),
-    "tsv": partial(_delimited, "\t"),
-    "xlsx": _workbook,
-    "markdown": _markdown,
-    "latex": _latex,
-}
+def table_bytes(kind: str, sheets: Sequence[Sheet], plain: bool = False) -> bytes:
+    """``plain`` leaves the protective apostrophes out of CSV and TSV, which hold one table."""
+    if kind in ("csv", "tsv"):
+        (sheet,) = sheets
+        return _delimited("," if kind == "csv" else "\t", sheet, plain)
+    return {"xlsx": workbook_bytes, "markdown": _markdown, "latex": _latex}[kind](sheets)

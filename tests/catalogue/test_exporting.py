@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import groupdesign as gd
-from groupdesign.catalogue.exporting import export_catalogue
+from groupdesign.catalogue.exporting import export_catalogues
 from groupdesign.catalogue.store import open_catalogue
 from tests.support import rebuilt
 
@@ -15,7 +15,7 @@ DESIGNS = {entry["id"]: [list(map(str, row)) for row in rebuilt(entry["construct
 
 
 def test_json_is_the_list_with_the_designs(tmp_path):
-    export_catalogue(CATALOGUE, ENTRIES, tmp_path / "all.json", False)
+    export_catalogues([(CATALOGUE, ENTRIES)], tmp_path / "all.json", False)
     written = json.loads((tmp_path / "all.json").read_text())
     assert {entry["id"]: entry["design"] for entry in written} == DESIGNS
     assert set(written[0]) == {
@@ -34,7 +34,7 @@ def test_json_is_the_list_with_the_designs(tmp_path):
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
 def test_tables_hold_every_design(tmp_path, ending, long):
     path = tmp_path / f"all.{ending}"
-    export_catalogue(CATALOGUE, ENTRIES, path, long)
+    export_catalogues([(CATALOGUE, ENTRIES)], path, long)
     table = (
         csv.reader(path.read_text().splitlines())
         if ending == "csv"
@@ -49,7 +49,7 @@ def test_tables_hold_every_design(tmp_path, ending, long):
 
 @pytest.mark.parametrize("ending", ["md", "tex"])
 def test_documents_have_a_table_for_each_design(tmp_path, ending):
-    export_catalogue(CATALOGUE, ENTRIES, tmp_path / f"all.{ending}", False)
+    export_catalogues([(CATALOGUE, ENTRIES)], tmp_path / f"all.{ending}", False)
     text = (tmp_path / f"all.{ending}").read_text().replace("&", "|")
     assert all(name in text and " | ".join(rows[-1]) in text for name, rows in DESIGNS.items())
 
@@ -58,8 +58,8 @@ def test_documents_have_a_table_for_each_design(tmp_path, ending):
 @pytest.mark.parametrize("ending", ["csv", "json", "xlsx", "md"])
 def test_several_designs_are_never_read_as_one(tmp_path, ending, long):
     path, long = tmp_path / f"all.{ending}", long and ending != "json"
-    export_catalogue(CATALOGUE, ENTRIES, path, long)
+    export_catalogues([(CATALOGUE, ENTRIES)], path, long)
     with pytest.raises(gd.GroupDesignError, match="catalogue of"):
         gd.read_design(path)
-    export_catalogue(CATALOGUE, ENTRIES[-1:], path, long)
+    export_catalogues([(CATALOGUE, ENTRIES[-1:])], path, long)
     assert gd.read_design(path).to_list() == DESIGNS[ENTRIES[-1]["id"]]

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import groupdesign as gd
-from groupdesign.catalogue.store import entry_id, open_catalogue
+from groupdesign.catalogue.store import entry_id, open_catalogue, shipped_catalogues
+from groupdesign.design import numbered_labels
+from groupdesign.optimality.assumptions import assume
 from groupdesign.optimality.efficiency import score_rows
-from groupdesign.optimality.models import get_model
 from tests.support import rebuilt, size_of, targets
 
 CATALOGUE = open_catalogue()
@@ -23,7 +24,17 @@ def test_every_size_is_there():
         wanted = [(t, n) for t in range(2, 11) for n in range(t, max(48, t * (t - 1)) + 1, t)]
         wanted += [(t, t * (t - 1)) for t in range(11, 17)]
         assert all(efficiency(entry_id(t, k, n)) > 0 for t, n in wanted)
-    assert sum(path.stat().st_size for path in CATALOGUE.folder.iterdir()) < 3_000_000
+    assert sum(path.stat().st_size for path in CATALOGUE.folder.rglob("*.json*")) < 8_000_000
+
+
+@pytest.mark.parametrize("shelf", shipped_catalogues(), ids=lambda shelf: shelf.model)
+def test_the_usual_sizes_need_no_search(shelf):
+    """Below 2t subjects, a size may be missing because no design there estimates the effect."""
+    for t in range(2, 7 if shelf.model == "full" else 13):
+        for k in range(3, 9) if shelf.model == "full" else {*range(2, 9), t}:
+            sizes = {entry["subjects"] for entry in shelf.entries(t, k)}
+            wanted = range(2 * t, 37) if t <= 6 else range(2 * t, 49, t)
+            assert set(wanted) <= sizes, (t, k)
 
 
 def test_no_entry_is_below_a_target():
@@ -47,15 +58,18 @@ def test_each_size_that_allows_it_has_a_doubly_transitive_design_and_the_papers(
 
 
 def test_no_entry_is_worse_than_two_smaller_ones_together():
-    shapes, model = defaultdict(list), get_model("full", "total")
+    shapes = defaultdict(list)
     for entry in ENTRIES.values():
-        if entry["id"] == entry_id(*size_of(entry)) or entry["treatments"] > 3:
+        if entry["subjects"] % entry["treatments"] == 0 and (
+            entry["id"] == entry_id(*size_of(entry)) or entry["treatments"] > 3
+        ):
             shapes[size_of(entry)[:2]].append(np.array(rebuilt(entry["construction"])) - 1)
     for (t, k), designs in shapes.items():
+        assumptions = assume(numbered_labels(t), k)
         for parts in combinations_with_replacement(designs, 2):
             rows = np.vstack(parts)
             if (name := entry_id(t, k, len(rows))) in ENTRIES:
-                assert score_rows(rows, t, model, True).value("A") <= efficiency(name) + 2e-9, name
+                assert score_rows(rows, assumptions).value("A") <= efficiency(name) + 2e-9, name
 
 
 def test_generate_gives_the_entry():

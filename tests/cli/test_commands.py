@@ -24,7 +24,14 @@ def test_heavy_libraries_load_only_where_they_are_used():
     heavy = {"numpy", "scipy", "sympy", "networkx", "igraph", "numba", "galois"}
     for arguments in (["--help"], ["generate", "--help"], ["catalogue", "list", "-t", 3]):
         assert imported(*arguments) & (heavy | {"typer"}) == {"typer"}
-    assert imported("generate", "-t", 7, "-k", 7, "-n", 42) & heavy == heavy - {"numba", "galois"}
+    assert imported("generate", "-t", 7, "-k", 7, "-n", 42) & heavy == heavy - {"numba", "galois", "scipy"}
+    for call in (
+        "-t 5",
+        "-t 4 -k 5 -n 17",
+        "-t 5 -k 4 -n 13 --model additive --effect direct",
+        "-t 9 --model none",
+    ):
+        assert "numba" not in imported("generate", *call.split())
 
 
 def test_version():
@@ -111,7 +118,7 @@ def test_catalogue_filters():
         ("generate -t x -k 4", 2, "Invalid value"),
         ("generate -t 4 -k 4 -n 12 --min-efficiency 1 --method cyclic --sequence 1233", 1, "none found"),
         ("optimum -t 10001 -k 4", 2, "10,000"),
-        ("catalogue show t5-k6-n21", 2, "the nearest are t5-k6-n20"),
+        ("catalogue show t7-k6-n22", 2, "the nearest are t7-k6-n21"),
         ("catalogue list --catalogue .", 2, "not a catalogue"),
         ("catalogue list -t five", 2, "a range such as"),
         ("catalogue export -t 30 -o all.csv", 1, "no entry"),

@@ -2,14 +2,16 @@ import json
 import multiprocessing
 import subprocess
 import sys
+import threading
 from concurrent.futures import ProcessPoolExecutor
 
+import numpy as np
 import pytest
 
 import groupdesign as gd
 from groupdesign.catalogue.checking import check_catalogue
 from groupdesign.catalogue.store import open_catalogue
-from tests.support import ROOT, run
+from tests.support import DATA, ROOT, run
 
 SMALL = {"treatments": 3, "periods": [5, 6], "max_subjects": 12, "effort": 0.05}
 
@@ -115,3 +117,53 @@ def test_the_command_exits_with_1_on_a_damaged_entry(folder):
     (folder / "t03-k06.jsonl").write_text((folder / "t03-k06.jsonl").read_text()[:-30])
     done = run("catalogue", "check", "--catalogue", folder)
     assert (done.returncode, "t03-k06.jsonl" in done.stdout) == (1, True)
+
+
+def test_a_catalogue_answers_only_for_its_own_assumptions(tmp_path):
+    options = {"model": "additive", "effect": "direct", "correlation": 0.5, "control": "1", "dropout": 0.1}
+    gd.build_catalogue(
+        tmp_path,
+        3,
+        [3, 4],
+        max_subjects=7,
+        every_size=np.True_,
+        period_effects=np.True_,
+        effort=0.02,
+        **options,
+    )
+    assert check_catalogue(open_catalogue(tmp_path))[1] == []
+    design = gd.generate(3, 4, 7, labels=["P", "L", "H"], catalogue=tmp_path, **options | {"control": "P"})
+    assert design.construction["settings"]["catalogue"] == "t3-k4-n7"
+    for other in ({"correlation": 0.4}, {"control": "2"}, {"dropout": None}):
+        with pytest.warns(gd.GroupDesignWarning, match="is not used"):
+            gd.generate(3, 4, 7, catalogue=tmp_path, effort=0.02, **options | other)
+    assert run("catalogue", "export", "--catalogue", tmp_path, "-o", tmp_path / "all.html").returncode == 0
+    assert json.loads(run("catalogue", "show", "t3-k4-n7", "--catalogue", tmp_path, "--json").stdout)[
+        "keep_labels"
+    ]
+
+
+def test_a_catalogue_written_in_format_2_still_opens():
+    folder, options = DATA / "format-2" / "catalogue", {"correlation": 0.5, "control": "1"}
+    assert check_catalogue(open_catalogue(folder)) == (len(scores(folder)), [])
+    assert (
+        gd.generate(3, 4, 6, catalogue=folder, **options).construction["settings"]["catalogue"] == "t3-k4-n6"
+    )
+
+
+def test_ctrl_c_stops_the_running_jobs_and_keeps_the_finished(tmp_path):
+    def progress(done, total):
+        if done:
+            raise KeyboardInterrupt
+
+    before = set(threading.enumerate())
+    with pytest.raises(
+        KeyboardInterrupt
+    ):  # The first size attains the bound, and the others would take hours.
+        gd.build_catalogue(
+            tmp_path, [2, 9], 4, max_subjects=9, model="none", effort=10_000, progress=progress
+        )
+    for thread in set(threading.enumerate()) - before:
+        thread.join(100)
+        assert not thread.is_alive()
+    assert set(scores(tmp_path).values()) == {1}

@@ -1,4 +1,7 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import groupdesign as gd
 
@@ -98,3 +101,55 @@ def test_the_catalogue_serves_only_its_own_model_and_criterion():
     assert source() == "t4-k6-n8"
     others = [{"use_catalogue": False}, {"criterion": "E"}, {"model": "additive"}, {"period_effects": False}]
     assert [source(**options) for options in others] == [None] * 4
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"model": "additive", "effect": "direct"}, {"model": "none", "subjects": 7}], ids=str
+)
+def test_with_no_periods_the_fewest_observations_are_taken(options):
+    report = facts(5, **options)
+    rows = report["by_periods"]
+    assert [row["periods"] for row in rows] == list(range(2 if options else 3, 9))
+    efficient = [row for row in rows if row["efficiency"] >= 0.95]
+    assert report["periods"] * report["subjects"] == min(
+        row["periods"] * row["subjects"] for row in efficient
+    )
+    for row in rows:
+        alone = facts(5, row["periods"], **options)
+        assert (row["subjects"], row["variance"]) == (
+            alone["subjects"],
+            pytest.approx(alone["mean_pair_variance"]),
+        )
+
+
+def test_with_no_periods_any_assumptions_will_do():
+    design = gd.generate(3, model="additive", effect="direct", control="1", max_times=1, effort=0.2)
+    assert [row["periods"] for row in gd.verify(design).to_dict()["by_periods"]] == [2, 3]
+    assert gd.generate(3, subjects=6, dropout=[0, 0.1, 0.2], effort=0.05).periods == 4
+
+
+@pytest.mark.parametrize(
+    ("size", "test", "assumed"),
+    [
+        ((4, 6), {"sd": 8, "difference": 9}, {}),
+        ((2, 2), {"cv": 0.3, "ratio": 0.95}, {"model": "none"}),
+        (
+            (3, 3),
+            {"sd": 1, "difference": 0.8, "adjust": "bonferroni"},
+            {"model": "additive", "effect": "direct", "contrasts": [[1, -1, 0], [1, 1, -2]], "dropout": 0.1},
+        ),
+    ],
+)
+def test_power_gives_the_fewest_subjects_that_have_it(size, test, assumed):
+    design = gd.generate(*size, power=0.9, effort=0.2, **test, **assumed)
+    fewer = gd.generate(*size, design.subjects - 1, effort=0.2, **assumed)
+    low, high = (gd.power(each, **test, **assumed).to_dict()["power"] for each in (fewer, design))
+    assert low < 0.9 <= high == gd.verify(design, **assumed).to_dict()["power"]["power"]
+
+
+def test_overlapping_searches_leave_blas_as_they_found_it():
+    with threadpool_limits(2):
+        before = [each["num_threads"] for each in threadpool_info() if "numpy" in each["filepath"]]
+        with ThreadPoolExecutor(3) as pool:
+            list(pool.map(lambda effort: gd.generate(4, 9, 7, effort=effort), [0.05, 0.3, 0.15]))
+        assert [each["num_threads"] for each in threadpool_info() if "numpy" in each["filepath"]] == before

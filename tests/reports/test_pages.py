@@ -1,13 +1,14 @@
 """The HTML pages, in headless Chromium with the network off."""
 
+import re
 import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import groupdesign as gd
-from groupdesign.catalogue.exporting import export_catalogue
-from groupdesign.catalogue.store import open_catalogue
+from groupdesign.catalogue.exporting import export_catalogues
+from groupdesign.catalogue.store import open_catalogue, shipped_catalogues
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 LABELS = ["<b>", "</td><script>document.title = 1</script>", "=1+1"]
@@ -53,7 +54,7 @@ def test_the_report_page(page, tmp_path):
 
 def test_the_catalogue_page(page, tmp_path):
     catalogue = open_catalogue()
-    export_catalogue(catalogue, catalogue.select([4, 5, 10]), tmp_path / "all.html", False)
+    export_catalogues([(catalogue, catalogue.select([4, 5, 10]))], tmp_path / "all.html", False)
     page.goto((tmp_path / "all.html").as_uri())
     page.select_option("#treatments", "10")
     page.select_option("#periods", "6")
@@ -76,7 +77,45 @@ def test_the_catalogue_page(page, tmp_path):
     page.select_option("#symmetry", "doubly_transitive")
     expect(shown).to_have_count(0)
     page.click("button[type=reset]")
+    page.select_option("#treatments", "")
+    page.check("#constructions")
     expect(shown).to_have_count(len(catalogue.select([4, 5, 10])))
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_the_catalogue_page_opens_on_one_t_with_a_design_chosen(page, tmp_path, width):
+    export_catalogues(
+        [(shelf, shelf.select([3, 4])) for shelf in shipped_catalogues()], tmp_path / "all.html"
+    )
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto((tmp_path / "all.html").as_uri())
+    for place, (options, lines) in enumerate(
+        [({}, 6), ({"model": "additive", "effect": "direct"}, 7), ({"model": "none"}, 7)]
+    ):
+        page.select_option("#model", index=place)
+        t, k, n = map(int, re.findall("[0-9]+", page.inner_text("#name")))
+        assert (t, cells(page, "#grid")) == (4, gd.generate(t, k, n, **options).to_list())
+        assert page.locator("#chart polyline").count() == lines
+        assert all(
+            re.fullmatch(r"t4-k\d-n\d+", name) for name in page.locator("#entries a").all_inner_texts()
+        )
+        assert page.evaluate(
+            "[document.documentElement, list].every(box => box.scrollWidth <= box.clientWidth)"
+        )
+
+
+def test_the_pages_say_what_was_assumed_and_draw_the_power(page):
+    design = gd.Design([LABELS, LABELS[::-1], LABELS[1:] + LABELS[:1]] * 3)
+    options = {"model": "none", "control": "<b>", "correlation": 0.5, "dropout": 0.1}
+    page.set_content(gd.verify(design, **options)._repr_html_())
+    assert page.locator("h2").first.inner_text().startswith("Variance of each contrast")
+    for phrase in ("AR(1) correlation 0.5", "=1+1 - <b>", "If the correlation is another", "Dropout risk"):
+        assert phrase in page.inner_text("main")
+    page.set_content(gd.power(design, sd=1, difference=0.5, target=0.9, **options)._repr_html_())
+    heights = page.eval_on_selector("svg polyline", "line => [...line.points].map(point => point.y)")
+    assert len(heights) > 5
+    assert heights == sorted(heights, reverse=True)
+    assert page.locator("script").count() == 0
 
 
 def test_jupyter_gets_the_same_grid(page):

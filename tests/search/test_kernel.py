@@ -3,13 +3,16 @@
 import numpy as np
 import pytest
 
+from groupdesign.design import numbered_labels
+from groupdesign.optimality.assumptions import assume
 from groupdesign.optimality.maximin import solve
-from groupdesign.optimality.models import get_model
+from groupdesign.search.entrants import entrants
 from groupdesign.search.groups import groups_for
 from groupdesign.search.layouts import layouts_for
 from groupdesign.search.request import Request
 from groupdesign.search.runs import annealer_for
 from tests.support import PAIRS, dense_criterion
+from tests.twins import NEW_MODELS, gls_variances
 
 
 def plain_twin(rows, request):
@@ -23,11 +26,11 @@ def plain_twin(rows, request):
 def test_the_kernel_equals_its_twin_at_the_start_and_after_a_walk(pair, criterion):
     rng, singular, ways = np.random.default_rng(9), set(), set()
     for t, k, n in [(4, 4, 12), (5, 3, 10), (6, 5, 18), (7, 4, 21)]:
-        request = Request(t, k, get_model(*pair), criterion)
+        request = Request(assume(numbered_labels(t), k, *pair), criterion=criterion)
         for layout in (layout for group in groups_for(t) for layout in layouts_for(group, n, exact=True)[:1]):
             annealer = annealer_for(request, layout)
             start = annealer.random_start(rng)
-            stuck = np.repeat(start[:, :1], k, axis=1)
+            stuck = start._replace(base=np.repeat(start.base[:, :1], k, axis=1))
             for base, steps in [(start, 0), (stuck, 0), (start, 2000), (stuck, 2000)]:
                 best, claimed = annealer.run(base, steps, rng, np.zeros(1, dtype=np.int64))
                 expected = plain_twin(layout.expand(best), request)
@@ -40,6 +43,29 @@ def test_the_kernel_equals_its_twin_at_the_start_and_after_a_walk(pair, criterio
 
 
 def test_both_ways_of_trying_a_move_are_among_those_cases():
-    request = Request(7, 4, get_model("full", "total"))
+    request = Request(assume(numbered_labels(7), 4))
     layouts = [layout for group in groups_for(7) for layout in layouts_for(group, 21, exact=True)[:1]]
     assert {annealer_for(request, layout).costs.low_rank for layout in layouts} == {True, False}
+
+
+@pytest.mark.parametrize("model", [{}, {"model": "none"}, *NEW_MODELS], ids=str)
+def test_the_kernel_equals_least_squares_under_any_assumptions(model):
+    rng = np.random.default_rng(len(str(model)))
+    for t, k, n, more in [
+        (5, 4, 20, {"correlation": 0.6}),
+        (6, 4, 20, {"control": "1", "subject_variance": 0.5, "period_effects": False}),
+        (
+            4,
+            5,
+            12,
+            {"contrasts": [[1, 1, -1, -1], [1, -1, 1, -1]], "correlation": -0.4, "subject_variance": 2.0},
+        ),
+    ]:
+        request = Request(assume(numbered_labels(t), k, **model, **more))
+        for layout in entrants(request, n)[:5]:
+            annealer = annealer_for(request, layout)
+            best, claimed = annealer.run(annealer.random_start(rng), 3000, rng, np.zeros(1, dtype=np.int64))
+            variance = np.nan_to_num(gls_variances(layout.expand(best), t, model | more).mean(), nan=np.inf)
+            assert claimed == pytest.approx(request.bound.variance / layout.subjects / variance, abs=2e-4), (
+                layout
+            )

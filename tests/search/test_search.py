@@ -8,7 +8,8 @@ from itertools import combinations_with_replacement, product
 import pytest
 
 import groupdesign as gd
-from groupdesign.optimality.models import get_model
+from groupdesign.design import numbered_labels
+from groupdesign.optimality.assumptions import assume
 from groupdesign.search.request import Request
 from groupdesign.search.schedule import search
 from tests.support import PAIRS, ROOT, dense_criterion, rebuilt, size_of, targets
@@ -48,10 +49,12 @@ def test_the_smaller_targets_are_reached(row):
 
 
 def test_one_seed_gives_one_design_on_any_number_of_threads():
-    request = Request(6, 5, get_model("full", "total"), seed=3, effort=0.1)
+    request = Request(assume(numbered_labels(6), 5), seed=3, effort=0.1)
     found = [search(request, 17, threads=threads).recipe for threads in (1, 2, 5)]
     assert found[0] == found[1] == found[2]
-    assert found[0].base != gd.generate(6, 5, 17, seed=4, effort=0.1).construction["base"]
+    assert (
+        found[0].base != gd.generate(6, 5, 17, seed=4, effort=0.1, use_catalogue=False).construction["base"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -80,7 +83,7 @@ def test_an_interruption_keeps_the_best_so_far():
             raise KeyboardInterrupt
 
     with pytest.warns(gd.GroupDesignWarning, match="interrupted"):
-        design = gd.generate(6, 6, 23, progress=progress)
+        design = gd.generate(6, 6, 23, progress=progress, use_catalogue=False)
     assert seen == sorted(seen)
     assert gd.verify(design).to_dict()["efficiency"]["A"] >= seen[-1] - 1e-12 > 0.5
 

@@ -1,9 +1,11 @@
 import csv
+import io
 import os
 import random
 import shutil
 import subprocess
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -11,6 +13,7 @@ import pytest
 import groupdesign as gd
 from groupdesign.catalogue.checking import check_catalogue
 from groupdesign.catalogue.store import open_catalogue
+from groupdesign.writing.cells import fragile
 from tests.support import DATA
 
 # fmt: off
@@ -26,6 +29,7 @@ AWKWARD = [
 ORIGINAL = [["=1+1", "=1+1", "007", "007"], ["=1+1", "=1+1", "Käse", "Käse"]]
 
 
+@pytest.mark.filterwarnings("ignore:an apostrophe was put")
 @pytest.mark.parametrize(
     ("ending", "long"),
     [("json", False)] + [(e, long) for e in ("csv", "tsv", "xlsx", "md") for long in (False, True)],
@@ -37,9 +41,10 @@ def test_a_design_reads_back_whatever_its_labels(tmp_path, ending, long):
         labels, k = sorted(labels), source.randint(len(labels), 6)
         rows = [source.choices(labels, k=k) for _ in range(source.randint(0, 4))]
         design = gd.Design([*rows, (labels * k)[:k]])
-        design = gd.randomise(design, trial) if trial % 2 else design
+        design = gd.randomise(design, trial, relabel=True) if trial % 2 else design
         gd.write_design(design, path, long=long)
         again = gd.read_design(path)
+        path.unlink()
         assert (again.to_list(), again.labels) == (design.to_list(), design.labels)
 
 
@@ -56,8 +61,9 @@ def test_the_long_form_is_ready_for_a_model(tmp_path):
 
 
 def test_spreadsheets_get_text(tmp_path):
-    for name in ("plan.csv", "plan.xlsx"):
-        gd.write_design(ORIGINAL, tmp_path / name)
+    with pytest.warns(gd.GroupDesignWarning, match="'=1\\+1' and '007'.*--plain.*xlsx"):
+        gd.write_design(ORIGINAL, tmp_path / "plan.csv")
+    gd.write_design(ORIGINAL, tmp_path / "plan.xlsx")
     with (tmp_path / "plan.csv").open(encoding="utf-8-sig") as stream:
         assert list(csv.reader(stream))[1] == ["1", "'=1+1", "'=1+1", "'007", "'007"]
     cells = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Design"][2][1:]
@@ -69,7 +75,7 @@ def test_spreadsheets_get_text(tmp_path):
 @pytest.mark.parametrize("ending", ["csv", "json", "xlsx", "md", "tex", "html"])
 def test_a_list_records_its_seed_and_version(tmp_path, ending):
     path = tmp_path / f"list.{ending}"
-    gd.write_design(gd.randomise(ORIGINAL, 987654), path)
+    gd.write_design(gd.randomise(["AB", "BA"], 987654), path)
     text = (
         str(list(openpyxl.load_workbook(path)["Design"].values))
         if ending == "xlsx"
@@ -97,6 +103,7 @@ def test_latex_compiles(tmp_path):
         ["pdflatex", "-interaction=nonstopmode", "plan.tex"], cwd=tmp_path, capture_output=True
     )
     assert done.returncode == 0, done.stdout[-2000:]
+    assert b"fontenc" in done.stdout
 
 
 def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
@@ -106,7 +113,7 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
     (tmp_path / "plan.csv").write_text("old")
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(gd.GroupDesignError, match="no space left"):
-        gd.write_design(ORIGINAL, tmp_path / "plan.csv")
+        gd.write_design(["AB", "BA"], tmp_path / "plan.csv")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("plan.csv", "old")]
 
 
@@ -121,3 +128,51 @@ def test_a_catalogue_written_in_format_1_still_opens():
     count, problems = check_catalogue(open_catalogue(folder))
     assert (count, problems) == (len((folder / "t03-k06.jsonl").read_text().splitlines()), [])
     assert gd.generate(3, 6, 9, catalogue=folder).construction["settings"]["catalogue"] == "t3-k6-n9"
+
+
+def test_plain_writes_names_as_they_are_and_warns_only_of_formulas(tmp_path):
+    design = gd.read_design(io.StringIO("id,p1,p2\n001,A,B\n002,B,A\n"))
+    gd.write_design(design, tmp_path / "plan.csv", plain=True)
+    assert (tmp_path / "plan.csv").read_text().splitlines()[1:] == ["001,A,B", "002,B,A"]
+    with pytest.warns(gd.GroupDesignWarning, match="would run '=1\\+1' as a formula"):
+        gd.write_design(ORIGINAL, tmp_path / "plan.csv", plain=True)
+    assert "'" not in (tmp_path / "plan.csv").read_text("utf-8")
+
+
+def test_only_what_a_spreadsheet_converts_is_marked():
+    converted = ["Mar1", "MARCH1", "Sept2", "Dec-1", "1-Oct", "2e3", "3 pm", "1/2"]
+    assert fragile([*converted, "Marker1", "Decaf1", "Octane95", "Mayo clinic", "Junk2", "1a", "2e"]) == set(
+        converted
+    )
+
+
+@pytest.mark.parametrize("ending", ["csv", "tsv", "json", "xlsx", "md", "tex", "html"])
+def test_a_list_is_never_replaced_without_a_copy(tmp_path, ending):
+    path, rows, saved = tmp_path / f"list.{ending}", ["AB", "BA"] * 4, []
+    for _ in range(2):  # The same list again replaces nothing.
+        gd.write_design(gd.randomise(rows, 1), path)
+    for later in (gd.randomise(rows, 2), gd.Design(rows)):
+        saved.append(path.read_bytes())
+        with pytest.warns(gd.GroupDesignWarning, match=f"kept as .*list.{len(saved)}.{ending}"):
+            gd.write_design(later, path)
+    gd.write_design(rows[:2], path)  # A design is no list.
+    assert [other.read_bytes() for other in sorted(tmp_path.iterdir()) if other != path] == saved
+
+
+def test_a_draft_is_closed_before_it_is_unlinked_as_windows_needs(tmp_path, monkeypatch):
+    streams, opener, unlink = [], Path.open, Path.unlink
+
+    def strict(path, *more):
+        if not all(stream.closed for stream in streams):
+            raise PermissionError(13, "The file is in use")
+        unlink(path, *more)
+
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "open", lambda *arguments: streams.append(opener(*arguments)) or streams[-1])
+    monkeypatch.setattr(Path, "unlink", strict)
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(gd.GroupDesignError, match="no space left"):
+        gd.write_design(["AB", "BA"], tmp_path / "plan.csv")
+    assert list(tmp_path.iterdir()) == []

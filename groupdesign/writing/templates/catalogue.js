@@ -1,7 +1,7 @@
 "use strict";
 const $ = (id) => document.getElementById(id);
-const { entries, criterion, colours } = JSON.parse($("data").textContent);
-const rows = Array.from($("entries").tBodies[0].rows);
+const { shelves, colours } = JSON.parse($("data").textContent);
+const shelf = () => shelves[$("model").value];
 // Okabe and Ito's colours, each with a dash of its own for print.
 const LINES = [["#0072B2", ""], ["#D55E00", "8 3"], ["#009E73", "2 3"], ["#CC79A7", "10 3 2 3"],
   ["#E69F00", "5 5"], ["#222222", "14 4"], ["#56B4E9", "1 2"], ["#882255", "6 2 1 2"]];
@@ -15,7 +15,9 @@ function add(parent, tag, attributes = {}, text = "") {
 }
 
 function passes(entry) {
-  return ["treatments", "periods"].every((key) => !$(key).value || entry[key] === Number($(key).value))
+  // The best design of a size has the bare id. A doubly transitive one stands in where symmetry is asked for.
+  const wanted = $("constructions").checked || /n\d+$/.test(entry.id) || ($("symmetry").value && entry.id.endsWith("transitive"));
+  return wanted && ["treatments", "periods"].every((key) => !$(key).value || entry[key] === Number($(key).value))
     && entry.subjects >= Number($("least").value)
     && entry.subjects <= Number($("most").value || Infinity)
     && (!$("symmetry").value || entry[$("symmetry").value]);
@@ -30,13 +32,16 @@ function ticks(low, high, least) {
 
 function drawChart(shown) {
   const chart = $("chart");
+  const right = chart.getBoundingClientRect().width - 12;
   chart.replaceChildren();
   $("legend").replaceChildren();
-  if (!shown.length) return void add(chart, "text", { x: 565, y: 140, "text-anchor": "middle" }, "No design passes these filters.");
+  if (!shown.length) return void add(chart, "text", { x: right / 2, y: 140, "text-anchor": "middle" }, "No design passes these filters.");
+  // The smallest sizes are far less efficient, and would flatten the part that matters.
+  const floor = shown.length > 40 && shown.filter((entry) => entry.value >= 0.85).length > shown.length / 2 ? 0.85 : 0;
   // One line for each t and k, through the best design shown at each size.
   const series = new Map();
-  for (const entry of shown) {
-    const name = `t = ${entry.treatments}, k = ${entry.periods}`;
+  for (const entry of shown.filter((each) => each.value >= floor)) {
+    const name = `${$("treatments").value ? "" : `${entry.treatments} treatments, `}${entry.periods} periods`;
     if (!series.has(name)) series.set(name, new Map());
     const held = series.get(name).get(entry.subjects);
     if (!held || entry.value > held.value + 1e-9) series.get(name).set(entry.subjects, entry);
@@ -44,56 +49,61 @@ function drawChart(shown) {
   const points = [...series.values()].flatMap((sizes) => [...sizes.values()]);
   const across = ticks(0, Math.max(...points.map((entry) => entry.subjects)), 1);
   const up = ticks(Math.min(0.99, ...points.map((entry) => entry.value)), 1, 0.001);
-  const x = (n) => 66 + (1046 * n) / across.at(-1);
-  const y = (value) => 12 + (240 * (1 - value)) / (1 - up[0]);
+  const x = (n) => 58 + ((right - 58) * n) / across.at(-1);
+  const y = (value) => 12 + (232 * (1 - value)) / (1 - up[0]);
   for (const value of up) {
-    add(chart, "line", { x1: 66, x2: 1112, y1: y(value), y2: y(value), stroke: "#e1e5eb" });
-    add(chart, "text", { x: 58, y: y(value) + 4, "text-anchor": "end" }, value.toFixed(up[1] - up[0] < 0.009 ? 3 : 2));
+    add(chart, "line", { x1: 58, x2: right, y1: y(value), y2: y(value), stroke: "#e1e5eb" });
+    add(chart, "text", { x: 52, y: y(value) + 4, "text-anchor": "end" }, value.toFixed(up[1] - up[0] < 0.009 ? 3 : 2));
   }
-  for (const n of across) add(chart, "text", { x: x(n), y: 272, "text-anchor": "middle" }, n);
-  add(chart, "text", { x: 589, y: 294, "text-anchor": "middle" }, "Subjects");
-  add(chart, "text", { transform: "translate(12 132) rotate(-90)", "text-anchor": "middle" }, `${criterion}-efficiency`);
+  for (const n of across) add(chart, "text", { x: x(n), y: 263, "text-anchor": "middle" }, n);
+  add(chart, "text", { x: (58 + right) / 2, y: 284, "text-anchor": "middle" }, "Subjects");
+  add(chart, "text", { transform: "translate(11 128) rotate(-90)", "text-anchor": "middle" }, `${shelf().criterion}-efficiency`);
   const few = series.size <= LINES.length;
   [...series].forEach(([name, sizes], i) => {
     const [stroke, dash] = few ? LINES[i] : ["#0072B2", ""];
-    const style = { stroke, fill: "none", "stroke-dasharray": dash, "stroke-width": few ? 2 : 1, opacity: few ? 1 : 0.22 };
+    const style = { stroke, fill: "none", "stroke-dasharray": dash, "stroke-width": few ? 1.6 : 1, opacity: few ? 1 : 0.22 };
     add(chart, "polyline", { ...style, points: [...sizes.values()].map((e) => `${x(e.subjects)},${y(e.value)}`).join(" ") });
     for (const entry of sizes.values()) {
-      const look = entry === chosen ? { r: 7, stroke: "#111", "stroke-width": 2 } : { r: few ? 4.5 : 2.5, opacity: few ? 1 : 0.55 };
+      const look = entry === chosen ? { r: 6.5, stroke: "#111", "stroke-width": 2 } : { r: points.length < 70 ? 4 : right / 280 + 0.4 };
       const dot = add(chart, "circle", { cx: x(entry.subjects), cy: y(entry.value), fill: stroke, ...look });
-      add(dot, "title", {}, `${entry.id}: ${entry.shown[criterion]}`);
+      add(dot, "title", {}, `${entry.id}: ${entry.shown[shelf().criterion]}`);
       dot.addEventListener("click", () => choose(entry));
     }
     if (few) {
       const key = add($("legend"), "span");
-      add(add(key, "svg", { width: 34, height: 10 }), "line", { ...style, x1: 0, x2: 28, y1: 5, y2: 5 });
+      add(add(key, "svg", { width: 30, height: 10 }), "line", { ...style, "stroke-width": 2.5, x1: 0, x2: 25, y1: 5, y2: 5 });
       key.append(name);
     }
   });
-  if (!few) $("legend").textContent = "Each line is one t and k. Choose a number of treatments to tell them apart.";
+  if (!few) add($("legend"), "span", {}, "Each line is one t and k. Choose a number of treatments to tell them apart.");
+  if (shown.some((entry) => entry.value < floor)) add($("legend"), "span", {}, `Designs below ${floor} are in the list only.`);
 }
 
-function refresh() {
-  const shown = entries.filter((entry, i) => {
-    rows[i].classList.toggle("chosen", entry === chosen);
-    rows[i].hidden = !passes(entry);
-    return !rows[i].hidden;
-  });
-  $("count").textContent = `${shown.length} of ${entries.length} designs`;
-  drawChart(shown);
+function drawList(shown) {
+  const body = $("entries").tBodies[0];
+  body.replaceChildren();
+  for (const entry of shown) {
+    const row = add(body, "tr", entry === chosen ? { class: "chosen" } : {});
+    add(add(row, "td"), "a", { href: `#${entry.id}` }, entry.id);
+    for (const count of [entry.periods, entry.subjects]) add(row, "td", { class: "number wide" }, count);
+    add(row, "td", { class: "number" }, entry.shown[shelf().criterion]);
+    add(row, "td", { class: "number wide" }, entry.order);
+    add(row, "td", {}, entry.doubly_transitive ? "doubly transitive" : entry.transitive ? "transitive" : "");
+    row.addEventListener("click", () => choose(entry));
+  }
 }
 
-function choose(entry) {
-  chosen = entry;
+function drawDesign(entry) {
   const design = entry.design.split(" ").map((word) => Array.from(word, (digit) => parseInt(digit, 36)));
   const periods = design[0].map((_, j) => j + 1);
   $("name").textContent = entry.id;
+  $("size").textContent = `${entry.treatments} treatments, ${entry.periods} periods, ${entry.subjects} subjects. A row is a subject, a column a period.`;
   $("about").textContent = entry.about;
-  $("scores").textContent = "Efficiency: " + ["A", "D", "E", "trace"].map((name) => `${name} ${entry.shown[name]}`).join(", ");
-  const lines = [["subject", ...periods.map((j) => `period_${j}`)], ...design.map((row, i) => [i + 1, ...row])];
+  $("scores").textContent = "Efficiency: " + ["A", "D", "E", "trace"].filter((name) => entry.shown[name]).map((name) => `${name} ${entry.shown[name]}`).join(", ");
+  const [mark, yes] = shelf().keep_labels ? [["keep_labels"], ["yes"]] : [[], []];
+  const lines = [["subject", ...periods.map((j) => `period_${j}`), ...mark], ...design.map((row, i) => [i + 1, ...row, ...yes])];
   $("download").href = "data:text/csv;charset=utf-8," + encodeURIComponent(lines.join("\n") + "\n");
   $("download").download = `${entry.id}.csv`;
-  $("download").style.display = "";
   $("grid").replaceChildren();
   const height = Math.ceil(design.length / (design.length <= 16 ? 1 : 2 * Math.ceil(design.length / 60)));
   for (let start = 0; start < design.length; start += height) {
@@ -107,15 +117,40 @@ function choose(entry) {
       for (const u of row) add(line, "td", { class: `c${(u - 1) % colours}` }, u);
     });
   }
+}
+
+// Until one is picked, show the design with the fewest observations among those that are efficient.
+function suggested(shown) {
+  const cost = (entry) => Math.max(0.95 - entry.value, 0) * 1e9 + entry.periods * entry.subjects - entry.value;
+  return shown.reduce((best, entry) => (cost(entry) < cost(best) ? entry : best), shown[0]);
+}
+
+function refresh() {
+  const shown = shelf().entries.filter(passes);
+  const kept = shown.includes(chosen);
+  if (!kept) chosen = suggested(shown);
+  $("aim").textContent = shelf().aim;
+  $("count").textContent = `${shown.length} of ${shelf().entries.length}`;
+  $("detail").hidden = !chosen;
+  drawChart(shown);
+  drawList(shown);
+  if (chosen) drawDesign(chosen);
+  if (chosen && !kept) $("list").scrollTop = $("entries").querySelector(".chosen").offsetTop - 90;
+}
+
+function choose(entry) {
+  chosen = entry;
   refresh();
   $("name").scrollIntoView({ block: "nearest" });
 }
 
-rows.forEach((row, i) => row.addEventListener("click", () => choose(entries[i])));
 $("filters").addEventListener("input", refresh);
-$("filters").addEventListener("change", refresh);
 $("filters").addEventListener("reset", () => setTimeout(refresh));
 $("filters").addEventListener("submit", (event) => event.preventDefault());
-const linked = entries.find((entry) => `#${entry.id}` === location.hash);
-if (linked) choose(linked);
-else refresh();
+window.addEventListener("resize", () => drawChart(shelf().entries.filter(passes)));
+chosen = shelf().entries.find((entry) => `#${entry.id}` === location.hash);
+if (chosen) {
+  $("treatments").value = chosen.treatments;
+  $("constructions").checked = !passes(chosen);
+}
+refresh();

@@ -1,0 +1,51 @@
+"""numba's cache of compiled code, made optional: one that is damaged or cannot be written is passed by."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+_lock = threading.RLock()
+
+
+class _Tolerant:
+    """Stands in front of a function's cache. Unpickling damaged bytes can raise any exception at all."""
+
+    def __init__(self, cache: Any) -> None:
+        self._cache = cache
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._cache, name)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return self._cache.load_overload(*arguments)
+        except Exception:
+            with suppress(Exception):
+                self._cache.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            self._cache.save_overload(*arguments)
+
+
+@contextmanager
+def tolerant_caches() -> Iterator[None]:
+    """Every function that asks numba for a cache within this gets a tolerant one, or none."""
+    from numba.core import dispatcher
+
+    kind: Any = dispatcher.Dispatcher
+    with _lock:
+        strict = kind.enable_caching
+
+        def enable(function: Any) -> None:
+            with suppress(RuntimeError, OSError):  # There is no folder that can be written.
+                strict(function)
+                function._cache = _Tolerant(function._cache)
+
+        kind.enable_caching = enable
+        try:
+            yield
+        finally:
+            kind.enable_caching = strict

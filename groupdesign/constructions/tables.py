@@ -1,0 +1,58 @@
+"""The shipped tables. ``finders`` has the code that made them, and the tests check every line."""
+
+import json
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+from .orbits import Recipe, Row
+
+# A_t and S_t are in the table up to this degree, where their longest orbits still fit in a design.
+SYMMETRIC_LISTED = 7
+
+
+class ListedGroup(NamedTuple):
+    """Generators: independent ones of an abelian subgroup, and others. Each alphabet follows its orbit's
+    length.
+    """
+
+    name: str
+    order: int
+    abelian: tuple[Row, ...]
+    others: tuple[Row, ...]
+    alphabets: tuple[tuple[int, Row], ...]
+
+
+@cache
+def _table(name: str) -> list[Any]:
+    return list(map(json.loads, files(__package__).joinpath(f"{name}.jsonl").read_text("utf-8").splitlines()))
+
+
+def _rows(rows: list[list[int]]) -> tuple[Row, ...]:
+    return tuple(map(tuple, rows))
+
+
+def doubly_transitive(t: int) -> list[ListedGroup]:
+    return [
+        ListedGroup(
+            line["name"],
+            line["order"],
+            _rows(line["abelian"]),
+            _rows(line["others"]),
+            tuple((size, tuple(alphabet)) for size, alphabet in line["alphabets"]),
+        )
+        for line in _table("groups")
+        if line["degree"] == t
+    ]
+
+
+def latin_orders() -> list[int]:
+    return [line["order"] for line in _table("squares")]
+
+
+def latin_square(t: int) -> Recipe:
+    """A Latin square of odd order in which each treatment follows each other once."""
+    line = _table("squares")[latin_orders().index(t)]
+    base = tuple((row, 1) for row in _rows(line["base"]))
+    description = f"a carry-over balanced Latin square, made of orbits of {line['group']}"
+    return Recipe("latin", t, _rows(line["generators"]), base, description)

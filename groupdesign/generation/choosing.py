@@ -1,0 +1,157 @@
+"""The design for one number of periods, or the reason why there is none."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..design import LargerSize
+from ..errors import GroupDesignError, NoDesignError
+from ..limits import MAX_GENERATED_SUBJECTS, MAX_SEARCH_PERIODS
+from ..optimality.bounds import bound_for, why_no_design
+from ..optimality.efficiency import EQUAL
+from ..planning.hypotheses import Hypothesis
+from ..search.request import Candidate, Interrupted, Request
+from ..wording import counted, efficiency, listed
+from .feasibility import why_impossible, why_never, why_unfit
+from .powered import fewest_with_power
+from .selection import Sources
+from .sizing import Sizer
+
+DEFAULT_EFFICIENCY = 0.95
+INTERRUPTED = "the search was interrupted; this is the best design found by then"
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What decides the number of subjects: the user, an efficiency, or a power."""
+
+    subjects: int | None
+    floor: float | None
+    power: tuple[Hypothesis, float] | None
+
+    @property
+    def target(self) -> float:
+        return self.floor or DEFAULT_EFFICIENCY
+
+
+class Chosen(NamedTuple):
+    request: Request
+    candidate: Candidate
+    notes: list[str]
+    larger: tuple[LargerSize, ...] = ()
+
+
+def check_request(sources: Sources, goal: Goal) -> int | None:
+    """Refuse what no search could mend, and give the number of subjects if that is settled."""
+    request, n = sources.request, goal.subjects
+    if not request.rules.allowed and bound_for(request.assumptions).variance == float("inf"):
+        raise GroupDesignError(why_no_design(request.assumptions))
+    if why := why_never(request):
+        raise NoDesignError(f"a design is impossible, because {why}")
+    if n is None and request.rules.replication:
+        n = min(max(sum(request.rules.replication) // request.k, 1), MAX_GENERATED_SUBJECTS)
+    if request.criterion != "A" and not (request.parts.all_alike and request.bound.reachable):
+        raise GroupDesignError(
+            f"--criterion {request.criterion} needs a certified bound, and treatments that all play "
+            "the same part; "
+            "under these contrasts, placebos or rules, use A"
+        )
+    if not request.bound.reachable and (goal.floor or (n is None and not goal.power)):
+        raise GroupDesignError(
+            f"no bound is certified, since {request.bound.reason}, so there is no efficiency to aim "
+            "at; give -n alone"
+        )
+    _check_size(sources, n)
+    return n
+
+
+def choose(sources: Sources, goal: Goal, with_larger: bool = True) -> Chosen:
+    request, n, sizer = sources.request, check_request(sources, goal), Sizer(sources)
+    notes = [
+        f"{label} is in no contrast, so the design gives it as seldom as it can"
+        for label, share in zip(
+            request.assumptions.labels, request.assumptions.interest.diagonal(), strict=True
+        )
+        if not share and not (request.rules.uniform or request.rules.replication or request.symmetry)
+    ]
+    try:
+        if goal.power:
+            found = fewest_with_power(sources, *goal.power)
+        else:
+            found = sizer.smallest(goal.target) if n is None else sources.best(n)
+    except Interrupted as interruption:
+        if not (interruption.best and interruption.best.efficiency):
+            raise KeyboardInterrupt from None
+        found, with_larger = interruption.best, False
+        notes.append(INTERRUPTED)
+    if found is None:
+        raise NoDesignError(_why_none(sizer, n))
+    sized, larger = n is None and not goal.power, tuple[LargerSize, ...]()
+    notes += _shortfalls(request, found, goal.floor, sized)
+    if sized and with_larger:
+        with suppress(Interrupted):
+            larger = sizer.larger(found)
+    return Chosen(request, found, notes, larger)
+
+
+def _check_size(sources: Sources, n: int | None) -> None:
+    """Refuse a size that no allowed source can give."""
+    if sources.can_search:
+        return
+    units = sorted({method.unit(sources.request) for method in sources.methods})
+    if units and (n is None or any(n % unit == 0 for unit in units)):
+        return
+    near = sorted({unit * (step + (n or 0) // unit) for unit in units for step in (0, 1)} - {0})
+    near = sorted(
+        sorted((m for m in near if m <= MAX_GENERATED_SUBJECTS), key=lambda m: abs(m - (n or 0)))[:2]
+    )
+    if sources.searches:
+        other = (
+            f"ask for {listed(near, 'or')} subjects, which a construction gives"
+            if near
+            else "use a construction"
+        )
+        raise GroupDesignError(
+            f"a search takes at most {MAX_SEARCH_PERIODS} periods (the limit); "
+            f"for {sources.request.k}, {other}"
+        )
+    which = f"the {sources.methods[0].name} method" if len(sources.methods) == 1 else "this sequence"
+    raise GroupDesignError(
+        f"{which} gives multiples of {units[0]} subjects, not {n}; ask for {listed(near, 'or')}, "
+        "or use the search, which takes any number"
+    )
+
+
+def _why_none(sizer: Sizer, n: int | None) -> str:
+    request, sources = sizer.request, sizer.sources
+    size = "" if n is None else f" with {counted(n, 'subject')}"
+    if n is not None and (reason := why_impossible(request, n)):
+        message = f"a design{size} is impossible, because {reason}"
+    elif not sources.can_search:
+        method = next(each for each in sources.methods if n is None or n % each.unit(request) == 0)
+        why = why_unfit(request, method.build(request, n or method.unit(request)).recipe)
+        failure = f"cannot keep {why}" if why else f"gives no design{size} that will do"
+        return f"none found: the {method.name} method {failure}; try the search"
+    else:
+        kept = " and keeps the rules" * bool(request.rules)
+        message = (
+            f"none found: the search met no design{size} that estimates {request.model}{kept}, though "
+            "one may exist"
+        )
+    nearest = sizer.nearest(n) if n is not None and sources.can_search else None
+    return message + (f"; the nearest size that works is {nearest} subjects" if nearest else "")
+
+
+def _shortfalls(request: Request, chosen: Candidate, floor: float | None, sized: bool) -> list[str]:
+    """A floor that the user set is binding; the default one is only an aim."""
+    best = f"{efficiency(chosen.efficiency)}, with {counted(chosen.subjects, 'subject')}"
+    if floor is not None and chosen.efficiency < floor - EQUAL:
+        raise NoDesignError(
+            f"none found with {request.criterion}-efficiency of at least {floor:g}: the best has {best}; "
+            f"lower the minimum, or {'use another method' if sized else 'leave the number of subjects open'}"
+        )
+    if not chosen.efficiency:
+        return [f"this design cannot estimate {request.model}"]
+    if floor is None and sized and chosen.efficiency < DEFAULT_EFFICIENCY - EQUAL:
+        return [f"no size found reaches an efficiency of {DEFAULT_EFFICIENCY}; this one has {best}"]
+    return []

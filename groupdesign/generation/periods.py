@@ -1,0 +1,73 @@
+"""Choosing the number of periods: a design for each sensible k, and the one with the fewest observations."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..design import Option
+from ..errors import GroupDesignError
+from ..optimality.efficiency import EQUAL
+from ..symmetry.group import describe_group
+from ..writing.phrases import symmetry
+from .choosing import INTERRUPTED, Chosen, Goal, choose
+from .selection import Sources
+from .sizing import Sizer
+
+_USUAL_PERIODS, _MOST_SQUARE = range(2, 9), 12
+_EFFORT = 0.25  # Of the request's, for each row of the table.
+
+
+def choose_periods(
+    t: int, sources_for: Callable[[int], Sources], goal: Goal, squares: bool
+) -> tuple[Chosen, tuple[Option, ...]]:
+    """k = t is also tried where ``squares`` suit the model. A k that the call rules out is left out."""
+    rows, failures = list[Chosen](), list[GroupDesignError]()
+    for k in sorted({*_USUAL_PERIODS, *[t] * (squares and t <= _MOST_SQUARE)}):
+        try:
+            rows.append(_row(sources_for(k), goal))
+        except GroupDesignError as error:
+            failures.append(error)
+        if rows and INTERRUPTED in rows[-1].notes:
+            break
+    if not rows:
+        raise failures[len(failures) // 2]
+
+    def cost(row: Chosen) -> tuple[float, ...]:
+        short = (
+            0
+            if goal.power or not row.request.bound.reachable
+            else max(goal.target - EQUAL - row.candidate.efficiency, 0)
+        )
+        return short, row.request.k * row.candidate.subjects, round(_variance(row) or 0, 9)
+
+    best = min(rows, key=cost)
+    if INTERRUPTED in rows[-1].notes:
+        best = best._replace(notes=list(dict.fromkeys([*best.notes, INTERRUPTED])))
+    elif not goal.power:
+        again = choose(sources_for(best.request.k), replace(goal, subjects=best.candidate.subjects))
+        if again.candidate.efficiency >= best.candidate.efficiency - EQUAL:
+            rows[rows.index(best)] = best = best._replace(candidate=again.candidate)
+    return best, tuple(map(_option, rows))
+
+
+def _row(sources: Sources, goal: Goal) -> Chosen:
+    """Where the catalogue has every multiple of t, its sizes are all that are tried."""
+    request, listed = sources.request, sources.listed_sizes
+    if goal.subjects is None and not goal.power and len(listed) > 2:
+        reached = Sizer(sources).listed(goal.target, request.t)
+        if reached or not goal.floor:
+            chosen = choose(sources, replace(goal, subjects=reached or max(listed, key=listed.__getitem__)))
+            return chosen._replace(
+                notes=[f"no size in the catalogue reaches an efficiency of {goal.target}"] * (not reached)
+            )
+    brief = replace(sources, request=replace(request, effort=request.effort * (1 if goal.power else _EFFORT)))
+    return choose(brief, goal, with_larger=False)
+
+
+def _variance(row: Chosen) -> float | None:
+    return row.request.score(row.candidate.recipe.rows()).mean_variance
+
+
+def _option(row: Chosen) -> Option:
+    found, scored = row.candidate, row.request.bound.reachable
+    group = symmetry(describe_group(found.recipe.design()))
+    return Option(row.request.k, found.subjects, found.efficiency if scored else None, _variance(row), group)

@@ -1,0 +1,211 @@
+"""What is assumed of a trial: one value, checked where a call enters and passed whole."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypedDict, Unpack
+
+import numpy as np
+
+from ..design import Floats, numbered_labels, treatment_number, treatment_numbers
+from ..errors import GroupDesignError, GroupDesignWarning
+from ..limits import as_list, real_number
+from ..wording import aim, listed
+from .contrasts import Contrast, all_pairs, asked_contrasts
+from .models import Model, get_model
+
+
+class AssumptionKeywords(TypedDict, total=False):
+    """The keywords beside ``model``, ``effect`` and ``period_effects``."""
+
+    proportion: float | None
+    placebos: Iterable[object] | None
+    correlation: float | None
+    subject_variance: float | None
+    dropout: float | Iterable[float] | None
+    control: object
+    contrasts: Iterable[object] | None
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """Treatments are numbers here, so two values are equal whatever the labels.
+
+    ``dropout`` is the chance of leaving before each later period. With no ``asked`` contrasts, all pairs
+    count.
+    """
+
+    t: int
+    k: int
+    model: Model
+    period_effects: bool = True
+    proportion: float | None = None
+    correlation: float | None = None
+    subject_variance: float | None = None
+    dropout: tuple[float, ...] = ()
+    asked: tuple[tuple[float, ...], ...] = ()
+    control: int | None = field(default=None, compare=False)
+    names: tuple[str, ...] = field(default=(), compare=False)
+    given_labels: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return self.given_labels or numbered_labels(self.t)
+
+    @cached_property
+    def contrasts(self) -> tuple[Contrast, ...]:
+        return tuple(map(Contrast, self.names, self.asked)) or all_pairs(self.labels)
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        """A row for each contrast."""
+        return np.array([contrast.coefficients for contrast in self.contrasts])
+
+    @cached_property
+    def interest(self) -> Floats:
+        """The matrix A for which tr(A C⁻) is the mean variance of the contrasts."""
+        if not self.asked:
+            return 2 * (np.eye(self.t) - 1 / self.t) / (self.t - 1)
+        return self.coefficients.T @ self.coefficients / len(self.asked)
+
+    @property
+    def exchangeable(self) -> bool:
+        """Whether W is I - bJ, so that the order of a subject's periods does not enter it."""
+        return not self.correlation and not any(self.dropout)
+
+    @property
+    def classical(self) -> bool:
+        """Whether subjects, errors and contrasts are as in the paper, with a model of its kind."""
+        others = self.asked or self.model.second_order or self.model.placebos
+        return self.exchangeable and self.subject_variance is None and not others
+
+    def weight_of(self, seen: Sequence[int]) -> Floats:
+        """W for a subject who is observed in just these periods."""
+        periods, padded = np.array(seen, dtype=int), np.zeros((self.k, self.k))
+        inverse = np.linalg.inv((self.correlation or 0.0) ** np.abs(periods[:, None] - periods))
+        totals, variance = inverse.sum(axis=0), self.subject_variance
+        if variance != 0 and len(periods):
+            inverse -= np.outer(totals, totals) / (totals.sum() + (1 / variance if variance else 0))
+        padded[np.ix_(periods, periods)] = inverse
+        return padded
+
+    @cached_property
+    def staying(self) -> Floats:
+        """The chance that a subject is still there in each period."""
+        return np.cumprod(
+            [1.0, *(1 - chance for chance in self.dropout or [0.0] * (self.k - 1))], dtype=float
+        )
+
+    @cached_property
+    def weight(self) -> Floats:
+        """W, the one matrix that holds the errors, the subjects and dropout: M = Σ X'W X."""
+        lasts = -np.diff(self.staying, append=0)
+        return np.asarray(sum(share * self.weight_of(range(j + 1)) for j, share in enumerate(lasts) if share))
+
+    def under(self, model: Model) -> "Assumptions":
+        """The same trial, analysed by another model."""
+        return replace(self, model=model, proportion=None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keywords that give this value again."""
+        further = {
+            "proportion": self.proportion,
+            "placebos": [self.labels[u] for u in self.model.placebos] or None,
+            "correlation": self.correlation,
+            "subject_variance": self.subject_variance,
+            "dropout": list(self.dropout) or None,
+            "control": None if self.control is None else self.labels[self.control],
+            "contrasts": list(map(list, self.asked)) if self.asked and self.control is None else None,
+        }
+        effect = "direct" if self.model.name == "none" else self.model.effect  # Its one effect has two names.
+        basic = {"model": self.model.name, "effect": effect, "period_effects": self.period_effects}
+        return basic | {key: value for key, value in further.items() if value is not None}
+
+    @property
+    def aim(self) -> str:
+        return aim(self.model.name, self.model.effect, self.period_effects)
+
+    def __str__(self) -> str:
+        """What is assumed besides the model and the contrasts."""
+        parts = []
+        if self.proportion is not None:
+            parts.append(f"carry-over {self.proportion:g} times the direct effect")
+        if self.model.placebos:
+            parts.append(f"no carry-over from {listed(self.labels[u] for u in self.model.placebos)}")
+        variance = self.subject_variance
+        parts.append("fixed subjects" if variance is None else f"random subjects of variance {variance:g}")
+        parts.append(f"AR(1) correlation {self.correlation:g}" if self.correlation else "uncorrelated errors")
+        chances = [f"{100 * chance:.3g}%" for chance in self.dropout]
+        if len(set(chances)) > 1:
+            parts.append(f"dropout of {listed(chances, most=64)} before periods 2 to {self.k}")
+        else:
+            parts.append(f"dropout of {chances[0]} a period" if any(self.dropout) else "no dropout")
+        return ", ".join(parts)
+
+
+def assume(
+    labels: Sequence[str],
+    k: int,
+    model: object = "full",
+    effect: object = "total",
+    period_effects: object = True,
+    **given: Unpack[AssumptionKeywords],
+) -> Assumptions:
+    """Check a call's assumptions against its treatments and periods. Other keywords are passed over."""
+    if model is None:
+        message = (
+            "model=None selects the model 'none', with no carry-over; leave it out for the default, 'full'"
+        )
+        warnings.warn(message, GroupDesignWarning, stacklevel=3)
+    proportion, correlation, variance, control = map(
+        given.get, ("proportion", "correlation", "subject_variance", "control")
+    )
+    share = None if proportion is None else real_number("--proportion", proportion, -100, 100)
+    placebos = set(treatment_numbers("--placebos", given.get("placebos"), labels))
+    pair = get_model(model, effect, share or 0, tuple(sorted(placebos)))
+    _check_pairing(pair, "proportional", "--proportion", share, "0.5")
+    _check_pairing(pair, "placebo", "--placebos", as_list(given.get("placebos")) or None, labels[0])
+    if share == -1 and pair.effect == "total":
+        raise GroupDesignError("--proportion must not be -1 with the total effect, which is then always zero")
+    place = None if control is None else treatment_number("--control", control, labels)
+    contrasts = asked_contrasts(labels, place, as_list(given.get("contrasts")))
+    return Assumptions(
+        len(labels),
+        k,
+        pair,
+        bool(period_effects),
+        share,
+        None if correlation is None else real_number("--correlation", correlation, -1, 1),
+        None if variance is None else _subject_variance(variance),
+        _dropout(as_list(given.get("dropout")), k),
+        tuple(contrast.coefficients for contrast in contrasts),
+        place,
+        tuple(contrast.name for contrast in contrasts),
+        tuple(labels),
+    )
+
+
+def _check_pairing(model: Model, owner: str, name: str, value: object, example: str) -> None:
+    if value is not None and model.name != owner:
+        raise GroupDesignError(f"{name} belongs to --model {owner}, not to {model.name}; got {value!r}")
+    if value is None and model.name == owner:
+        raise GroupDesignError(f"--model {owner} needs {name}, such as {name} {example}")
+
+
+def _subject_variance(value: object) -> float:
+    if (number := real_number("--subject-variance", value)) < 0:
+        raise GroupDesignError(f"--subject-variance must be 0 or more; got {value!r}")
+    return number
+
+
+def _dropout(chances: list[Any], k: int) -> tuple[float, ...]:
+    if len(chances) not in (0, 1, k - 1):
+        raise GroupDesignError(
+            f"--dropout must be one chance for all, or {k - 1}: one for each period after the first; "
+            f"got {len(chances)} in {chances}"
+        )
+    for chance in chances:
+        if not 0 <= real_number("--dropout", chance) < 1:
+            raise GroupDesignError(f"--dropout must be a chance of at least 0 and below 1; got {chance!r}")
+    return tuple(map(float, chances)) * (k - 1 if len(chances) == 1 else 1)

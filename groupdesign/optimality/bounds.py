@@ -1,0 +1,124 @@
+"""The least mean variance that any design can have, certified, for given assumptions and limits."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ..design import Floats, Integers
+from .allowed import Allowed, Listing, list_sequences, parts_of
+from .assumptions import Assumptions
+from .maximin import Saddle, solve
+from .models import feature_count
+
+MOST_ORBITS = 1_000_000
+NO_LIMITS = Allowed()
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """``variance`` is for one subject: infinite where no design can estimate, and None with a ``reason``.
+
+    Each of the ``sequences`` stands for all of its relabellings that preserve the problem. The mixture of
+    them comes within the share ``gap`` of the bound. ``h_star`` exists where all treatments play one part.
+    """
+
+    variance: float | None
+    reason: str | None
+    h_star: float | None
+    gap: float
+    sequences: Integers
+    proportions: Floats
+    saddle: Saddle | None = None
+    table: Floats | None = None
+    t: int = 0
+
+    @property
+    def reachable(self) -> bool:
+        """Whether there is a figure to score a design against."""
+        return self.variance is not None and self.variance < np.inf
+
+    @cached_property
+    def response(self) -> Floats | None:
+        """A row for each feature, then each period. With Z a sequence's rows, tr(Z'W Z) is at most 1."""
+        if self.saddle is None or not self.saddle.h_star:
+            return self.table
+        t, k, (first, repeat, change, previous) = self.t, self.sequences.shape[1], self.saddle.gamma
+        v, u = np.divmod(np.arange(t * (t + 1)), t)
+        own, changes = np.select([v == t, v == u], [first, repeat], change), (v < t) & (v != u)
+        z = np.zeros((feature_count(t) + k, t))
+        z[: len(u)] = own[:, None] * np.eye(t)[u] + previous * changes[:, None] * np.eye(t)[v % t]
+        return np.asarray((z - z.mean(axis=1, keepdims=True)) / np.sqrt(self.saddle.h_star))
+
+
+def by_dynamic_programme(assumptions: Assumptions, allowed: Allowed) -> bool:
+    """Whether the paper's maximin holds, with a best class that needs no list."""
+    return (
+        assumptions.exchangeable
+        and not (allowed or assumptions.model.second_order or assumptions.model.placebos)
+        and (not assumptions.asked or parts_of(assumptions).all_alike)
+    )
+
+
+@lru_cache(maxsize=256)
+def bound_for(assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> Bound:
+    t, k = assumptions.t, assumptions.k
+    # With A = c Q_t, an optimal design has the mean variance c (t - 1)² / (n h*).
+    scale = (t - 1) * (float(np.trace(assumptions.interest)) if assumptions.asked else 2.0)
+    if by_dynamic_programme(assumptions, allowed):
+        saddle = solve(t, k, assumptions.model, assumptions.subject_variance)
+        mixture = (np.array(saddle.patterns), np.array(saddle.proportions))
+        variance, gap = (
+            (scale / saddle.h_star, saddle.gap / saddle.h_star) if saddle.h_star else (np.inf, 0.0)
+        )
+        return Bound(variance, None, saddle.h_star, gap, *mixture, saddle=saddle, t=t)
+    parts, listing = parts_of(assumptions, allowed), listing_for(assumptions, allowed)
+    nothing = Bound(None, None, None, 0.0, listing.sequences[:0], np.zeros(0))
+    if not listing.complete:
+        return replace(
+            nothing, reason=f"the sequences fall into more than {MOST_ORBITS:,} orbits (the limit)"
+        )
+    if not len(listing.sequences):
+        return replace(nothing, variance=np.inf, reason="no sequence keeps the rules")
+    from .conic import OutOfReachError, Programme
+
+    try:
+        found = Programme(assumptions, parts).solve(listing.sequences)
+    except OutOfReachError as error:
+        return replace(nothing, reason=str(error))
+    return Bound(
+        1 / found.height if found.height else np.inf,
+        None,
+        scale * found.height if parts.all_alike else None,
+        found.gap,
+        found.sequences,
+        found.proportions,
+        table=found.response if found.height else None,
+    )
+
+
+_listings: dict[tuple[int, Allowed, bytes], Listing] = {}
+
+
+def listing_for(assumptions: Assumptions, allowed: Allowed) -> Listing:
+    """The last listing is kept, since a report asks for it under each model."""
+    parts = parts_of(assumptions, allowed)
+    key = (assumptions.k, allowed, parts.part.tobytes() + parts.shuffles.tobytes())
+    listing = _listings.get(key) or list_sequences(assumptions.k, allowed, parts, MOST_ORBITS)
+    _listings.clear()
+    _listings[key] = listing
+    return listing
+
+
+def why_no_design(assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> str:
+    """What to tell a user when the bound is infinite."""
+    t, k, model = assumptions.t, assumptions.k, assumptions.model
+    if allowed and bound_for(assumptions).variance != np.inf:
+        cause = bound_for(assumptions, allowed).reason
+        if model.needs_repeats and not cause:
+            cause = "under this model the effect shows only when a treatment follows itself"
+        return f"no design that keeps the rules can estimate {model}" + (f", since {cause}" if cause else "")
+    advice = (
+        "use at least 3 periods, or the additive model" if k < 3 else "use more periods, or another model"
+    )
+    return f"no design with {t} treatments and {k} periods can estimate {model}; {advice}"

@@ -1,0 +1,229 @@
+"""The bound under any assumptions, over a list of sequences.
+
+Let A = L² hold the contrasts. For any G with tr(L G) = 1, no design of n sequences has a mean variance
+below 1 / (n max h), where a sequence's height is h = tr(G'X'W X G). G may be taken invariant under the
+relabellings that preserve the problem, which leaves an unknown for each orbit of its entries. A cone
+programme finds the best G for a few sequences, the highest of all the others join them, and so on.
+Its multipliers are a mixture, whose own variance bounds the best from the other side.
+"""
+
+from typing import Any, NamedTuple
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from ..design import Floats, Integers
+from .allowed import Parts
+from .assumptions import Assumptions
+from .models import feature_count, feature_periods, features_of, model_entries
+
+MAX_GAP = 1e-6
+MOST_UNKNOWNS = 2500
+_SETTLED = 2e-8
+_NOTHING = 1e-8  # A height below this, where W and A have size 1, shows that no design can estimate.
+_ROUNDS = 60
+_CHUNK = 500_000
+
+
+class OutOfReachError(Exception):
+    """No bound is certified, for the reason given."""
+
+
+class Solution(NamedTuple):
+    """``height`` bounds the information from above, and the mixture comes within ``gap`` of it.
+
+    ``response`` is X G, with a row for each feature and then each period, scaled to a greatest height of 1.
+    """
+
+    height: float
+    gap: float
+    sequences: Integers
+    proportions: Floats
+    response: Floats
+
+
+class Programme:
+    def __init__(self, assumptions: Assumptions, parts: Parts) -> None:
+        t, k, self.second_order = assumptions.t, assumptions.k, assumptions.model.second_order
+        self.t, self.k, self.periods = t, k, feature_periods(k, self.second_order)
+        values, vectors = np.linalg.eigh(assumptions.weight)
+        kept, sizes = values > 1e-13 * values[-1], (values.mean(), np.trace(assumptions.interest))
+        self.root, self.scale = (vectors[:, kept] * np.sqrt(values[kept] / sizes[0])).T, sizes[0] / sizes[1]
+        self.size = sizes[0]
+        values, vectors = np.linalg.eigh(assumptions.interest / sizes[1])
+        kept = values > 1e-12
+        # G's columns need only span the contrasts. Without symmetry that saves unknowns; with it, the
+        # columns must stand for treatments.
+        alone = len(parts.members) == t and len(parts.shuffles) == 1
+        goal = (
+            vectors[:, kept] * np.sqrt(values[kept]) @ (np.eye(kept.sum()) if alone else vectors[:, kept].T)
+        )
+        self.width, whole = goal.shape[1], _regressors(assumptions)
+        used = np.flatnonzero((abs(whole).sum(axis=0) > 0) | (np.arange(whole.shape[1]) < t))
+        keys = (
+            np.arange(len(used) * self.width) if alone else _orbits(assumptions, parts, used, whole.shape[1])
+        )
+        unknown = np.unique(keys, return_inverse=True)[1].ravel()
+        self.unknowns = int(unknown.max()) + 1
+        if self.unknowns > MOST_UNKNOWNS:
+            raise OutOfReachError(
+                f"it has {self.unknowns:,} unknowns under these assumptions, and the limit is "
+                f"{MOST_UNKNOWNS:,}"
+            )
+        spread = sparse.csr_array((np.ones(len(unknown)), (np.arange(len(unknown)), unknown)))
+        # Row f * width + w gives entry w of the response to feature f.
+        self.responses = sparse.kron(whole[:, used], sparse.eye_array(self.width), format="csr") @ spread
+        self.goal = np.bincount(unknown[: t * self.width], goal.ravel(), self.unknowns)
+
+    def solve(self, sequences: Integers) -> Solution:
+        features = features_of(sequences, self.t, self.second_order)
+        present = np.flatnonzero(np.bincount(features.ravel()))
+        features, batch = np.searchsorted(present, features).astype(np.int32), max(24, self.unknowns)
+        order = np.random.default_rng(0).permutation(len(sequences))
+        pool, cones = order[: 3 * batch], dict[int, Any]()
+        for _ in range(_ROUNDS):
+            cones = {i: cones[i] if i in cones else self._cone(present[features[i]]) for i in pool.tolist()}
+            x, shares = self._saddle(list(cones.values()))
+            response = (self.responses @ x).reshape(-1, self.width)
+            heights = self._heights(features, response[present], response[-self.k :])
+            upper, level = float(heights.max()), float(heights[pool].max())
+            if upper <= level * (1 + _SETTLED) or upper < _NOTHING:
+                break
+            # Sequences of one height are mostly the same to this G, so one of each is enough.
+            highest = order[np.unique(-(heights[order] / upper).round(10), return_index=True)[1]][:batch]
+            active = heights[pool] >= 0.8 * level if len(pool) > 4 * batch else slice(None)
+            pool = np.append(pool[active], highest[heights[highest] > level])
+        if upper < _NOTHING:
+            return Solution(0.0, 0.0, sequences[:0], np.zeros(0), response)
+        chosen, forms = np.array(list(cones)), list(cones.values())
+        gap = 1 - self._attained(forms, shares) / upper
+        if not -1e-9 < gap <= MAX_GAP:
+            raise OutOfReachError(
+                f"its two sides stayed {abs(gap):.0e} apart, and must agree to {MAX_GAP:.0e}"
+            )
+        few = self._thinned(forms, shares, x)
+        if (wider := 1 - self._attained(forms, few) / upper) <= max(gap, MAX_GAP / 10):
+            shares, gap = few, wider
+        support = sorted(np.flatnonzero(shares > 1e-7), key=lambda i: sequences[chosen[i]].tolist())
+        return Solution(
+            upper * self.scale,
+            max(gap, 0.0),
+            sequences[chosen[support]].astype(np.int64),
+            shares[support] / shares[support].sum(),
+            response / np.sqrt(upper * self.size),
+        )
+
+    def height_alone(self, sequence: Integers) -> float:
+        """One over the mean variance, for one subject, of this sequence's orbit alone."""
+        cone = self._cone(features_of(sequence[None], self.t, self.second_order)[0])
+        return float(self._attained([cone], np.ones(1)) * self.scale)
+
+    def _cone(self, features: Integers) -> tuple[Integers, Floats]:
+        """The unknowns that a sequence touches, and R with h = |R x|² in those."""
+        rows = np.append(features, feature_count(self.t) + np.arange(self.k))
+        block = self.responses[(rows[:, None] * self.width + np.arange(self.width)).ravel()]
+        touched, places = np.unique(block.indices, return_inverse=True)
+        dense = np.zeros((block.shape[0], len(touched)))
+        dense[np.repeat(np.arange(len(dense)), np.diff(block.indptr)), places] = block.data
+        mixing = np.hstack([self.root[:, self.periods], self.root])
+        dense = (mixing @ dense.reshape(len(rows), -1)).reshape(-1, len(touched))
+        return touched, np.asarray(np.linalg.qr(dense, "r")) if len(dense) > len(touched) else dense
+
+    def _saddle(self, cones: list[tuple[Integers, Floats]]) -> tuple[Floats, Floats]:
+        """Minimise z with |R x| <= z for each sequence, and tr(L G) = 1."""
+        size, start = self.unknowns, 1
+        parts = [(np.zeros(size, dtype=int), np.arange(size), self.goal)]
+        tops = []
+        for touched, matrix in cones:
+            i, j = np.nonzero(np.abs(matrix) > 1e-14)
+            parts.append(
+                (np.append(start, start + 1 + i), np.append(size, touched[j]), -np.append(1, matrix[i, j]))
+            )
+            tops.append(start)
+            start += 1 + len(matrix)
+        rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
+        settings = clarabel.DefaultSettings()
+        settings.verbose, settings.max_threads = False, 1
+        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
+        found = clarabel.DefaultSolver(
+            sparse.csc_matrix((size + 1, size + 1)),
+            np.eye(1, size + 1, size)[0],
+            sparse.csc_matrix((values, (rows, columns)), shape=(start, size + 1)),
+            np.eye(1, start)[0],
+            [clarabel.ZeroConeT(1), *(clarabel.SecondOrderConeT(1 + len(matrix)) for _, matrix in cones)],
+            settings,
+        ).solve()
+        x, shares = np.array(found.x[:size]), np.maximum(np.array(found.z)[tops], 0)
+        if not (np.isfinite(x).all() and self.goal @ x > 0.5 and shares.sum() > 0):
+            raise OutOfReachError("the solver did not converge under these assumptions")
+        return x / (self.goal @ x), shares / shares.sum()
+
+    def _heights(self, features: Integers, by_feature: Floats, by_period: Floats) -> Floats:
+        table = np.vstack([by_feature, by_period])
+        values, vectors = np.linalg.eigh(table.T @ table)
+        table = table @ vectors[:, values >= 1e-15 * values[-1]]
+        offset, mixing = self.root @ table[-self.k :], self.root[:, self.periods]
+        step, heights = max(1, _CHUNK // (features.shape[1] * table.shape[1])), []
+        for start in range(0, len(features), step):
+            part = table[features[start : start + step].T]
+            mixed = (mixing @ part.reshape(len(part), -1)).reshape(len(mixing), *part.shape[1:]) + offset[
+                :, None
+            ]
+            heights.append(np.einsum("jsw,jsw->s", mixed, mixed))
+        return np.concatenate(heights)
+
+    def _attained(self, cones: list[tuple[Integers, Floats]], shares: Floats) -> float:
+        """One over the mixture's own mean variance, by plain linear algebra."""
+        form = np.zeros((self.unknowns, self.unknowns))
+        for (touched, matrix), share in zip(cones, shares, strict=True):
+            form[np.ix_(touched, touched)] += share * (matrix.T @ matrix)
+        values, vectors = np.linalg.eigh(form)
+        along, kept = vectors.T @ self.goal, values > 1e-13 * values[-1]
+        if (along[~kept] ** 2).sum() > 1e-12 * (along**2).sum():
+            return 0.0
+        return float(1 / (along[kept] ** 2 / values[kept]).sum())
+
+    def _thinned(self, cones: list[tuple[Integers, Floats]], shares: Floats, x: Floats) -> Floats:
+        """A mixture of few sequences with the same gradient at x. The solver's own uses all that tie."""
+        from scipy.optimize import nnls
+
+        active = np.flatnonzero(shares > 1e-5 * shares.max())
+        slopes, few = np.zeros((self.unknowns + 1, len(active))), np.zeros(len(shares))
+        for place, (touched, matrix) in enumerate(cones[i] for i in active):
+            slopes[touched, place], slopes[-1, place] = matrix.T @ (matrix @ x[touched]), 1
+        directions, sizes, _ = np.linalg.svd(slopes, full_matrices=False)
+        slopes = directions[:, sizes > 1e-5 * sizes[0]].T @ slopes
+        try:
+            few[active] = nnls(slopes, slopes @ shares[active])[0]
+        except RuntimeError:
+            return shares
+        return np.asarray(few / few.sum())
+
+
+def _regressors(assumptions: Assumptions) -> Any:
+    """A row for each feature and then each period. The last columns are the periods, or the constant."""
+    t, k = assumptions.t, assumptions.k
+    feature, parameter, coefficient = model_entries(assumptions.model, t)
+    width = sum(t * (t + 1) if term.by_cell else t for term in assumptions.model.terms)
+    own = sparse.csr_array((coefficient, (feature, parameter)), shape=(feature_count(t), width))
+    return sparse.block_diag(
+        [own, np.eye(k) if assumptions.period_effects else np.ones((k, 1))], format="csr"
+    )
+
+
+def _orbits(assumptions: Assumptions, parts: Parts, used: Integers, count: int) -> Integers:
+    """A number for the orbit of each entry of G. An entry belongs to up to three treatments; t is none."""
+    t, owners = assumptions.t, []
+    for index, term in enumerate(assumptions.model.terms):
+        cells = np.arange(t * (t + 1) if term.by_cell else t)
+        owners += [(index, cell // t if term.by_cell else t, cell % t) for cell in cells.tolist()]
+    owners += [(len(assumptions.model.terms) + j, t, t) for j in range(count - len(owners))]
+    term, v, u = np.repeat(np.array(owners)[used], t, axis=0).T
+    w = np.tile(np.arange(t), len(used))
+    shape, least = 8 * term + 4 * (v == u) + 2 * (v == w) + (u == w), None
+    for shuffle in parts.shuffles:
+        part = np.append(parts.part[shuffle], t)
+        keys = ((shape * (t + 1) + part[v]) * (t + 1) + part[u]) * (t + 1) + part[w]
+        least = keys if least is None else np.minimum(least, keys)
+    return np.asarray(least)

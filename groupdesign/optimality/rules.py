@@ -1,0 +1,160 @@
+"""What a protocol demands of a design: one value, checked where a call enters and passed whole."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations
+from typing import Any, TypedDict, Unpack
+
+from ..design import treatment_number, treatment_numbers
+from ..errors import GroupDesignError
+from ..limits import MAX_PERIODS, MAX_SUBJECTS, as_list, one_of, whole_number
+from ..wording import flag, listed
+from .allowed import Allowed, Row
+
+
+class SequenceKeywords(TypedDict, total=False):
+    """The rules that limit each sequence, and so enter the bound."""
+
+    max_times: int | None
+    everyone_gets: Iterable[object] | None
+    forbid: Iterable[object] | None
+    order: Iterable[object] | None
+
+
+class RuleKeywords(SequenceKeywords, total=False):
+    uniform: Iterable[str] | None
+    replication: Iterable[int] | None
+    max_sequences: int | None
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Each field is the keyword of that name, with treatments as numbers. An empty one is no rule."""
+
+    t: int = 0
+    k: int = 0
+    max_times: int = 0
+    everyone_gets: Row = ()
+    forbid: tuple[tuple[int, int], ...] = ()
+    order: Row = ()
+    uniform: tuple[str, ...] = ()
+    replication: Row = ()
+    max_sequences: int = 0
+    labels: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def names(self) -> list[str]:
+        """The keywords of the rules that are in force."""
+        return [name for name in RuleKeywords.__annotations__ if getattr(self, name)]
+
+    def __bool__(self) -> bool:
+        return bool(self.names)
+
+    @property
+    def bind_whole_design(self) -> bool:
+        """Whether there is a rule that does not enter the bound."""
+        return bool(self.uniform or self.replication or self.max_sequences)
+
+    @property
+    def tell_treatments_apart(self) -> bool:
+        return bool(self.everyone_gets or self.forbid or self.order or len(set(self.replication)) > 1)
+
+    @cached_property
+    def allowed(self) -> Allowed:
+        """The limits that enter the bound."""
+        return Allowed(
+            tuple(map(self.everyone_gets.count, range(self.t))) if self.everyone_gets else (),
+            (self.max_times,) * self.t if 0 < self.max_times < self.k else (),
+            frozenset(self.forbid),
+            frozenset((later, earlier) for earlier, later in combinations(self.order, 2)),
+        )
+
+    @cached_property
+    def each_sequence(self) -> Allowed:
+        """All that one sequence must keep: those limits, and uniformity on subjects."""
+        if "subjects" not in self.uniform:
+            return self.allowed
+        least, most, _, _ = self.allowed.arrays(self.t, self.k)
+        return Allowed(
+            tuple(max(int(times), self.k // self.t) for times in least),
+            tuple(min(int(times), -(-self.k // self.t)) for times in most),
+            self.allowed.not_next,
+            self.allowed.not_later,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keywords that give this value again."""
+        named = {
+            "everyone_gets": [self.labels[u] for u in self.everyone_gets],
+            "forbid": [[self.labels[v], self.labels[u]] for v, u in self.forbid],
+            "order": [self.labels[u] for u in self.order],
+            "uniform": list(self.uniform),
+            "replication": list(self.replication),
+        }
+        return {name: named.get(name, getattr(self, name)) for name in self.names}
+
+    def spelled(self, name: str) -> str:
+        """One rule as its flag."""
+        items = [
+            ">".join(item) if isinstance(item, list) else str(item) for item in as_list(self.to_dict()[name])
+        ]
+        repeated = name in ("forbid", "uniform")
+        return " ".join(f"{flag(name)} {item}" for item in (items if repeated else [",".join(items)]))
+
+    def __str__(self) -> str:
+        return listed(map(self.spelled, self.names))
+
+
+NO_RULES = Rules()
+
+
+def rules_for(labels: Sequence[str], k: int, **given: Unpack[RuleKeywords]) -> Rules:
+    """Check a call's rules against its treatments and periods. Other keywords are passed over."""
+    times, sequences = given.get("max_times"), given.get("max_sequences")
+    order = treatment_numbers("--order", given.get("order"), labels)
+    if order and len(set(order)) != max(len(order), 2):
+        raise GroupDesignError(
+            f"--order must name 2 or more treatments, each once; got {listed(labels[u] for u in order)}"
+        )
+    replication = [
+        whole_number("--replication", x, 1, MAX_SUBJECTS * MAX_PERIODS)
+        for x in as_list(given.get("replication"))
+    ]
+    if replication and len(replication) != len(labels):
+        raise GroupDesignError(
+            f"--replication must have {len(labels)} counts, for {listed(labels)} in that order; "
+            f"got {len(replication)} in {replication}"
+        )
+    pairs = as_list(given.get("forbid"))
+    if len(pairs) == 2 and all(isinstance(item, str | int) and str(item) in labels for item in pairs):
+        pairs = [pairs]
+    return Rules(
+        len(labels),
+        k,
+        0 if times is None else whole_number("--max-times", times, 1),
+        treatment_numbers("--everyone-gets", given.get("everyone_gets"), labels),
+        tuple(dict.fromkeys(_succession(pair, labels) for pair in pairs)),
+        order,
+        tuple(
+            sorted({one_of("--uniform", x, ("periods", "subjects")) for x in as_list(given.get("uniform"))})
+        ),
+        tuple(replication),
+        0 if sequences is None else whole_number("--max-sequences", sequences, 1),
+        tuple(labels),
+    )
+
+
+def _succession(value: object, labels: Sequence[str]) -> tuple[int, int]:
+    """A label may itself hold a ``>``, so each is tried as the divide."""
+    pairs = [as_list(value)]
+    if isinstance(value, str):
+        pairs = [[value[:i].strip(), value[i + 1 :].strip()] for i, sign in enumerate(value) if sign == ">"]
+        pairs = [pair for pair in pairs if set(pair) <= set(labels)] or pairs[:1]
+    if len(pairs) != 1 or len(pairs[0]) != 2:
+        raise GroupDesignError(
+            f"--forbid must name one treatment and the one that may not follow it, such as "
+            f'"{labels[1]}>{labels[0]}"; got {value!r}'
+        )
+    v, u = (treatment_number("--forbid", label, labels) for label in pairs[0])
+    return v, u

@@ -1,0 +1,226 @@
+"""Each column described once, and a reading: which column plays which part."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from ..design import Integers
+from ..errors import GroupDesignError
+from ..wording import listed
+from ..writing.cells import is_missing
+from .frames import Frame
+from .headings import POSSIBLE, SURE, Heading, heading_of
+from .labels import are_dates, are_measurements
+from .subjects import Choices, check_periods, parted
+from .tables import SAMPLE
+from .words import are_sequences, has_arrows, is_no_sequence
+
+TURN = "; if each column is a subject, use --rows periods"
+# The merit of a column that the user names, which no guess can come near.
+NAMED = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Column j of a frame: what its heading suggests, and what a sample of its cells looks like."""
+
+    frame: Frame
+    j: int
+
+    @property
+    def codes(self) -> Integers:
+        return self.frame.body.codes[:, self.j]
+
+    @property
+    def name(self) -> str:
+        return self.frame.header[self.j] if self.frame.header else ""
+
+    @property
+    def number(self) -> int:
+        """Its place in the table, from 1."""
+        return 1 + (self.frame.places[self.j] if self.frame.places else self.j)
+
+    def __str__(self) -> str:
+        return repr(self.name) if self.name else f"column {self.number}"
+
+    @cached_property
+    def heading(self) -> Heading:
+        return heading_of(self.name)
+
+    @cached_property
+    def cells(self) -> list[str]:
+        return [cell for cell in self.frame.body.texts(self.codes[:SAMPLE]) if not is_missing(cell)]
+
+    @cached_property
+    def labels(self) -> set[str]:
+        return {cell.casefold() for cell in self.cells}
+
+    @property
+    def constant(self) -> bool:
+        return len(self.labels) < 2
+
+    @property
+    def identifiers(self) -> bool:
+        return len(self.labels) == len(self.cells)
+
+    @cached_property
+    def whole_numbers(self) -> bool:
+        return bool(self.cells) and all(map(str.isdecimal, self.labels))
+
+    @property
+    def counts_off(self) -> bool:
+        return self.cells == [str(i + 1) for i in range(len(self.cells))]
+
+    @cached_property
+    def dates(self) -> bool:
+        return are_dates(set(self.cells))
+
+    @cached_property
+    def measurements(self) -> bool:
+        return are_measurements(Counter(self.cells))
+
+    @cached_property
+    def sequences(self) -> bool:
+        """Under a heading, numbers that run on, such as 101, 102 and 103, are only codes."""
+        numbers = {int(cell[:18]) for cell in self.labels} if self.whole_numbers and self.name else set()
+        if self.dates or (len(numbers) > 1 and max(numbers) - min(numbers) < len(numbers)):
+            return False
+        words = [cell for cell in self.cells if not is_no_sequence(cell)]
+        return are_sequences(words) or bool(
+            self.heading.of("sequence") and words and all(map(has_arrows, words))
+        )
+
+
+Columns = tuple[Column, ...]
+
+
+class Reading(NamedTuple):
+    """One way to read a table. ``merit`` is what its headings and looks say for it, before it is tried.
+
+    ``cells`` hold the treatments: one column of a ``long`` table, or several read together; a column for
+    each period of a ``wide`` one; a column for each treatment, in ``positions``; or whole ``sequences``.
+    ``planned`` and ``dose`` stand beside the cells, column for column. If it is taken, ``doubt`` is a warning
+    and ``obstacle`` an error. If it loses to another design, ``mention`` asks for a warning all the same.
+    """
+
+    shape: str
+    merit: float
+    cells: Columns
+    subject: Columns = ()
+    period: Columns = ()
+    sequence: Column | None = None
+    copies: Column | None = None
+    planned: Columns = ()
+    dose: Columns = ()
+    doubt: str | None = None
+    obstacle: str | None = None
+    mention: bool = False
+    told: bool = False  # Whether the user named the cells.
+
+    @property
+    def used(self) -> list[Column]:
+        return [*self.subject, *self.period, *self.cells, *filter(None, [self.sequence, self.copies])]
+
+    def source(self) -> str | None:
+        """The columns of treatments in words, or None if the user named them."""
+        if self.told:
+            return None
+        return f"the cells of {listed(self.cells, most=4)}"
+
+    def flags(self) -> str:
+        """What a user would give to choose this reading."""
+        role = {"long": "treatment", "wide": "period", "positions": "position", "sequences": "sequence"}[
+            self.shape
+        ]
+        given = [
+            ("subject", self.subject * (self.shape == "long")),
+            ("period", self.period),
+            (role, self.cells),
+        ]
+        return " ".join(f"--{name}-column {spelled(columns)}" for name, columns in given if columns)
+
+
+def spelled(columns: Sequence[Column]) -> str:
+    """Columns as a flag takes them: by name, or by number where a name would not serve."""
+    header = columns[0].frame.header or []
+    plain = all(
+        header.count(each.name) == 1 and each.name and set(each.name).isdisjoint(',"$`') for each in columns
+    )
+    text = ",".join(each.name if plain else str(each.number) for each in columns)
+    return text if text.replace(",", "").replace("_", "").isalnum() else f'"{text}"'
+
+
+def describe(frame: Frame) -> Columns:
+    width = frame.body.codes.shape[1]
+    check_periods(width - 1 if width > 1000 else 0, TURN)
+    return tuple(Column(frame, j) for j in range(width))
+
+
+def named(role: str, columns: Columns, choices: Choices) -> Columns | None:
+    """The columns that the user gave for a role, by heading or by number; None if there was no such flag."""
+    if role not in choices.columns:
+        return None
+    found = []
+    for name in parted(choices.columns[role], [each.name for each in columns]):
+        headed = [each for each in columns if each.name and each.name.casefold() == name.casefold()]
+        headed = [each for each in headed if each.name == name] or headed
+        if len(headed) > 1:
+            raise GroupDesignError(
+                f"two columns are named {name!r}; give the number of one to --{role}-column"
+            )
+        if not (same := headed or [each for each in columns if str(each.number) == name]):
+            if name.lower() == "none" and role in ("subject", "sequence"):
+                return ()
+            known = listed(filter(None, columns[0].frame.all_names), most=20)
+            raise GroupDesignError(
+                f"--{role}-column {name!r} is not among the columns: {known}"
+                if known
+                else f"the table has no header, so --{role}-column must be 1 to {columns[-1].number}"
+            )
+        found += same
+    if len(set(found)) < len(found) or not found or (role == "sequence" and len(found) > 1):
+        raise GroupDesignError(
+            f"--{role}-column must name {'one column' if role == 'sequence' else 'columns, each once'}"
+            f"; got {listed(choices.columns[role])!r}"
+        )
+    return tuple(found)
+
+
+def headed(role: str, columns: Sequence[Column]) -> list[Column]:
+    """The columns whose headings suggest a role, the strongest first."""
+    return sorted(
+        (each for each in columns if each.heading.of(role) > 0), key=lambda each: -each.heading.of(role)
+    )
+
+
+def planned_beside(actual: Column, others: Sequence[Column]) -> Column | None:
+    """The planned column that an actual one replaces: it says so and has its labels, or mostly
+    agrees with it.
+    """
+    for each in others if actual.heading.of("actual") else ():
+        said = (
+            each.heading.of("planned")
+            or each.heading.of("sequence")
+            or each.heading.of("treatment") > SURE - 1
+        )
+        agrees = (each.codes[:SAMPLE] == actual.codes[:SAMPLE]).mean() > 0.7
+        if not each.heading.of("actual") and each.labels & actual.labels and (said or agrees):
+            return each
+    return None
+
+
+def well_headed(role: str, columns: Sequence[Column]) -> list[Column]:
+    """The same, without those that have only a weak word among others."""
+    return [each for each in headed(role, columns) if each.heading.exact or each.heading.of(role) > POSSIBLE]
+
+
+def plans_among(free: Sequence[Column], columns: Columns, choices: Choices) -> Columns:
+    """The columns that may hold each subject's planned sequence, the likeliest first."""
+    told = named("sequence", columns, choices)
+    return (
+        tuple(sorted(well_headed("sequence", free), key=lambda each: not each.sequences))
+        if told is None
+        else told
+    )

@@ -1,0 +1,205 @@
+"""From a table to a design: describe its columns, propose readings, and weigh them."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+
+from ..design import Design
+from ..errors import GroupDesignError
+from ..wording import listed
+from ..writing.cells import clean, folded, text_of
+from ..writing.sheets import ENROLLED, KEEP_LABELS
+from .columns import Columns, Reading, describe, named, well_headed
+from .crowds import check_wide
+from .exports import without_summary
+from .frames import Frame, find_frame
+from .headings import LIKELY, POSSIBLE, is_own_header, words_of
+from .long_frames import long_frame, long_header, some_subjects
+from .long_readings import ROLES, long_readings
+from .subjects import Choices
+from .tables import SAMPLE, Head, Table, load
+from .weighing import Trial, design_from, tried, winner
+from .wide import one_word_a_row
+from .wide_readings import wide_readings
+
+_TELLING = (*ROLES, "sequence", "dose", "group", "session")
+_MOST_COLUMNS = 16
+
+
+def design_in(table: Table, choices: Choices, kind: str) -> Design:
+    """A short table is weighed whole. A longer one is weighed on its top, and then read once."""
+    head = table.head()
+    for narrow in (without_summary, lambda table, head: _where(table, head, choices.where)):
+        if (rest := narrow(table, head)) is not table:
+            table, head = rest, rest.head()
+    choices = replace(choices, own=any(is_own_header(row) for _, row in head[:5]))
+    header = long_header(table, head, choices)
+    if len(head) < SAMPLE:
+        return design_from(winner(_trials(table, header, choices), choices.notes), kind, choices.notes)
+    top = replace(table, rows=lambda: islice(table.rows(), head[-1][0] + 1), length=head[-1][0] + 1)
+    trials = _trials(top, header, choices)
+    long = [trial for trial in trials if trial.reading.shape == "long"]
+    wide = max(
+        (trial.merit for trial in trials if trial.reading.shape != "long" and trial.settled), default=0
+    )
+    # The top of a long table that is sorted by period shows no trial, so its headings may have to decide.
+    likely = [
+        trial
+        for trial in long
+        if trial.merit > wide + 10 * trial.void * (wide >= LIKELY) and trial.reading.cells
+    ]
+    if likely or (header and long and wide <= POSSIBLE):
+        columns = long[0].columns
+        long = _whole_long(
+            table, header[0] if header else int(columns[0].frame.body.index[0]), columns, choices
+        )
+        if not wide or any(trial.reading.cells and not trial.void and trial.merit > wide for trial in long):
+            return design_from(winner(long, choices.notes), kind, choices.notes)
+    check_wide(table)
+    best = winner(
+        _wide_trials(_wide_frame(table, choices), choices, True) + [each for each in long if each.error],
+        choices.notes,
+    )
+    return design_from(best, kind, choices.notes)
+
+
+def _trials(table: Table, header: tuple[int, list[str]] | None, choices: Choices) -> list[Trial]:
+    trials, failure = list[Trial](), None
+    try:
+        trials += _wide_trials(_wide_frame(table, choices), choices)
+    except GroupDesignError as error:
+        failure = error
+    try:
+        frame = long_frame(table, *header) if header else _unturned(table, choices)
+        columns = describe(frame)
+        trials += [tried(reading, columns, choices) for reading in long_readings(columns, choices)]
+    except GroupDesignError:
+        if not trials:
+            raise
+    if failure and not any(trial.reading.shape == "long" and trial.reading.merit > 0 for trial in trials):
+        raise failure
+    return trials
+
+
+def _unturned(table: Table, choices: Choices) -> Frame:
+    """The table as it stands. Columns given by number need no header, but there may be one to pass over."""
+    frame = find_frame(load(table), table, replace(choices, rows="subjects"))
+    periods = named("period", describe(frame), choices) or ()
+    if frame.header is None and len(periods) == 1 and periods[0].cells:
+        first = periods[0].cells[0]
+        if periods[0].cells.count(first) == 1 and not first.isdecimal() and len(frame.body) > 1:
+            return long_frame(table, int(frame.body.index[1]), None)
+    return frame
+
+
+def _wide_frame(table: Table, choices: Choices) -> Frame:
+    frame = find_frame(load(table), table, choices)
+    return frame if choices.rows == "periods" else one_word_a_row(frame) or frame
+
+
+def _wide_trials(frame: Frame, choices: Choices, large: bool = False) -> list[Trial]:
+    """Of a large table, only the readings that its top leaves in the running are tried on all of it."""
+    columns = describe(frame)
+    readings = wide_readings(columns, choices)
+    if large and len(readings) > 1:
+        top = describe(replace(frame, body=frame.body.take(slice(SAMPLE))))
+        return _finalists([tried(_on(top, each), top, choices) for each in readings], columns, choices)
+    return [tried(reading, columns, choices) for reading in readings]
+
+
+def _whole_long(table: Table, start: int, top: Columns, choices: Choices) -> list[Trial]:
+    """Load the columns that may play a part or tell another story, and weigh the readings on a
+    few subjects.
+    """
+    found = {role: named(role, top, choices) or well_headed(role, top) for role in (*ROLES, "sequence")}
+    telling = [
+        each for each in top if any(each.heading.of(role) > 0 for role in _TELLING) and not each.measurements
+    ]
+    marks = [each for each in top if "_".join(words_of(each.name)) in (KEEP_LABELS, ENROLLED)]
+    others = (
+        []
+        if all(found[role] for role in ROLES)
+        else [each for each in top if each.whole_numbers or not each.measurements]
+    )
+    subject = found["subject"][-1:] if "subject" in choices.columns else found["subject"][:1]
+    wanted = (*subject, *(each for some in found.values() for each in some), *marks, *telling, *others)
+    places = list(dict.fromkeys(each.j for each in wanted))[:_MOST_COLUMNS]
+    frame = long_frame(table, start, top[0].frame.header, sorted(places), subject[0].j if subject else None)
+    whole = describe(frame)
+    some = describe(some_subjects(frame, sorted(places).index(subject[0].j))) if subject else whole
+    readings = long_readings(some, choices)
+    if len(readings) == 1 or some is whole:
+        return [tried(_on(whole, each), whole, choices) for each in readings]
+    return _finalists([tried(each, some, choices) for each in readings], whole, choices)
+
+
+def _finalists(trials: list[Trial], whole: Columns, choices: Choices) -> list[Trial]:
+    live = [trial for trial in trials if not trial.void] or trials
+    most = max((trial.merit for trial in live), default=0)
+    close = [trial for trial in live if trial.merit > most - 2 or trial.reading.mention][:4]
+    return [tried(_on(whole, trial.reading), whole, choices) for trial in close] + [
+        trial for trial in trials if not any(trial is each for each in live)
+    ]
+
+
+def _on(columns: Columns, reading: Reading) -> Reading:
+    """The same reading, of another frame of the table."""
+    known = {each.number: each for each in columns}
+
+    def moved(some: Columns) -> Columns:
+        return tuple(known[each.number] for each in some if each.number in known)
+
+    return reading._replace(
+        cells=moved(reading.cells),
+        subject=moved(reading.subject),
+        period=moved(reading.period),
+        planned=moved(reading.planned),
+        dose=moved(reading.dose),
+        sequence=reading.sequence and known.get(reading.sequence.number),
+        copies=reading.copies and known.get(reading.copies.number),
+    )
+
+
+def _where(table: Table, head: Head, conditions: Sequence[str]) -> Table:
+    """The table with the rows that fail ``--where`` made empty. Of several values for one column, any will
+    do.
+    """
+    if not conditions:
+        return table
+    wanted: dict[int, set[str]] = {}
+    for condition in conditions:
+        name, _, value = map(clean, condition.partition("="))
+        if not name or "=" not in condition:
+            raise GroupDesignError(
+                f"--where must be a column and a value, such as Session=1; got {condition!r}"
+            )
+        found = [(at, row) for at, row in head[:60] if folded(name) in map(folded, row)]
+        if not found:
+            names = max((row for _, row in head[:5]), key=len, default=[])
+            raise GroupDesignError(
+                f"--where {name!r} is not among the columns: {listed(filter(None, names), most=20)}"
+            )
+        start, header = found[0]
+        below = [row for at, row in head if at > start]
+        shift = (
+            2 * sum(len(row) == len(header) + 1 for row in below)
+            > len(below)
+            == len({row[0] for row in below})
+        )
+        wanted.setdefault(list(map(folded, header)).index(folded(name)) + shift, set()).add(
+            folded(text_of(value))
+        )
+
+    def rows() -> Iterator[Sequence[str]]:
+        for i, row in enumerate(table.rows()):
+            passes = i <= start or all(
+                j < len(row) and folded(text_of(clean(row[j]))) in values for j, values in wanted.items()
+            )
+            yield row if passes else []
+
+    with suppress(StopIteration):
+        next(filter(any, islice(rows(), start + 1, None)))
+        return replace(table, rows=rows, unquoted=None)
+    seen = dict.fromkeys(row[j] for row in below for j in wanted if j < len(row))
+    raise GroupDesignError(f"no row has {listed(conditions)}; the values begin with {listed(seen)}")

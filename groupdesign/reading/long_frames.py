@@ -1,0 +1,85 @@
+"""Finding the header of a long table, and loading only the columns that may matter."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..limits import MAX_SUBJECTS
+from .crowds import check_long
+from .frames import Frame
+from .headings import heading_of, is_written_header
+from .long_readings import ROLES
+from .subjects import Choices
+from .tables import SAMPLE, Head, Table, is_comment, load
+
+_HEADER_ROWS = 60
+
+
+def long_header(table: Table, head: Head, choices: Choices) -> tuple[int, list[str]] | None:
+    """Where the rows start, and the headings, if some row has those of two roles or all that the
+    user named.
+    """
+    rows = [(index, row) for index, row in head if not is_comment(row[0]) or row[0] == "#"]
+    # Below the header of a wide table, even "subject" and "period" are only treatments.
+    wide = next((i for i, (_, row) in enumerate(rows) if is_written_header(row)), _HEADER_ROWS)
+    leading = rows[: min(wide + bool(choices.columns), 1 if table.headed else _HEADER_ROWS)]
+
+    def score(i: int) -> tuple[float, int]:
+        headings = list(map(heading_of, leading[i][1]))
+        roles = sum(
+            max((0.5 + each.exact / 2 for each in headings if each.of(role) > 0), default=0) for role in ROLES
+        )
+        return roles + 4 * choices.heads(leading[i][1]), -abs(_surplus(leading[i][1], rows[i + 1 :]))
+
+    at = max(range(len(leading)), key=score, default=None)
+    if at is None or score(at)[0] < 1.5 or (score(at)[0] < 4 and _surplus(rows[at][1], rows[at + 1 :]) < -1):
+        return None
+    (index, header), below = rows[at], [row for _, row in rows[at + 1 :]]
+    return index + 1, [""] * (bool(below) and _has_row_names(header, below)) + header
+
+
+def _surplus(header: list[str], below: Head) -> int:
+    """A sentence above the table may mention subjects and periods, but it is not as wide as the rows."""
+    widths = sorted(len(row) for _, row in below[:20])
+    return len(header) - widths[len(widths) // 2] if widths else 0
+
+
+def _has_row_names(header: list[str], below: list[list[str]]) -> bool:
+    """R and pandas print row names, and give them no heading."""
+    longer = sum(len(row) == len(header) + 1 for row in below)
+    return 2 * longer > len(below) and len({row[0] for row in below}) == len(below)
+
+
+def long_frame(
+    table: Table,
+    start: int,
+    header: list[str] | None,
+    places: list[int] | None = None,
+    subject: int | None = None,
+) -> Frame:
+    """The rows from ``start``: every column, or those at ``places``."""
+    if places is None:
+        body = load(table, start, None if header is None else range(len(header)))
+        return Frame(body, header, lambda *rows: table.where(*body.index[list(rows)]), True)
+    if subject is not None:
+        check_long(table, subject)
+    body = load(table, start, places, max(len(places) - 2, 1) * MAX_SUBJECTS + 10_000)
+    names = header and [header[j] for j in places]
+    return Frame(
+        body,
+        names,
+        lambda *rows: table.where(*body.index[list(rows)]),
+        True,
+        places=places,
+        whole_header=header,
+    )
+
+
+def some_subjects(frame: Frame, j: int) -> Frame:
+    """All the rows of the first few subjects, wherever they lie: the top of a table may be all one period."""
+    codes = frame.body.codes[:, j]
+    wanted = np.zeros(len(frame.body.values), dtype=bool)
+    wanted[list(dict.fromkeys(codes[: 100 * SAMPLE].tolist()))[: SAMPLE // 4]] = True
+    rows = np.flatnonzero(wanted[codes])
+    rows = rows[np.argsort(codes[rows], kind="stable")] if codes.all() else rows
+    return replace(frame, body=frame.body.take(rows[: 500 * SAMPLE]))

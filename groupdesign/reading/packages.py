@@ -1,0 +1,164 @@
+"""Data frames, and the files of SAS, Stata, SPSS and R, as tables."""
+
+import bz2
+import lzma
+import re
+import tempfile
+import warnings
+import zlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from ..errors import GroupDesignError
+from ..files import check_size
+from ..limits import MAX_FILE_BYTES
+from ..wording import listed
+from ..writing.cells import fragile, literal
+from .headings import is_a, is_own_header, is_rest
+from .tables import NO_DESIGN, Table, check_cells
+from .workbook import cell_text
+
+# (how the file starts, whose it is, pyreadstat's reader).
+_PACKAGES = (
+    (rb"HEADER RECORD\*{7}LIB", "SAS transport", "read_xport"),
+    (rb"\0{12}\xc2\xea\x81\x60", "SAS", "read_sas7bdat"),
+    (rb"\$FL[23]", "SPSS", "read_sav"),
+    (rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01[\0\x01]", "Stata", "read_dta"),
+)
+_R = rb"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]|A\n[23]\n[0-9]{5,6}\n"
+_ABSENT = {"nan", "NaT", "<NA>", "None"}
+
+
+def table_of(header: Sequence[object], columns: Sequence[Iterable[object]], kind: str) -> Table:
+    names = ["" if name is None else cell_text(name) for name in header]
+    cells = [[_text(value) for value in column] for column in columns]
+    if is_own_header(names):  # In our own frame each label is exact, even NA.
+        exact = {cell: literal(cell) for cell in fragile(list(set(chain.from_iterable(cells)) - {""}))}
+        cells = [[exact.get(cell, cell) for cell in column] for column in cells]
+    length = 1 + max(map(len, cells), default=0)
+    return Table(lambda: chain([names], zip(*cells, strict=True)), length, kind, "row", int, headed=True)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    text = value.decode(errors="replace") if isinstance(value, bytes) else cell_text(value)
+    return "" if text in _ABSENT else text
+
+
+def frame_table(frame: Any) -> Table:
+    """A pandas or polars DataFrame, or a list of dictionaries. An index that has names becomes a column."""
+    if isinstance(frame, Sequence):
+        if not all(isinstance(row, Mapping) for row in frame):
+            raise GroupDesignError("the rows must be all dictionaries, or all sequences of treatments")
+        keys = list({key: None for row in frame for key in row})[:1000]
+        return table_of(keys, [[row.get(key) for row in frame] for key in keys], "a list of records")
+    if not hasattr(frame, "iloc"):
+        if not hasattr(frame, "get_columns"):
+            raise GroupDesignError(
+                f"a table must be a pandas or polars DataFrame; got {type(frame).__name__}"
+            )
+        return table_of(frame.columns, [column.to_list() for column in frame.get_columns()], "a data frame")
+    index = frame.index
+    levels = [
+        level
+        for level in range(index.nlevels)
+        if index.names[level] is not None or index.dtype.kind not in "iu"
+    ]
+    header = [" ".join(map(str, name)).strip() if isinstance(name, tuple) else name for name in frame.columns]
+    columns = [index.get_level_values(level).tolist() for level in levels] + [
+        frame.iloc[:, j].tolist() for j in range(len(header))
+    ]
+    return table_of([*(index.names[level] for level in levels), *header], columns, "a data frame")
+
+
+def package_tables(data: bytes, wanted: str | None, encoding: str | None) -> list[tuple[str, Table]] | None:
+    """The tables in a statistics package's file, by name; None if it is no such file."""
+    found = next(((name, reader) for start, name, reader in _PACKAGES if re.match(start, data)), None)
+    if found is None and not re.match(_R, data := _unpacked(data)):
+        return None
+    name, reader = found or ("R", "")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tables = (
+                [("", _by_readstat(data, name, reader, encoding))]
+                if found
+                else list(_by_rdata(data, encoding))
+            )
+    except ImportError:
+        raise GroupDesignError(
+            f'this is {name} data; to read it, install the extra: pip install "groupdesign[stats]"'
+        ) from None
+    except (GroupDesignError, MemoryError):
+        raise
+    except Exception as error:  # These libraries raise whatever the damage leads them to.
+        cause = " ".join(str(error).split())[:100] or type(error).__name__
+        raise GroupDesignError(
+            f"the {name} file cannot be read ({cause}); it may be damaged, or need --encoding"
+        ) from None
+    chosen = [item for number, item in enumerate(tables, 1) if wanted in (None, item[0], str(number))]
+    if not chosen:
+        held = listed(repr(item[0]) for item in tables if item[0])
+        raise GroupDesignError(
+            f"the file has no table {wanted!r}" + f"; it has {held}" * bool(held)
+            if tables
+            else f"{NO_DESIGN}: it has no data frame or matrix"
+        )
+    return chosen
+
+
+def _unpacked(data: bytes) -> bytes:
+    """R packs its files in one of three ways."""
+    openers: dict[bytes, Any] = {
+        b"\x1f\x8b": lambda: zlib.decompressobj(31),
+        b"BZh": bz2.BZ2Decompressor,
+        b"\xfd7zXZ": lzma.LZMADecompressor,
+    }
+    for start, opener in openers.items():
+        if data.startswith(start):
+            with suppress(zlib.error, OSError, lzma.LZMAError, EOFError):
+                data = opener().decompress(data, MAX_FILE_BYTES + 1)
+            check_size(len(data), "the file, unpacked,")
+            break
+    return data
+
+
+def _by_readstat(data: bytes, name: str, reader: str, encoding: str | None) -> Table:
+    import pyreadstat
+
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "data")).write_bytes(data)
+        read = getattr(pyreadstat, reader)
+        about = read(str(path), metadataonly=True, encoding=encoding, output_format="dict")[1]
+        check_cells(about.number_rows or 0, about.number_columns or 0)
+        columns, about = read(str(path), encoding=encoding, output_format="dict")
+
+    def labelled(heading: str) -> list[object]:
+        """The codes of periods give their order, which their labels might not."""
+        labels = about.variable_value_labels.get(heading, {})
+        if is_a("period", heading) and not is_a("sequence", heading):
+            labels = {code: label for code, label in labels.items() if is_rest(label)}
+        return [labels.get(value, value) for value in columns[heading]]
+
+    return table_of(list(columns), list(map(labelled, columns)), f"{name} data")
+
+
+def _by_rdata(data: bytes, encoding: str | None) -> Iterator[tuple[str, Table]]:
+    import rdata
+
+    many = data.startswith(b"RD")
+    parsed = rdata.parser.parse_data(data, extension=".rda" if many else ".rds")
+    value = rdata.conversion.convert(parsed, default_encoding=encoding or "utf-8")
+    for name, item in value.items() if isinstance(value, dict) else [("", value)]:
+        if hasattr(item, "to_pandas") and item.ndim == 2:  # A matrix with names.
+            item = item.to_pandas().rename_axis(index=None)
+        if hasattr(item, "columns") and any(isinstance(heading, str) for heading in item.columns):
+            table = frame_table(item)
+            yield str(name), Table(table.rows, table.length, "R data", "row", int, headed=True)
+        elif getattr(item, "ndim", 0) == 2 or (getattr(item, "ndim", 0) == 1 and item.dtype.kind in "UO"):
+            values = item.to_numpy() if hasattr(item, "to_numpy") else item
+            rows = [list(map(_text, row)) for row in values.reshape(len(values), -1).tolist()]
+            yield str(name), Table(rows.__iter__, len(rows), "R data", "row")

@@ -1,0 +1,205 @@
+"""Columns that tell a different story: planned beside actual, a dose beside a drug, a second run
+of subjects.
+"""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from ..design import Integers
+from ..errors import GroupDesignError
+from ..limits import MAX_TREATMENTS
+from ..wording import counted, listed
+from ..writing.cells import folded, is_missing, text_of
+from .columns import Column, Columns, Reading, headed, spelled
+from .headings import LIKELY, POSSIBLE, SURE, is_a
+from .labels import joined
+from .subjects import Choices
+from .tables import Grid
+from .words import is_no_sequence
+
+
+def kinds(*arrays: Integers) -> int:
+    """How many different combinations these arrays hold, place by place."""
+    keys = arrays[0].ravel().astype(np.int64)
+    for array in arrays[1:]:
+        size = int(array.max()) + 1
+        keys = (
+            np.unique(keys, return_inverse=True)[1] if int(keys.max()) * size > 2**62 else keys
+        ) * size + array.ravel()
+    return len(np.unique(keys))
+
+
+def stacked(body: Grid, columns: Sequence[Column]) -> Integers:
+    return body.codes[:, [each.j for each in columns]]
+
+
+def cells_given(body: Grid, reading: Reading, choices: Choices) -> Grid:
+    """The cells that name what was given: the actual or else the planned, with the dose where that varies."""
+    codes, notes = stacked(body, reading.cells), choices.notes
+    if reading.shape == "long" and len(reading.cells) > 1:
+        return joined(body, [codes[:, [j]] for j in range(codes.shape[1])])
+    actual, planned = (listed(each, most=3) for each in (reading.cells, reading.planned))
+    if reading.planned:
+        plan = stacked(body, reading.planned)
+        absent, unplanned = body.test(codes, is_no_sequence), body.test(plan, is_no_sequence)
+        rows, places = np.nonzero((codes != plan) & ~absent & ~unplanned)
+        pairs = zip(
+            rows.tolist(), body.texts(codes[rows, places]), body.texts(plan[rows, places]), strict=True
+        )
+        if differ := [(i, got, meant) for i, got, meant in pairs if folded(got) != folded(meant)]:
+            i, got, meant = differ[0]
+            notes.append(
+                f"the actual treatment ({actual}) differs from the planned ({planned}) in "
+                f"{counted(len(differ), 'place')}, first "
+                f"{got} for {meant} on {reading.cells[0].frame.where(_place(reading, body, i))}; the "
+                "actual is used, and "
+                f"{reading._replace(cells=reading.planned, subject=(), period=()).flags()} gives the plan"
+            )
+        if (filled := absent & ~unplanned).any():
+            notes.append(
+                f"used the planned treatment ({planned}) in {counted(int(filled.sum()), 'place')} with "
+                "no actual one"
+            )
+            codes = np.where(filled, plan, codes)
+    if reading.dose and _splits(body, codes, stacked(body, reading.dose), reading):
+        notes.append(
+            f"each dose in {listed(reading.dose, most=3)} is taken as a treatment of its own; "
+            f"{reading._replace(subject=(), period=()).flags()} leaves the doses out"
+        )
+        return joined(body, [codes, stacked(body, reading.dose)])
+    return Grid(codes, body.values, body.index)
+
+
+def _place(reading: Reading, body: Grid, i: int) -> int:
+    return int(np.searchsorted(reading.cells[0].frame.body.index, body.index[i]))
+
+
+def _splits(body: Grid, treatments: Integers, other: Integers, reading: Reading) -> bool:
+    """Whether another column parts some treatment into a few kinds, and is not just a measurement."""
+    given = ~body.test(treatments, is_missing) & ~body.test(other, is_missing)
+    if not given.any():
+        return False
+    both = kinds(treatments[given], other[given])
+    if not kinds(treatments[given]) < both <= min(MAX_TREATMENTS, given.sum() / 2):
+        return False
+    visits = (
+        [body.codes[:, [each.j]][given] for each in (*reading.subject, *reading.period)]
+        if reading.period
+        else []
+    )
+    return not visits or kinds(*visits, other[given]) <= kinds(*visits, treatments[given]) * 1.05
+
+
+def check_second_treatment(body: Grid, reading: Reading, spare: Columns, choices: Choices) -> None:
+    """Warn of another column of treatments, such as a diet beside a drug, that changes within subjects."""
+    if "treatment" in choices.columns or not reading.period:
+        return
+    subject, period, treatments = (
+        body.codes[:, [each[0].j]] for each in (reading.subject, reading.period, reading.cells)
+    )
+    for each in headed("treatment", spare):
+        other = body.codes[:, [each.j]]
+        if (
+            each.heading.of("treatment") < LIKELY - 0.5
+            or each in (*reading.planned, *reading.dose)
+            or (reading.planned and each.heading.of("planned"))
+        ):
+            continue
+        if _splits(body, treatments, other, reading) and all(
+            kinds(key, other) > kinds(key) for key in (subject, period)
+        ):
+            choices.notes.append(
+                f"the column {each} also looks like a treatment, and is left out; to count it, use "
+                f"--treatment-column {spelled([*reading.cells, each])}"
+            )
+
+
+def subject_columns(
+    body: Grid, reading: Reading, spare: Columns, subject: Integers, choices: Choices
+) -> Columns:
+    """The columns that name a subject, with any square or site in which the numbering starts again.
+
+    Sessions that each have an order of their own are refused: only the user knows what carries over.
+    """
+    told, visit = "subject" in choices.columns, [subject, *(body.codes[:, each.j] for each in reading.period)]
+    cells, found = [body.codes[:, each.j] for each in reading.cells], list(reading.subject)
+    ordered = reading.shape == "wide" or any(each.heading.of("position") for each in reading.period)
+    for each in dict.fromkeys(
+        [*headed("group", spare), *headed("sequence", spare), *headed("session", spare)]
+    ):
+        codes, firsts = body.codes[:, each.j], np.zeros(int(subject.max()) + 1, dtype=np.int32)
+        firsts[subject[::-1]] = codes[::-1]
+        differs = (codes != firsts[subject]) & (codes != 0)
+        if not differs.any() or not (visits := kinds(*visit)) < kinds(*visit, codes):
+            continue
+        clashes = (
+            kinds(*visit, *cells) > visits and kinds(*visit, codes, *cells) <= kinds(*visit, codes) * 1.05
+        )
+        in_runs = np.count_nonzero(np.diff(codes)) < kinds(codes)
+        if each.heading.of("session"):
+            if clashes or (ordered and (reading.period or each.heading.of("session") > POSSIBLE)):
+                raise GroupDesignError(_sessions(each, reading))
+            if in_runs and each.heading.of("session") > POSSIBLE:
+                choices.notes.append(
+                    f"each subject's periods come again for each value of {each}, and are counted once"
+                )
+        elif told:
+            continue
+        elif each.heading.of("group") and (clashes or in_runs or each.heading.of("group") > SURE - 1):
+            found.insert(len(found) - len(reading.subject), each)
+            visit.append(codes)
+            if not (clashes or in_runs) or each.heading.of("sequence"):
+                choices.notes.append(_start_again(each, reading))
+        elif (
+            each.heading.of("sequence")
+            and reading.shape == "long"
+            and 2 * kinds(subject[differs]) > kinds(subject)
+        ):
+            found.insert(0, each)
+            visit.append(codes)
+            choices.notes.append(_start_again(each, reading))
+    return tuple(found)
+
+
+def _start_again(column: Column, reading: Reading) -> str:
+    return (
+        f"subject numbers start again for each value of {column}; each is taken as a different subject, "
+        f"unless you give --subject-column {spelled(reading.subject)}"
+    )
+
+
+def _sessions(session: Column, reading: Reading) -> str:
+    order = f" (the column {listed(reading.period)})" if reading.period else ""
+    chained = (
+        f"; chain them with --period-column {spelled([session, *reading.period])}" if reading.period else ""
+    )
+    return (
+        f"each subject has several sessions in {session}, with an order in each{order}. Read one with "
+        f'--where "{session.name}={text_of(session.cells[0])}"{chained}; or count each as a subject of '
+        "its own with "
+        f"--subject-column {spelled([*reading.subject, session])}"
+    )
+
+
+def check_one_row_each(reading: Reading, columns: Columns, periods: int) -> None:
+    """A long table repeats each subject's sequence on every row, and must not be read as so many subjects."""
+    if reading.told or (reading.subject and reading.subject[0].heading.of("subject")):
+        return
+    spare, rows = [each for each in columns[:40] if each not in reading.used], len(columns[0].codes)
+    visits = [each for each in spare if kinds(each.codes) == periods]
+    for who, when in product(spare, visits):
+        count, named = kinds(who.codes), is_a("period", when.name, LIKELY)
+        crossed = who is not when and kinds(who.codes, when.codes) == rows and count < rows
+        if (
+            crossed
+            and (named or count * periods == rows)
+            and kinds(who.codes, reading.cells[0].codes) == count
+        ):
+            raise GroupDesignError(
+                f"this looks like a long table, with a row for each value of {when}; if so, use "
+                "--subject-column "
+                f"{spelled([who])} --period-column {spelled([when])} and --treatment-column, and if "
+                f"not, {reading.flags()}"
+            )

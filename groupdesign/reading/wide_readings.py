@@ -1,0 +1,311 @@
+"""The readings of a table with a row for each subject. Each kind is one function in ``_KINDS``."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..errors import GroupDesignError
+from ..wording import listed
+from .columns import (
+    NAMED,
+    Column,
+    Columns,
+    Reading,
+    headed,
+    named,
+    planned_beside,
+    plans_among,
+    spelled,
+    well_headed,
+)
+from .frames import first_column_is_stub
+from .headings import LIKELY, POSSIBLE, SURE, heading_of, is_a, is_rest, words_of
+from .numbering import Family, families, promise, stem
+from .subjects import Choices
+from .tables import NO_DESIGN, SAMPLE
+from .words import are_sequences
+
+# The merit of a reading with nothing for it but that it fits.
+_FITS = 2
+
+
+def wide_readings(columns: Columns, choices: Choices) -> list[Reading]:
+    if "treatment" in choices.columns or len(named("period", columns, choices) or "..") < 2:
+        return []
+    bare = columns[0].frame.header is None
+    found = list(_as_told(columns, choices)) or [
+        each for kind in (_BARE if bare else _KINDS) for each in kind(columns, choices)
+    ]
+    return (
+        found
+        if bare and found and not found[0].told
+        else [_with_subjects(each, columns, choices) for each in found]
+    )
+
+
+def _as_told(columns: Columns, choices: Choices) -> Iterator[Reading]:
+    for role, shape in (("period", "wide"), ("position", "positions"), ("sequence", "sequences")):
+        if cells := named(role, columns, choices):
+            yield Reading(shape, NAMED, cells, told=True)
+            return
+
+
+def _numbered_sets(columns: Columns, choices: Choices) -> Iterator[Reading]:
+    """``P1, P2, P3`` or ``TRT01A, TRT02A``. A set of doses or of planned treatments stands beside its
+    partner.
+    """
+    header, subject = [each.name for each in columns], _told_subject(columns, choices) or ()
+    sets = families(["" if each in subject else each.name for each in columns])[:12]
+
+    def ordered(members: Family) -> Columns:
+        return tuple(columns[j] for j in sorted(members, key=lambda j: members[j].number))
+
+    def says(role: str, members: Family) -> bool:
+        return heading_of(stem(header, members)).of(role) > 0
+
+    def shared(first: Family, second: Family) -> bool:
+        return any(columns[i].labels & columns[j].labels for i in first for j in second)
+
+    for members in sets:
+        alike = [other for other in sets if other is not members and _numbers(other) == _numbers(members)]
+        if not says("actual", members) and any(
+            says("actual", other) and shared(members, other) for other in alike
+        ):
+            continue
+        planned = [
+            other
+            for other in alike
+            if says("actual", members) and not says("actual", other) and shared(members, other)
+        ]
+        doses = [other for other in alike if says("dose", other) and not says("dose", members)]
+        twice = [number for number, times in Counter(_numbers(members)).items() if times > 1]
+        yield Reading(
+            "wide",
+            promise(header, members)
+            + 2 * says("actual", members)
+            - 2 * any(says("dose", members) and promise(header, other) for other in alike),
+            ordered(members),
+            planned=ordered(planned[0]) if planned else (),
+            dose=ordered(doses[0]) if doses else (),
+            obstacle=f"the header names period {twice[0]:g} twice" if twice else None,
+            # A second set with the same treatments tells a different story, whatever it is called.
+            mention=promise(header, members) > 0
+            and any(shared(members, other) and not columns[min(other)].whole_numbers for other in alike),
+        )
+
+
+def _numbers(members: Family) -> list[float]:
+    return sorted(parts.number for parts in members.values())
+
+
+def _unnumbered(columns: Columns, choices: Choices) -> list[Column]:
+    """The columns that could be periods under other names: no heading or look rules them out."""
+    numbered = {j for members in families([each.name for each in columns]) for j in members}
+    taken = _with_subjects(Reading("wide", 0, ()), columns, choices).used
+    return [
+        each
+        for each in columns
+        if each.j not in numbered and each not in taken and each.codes.any() and not each.dates
+        if not any(is_a(role, each.name) for role in ("subject", "other", "group", "sequence", "count"))
+        if not (is_rest(each.name) and each.constant)
+    ]
+
+
+def _unnumbered_periods(columns: Columns, choices: Choices) -> Iterator[Reading]:
+    """``morning, noon, night``: columns that share their labels."""
+    free = _unnumbered(columns, choices)
+    unknown = [
+        each for each in free if not any(is_a(role, each.name, LIKELY) for role in ("period", "treatment"))
+    ]
+    sharing = [
+        each for each in unknown if any(each.labels & other.labels for other in unknown if other is not each)
+    ]
+    strangers = [
+        each for each in free if each not in sharing and not each.measurements and not each.sequences
+    ]
+    if len(free) > 1 and (sharing or strangers):
+        obstacle = strangers and (
+            f"{NO_DESIGN}: "
+            * (not sharing)
+            + f"the column {strangers[0]} shares no treatment with the others; name the periods with "
+            "--period-column"
+            + (f" {spelled(sharing)}" if sharing else "")
+            + " or, for a long table, use --subject-column, --period-column and --treatment-column"
+        )
+        # Ratings share their numbers too, so numbers count for less beside a numbered set or sequences.
+        better = families([each.name for each in columns]) or any(
+            each.sequences and not each.whole_numbers and not each.constant for each in columns
+        )
+        rated = bool(better) and all(each.whole_numbers for each in sharing)
+        timed = all(each.heading.of("time") for each in sharing)
+        merit = (
+            _FITS + (3 if timed else 0 if rated or strangers else 2) * bool(sharing) - rated * bool(sharing)
+        )
+        doubt = f"took {listed(sharing)} for the periods; --period-column names them" * (
+            len(sharing) < len(free) and not timed
+        )
+        yield Reading("wide", merit, tuple(sharing or free), doubt=doubt or None, obstacle=obstacle or None)
+
+
+def _positions(columns: Columns, choices: Choices) -> Iterator[Reading]:
+    """A column for each treatment, whose cells say when it was given: 1, 2, 3 in some order along
+    each row.
+    """
+    ranks = [each for each in _unnumbered(columns, choices) if each.whole_numbers and not each.measurements]
+    if len(ranks) < 2 or any(each.heading.of("time") for each in ranks):
+        return
+    body = columns[0].frame.body
+    rows = [
+        sorted(int(cell[:9]) for cell in body.texts(row) if cell.isdecimal())
+        for row in body.codes[:SAMPLE, [each.j for each in ranks]]
+    ]
+    if 5 * sum(row == list(range(1, len(row) + 1)) for row in rows) < 4 * len(rows):
+        return
+    words = set.intersection(*(set(words_of(each.name)) for each in ranks))
+    said = any(is_a("position", word) for word in words)
+    lettered = all(len(each.name) == 1 for each in ranks) or any(is_a("treatment", word) for word in words)
+    ragged = len(max(rows, key=len)) < len(ranks)
+    yield Reading("positions", SURE if said or ragged else _FITS + 2 * lettered, tuple(ranks), mention=True)
+
+
+def _sequences(columns: Columns, choices: Choices) -> Iterator[Reading]:
+    """A column of words such as ``ABBA``, by its heading or because there is nothing else."""
+    free, ordered = _unnumbered(columns, choices), headed("sequence", columns)
+    sole = [each for each in free if not each.constant] if not any(each.sequences for each in ordered) else []
+    worded = [
+        each
+        for each in sole
+        if all(re.search(r"\w\W+\w", cell) for cell in each.cells) and not each.measurements
+    ]
+    for each in dict.fromkeys([*ordered, *headed("treatment", free), *(sole if len(sole) == 1 else worded)]):
+        if (
+            any(planned_beside(other, [each]) for other in ordered)
+            or named("sequence", columns, choices) == ()
+        ):
+            continue
+        planned, strength = planned_beside(each, ordered), each.heading.of("sequence")
+        if each.sequences and (strength >= LIKELY - 0.5 or not (each.measurements and len(columns) > 2)):
+            merit = (
+                POSSIBLE
+                + strength / 4 * (strength > POSSIBLE)
+                + 2 * bool(each.heading.of("actual")) * bool(planned)
+            )
+            yield Reading("sequences", merit, (each,), planned=(planned,) if planned else ())
+        elif strength and not free:
+            frame = each.frame
+            for i in np.flatnonzero(
+                ~frame.body.test(each.codes[:SAMPLE], lambda word: are_sequences([word]))
+            )[:1]:
+                word = frame.body.values[each.codes[i]]
+                yield Reading(
+                    "sequences",
+                    -NAMED,
+                    (each,),
+                    obstacle=f"{frame.where(i)} needs a sequence such as ABB or low-high-high; got {word!r}",
+                )
+
+
+def _bare_subject(columns: Columns, choices: Choices) -> Columns:
+    told = named("subject", columns, choices)
+    return told if told is not None else columns[: first_column_is_stub(columns[0].frame.body)]
+
+
+def _bare_sequences(columns: Columns, choices: Choices) -> Iterator[Reading]:
+    """With no header: a column of words, perhaps after a name, and with a count on either side."""
+    subject = _bare_subject(columns, choices)
+    words = [each for each in columns if each.sequences and not each.whole_numbers]
+    words = words or [each for each in columns if each.sequences and (*subject, each) == columns]
+    for word in words[-1:]:
+        named_by = tuple(each for each in subject if each.j < word.j)
+        counts = [each for each in columns if each not in (*named_by, word)]
+        apart = not any(each.labels & word.labels for each in (*named_by, *counts))
+        if (
+            apart
+            and len(counts) < 2
+            and all(each.whole_numbers and (each.j > word.j or not named_by) for each in counts)
+        ):
+            yield Reading("sequences", LIKELY, (word,), named_by, copies=counts[0] if counts else None)
+
+
+def _bare_grid(columns: Columns, choices: Choices) -> Iterator[Reading]:
+    """With no header: every column is a period, but for a first that names the subjects."""
+    subject = _bare_subject(columns, choices)
+    periods = tuple(each for each in columns if each not in subject and each.codes.any())
+    doubts = ["left out a column that is empty; its neighbours are taken as consecutive periods"] * (
+        len(periods) + len(subject) < len(columns)
+    )
+    first, body = columns[0], columns[0].frame.body
+    if "subject" not in choices.columns and len(columns) > 2 and first.counts_off:
+        others, k = set[str]().union(*(each.labels for each in columns[1:])), len(columns) - 1
+        square = len(first.cells) == k and all(
+            len(set(body.row(i)[1:])) == k for i in range(min(len(body), SAMPLE))
+        )
+        # In a sorted design with a subject for each treatment, the later periods have each of them once too.
+        uneven = len(first.cells) > 3 and not all(each.identifiers for each in columns)
+        if (square or uneven) and not subject:
+            doubts.append(
+                "the first column is read as a period; if it numbers subjects, use --subject-column 1"
+            )
+        elif subject and others & first.labels and len(first.labels - others) == 1:
+            doubts.append(
+                "the first column is read as subjects; if it is a period, use --subject-column none"
+            )
+    if periods:
+        obstacle = _stranger(periods)
+        yield Reading("wide", POSSIBLE, periods, subject, doubt="; ".join(doubts) or None, obstacle=obstacle)
+
+
+def _stranger(periods: Columns) -> str | None:
+    """Why a grid is not all treatments: a column of numbers or dates that no other column has."""
+    for each in periods if len(periods) > 2 else ():
+        alien = not any(each.labels & other.labels for other in periods if other is not each)
+        if alien and len(each.cells) > 3 and (each.measurements or each.dates):
+            return (
+                f"{each} holds no treatment of the other columns; name the periods with "
+                "--period-column, as in 2,3,4"
+            )
+    return None
+
+
+_KINDS = (_numbered_sets, _unnumbered_periods, _positions, _sequences)
+_BARE = (_bare_sequences, _bare_grid)
+
+
+def _told_subject(columns: Columns, choices: Choices) -> Columns | None:
+    """A turned table's columns are its periods, so the flag cannot name one."""
+    return None if columns[0].frame.turned else named("subject", columns, choices)
+
+
+def _with_subjects(reading: Reading, columns: Columns, choices: Choices) -> Reading:
+    """Find, among the other columns, the subjects' names, their planned sequences and their counts."""
+    numbered = {j for members in families([each.name for each in columns]) for j in members}
+    free = [each for each in columns if each not in reading.cells and each.j not in numbered]
+    told, plans = _told_subject(columns, choices), plans_among(free, columns, choices)
+    names = sorted(
+        well_headed("subject", free),
+        key=lambda each: (-round(each.heading.of("subject")), not each.identifiers),
+    )
+    subject = tuple(names[:1]) if told is None else told
+    people = any(is_a("subject", each.name, LIKELY) for each in subject)
+    copies = next(
+        (
+            each
+            for each in well_headed("count", free)
+            if each.heading.exact and not people and each not in subject
+        ),
+        None,
+    )
+    if copies and len(copies.name) > 7 and copies.counts_off and len(copies.cells) > 2:
+        subject, copies = (copies,), None  # "Subjects" over 1, 2, 3.
+    first = columns[0]
+    if not subject and told is None and first in free and first not in (*plans[:1], copies):
+        unheaded = first.frame.header is not None and not first.name
+        subject = (first,) if unheaded or first_column_is_stub(first.frame.body) else ()
+    if set(subject) & set(reading.cells):
+        raise GroupDesignError(
+            f"{listed(set(subject) & set(reading.cells))} cannot hold both the subjects and their treatments"
+        )
+    sequence = plans[0] if plans and reading.shape != "sequences" else None
+    return reading._replace(subject=subject, sequence=sequence, copies=copies)

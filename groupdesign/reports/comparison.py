@@ -1,0 +1,215 @@
+"""``compare``: several designs under one set of assumptions, in one table."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Unpack
+
+from ..catalogue.entries import recipe_of
+from ..catalogue.store import is_entry_id, open_catalogue, shipped_catalogues
+from ..design import Design, as_design, origin_of
+from ..errors import GroupDesignError
+from ..files import PathLike
+from ..limits import FORMAT, check_keywords, whole_number
+from ..optimality.assumptions import AssumptionKeywords
+from ..reading.opening import read_design
+from ..symmetry.group import canonical_form
+from ..wording import BALANCE, Table, listed, paragraphs, table_lines, variance, wrap
+from . import sentences
+from .facts import Facts
+from .report import facts_of
+from .verification import verify
+
+_MOST = 200
+_LETTERS = dict(zip(BALANCE, "PSCGBO", strict=True))
+
+
+class Entrant(NamedTuple):
+    name: str
+    facts: Facts
+    rank: int
+    same_as: str | None
+
+    @property
+    def per_observation(self) -> float | None:
+        """The variance times the number of observations."""
+        design, mean = self.facts.design, self.facts.own.score.mean_variance
+        return mean and mean * design.subjects * design.periods
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """What ``compare`` returns. Read it with ``to_dict``, or print it."""
+
+    _entrants: tuple[Entrant, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``groupdesign compare --json`` prints."""
+        rows = [
+            {
+                "name": each.name,
+                "rank": each.rank,
+                **{size: getattr(each.facts.design, size) for size in ("treatments", "periods", "subjects")},
+                "mean_contrast_variance": each.facts.own.score.mean_variance,
+                "variance_per_observation": each.per_observation,
+                "efficiency": each.facts.own.score.efficiency and dict(each.facts.own.score.efficiency),
+                "same_as": each.same_as,
+            }
+            for each in self._entrants
+        ]
+        return {"format": FORMAT, "designs": rows}
+
+    @cached_property
+    def _table(self) -> Table:
+        sizes = len({(each.facts.design.subjects, each.facts.design.periods) for each in self._entrants}) > 1
+        rows = [
+            [
+                each.rank,
+                each.name,
+                f"{each.facts.design.treatments},{each.facts.design.periods},{each.facts.design.subjects}",
+                variance(each.facts.own.score.mean_variance),
+                *[variance(each.per_observation)] * sizes,
+                sentences.fit_efficiency(each.facts.own) if each.facts.own.score.estimable else "-",
+                each.facts.group["order"],
+                "".join(letter for name, letter in _LETTERS.items() if not each.facts.balance[name]) or "-",
+            ]
+            for each in sorted(self._entrants, key=lambda each: each.rank)
+        ]
+        header = [
+            "Rank",
+            "Design",
+            "t,k,n",
+            "Variance",
+            *["Per obs."] * sizes,
+            "Efficiency",
+            "Group",
+            "Balance",
+        ]
+        return Table(
+            f"Ranked by mean variance, for {self._entrants[0].facts.assumptions.aim}",
+            header,
+            rows,
+            "><<" + ">" * (3 + sizes) + "<",
+        )
+
+    def _notes(self) -> list[str]:
+        entrants, first = self._entrants, self._entrants[0].facts
+        notes = [
+            f"{each.name} is the same design as {each.same_as}, up to relabelling and the order of subjects."
+            for each in entrants
+            if each.same_as
+        ]
+        notes += [
+            f"{each.name} has no variance: {why}." for each in entrants if (why := each.facts.why_inestimable)
+        ]
+        if len({each.facts.design.treatments for each in entrants}) > 1:
+            notes.append(
+                "These designs have different numbers of treatments, so they do not answer the same question."
+            )
+        held = [
+            f"{letter} {BALANCE[name].lower()}"
+            for name, letter in _LETTERS.items()
+            if any(not each.facts.balance[name] for each in entrants)
+        ]
+        key = (
+            f"Variance is the mean for {listed(first.assumptions.names) or 'a difference'}, as a multiple "
+            "of the error variance."
+        )
+        if "Per obs." in self._table.header:
+            key += (
+                " Per obs. is that times the number of observations, so that sizes can be compared; "
+                "less is better."
+            )
+        key += " Efficiency is against the bound for the design's own size. Group is the order of G_d."
+        read = [
+            f"{each.name} was read as {how}."
+            for each in entrants
+            if (how := origin_of(each.facts.design).read_as)
+        ]
+        return [*notes, sentences.assumed(first), key + f" Balance: {', '.join(held)}." * bool(held), *read]
+
+    def __repr__(self) -> str:
+        return paragraphs([table_lines(self._table), [line for note in self._notes() for line in wrap(note)]])
+
+    def _repr_html_(self) -> str:
+        from ..writing.documents import Section, Text, document
+
+        return document(
+            "Designs compared",
+            [],
+            [[Section(self._table.title, [self._table, *map(Text, self._notes())])]],
+            False,
+        )
+
+
+def compare(
+    designs: Iterable[object] | Mapping[str, object],
+    model: str = "full",
+    effect: str = "total",
+    period_effects: bool = True,
+    **assumed: Unpack[AssumptionKeywords],
+) -> Comparison:
+    """Rank designs, paths and catalogue ids by mean variance. A dictionary gives them names.
+
+    >>> rows = compare([["AB", "BA"], ["XY", "YX"]], model="none").to_dict()["designs"]
+    >>> [(row["rank"], row["same_as"]) for row in rows]
+    [(1, None), (1, 'design 1')]
+    """
+    check_keywords(assumed, AssumptionKeywords)
+    if isinstance(designs, str | Design) or not isinstance(designs, Iterable):
+        raise GroupDesignError(
+            f"compare needs a list of designs, files or catalogue ids; got {type(designs).__name__}"
+        )
+    named = (
+        [(str(name), item) for name, item in designs.items()]
+        if isinstance(designs, Mapping)
+        else [
+            (str(item) if isinstance(item, str | os.PathLike) else f"design {i}", item)
+            for i, item in enumerate(designs, 1)
+        ]
+    )
+    opened = [
+        (name, open_item(item, model, effect) if isinstance(item, str | os.PathLike) else item)
+        for name, item in named
+    ]
+    return compare_named(
+        opened, {"model": model, "effect": effect, "period_effects": period_effects, **assumed}
+    )
+
+
+def open_item(
+    item: PathLike, model: str, effect: str, folder: PathLike | None = None, **reading: Any
+) -> Design:
+    """A file, or else an id: in the shipped catalogue for this model if that has it, and then in
+    the others.
+    """
+    if os.path.exists(item) or not is_entry_id(str(item)):
+        return read_design(item, **reading)
+    shelves = shipped_catalogues() if folder is None else [open_catalogue(folder)]
+    shelves.sort(key=lambda shelf: (not shelf.has(str(item)), not shelf.serves(model, effect)))
+    source = f"an entry of the catalogue for {shelves[0].aim()}"
+    return recipe_of(shelves[0].find(str(item))).design(read_as=source)
+
+
+def compare_named(named: list[tuple[str, Any]], assumed: dict[str, Any]) -> Comparison:
+    whole_number("the number of designs to compare", len(named), 1, _MOST)
+    found = []
+    for name, item in named:
+        try:
+            found.append(facts_of(verify(as_design(item), **assumed)))
+        except GroupDesignError as error:
+            raise GroupDesignError(f"for {name}, {error}") from None
+    means = [facts.own.score.mean_variance or float("inf") for facts in found]
+    forms = [canonical_form(facts.design) for facts in found]
+    return Comparison(
+        tuple(
+            Entrant(
+                name,
+                facts,
+                1 + sum(other < means[i] * (1 - 1e-9) for other in means),
+                named[forms.index(forms[i])][0] if forms.index(forms[i]) < i else None,
+            )
+            for i, ((name, _), facts) in enumerate(zip(named, found, strict=True))
+        )
+    )

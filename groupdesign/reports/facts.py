@@ -1,0 +1,176 @@
+"""Everything that can be said of one design. A report's dictionary, text and page are views of this."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..design import Design, distinct_of, origin_of
+from ..optimality.assumptions import Assumptions
+from ..optimality.bounds import bound_for, why_no_design
+from ..optimality.dropout import DropoutRisk, dropout_risk
+from ..optimality.efficiency import EQUAL, score_matrix
+from ..optimality.information import Information, information_of, observed_information
+from ..optimality.models import USUAL_MODELS
+from ..optimality.rules import Rules
+from ..symmetry.balance import WITNESSES, transition_table
+from ..symmetry.group import GroupFacts, describe_group
+from ..symmetry.kinds import kinds_of
+from ..wording import listed
+from .fits import Fit, least_variance
+from .rule_checks import rule_witnesses
+
+
+class Observed(NamedTuple):
+    """What the observations in a file with gaps give, partial subjects included."""
+
+    subjects: int
+    observations: int
+    mean_contrast_variance: float | None
+
+
+class Guess(NamedTuple):
+    """The design under one value of the keyword ``name``."""
+
+    name: str
+    value: float
+    fit: Fit
+
+
+@dataclass(frozen=True, eq=False)
+class Facts:
+    """Each fact is worked out when it is first asked for. A witness is None where the property holds."""
+
+    design: Design
+    assumptions: Assumptions
+    rules: Rules
+    model_was_asked: bool = True
+
+    @cached_property
+    def group(self) -> GroupFacts:
+        return describe_group(self.design)
+
+    @cached_property
+    def balance(self) -> dict[str, str | None]:
+        return {name: find(self.design) for name, find in WITNESSES.items()}
+
+    @cached_property
+    def transitions(self) -> list[list[int]]:
+        return transition_table(self.design)
+
+    @cached_property
+    def kinds(self) -> list[str]:
+        return kinds_of(self.design, self.balance, self.group["doubly_transitive"])
+
+    @cached_property
+    def rule_witnesses(self) -> dict[str, str | None]:
+        return rule_witnesses(self.design, self.rules)
+
+    @cached_property
+    def _information(self) -> Information:
+        return information_of(*distinct_of(self.design), self.assumptions)
+
+    def _fit(self, assumptions: Assumptions, information: Information | None = None) -> Fit:
+        matrix = (information or self._information).on_target(assumptions)
+        return Fit(assumptions, self.rules.allowed, matrix, self.design.subjects)
+
+    @cached_property
+    def own(self) -> Fit:
+        return self._fit(self.assumptions)
+
+    @cached_property
+    def models(self) -> list[Fit]:
+        """The six usual models, and then the one asked for if it is another."""
+        own = USUAL_MODELS[-1] if self.assumptions.model.name == "none" else self.assumptions.model
+        fits = [
+            self.own if model == self.assumptions.model else self._fit(self.assumptions.under(model))
+            for model in USUAL_MODELS
+        ]
+        return fits if own in USUAL_MODELS else [*fits, self.own]
+
+    @cached_property
+    def _other_periods(self) -> Fit:
+        return self._fit(replace(self.assumptions, period_effects=not self.assumptions.period_effects))
+
+    @property
+    def period_effects_cost_information(self) -> bool:
+        return bool(np.abs(self._other_periods.matrix - self.own.matrix).max() > EQUAL * self.design.subjects)
+
+    @cached_property
+    def why_inestimable(self) -> str | None:
+        assumptions, model, labels = self.assumptions, self.assumptions.model, self.design.labels
+        if self.own.plain.estimable:
+            return None
+        if self.own.bound.variance == np.inf:
+            return why_no_design(assumptions, self.rules.allowed)
+        wanted = assumptions.interest.diagonal() > 0
+        unrepeated = [label for u, label in enumerate(labels) if wanted[u] and not self.transitions[u][u]]
+        if model.needs_repeats and unrepeated:
+            lacking = (
+                "no treatment does"
+                if len(unrepeated) == len(labels)
+                else f"that never happens to {listed(unrepeated)}"
+            )
+            return (
+                f"under this model a {model.effect} effect shows only when a treatment follows itself, "
+                f"and {lacking}"
+            )
+        what = "some contrasts" if assumptions.asked else "some differences"
+        if assumptions.period_effects and self._other_periods.plain.estimable:
+            return f"{what} are confounded with the period effects"
+        if self.models[len(USUAL_MODELS) - 1].plain.estimable:
+            return (
+                f"{what} are confounded with the "
+                f"{'other' if model.effect == 'carry-over' else 'carry-over'} effects"
+            )
+        return f"{what} are confounded with the subject or period effects"
+
+    @cached_property
+    def unrestricted_bound(self) -> float | None:
+        """The least mean variance with no rules."""
+        return least_variance(bound_for(self.assumptions), self.design.subjects)
+
+    @cached_property
+    def guesses(self) -> list[Guess]:
+        """A correlation and a subject variance are guesses, so a few values on either side are tried."""
+        own, tried = self.assumptions, list[tuple[str, float, Assumptions]]()
+        if (rho := own.correlation) is not None:
+            up, down = min(0.15, (1 - rho) / 3), min(0.15, (1 + rho) / 3)
+            values = (round(rho + step, 12) if step else rho for step in (-2 * down, -down, 0, up, 2 * up))
+            tried += [
+                ("correlation", value, replace(own, correlation=value)) for value in values if abs(value) < 1
+            ]
+        if (theta := own.subject_variance) is not None:
+            variances = [theta * times for times in (0.25, 0.5, 1, 2, 4)] if theta else [0, 0.25, 0.5, 1]
+            tried += [
+                ("subject_variance", value, replace(own, subject_variance=value)) for value in variances
+            ]
+        return [
+            Guess(
+                name,
+                value,
+                self.own if each == own else self._fit(each, information_of(*distinct_of(self.design), each)),
+            )
+            for name, value, each in tried
+        ]
+
+    @cached_property
+    def dropout_risk(self) -> DropoutRisk | None:
+        return dropout_risk(*distinct_of(self.design), self.assumptions) if self.assumptions.dropout else None
+
+    @cached_property
+    def observed(self) -> Observed | None:
+        rows, assumptions = origin_of(self.design).observed, self.assumptions
+        if rows is None:
+            return None
+        if (others := int(rows.max()) + 1 - assumptions.t) > 0:
+            padded = np.pad(assumptions.coefficients, ((0, 0), (0, others)))
+            asked, names = (
+                tuple(map(tuple, padded.tolist())),
+                tuple(each.name for each in assumptions.contrasts),
+            )
+            assumptions = replace(assumptions, t=assumptions.t + others, asked=asked, names=names)
+        matrix = observed_information(rows, assumptions).on_target(assumptions)
+        variance = score_matrix(matrix, len(rows), assumptions, None).mean_variance
+        return Observed(int((rows >= 0).any(axis=1).sum()), int((rows >= 0).sum()), variance)

@@ -1,0 +1,91 @@
+"""The lines that open a report: what the design is, what it is good for, and what it cannot do."""
+
+from collections.abc import Sequence
+
+from ..design import distinct_of
+from ..optimality.bounds import by_dynamic_programme
+from ..wording import counted, efficiency, flag, listed
+from .facts import Facts
+from .fits import Fit
+
+_GOOD = 0.9
+_NOUNS = {
+    "Latin square": "a Latin square",
+    "Williams design": "a Williams design",
+    "Youden square": "a Youden square",
+    "balanced incomplete blocks": "a design in balanced incomplete blocks",
+    "Balaam's design": "Balaam's design",
+    "extra-period": "an extra-period design",
+    "type I orthogonal array": "a type I orthogonal array",
+    "doubly transitive": "doubly transitive",
+}
+
+
+def verdict(facts: Facts) -> list[str]:
+    return [_what(facts), *filter(None, [_good_for(facts), _cannot(facts)])]
+
+
+def _what(facts: Facts) -> str:
+    if facts.kinds:
+        return f"This is {listed(_NOUNS[kind] for kind in facts.kinds)}."
+    sequences = counted(len(distinct_of(facts.design)[0]), "different sequence")
+    alike = ", in which all treatments play the same part" * facts.group["transitive"]
+    return f"This is a design of {sequences}{alike}."
+
+
+def _uses(fits: Sequence[Fit], last: str = "and") -> str:
+    """Such as "direct effects under the additive model and treatment effects with no carry-over"."""
+    names: dict[str, list[str]] = {}
+    for model in (fit.assumptions.model for fit in fits):
+        names.setdefault("" if model.name == "none" else model.effect, []).append(model.name)
+    return listed(
+        (
+            f"{effect} effects under the {listed(models, 'or')} model"
+            if effect
+            else "treatment effects with no carry-over"
+            for effect, models in names.items()
+        ),
+        last,
+    )
+
+
+def _good_for(facts: Facts) -> str | None:
+    """The model that was asked for or, where none was or it fails, those that the design serves."""
+    own = facts.own
+    if own.plain.estimable and own.score.efficiency is None:
+        return f"It can estimate {own.assumptions.model}."
+    fits = [own]
+    unchosen = not facts.model_was_asked and by_dynamic_programme(own.assumptions, own.allowed)
+    if not own.plain.estimable or (unchosen and own.score.value("A") < _GOOD):
+        served = [fit for fit in facts.models if fit.plain.estimable]
+        if served and not any(fit.score.efficiency for fit in served):
+            return f"It can estimate {_uses(served)}."
+        served.sort(key=lambda fit: -fit.score.value("A"))
+        good = [fit for fit in served if fit.score.value("A") >= _GOOD] or served[:1]
+        fits = good + [own] * (own.plain.estimable and own not in good)
+    best = [fit for fit in fits if fit.score.value("A") == 1]
+    parts = [f"is the best possible for {_uses(best)}"] if best else []
+    parts += [
+        f"has efficiency {efficiency(fit.score.value('A'))} for {_uses([fit])}"
+        for fit in fits
+        if fit not in best
+    ]
+    return f"It {', and '.join(parts)}." if parts else None
+
+
+def _cannot(facts: Facts) -> str | None:
+    lost = [fit for fit in facts.models if not fit.plain.estimable]
+    broken = [flag(name) for name, witness in facts.rule_witnesses.items() if witness]
+    what = "every asked contrast of " * bool(facts.assumptions.asked)
+    parts = [f"breaks {listed(broken)}"] if broken else []
+    if len(lost) == len(facts.models):
+        parts.append(
+            f"cannot estimate {what or 'every difference of '}the treatments, even with no carry-over"
+        )
+    elif lost:
+        repeats = any(row[u] for u, row in enumerate(facts.transitions))
+        cause = not repeats and all(fit.assumptions.model.needs_repeats for fit in lost)
+        parts.append(
+            f"cannot estimate {what}{_uses(lost, 'or')}" + ", as no treatment follows itself" * cause
+        )
+    return f"It {', and '.join(parts)}." if parts else None

@@ -1,0 +1,124 @@
+"""The command where caches, disks, pipes and consoles are not as they should be."""
+
+import errno
+import io
+import os
+import subprocess
+import sys
+from concurrent.futures import Future
+from threading import Event, Timer
+
+import pytest
+
+import groupdesign as gd
+from groupdesign.cli import terminal
+from groupdesign.search import threads
+from tests.support import ROOT, run
+
+posix = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX limits and devices")
+CACHED = """
+import numba
+from groupdesign.constructions.caching import tolerant_caches
+with tolerant_caches():
+    print(numba.njit(cache=True)(lambda x: x + 1)(1))
+"""
+
+
+def small_files():
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
+
+
+@posix
+def test_a_cache_that_is_damaged_or_cannot_be_written_is_passed_by(tmp_path):
+    (tmp_path / "script.py").write_text(CACHED)
+
+    def printed(folder, **more):
+        env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / folder), "PYTHONPATH": str(ROOT)}
+        done = subprocess.run(
+            [sys.executable, "-B", tmp_path / "script.py"], env=env, capture_output=True, **more
+        )
+        return done.stdout + done.stderr
+
+    assert printed("cache") == printed("full", preexec_fn=small_files) == b"2\n"
+    for ending in ("nbc", "nbi"):
+        (path,) = (tmp_path / "cache").rglob(f"*.{ending}")
+        path.write_bytes(b"")
+        assert printed("cache") == b"2\n"
+        assert path.stat().st_size
+
+
+@posix
+def test_galois_loads_with_nowhere_to_cache():
+    script = (
+        "import numba.core.caching as c; c.CacheImpl._locator_classes.clear();"
+        "from groupdesign.constructions.fields import field; print(field(4).times[2, 3])"
+    )
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True).stdout == b"1\n"
+
+
+@posix
+def test_a_workbook_past_a_file_size_limit(tmp_path):
+    done = run(
+        "randomise",
+        "-",
+        "-o",
+        "list.xlsx",
+        stdin="AB\nBA\n" * 2000,
+        cwd=tmp_path,
+        preexec_fn=small_files,
+        env={"PYTHONDONTWRITEBYTECODE": "1"},
+    )
+    assert (done.returncode, "file too large" in done.stderr, "Traceback" in done.stderr) == (2, True, False)
+    assert list(tmp_path.iterdir()) == []
+
+
+@posix
+def test_a_page_can_go_down_a_pipe():
+    done = run("verify", "-", "--html", "/dev/stdout", stdin="AB|BA")
+    assert (done.returncode, "</html>" in done.stdout) == (0, True)
+
+
+def test_html_keeps_a_file_that_is_not_a_page(tmp_path):
+    (tmp_path / "data.csv").write_text("precious")
+    said = [
+        run("verify", "-", "--html", "data.csv", stdin=rows, cwd=tmp_path).stderr
+        for rows in ("AB|BA", "ABB|BAA")
+    ]
+    assert ["kept as data.1.csv" in text for text in said] == [True, False]
+    assert (tmp_path / "data.1.csv").read_text() == "precious"
+
+
+def test_help_shows_no_type_beside_a_switch():
+    for command in ("generate", "randomise", "catalogue build", ""):
+        assert "bool" not in run(*command.split(), "--help").stdout
+
+
+def test_greek_is_spelled_out_on_a_western_console():
+    done = run("verify", "-", stdin="α Ω\nΩ α", env={"PYTHONIOENCODING": "cp1252"})
+    assert ("alphaOmega" in done.stdout, "\\u" in done.stdout) == (True, False)
+
+
+def test_a_closed_pipe_on_windows_is_quiet(tmp_path, monkeypatch):
+    class Closed(io.TextIOWrapper):
+        def write(self, text):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    with Closed((tmp_path / "out").open("wb")) as stream:
+        monkeypatch.setattr(sys, "stdout", stream)
+        terminal.show("text")
+        assert os.path.samestat(os.fstat(stream.fileno()), os.stat(os.devnull))
+
+
+def test_no_wait_is_untimed_as_ctrl_c_on_windows_needs(monkeypatch, tmp_path):
+    waits, wait, result = [], threads.wait, Future.result
+    monkeypatch.setattr(
+        threads, "wait", lambda futures, timeout: waits.append(timeout) or wait(futures, timeout)
+    )
+    monkeypatch.setattr(Future, "result", lambda future: result(future, 0))
+    assert gd.build_catalogue(tmp_path, 4, 9, max_subjects=8, effort=0.3)
+    assert max(waits) < 1
+    Timer(0.05, (halt := Event()).set).start()
+    with pytest.raises(KeyboardInterrupt):
+        threads.outcome(Future(), halt)

@@ -1,0 +1,77 @@
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise, permutations
+
+import pytest
+from sympy.combinatorics import Permutation, PermutationGroup
+
+import groupdesign as gd
+from groupdesign.constructions.fields import field, is_field
+from groupdesign.constructions.finders.groups import group_lines
+from groupdesign.constructions.finders.squares import find_square
+from groupdesign.constructions.tables import doubly_transitive, latin_square
+from tests.support import rebuilt
+
+# The orders of the doubly transitive groups, other than A_t and S_t for t > 7, by their classification
+# (Dixon and Mortimer 1996, section 7.7 and appendix B).
+# fmt: off
+ORDERS = {
+    2: [2], 3: [6], 4: [12, 24], 5: [20, 60, 120], 6: [60, 120, 360, 720], 7: [42, 168, 2520, 5040],
+    8: [56, 168, 168, 336, 1344], 9: [72, 72, 144, 216, 432, 504, 1512], 10: [360, 720, 720, 720, 1440],
+    11: [110, 660, 7920], 12: [660, 1320, 7920, 95040], 13: [156, 5616], 14: [1092, 2184], 15: [2520, 20160],
+    17: [272, 4080, 8160, 16320], 21: [20160, 40320, 60480, 120960], 22: [443520, 887040],
+    23: [506, 10200960], 24: [6072, 12144, 244823040], 31: [930, 372000, 9999360],
+}
+# fmt: on
+
+
+def group_of(rows):
+    return PermutationGroup([Permutation(list(row)) for row in rows])
+
+
+@pytest.mark.parametrize("t", range(2, 33))
+def test_sympy_confirms_each_listed_group(t):
+    entries = doubly_transitive(t)
+    assert entries
+    assert sorted(entry.order for entry in entries) == ORDERS.get(t, sorted(entry.order for entry in entries))
+    for entry in entries:
+        group = group_of(entry.abelian + entry.others)
+        assert (group.order(), len(group.orbit((0, 1), "tuples"))) == (entry.order, t * (t - 1))
+        assert group_of(entry.abelian).is_abelian
+        assert all(len(group.orbit(alphabet, "tuples")) == size for size, alphabet in entry.alphabets)
+
+
+@pytest.mark.parametrize("t", [9, 15, 21, 25, 27])
+def test_every_odd_composite_order_has_a_balanced_latin_square(t):
+    rows = (
+        gd.generate(t, t, t, model="additive", effect="direct", use_catalogue=False, effort=0.001)
+        .to_array()
+        .tolist()
+    )
+    assert all(sorted(line) == list(range(t)) for line in (*rows, *zip(*rows, strict=True)))
+    assert Counter(pair for row in rows for pair in pairwise(row)) == Counter(permutations(range(t), 2))
+
+
+def test_the_finders_give_the_first_lines_of_their_tables():
+    assert [tuple(row) for row in find_square(9)["base"]] == [row for row, _ in latin_square(9).base]
+    assert [line["order"] for line, _ in zip(group_lines(), range(4), strict=False)] == [2, 6, 24, 12]
+
+
+@pytest.mark.parametrize(
+    ("t", "k", "n", "floor"), [(10, 6, 360, 0.9897), (7, 3, 42, 0.5), (13, 6, 156, 0.9), (15, 4, 210, 0.9)]
+)
+def test_a_doubly_transitive_search_uses_them(t, k, n, floor):
+    design = gd.generate(t, k, n, method="search", symmetry="doubly-transitive", effort=0.1)
+    report = gd.verify(design).to_dict()
+    assert report["group"]["doubly_transitive"]
+    assert report["efficiency"]["A"] >= floor
+    assert len(rebuilt(design.construction)) == n
+
+
+def test_fields_built_at_once_in_threads_keep_the_laws():
+    orders = [25, 27, 9, 5, 3, 8] * 3
+    with ThreadPoolExecutor(6) as pool:
+        tables = list(pool.map(field.__wrapped__, orders))
+    assert all((each.times == field(q).times).all() for q, each in zip(orders, tables, strict=True))
+    assert not is_field(field(9)._replace(times=field(9).times[:, [0, 1, 3, 2, 4, 5, 6, 7, 8]]))
+    assert not is_field(field(9)._replace(plus=(field(9).plus[0, :, None] + range(9)) % 9))
