@@ -2,6 +2,7 @@
 
 import groupdesign as gd
 from benchmarks.common import Table, finish, timed
+from groupdesign.optimality.bounds import bound_for
 from groupdesign.optimality.maximin import solve
 from tests.support import PAIRS
 
@@ -10,6 +11,7 @@ def seconds(t, k, model, effect):
     times = []
     for _ in range(2):
         solve.cache_clear()
+        bound_for.cache_clear()
         times.append(timed(gd.optimum, t, k, model, effect)[0])
     return min(times)
 

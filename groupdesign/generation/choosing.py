@@ -52,9 +52,8 @@ def check_request(sources: Sources, goal: Goal) -> int | None:
         n = min(max(sum(request.rules.replication) // request.k, 1), MAX_GENERATED_SUBJECTS)
     if request.criterion != "A" and not (request.parts.all_alike and request.bound.reachable):
         raise GroupDesignError(
-            f"--criterion {request.criterion} needs a certified bound, and treatments that all play "
-            "the same part; "
-            "under these contrasts, placebos or rules, use A"
+            f"--criterion {request.criterion} needs a certified bound, and treatments that all play the "
+            "same part; under these contrasts, placebos or rules, use A"
         )
     if not request.bound.reachable and (goal.floor or (n is None and not goal.power)):
         raise GroupDesignError(

@@ -217,7 +217,7 @@ def _finished(chosen: Chosen, goal: Goal, options: tuple[Option, ...], enrolled:
     rest = Counter(map(tuple, found.recipe.rows().tolist())) - Counter(request.kept)
     rows, power = np.array([*request.kept, *rest.elements()]), None
     if goal.power:
-        from ..planning.powering import PowerFacts
+        from ..planning.power_facts import PowerFacts
         from ..planning.precision import precision_of
 
         plain = from_array(rows, assumptions.labels, Origin())

@@ -24,7 +24,15 @@ class DropoutRisk(NamedTuple):
 
 
 def dropout_risk(sequences: Integers, subjects: Integers, assumptions: Assumptions) -> DropoutRisk | None:
-    """None where even the fewest trials would take minutes."""
+    if (found := simulated_variances(sequences, subjects, assumptions)) is None:
+        return None
+    points = np.quantile(found, [0.5, 0.95], method="inverted_cdf")
+    median, high = (float(point) if np.isfinite(point) else None for point in points)
+    return DropoutRisk(float(np.isinf(found).mean()), median, high, len(found))
+
+
+def simulated_variances(sequences: Integers, subjects: Integers, assumptions: Assumptions) -> Floats | None:
+    """The mean variance in each trial, infinite where a contrast is lost. None if that would take minutes."""
     t, k = assumptions.t, assumptions.k
     width = regressors(assumptions.model, t).shape[1] + k
     cost = sequences.size * width**2 + 10 * width**3
@@ -42,10 +50,7 @@ def dropout_risk(sequences: Integers, subjects: Integers, assumptions: Assumptio
         along, lost = ((contrasts @ vectors) ** 2).sum(axis=1), values < RANK_TOLERANCE
         means = (along / np.where(lost, np.inf, values)).sum(axis=1) / subjects.sum()
         variances.append(np.where((along * lost).sum(axis=1) > 1e-10 * along.sum(axis=1), np.inf, means))
-    found = np.concatenate(variances)
-    points = np.quantile(found, [0.5, 0.95], method="inverted_cdf")
-    median, high = (float(point) if np.isfinite(point) else None for point in points)
-    return DropoutRisk(float(np.isinf(found).mean()), median, high, trials)
+    return np.concatenate(variances)
 
 
 def _innovations(sequences: Integers, assumptions: Assumptions) -> tuple[Floats, Floats]:

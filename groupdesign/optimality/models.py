@@ -121,9 +121,8 @@ def get_model(model: object, effect: object, proportion: float = 0, placebos: tu
     if wanted not in table[name]:
         others = listed([each for each in MODELS if wanted in table[each]][:3], "or")
         raise GroupDesignError(
-            f"--effect must be {listed(table[name], 'or')} with --model {name}, which has no "
-            f"{wanted} effect; "
-            f"got {wanted!r}, which the {others} model has"
+            f"--effect must be {listed(table[name], 'or')} with --model {name}, which has no {wanted} "
+            f"effect; got {wanted!r}, which the {others} model has"
         )
     target, *nuisance = table[name][wanted]
     return Model(name, wanted, target, tuple(nuisance))

@@ -107,9 +107,8 @@ class Optimum:
             )
         lines += wrap(
             "With n subjects, the mean variance of "
-            f"{'the contrasts' if assumptions.asked else 'a difference'} "
-            f"is at least {bound.variance:.7g} / n times the error "
-            f"variance{'' if bound.h_star else f' ({proof})'}."
+            f"{'the contrasts' if assumptions.asked else 'a difference'} is at least {bound.variance:.7g} / "
+            f"n times the error variance{'' if bound.h_star else f' ({proof})'}."
         )
         lines += ["", "Proportion             Efficiency alone  Sequence"]
         for share in self._mixture:

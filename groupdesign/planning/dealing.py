@@ -89,8 +89,7 @@ def _in_proportion(name: str, value: object, unit: int, most: int) -> int:
         sizes = [unit * step for step in range(max(near - 1, 1), max(near, 1) + 3) if unit * step <= most]
         longer = f"; the list has {most:,} subjects, and --subjects makes it longer" * (number > most)
         raise GroupDesignError(
-            f"{name} must hold the sequences in the design's proportions, so it must be a "
-            f"multiple of {unit}, "
-            f"such as {listed(sizes, 'or')}; got {number}{longer}"
+            f"{name} must hold the sequences in the design's proportions, so it must be a multiple of "
+            f"{unit}, such as {listed(sizes, 'or')}; got {number}{longer}"
         )
     return number

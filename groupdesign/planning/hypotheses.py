@@ -79,8 +79,7 @@ class Hypothesis:
             "equivalence": f"to show equivalence {self._region}, by two one-sided t-tests each at the "
             f"{level}, given {true}",
             "non-inferiority": f"to show non-inferiority ({self._region}; {better} is better), by a "
-            "one-sided t-test at "
-            f"the {level}, given {true}",
+            f"one-sided t-test at the {level}, given {true}",
         }[self.kind]
         spread = f"standard deviation is {self.sd:.6g}{' on the log scale' * self.logarithms}"
         spread = f"CV is {100 * self.cv:.6g}% (analysis on the log scale)" if self.cv else spread

@@ -1,162 +1,25 @@
 """``power``: the power of a design, and the copies of it that reach a target."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
 
-from ..design import Design, as_design, check_crossover, distinct_of, origin_of
+from ..design import Design, as_design, check_crossover, origin_of
 from ..errors import GroupDesignError
-from ..limits import FORMAT, MAX_SUBJECTS, check_keywords
+from ..limits import MAX_SUBJECTS, check_keywords
 from ..optimality.assumptions import AssumptionKeywords, assume
 from ..optimality.models import USUAL_MODELS
-from ..wording import Table, counted, listed, paragraphs, percent, sentence, table_lines, wrap
+from ..wording import counted, listed, paragraphs, table_lines, wrap
 from ..writing.phrases import size
-from .hypotheses import Hypothesis, HypothesisKeywords, checked_target, hypothesis_for
+from .hypotheses import HypothesisKeywords, checked_target, hypothesis_for
+from .power_facts import PowerFacts
 from .precision import Precision, precision_of
 
 
 class PowerKeywords(AssumptionKeywords, HypothesisKeywords, total=False):
     pass
-
-
-@dataclass(frozen=True, eq=False)
-class PowerFacts:
-    """``needed`` is the number of subjects in the fewest copies that reach the ``target``."""
-
-    design: Design
-    precision: Precision
-    hypothesis: Hypothesis
-    target: float | None = None
-    needed: int | None = None
-
-    def power(self, subjects: int) -> float | None:
-        return self.precision.power(self.hypothesis, subjects) if self.precision.df(subjects) > 0 else None
-
-    def contrasts(self, subjects: int) -> list[tuple[str, float, float | None]]:
-        """Each contrast's name, standard error and power."""
-        df, variances = self.precision.df(subjects), (self.precision.variances / subjects).tolist()
-        powers = {x: self.hypothesis.power(x, df, len(variances)) if df > 0 else None for x in set(variances)}
-        named = zip(self.precision.assumptions.contrasts, variances, strict=True)
-        return [(contrast.name, self.hypothesis.sd * math.sqrt(x), powers[x]) for contrast, x in named]
-
-    def sizes(self, count: int) -> list[int]:
-        """About so many sizes with the design's proportions, up to where the power is nearly full."""
-        n = self.design.subjects
-        step = n // int(np.gcd.reduce(distinct_of(self.design)[1]))
-        full = (
-            None
-            if self.hypothesis.hopeless
-            else self.precision.fewest(self.hypothesis, 0.97, step, 30 * (self.needed or n))
-        )
-        last = max(full or 4 * n, self.needed or n, 4 * step)
-        stride = step * -(-last // (step * count))
-        near = [self.needed - n, self.needed] if self.needed else []
-        return sorted(
-            m for m in {n, *near, *range(stride, last + stride, stride)} if m and self.precision.df(m) > 0
-        )
-
-    def record(self) -> dict[str, Any]:
-        n, needed = self.design.subjects, self.needed
-        return {
-            "format": FORMAT,
-            "subjects": n,
-            "df": self.precision.df(n),
-            "contrasts": [
-                {"name": name, "se": se, "power": chance} for name, se, chance in self.contrasts(n)
-            ],
-            "power": self.power(n),
-            "needed": needed and {"copies": needed // n, "subjects": needed, "power": self.power(needed)},
-            "test": self.hypothesis.kind,
-            "assumptions": self.precision.assumptions.to_dict(),
-            "approximate": self.approximate,
-        }
-
-    @property
-    def approximate(self) -> bool:
-        assumptions = self.precision.assumptions
-        return not assumptions.exchangeable or assumptions.subject_variance is not None
-
-    def headline(self) -> list[str]:
-        n, own = self.design.subjects, self.power(self.design.subjects)
-        least = " for the least precise contrast" * (len(self.precision.variances) > 1)
-        lines = [
-            f"With its {counted(n, 'subject')} the design has "
-            + (f"{percent(own)} power{least}." if own is not None else "no residual degrees of freedom.")
-        ]
-        if why := self.hypothesis.hopeless:
-            lines.append(sentence(f"{why}, so this is only the chance of a wrong claim"))
-        if self.needed and self.target:
-            copies = "the design once" if self.needed == n else f"{self.needed // n:,} copies of the design"
-            lines.append(
-                f"For {100 * self.target:g}% power, use {copies}: {counted(self.needed, 'subject')}, "
-                f"with {percent(self.power(self.needed) or 0)}."
-            )
-        return lines
-
-    def protocol(self) -> str:
-        """A paragraph for a protocol, on the size that reaches the target, or else on the design's own."""
-        assumptions, n = self.precision.assumptions, self.needed or self.design.subjects
-        names = [contrast.name for contrast in assumptions.contrasts]
-        scope = (
-            f"for {names[0]}"
-            if len(names) == 1
-            else f"or more for each of {listed(names)}"
-            if assumptions.asked
-            else "or more for each pair of treatments"
-        )
-        sequences = counted(len(distinct_of(self.design)[0]), "sequence")
-        text = (
-            f"With {counted(n, 'subject')} in {assumptions.k} periods ({sequences}), the trial has "
-            f"{percent(self.power(n) or 0)} power "
-            f"{scope} {self.hypothesis.in_words(len(names))} The analysis is of {assumptions.aim}, and "
-            f"assumes {assumptions}. "
-            f"It has {counted(self.precision.df(n), 'residual degree')} of freedom"
-        )
-        if not self.approximate:
-            return text + "."
-        return text + (
-            ": those within "
-            f"subjects{', from the observations that are expected' * any(assumptions.dropout)}. The power is "
-            "approximate, as it takes the covariance as known"
-            + " and uses the expected information" * any(assumptions.dropout)
-            + "."
-        )
-
-    def tables(self) -> list[Table]:
-        n = self.needed or self.design.subjects
-        rows = [[name, f"{se:.4g}", percent(chance or 0)] for name, se, chance in self.contrasts(n)]
-        error = "Standard error" + " (log scale)" * self.hypothesis.logarithms
-        sizes = [[f"{m:,}", f"{self.precision.df(m):,}", percent(self.power(m) or 0)] for m in self.sizes(6)]
-        return [
-            Table(f"Each contrast, with {counted(n, 'subject')}", ["Contrast", error, "Power"], rows),
-            Table(
-                "Power against subjects, with the sequences in the same proportions",
-                ["Subjects", "df", "Power"],
-                sizes,
-                ">",
-            ),
-        ]
-
-    def page(self, whole_page: bool) -> str:
-        from ..writing.documents import Curve, Section, Text, document
-
-        n, origin = self.needed or self.design.subjects, origin_of(self.design)
-        points = [(m, self.power(m) or 0.0) for m in self.sizes(40)]
-        curve = Curve("Subjects", "Power", points, (n, self.power(n) or 0.0), self.target)
-        contrasts, sizes = self.tables()
-        lead = [
-            Text(" ".join(self.headline()), "lead"),
-            *(Text(f"Warning: {note}", "warning") for note in origin.warnings),
-        ]
-        rows = [
-            [Section("For the protocol", [Text(self.protocol())])],
-            [Section("Power against subjects", [curve]), Section("In figures", [sizes])],
-            [Section(contrasts.title, [contrasts])],
-        ]
-        return document(f"Power: {size(self.design)}", lead, rows, whole_page)
 
 
 @dataclass(frozen=True, repr=False)
@@ -216,8 +79,8 @@ def power(
         if precision.df(design.subjects) < 1:
             raise GroupDesignError(
                 f"with {counted(design.subjects, 'subject')} the design leaves no residual degrees of "
-                "freedom, so nothing can "
-                "be tested; give every subject a row, or let --target 0.8 find how many copies are needed"
+                "freedom, so nothing can be tested; give every subject a row, or let --target 0.8 find how "
+                "many copies are needed"
             )
         return Power(PowerFacts(design, precision, hypothesis))
     needed = precision.fewest(hypothesis, share, design.subjects, MAX_SUBJECTS)

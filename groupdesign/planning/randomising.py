@@ -157,9 +157,9 @@ def _decide(design: Design, relabel: bool | None, parts: str | None, notes: list
         notes.append(f"the labels were kept, since {parts}")
     elif counts.max() > _UNEQUAL * counts.min():
         notes.append(
-            "the labels were kept, since the treatments are not given equally often (from "
-            f"{counts.min():,} to "
-            f"{counts.max():,} times), and relabelling would change which is replicated; --relabel forces it"
+            f"the labels were kept, since the treatments are not given equally often (from {counts.min():,} "
+            f"to {counts.max():,} times), and relabelling would change which is replicated; --relabel "
+            "forces it"
         )
     else:
         return True

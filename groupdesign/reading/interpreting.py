@@ -9,17 +9,17 @@ from ..design import Design
 from ..errors import GroupDesignError
 from ..wording import listed
 from ..writing.cells import clean, folded, text_of
-from ..writing.sheets import ENROLLED, KEEP_LABELS
 from .columns import Columns, Reading, describe, named, well_headed
 from .crowds import check_wide
 from .exports import without_summary
+from .finishing import design_from, mark_of
 from .frames import Frame, find_frame
-from .headings import LIKELY, POSSIBLE, is_own_header, words_of
+from .headings import LIKELY, POSSIBLE, is_own_header
 from .long_frames import long_frame, long_header, some_subjects
 from .long_readings import ROLES, long_readings
 from .subjects import Choices
 from .tables import SAMPLE, Head, Table, load
-from .weighing import Trial, design_from, tried, winner
+from .weighing import Trial, tried, winner
 from .wide import one_word_a_row
 from .wide_readings import wide_readings
 
@@ -116,7 +116,7 @@ def _whole_long(table: Table, start: int, top: Columns, choices: Choices) -> lis
     telling = [
         each for each in top if any(each.heading.of(role) > 0 for role in _TELLING) and not each.measurements
     ]
-    marks = [each for each in top if "_".join(words_of(each.name)) in (KEEP_LABELS, ENROLLED)]
+    marks = [each for each in top if mark_of(each)]
     others = (
         []
         if all(found[role] for role in ROLES)

@@ -84,8 +84,8 @@ def treatments_in(
     if source is not None and not choices.own and (are_dates(times) or are_measurements(times)):
         raise NoTrialError(
             f"{source} hold {'dates' if are_dates(times) else 'measurements'}, not treatments "
-            f"({', '.join(list(times)[:3])} ...); "
-            "name the treatments' columns with --sequence-column, --period-column or --treatment-column"
+            f"({', '.join(list(times)[:3])} ...); name the treatments' columns with --sequence-column, "
+            "--period-column or --treatment-column"
         )
     label_of = _merged(times, choices)
     labels = sorted(set(label_of.values()), key=natural_key)
@@ -158,8 +158,8 @@ def _check_typing(times: Mapping[str, int], notes: list[str]) -> None:
         for other in sorted(near, key=times.__getitem__)[:1]:
             notes.append(
                 f"{label!r} occurs once, and is one keystroke from {other!r}, which occurs "
-                f"{counted(times[other], 'time')}; "
-                "it is kept as a treatment of its own, so correct it if it is a slip"
+                f"{counted(times[other], 'time')}; it is kept as a treatment of its own, so correct it if "
+                "it is a slip"
             )
 
 

@@ -52,9 +52,8 @@ def cells_given(body: Grid, reading: Reading, choices: Choices) -> Grid:
             i, got, meant = differ[0]
             notes.append(
                 f"the actual treatment ({actual}) differs from the planned ({planned}) in "
-                f"{counted(len(differ), 'place')}, first "
-                f"{got} for {meant} on {reading.cells[0].frame.where(_place(reading, body, i))}; the "
-                "actual is used, and "
+                f"{counted(len(differ), 'place')}, first {got} for {meant} on "
+                f"{reading.cells[0].frame.where(_place(reading, body, i))}; the actual is used, and "
                 f"{reading._replace(cells=reading.planned, subject=(), period=()).flags()} gives the plan"
             )
         if (filled := absent & ~unplanned).any():
@@ -178,8 +177,7 @@ def _sessions(session: Column, reading: Reading) -> str:
     return (
         f"each subject has several sessions in {session}, with an order in each{order}. Read one with "
         f'--where "{session.name}={text_of(session.cells[0])}"{chained}; or count each as a subject of '
-        "its own with "
-        f"--subject-column {spelled([*reading.subject, session])}"
+        f"its own with --subject-column {spelled([*reading.subject, session])}"
     )
 
 
@@ -199,7 +197,6 @@ def check_one_row_each(reading: Reading, columns: Columns, periods: int) -> None
         ):
             raise GroupDesignError(
                 f"this looks like a long table, with a row for each value of {when}; if so, use "
-                "--subject-column "
-                f"{spelled([who])} --period-column {spelled([when])} and --treatment-column, and if "
-                f"not, {reading.flags()}"
+                f"--subject-column {spelled([who])} --period-column {spelled([when])} and "
+                f"--treatment-column, and if not, {reading.flags()}"
             )

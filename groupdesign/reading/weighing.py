@@ -6,13 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..design import Design, Origin, from_array
 from ..errors import GroupDesignError
 from ..wording import counted, listed
 from ..writing.cells import is_missing
-from ..writing.sheets import ENROLLED, KEEP_LABELS
 from .columns import Columns, Reading
-from .headings import LIKELY, POSSIBLE, words_of
+from .headings import LIKELY, POSSIBLE
 from .long import long_draft
 from .subjects import GAP, Choices, Draft, NoTrialError, Settled, settle
 from .tables import NO_DESIGN, SAMPLE
@@ -114,9 +112,8 @@ def _check_against_plans(draft: Draft, reading: Reading) -> None:
         label.replace(".", "").lstrip("-").isdecimal() for label in draft.labels
     ) and not _agrees_with_plans(draft):
         raise NoTrialError(
-            f"{reading.source()} hold measurements, not treatments: they differ among subjects with "
-            "one value of "
-            f"{plans}. If they are treatments, use {reading.flags()}"
+            f"{reading.source()} hold measurements, not treatments: they differ among subjects with one "
+            f"value of {plans}. If they are treatments, use {reading.flags()}"
         )
 
 
@@ -179,36 +176,3 @@ def _shown(trial: Trial) -> str:
         f"As {trial.draft.layout}, it has {size}, and the first subject gets {first}: for that, use "
         f"{trial.reading.flags()}."
     )
-
-
-def design_from(trial: Trial, kind: str, notes: list[str]) -> Design:
-    """The design, with what each column was taken for, and any marks for ``randomise``."""
-    assert trial.settled and trial.draft
-    settled, draft, frame = trial.settled, trial.draft, trial.columns[0].frame
-    notes += trial.notes
-    marks = {}
-    for column in trial.columns if draft.rows is not None else ():
-        if (name := "_".join(words_of(column.name))) in (KEEP_LABELS, ENROLLED):
-            said = frame.body.test(
-                column.codes[draft.rows],
-                lambda cell: not is_missing(cell) and cell.lower() not in ("no", "n", "false", "0"),
-            )
-            marks[name] = np.flatnonzero(said[settled.kept]).tolist()
-    unused = [
-        name
-        for name in frame.all_names
-        if name and repr(name) not in draft.layout and "_".join(words_of(name)) not in marks
-    ]
-    unused = [
-        repr(name)
-        for name in unused
-        if name not in {each.name for each in trial.reading.used} and not frame.turned
-    ]
-    origin = Origin(
-        read_as=f"{kind}: {draft.layout}" + f"; not used: {listed(unused, most=5)}" * bool(unused),
-        subjects=settled.names,
-        keep_labels=any(marks.values()),
-        enrolled=tuple(marks.get(ENROLLED, ())),
-        observed=settled.observed,
-    )
-    return from_array(settled.array, settled.labels, origin)

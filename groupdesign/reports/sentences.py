@@ -57,8 +57,8 @@ def meaning(facts: Facts) -> str:
     """What the efficiency means, or why there is none."""
     score, asked = facts.own.score, bool(facts.assumptions.asked)
     rivals = (
-        f"no design with {counted(facts.design.subjects, 'subject')}"
-        f"{' that keeps the rules' * bool(facts.rules.allowed)}"
+        "no design with "
+        f"{counted(facts.design.subjects, 'subject')}{' that keeps the rules' * bool(facts.rules.allowed)}"
     )
     if not score.estimable:
         return f"Not estimable: {facts.why_inestimable}." + (
@@ -148,11 +148,12 @@ def rule_table(facts: Facts) -> Table | None:
     if own and free:
         kept = facts.own.variance_bound if facts.rules.allowed else None
         note = f"The mean variance is {variance(own)}. With no rules the bound is {variance(free)}"
-        note += (
-            f"; the rules on each sequence raise it by {max(kept / free - 1, 0):.1%}, to {variance(kept)}."
-            if kept
-            else "."
+        cost = (
+            f"raise it by {percent(kept / free - 1)}, to {variance(kept)}"
+            if kept and kept > free * (1 + 1e-6)
+            else "leave it as it is"
         )
+        note += f"; the rules on each sequence {cost}." if kept else "."
     return Table("Rules", [], rows, "<", note)
 
 
@@ -169,7 +170,7 @@ def guess_tables(facts: Facts) -> list[Table]:
         ]
         tables.append(
             Table(
-                f"If the {words} is another",
+                f"If the {words} differs",
                 [words.capitalize(), *(f"{guess.value:.4g}" for guess in guesses)],
                 rows,
             )
@@ -184,11 +185,10 @@ def risks(facts: Facts) -> list[str]:
         median, high = (
             f"is {variance(x)}" if x else "is lost" for x in (risk.median_variance, risk.variance_95)
         )
+        share = percent(risk.inestimable) if risk.inestimable else "none"
         lines.append(
-            f"Dropout risk: in {percent(risk.inestimable)} of {risk.trials:,} simulated trials some "
-            "contrast cannot "
-            f"be estimated. The mean variance {median} in the median trial, and {high} at the "
-            "95th percentile. "
+            f"Dropout risk: in {share} of {risk.trials:,} simulated trials some contrast cannot be "
+            f"estimated. The mean variance {median} in the median trial, and {high} at the 95th percentile. "
             "The other figures use the expected information, which hides this risk."
         )
     elif facts.assumptions.dropout:
@@ -237,10 +237,9 @@ def periods_table(facts: Facts) -> Table | None:
         (each.periods for each in reversed(options) if each.periods != design.periods), design.periods
     )
     note = (
-        f"Variance is the mean for {'the contrasts' if facts.assumptions.asked else 'a difference'}, "
-        "as a multiple of the "
-        "error variance. The design marked * has the fewest observations, and follows. "
-        f"To pick another, give its periods, as in -k {other}."
+        f"Variance is the mean for {'the contrasts' if facts.assumptions.asked else 'a difference'}, as a "
+        "multiple of the error variance. The design marked * has the fewest observations, and follows. To "
+        f"pick another, give its periods, as in -k {other}."
     )
     return (
         Table(f"Designs for {design.treatments} treatments", header, rows, ">>>>><", note) if rows else None

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..design import Design, names_of, origin_of
+from ..design import Design, names_of, natural_key, origin_of
 from ..wording import columns
 from .phrases import randomised, spelled, title_of
 
@@ -16,6 +16,8 @@ ABOUT, LABELS = "About", "Treatments, exactly as in the design"
 ENTRY_COLUMNS = ("id", "treatments", "periods", "subjects")
 # The columns that stop ``randomise`` from relabelling a design, or from moving a subject.
 KEEP_LABELS, ENROLLED = "keep_labels", "already_enrolled"
+# Coefficients and replications follow the labels' order, so a design made with them must keep that too.
+LABEL_ORDER = "label_order"
 # The column for each key of a randomisation's record.
 SETTINGS = {
     "seed": "seed",
@@ -72,7 +74,11 @@ def columns_beside(design: Design) -> dict[str, Sequence[Cell]]:
     columns: dict[str, Sequence[Cell]] = dict(origin.columns)
     if enrolled:
         columns[ENROLLED] = ["yes" if i in enrolled else "no" for i in range(design.subjects)]
-    return columns | ({KEEP_LABELS: ["yes"] * design.subjects} if origin.keep_labels else {})
+    if origin.keep_labels:
+        columns[KEEP_LABELS] = ["yes"] * design.subjects
+        if list(design.labels) != sorted(design.labels, key=natural_key):
+            columns[LABEL_ORDER] = ["<".join(design.labels)] * design.subjects
+    return columns
 
 
 def settings_of(drawn: Mapping[str, Any]) -> list[tuple[str, Cell]]:

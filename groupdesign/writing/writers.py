@@ -52,8 +52,7 @@ def _delimited(delimiter: str, sheet: Sheet, plain: bool) -> bytes:
             f"a spreadsheet would run {cells} as a formula, so do not open this file in one"
             if plain
             else f"an apostrophe was put before {cells}, so that a spreadsheet keeps the text; R "
-            "and SAS will "
-            "read it as part of the name, so for them use --plain, or write an .xlsx file"
+            "and SAS will read it as part of the name, so for them use --plain, or write an .xlsx file"
         )
         warnings.warn(message, GroupDesignWarning, stacklevel=4)
     whole = text.getvalue()

@@ -12,8 +12,7 @@ from groupdesign.constructions.finders.squares import find_square
 from groupdesign.constructions.tables import doubly_transitive, latin_square
 from tests.support import rebuilt
 
-# The orders of the doubly transitive groups, other than A_t and S_t for t > 7, by their classification
-# (Dixon and Mortimer 1996, section 7.7 and appendix B).
+# The orders of the doubly transitive groups, other than A_t and S_t for t > 7, from their classification.
 # fmt: off
 ORDERS = {
     2: [2], 3: [6], 4: [12, 24], 5: [20, 60, 120], 6: [60, 120, 360, 720], 7: [42, 168, 2520, 5040],
@@ -33,7 +32,8 @@ def group_of(rows):
 def test_sympy_confirms_each_listed_group(t):
     entries = doubly_transitive(t)
     assert entries
-    assert sorted(entry.order for entry in entries) == ORDERS.get(t, sorted(entry.order for entry in entries))
+    if t in ORDERS:
+        assert sorted(entry.order for entry in entries) == ORDERS[t]
     for entry in entries:
         group = group_of(entry.abelian + entry.others)
         assert (group.order(), len(group.orbit((0, 1), "tuples"))) == (entry.order, t * (t - 1))

@@ -195,3 +195,15 @@ def test_the_commands_keep_and_check_a_rule(tmp_path):
     assert run("verify", "-", *rule, stdin=printed).returncode == 0
     broken = run("verify", "-", *rule, stdin="high placebo\nplacebo high")
     assert (broken.returncode, "subject 1 gets placebo straight after high" in broken.stderr) == (1, True)
+
+
+@pytest.mark.parametrize("ending", ["csv", "md", "xlsx", "json"])
+def test_what_follows_the_order_of_the_labels_still_does_after_a_file(tmp_path, ending):
+    options = {"model": "none", "replication": [8, 6, 4], "contrasts": [[-2, 1, 1], [0, -1, 1]]}
+    design = gd.generate(3, 3, 6, labels=["placebo", "low dose", "high"], effort=0.02, **options)
+    gd.write_design(told(gd.randomise, design, 1)[0], tmp_path / f"list.{ending}")
+    before, after = (
+        gd.verify(each, **options).to_dict() for each in (design, gd.read_design(tmp_path / f"list.{ending}"))
+    )
+    assert after["rules"]["replication"]["holds"]
+    assert after["mean_contrast_variance"] == pytest.approx(before["mean_contrast_variance"])

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -5,7 +7,7 @@ from scipy import stats
 import groupdesign as gd
 from groupdesign.planning.hypotheses import hypothesis_for
 from tests.support import random_rows, records, run
-from tests.twins import estimators, regression
+from tests.twins import estimators, gls_variances, regression
 
 
 @pytest.mark.parametrize("case", records("power.jsonl"))
@@ -94,3 +96,17 @@ def test_the_command_says_when_it_is_approximate(tmp_path):
     assert ("40 subjects, with 81.6%" in exact, "approximate" in exact) == (True, False)
     assert "from the observations that are expected. The power is approximate" in rough
     assert "<polyline" in (tmp_path / "power.html").read_text("utf-8")
+
+
+def test_the_power_under_simulated_dropout_is_the_mean_over_every_outcome():
+    rows, options = [[0, 1, 1], [1, 0, 0]] * 3, {"model": "additive", "effect": "direct"}
+    found = gd.power(np.array(rows) + 1, sd=1, difference=2, dropout=[0, 0.5], **options).to_dict()
+    outcomes = [
+        [row[:stay] for row, stay in zip(rows, stays, strict=True)] for stays in product((2, 3), repeat=6)
+    ]
+    shifts, critical = (
+        np.array([2 / gls_variances(each, 2, options)[0] ** 0.5 for each in outcomes]),
+        stats.t.ppf(0.975, found["df"]),
+    )
+    expected = np.nan_to_num(stats.nct.sf(critical, found["df"], shifts)).mean()
+    assert found["power"] > found["power_under_simulated_dropout"] == pytest.approx(expected, abs=0.015)

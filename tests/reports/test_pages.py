@@ -109,7 +109,7 @@ def test_the_pages_say_what_was_assumed_and_draw_the_power(page):
     options = {"model": "none", "control": "<b>", "correlation": 0.5, "dropout": 0.1}
     page.set_content(gd.verify(design, **options)._repr_html_())
     assert page.locator("h2").first.inner_text().startswith("Variance of each contrast")
-    for phrase in ("AR(1) correlation 0.5", "=1+1 - <b>", "If the correlation is another", "Dropout risk"):
+    for phrase in ("AR(1) correlation 0.5", "=1+1 - <b>", "If the correlation differs", "Dropout risk"):
         assert phrase in page.inner_text("main")
     page.set_content(gd.power(design, sd=1, difference=0.5, target=0.9, **options)._repr_html_())
     heights = page.eval_on_selector("svg polyline", "line => [...line.points].map(point => point.y)")

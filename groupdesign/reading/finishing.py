@@ -1,0 +1,59 @@
+"""From the winning reading to a design, with what each column was taken for and any marks for
+``randomise``.
+"""
+
+import numpy as np
+
+from ..design import Design, Origin, from_array
+from ..wording import listed
+from ..writing.cells import is_missing
+from ..writing.sheets import ENROLLED, KEEP_LABELS, LABEL_ORDER
+from .columns import Column
+from .headings import words_of
+from .weighing import Trial
+from .words import spelled_with
+
+
+def mark_of(column: Column) -> str | None:
+    name = "_".join(words_of(column.name))
+    return name if name in (KEEP_LABELS, ENROLLED, LABEL_ORDER) else None
+
+
+def design_from(trial: Trial, kind: str, notes: list[str]) -> Design:
+    assert trial.settled and trial.draft
+    settled, draft, frame = trial.settled, trial.draft, trial.columns[0].frame
+    notes += trial.notes
+    marks = {mark_of(column): column for column in trial.columns if mark_of(column)}
+
+    def marked(name: str) -> tuple[int, ...]:
+        if name not in marks or draft.rows is None:
+            return ()
+        said = frame.body.test(marks[name].codes[draft.rows], _says_yes)
+        return tuple(np.flatnonzero(said[settled.kept]).tolist())
+
+    labels, t = settled.labels, len(settled.labels)
+    order = (
+        spelled_with(marks[LABEL_ORDER].cells[0], labels)
+        if LABEL_ORDER in marks and marks[LABEL_ORDER].cells
+        else None
+    )
+    order = order if order and sorted(order) == list(range(t)) else list(range(t))
+    # Past the treatments come those that only partial subjects had, and last the gap.
+    numbers = np.array([*np.argsort(order), *range(t, len(draft.labels)), -1], dtype=np.int8)
+    used = {each.name for each in (*trial.reading.used, *marks.values())}
+    unused = [
+        repr(name) for name in frame.all_names if name and name not in used and repr(name) not in draft.layout
+    ]
+    origin = Origin(
+        read_as=f"{kind}: {draft.layout}"
+        + f"; not used: {listed(unused, most=5)}" * bool(unused and not frame.turned),
+        subjects=settled.names,
+        keep_labels=bool(marked(KEEP_LABELS) or marked(ENROLLED)),
+        enrolled=marked(ENROLLED),
+        observed=None if settled.observed is None else numbers[settled.observed],
+    )
+    return from_array(numbers[settled.array], [labels[u] for u in order], origin)
+
+
+def _says_yes(cell: str) -> bool:
+    return not is_missing(cell) and cell.lower() not in ("no", "n", "false", "0")
