@@ -110,6 +110,16 @@ class Design:
                 self._fill(read._array, read._labels, read._origin)
                 return
             rows = read.to_list()
+        if (
+            labels is None
+            and isinstance(rows, np.ndarray)
+            and rows.ndim == 2
+            and rows.dtype.kind in "iu"
+            and rows.size
+        ):
+            values, places = np.unique(np.asarray(rows), return_inverse=True)
+            self._fill(places.reshape(rows.shape), list(map(str, values.tolist())), Origin())
+            return
         table = _as_table(rows)
         found = {label for row in table for label in row}
         whole_number("the number of treatments", len(found), 1, MAX_TREATMENTS)

@@ -1,7 +1,6 @@
 """Reading within the size limit, and writing whole or not at all."""
 
 import os
-import secrets
 import stat
 from contextlib import suppress
 from pathlib import Path
@@ -77,7 +76,7 @@ def write_whole(path: Path, data: bytes, like: Path | None = None) -> None:
     """
     check_writable(path)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".groupdesign-{secrets.token_hex(6)}.tmp")
+    draft = target.with_name(f".groupdesign-{os.urandom(6).hex()}.tmp")
     try:
         if is_stream(path):
             with path.open("ab") as stream:

@@ -63,15 +63,15 @@ def wrap(text: str, lead: str = "", indent: int | None = None) -> list[str]:
 
 def columns(rows: Iterable[Sequence[object]], align: str, gap: int = 2) -> list[str]:
     """``align`` has ``<`` or ``>`` for each column; its last letter serves the rest."""
-    cells = [[" ".join(str(cell).split()) for cell in row] for row in rows]
-    widths = [max(map(width_of, set(column))) for column in zip(*cells, strict=True)]
-    sides = align.ljust(len(widths), align[-1])
-
-    def padded(cell: str, width: int, side: str) -> str:
-        space = " " * (width - width_of(cell))
-        return cell + space if side == "<" else space + cell
-
-    return [(" " * gap).join(map(padded, row, widths, sides)).rstrip() for row in cells]
+    padded = []
+    for j, column in enumerate(zip(*rows, strict=True)):
+        texts = list(map(str, column))
+        cells = {text: " ".join(text.split()) for text in texts}
+        widths = {text: width_of(cell) for text, cell in cells.items()}
+        most, pad = max(widths.values()), str.ljust if align[min(j, len(align) - 1)] == "<" else str.rjust
+        filled = {text: pad(cell, most - widths[text] + len(cell)) for text, cell in cells.items()}
+        padded.append(map(filled.__getitem__, texts))
+    return [(" " * gap).join(row).rstrip() for row in zip(*padded, strict=True)]
 
 
 def flag(keyword: str) -> str:

@@ -11,7 +11,7 @@ from pathlib import Path
 import typer
 
 import groupdesign as gd
-from groupdesign.cli import app
+from groupdesign.cli.application import application
 
 SQUARE = "ABDC|BCAD|CDBA|DACB"
 CALLS = [
@@ -50,7 +50,7 @@ def signatures():
 
 
 def flags(command=None, name="groupdesign"):
-    command = command or typer.main.get_command(app)
+    command = command or typer.main.get_command(application())
     found = {name: sorted(flag for each in command.params for flag in each.opts if flag[0] == "-")}
     for word, inner in getattr(command, "commands", {}).items():
         found |= flags(inner, f"{name} {word}")

@@ -152,7 +152,7 @@ def shipped_catalogues() -> list[Catalogue]:
 
 def catalogue_for(folder: PathLike | None, model: str | None, effect: str | None) -> Catalogue:
     """The catalogue in a folder, or the first shipped one, that is for the model and effect asked for."""
-    shelves = shipped_catalogues() if folder is None else [open_catalogue(folder)]
+    shelves = shipped_catalogues() if folder is None and (model or effect) else [open_catalogue(folder)]
     for shelf in shelves:
         if shelf.serves(model, effect):
             return shelf

@@ -8,7 +8,7 @@ import os
 import sys
 
 from ..errors import GroupDesignError, NoDesignError
-from .commands import app
+from .application import application
 from .terminal import prepare_streams, tell
 
 
@@ -20,7 +20,7 @@ def main() -> None:
     gc.set_threshold(100_000)
     prepare_streams()
     try:
-        app(prog_name="groupdesign")
+        application(sys.argv[1:])(prog_name="groupdesign")
     except NoDesignError as error:
         tell(f"No design: {error}")
         sys.exit(1)

@@ -12,13 +12,9 @@ from ..limits import FORMAT
 from ..wording import counted
 from ..writing.endings import format_of
 from . import options as o
-from .flags import ASSUMPTIONS, FILTERS, MODEL, OUTPUT, Keywords, flags, with_flags
+from .flags import ASSUMPTIONS, FILTERS, MODEL, OUTPUT, Keywords, flags
 from .results import check_output, deliver
 from .terminal import progress_bar, show, show_json, tell
-
-app = typer.Typer(
-    cls=o.Group, help="List, show, export, build and check catalogues of designs.", no_args_is_help=True
-)
 
 
 def _catalogue(folder: str | None, aim: Keywords) -> Catalogue:
@@ -34,8 +30,6 @@ def _selected(catalogue: Catalogue, filters: Keywords) -> list[Entry]:
     return catalogue.select(**filters | ranges)
 
 
-@app.command("list", cls=o.Command)
-@with_flags
 def list_entries(
     folder: o.Folder = None,
     as_json: o.Json = False,
@@ -53,8 +47,6 @@ def list_entries(
         show(listing(catalogue, entries))
 
 
-@app.command("show", cls=o.Command)
-@with_flags
 def show_entry(
     name: Annotated[str, typer.Argument(metavar="ID", help="Such as t5-k6-n20.")],
     folder: o.Folder = None,
@@ -80,8 +72,6 @@ def show_entry(
     deliver(report, output, as_json, verbose)
 
 
-@app.command(cls=o.Command)
-@with_flags
 def export(
     folder: o.Folder = None,
     as_json: o.Json = False,
@@ -106,8 +96,6 @@ def export(
         show_json([public(entry) for entry in chosen[0][1]])
 
 
-@app.command(cls=o.Command)
-@with_flags
 def build(
     folder: Annotated[str, typer.Argument(metavar="FOLDER", help="Where the catalogue is, or will be.")],
     treatments: Annotated[
@@ -154,8 +142,6 @@ def build(
         show(f"Added or improved {counted(changed, 'design')} in {folder}")
 
 
-@app.command(cls=o.Command)
-@with_flags
 def check(folder: o.Folder = None, as_json: o.Json = False, aim: Keywords = flags(MODEL)) -> None:
     """Rebuild every entry, and confirm its group and its scores."""
     catalogues, count, problems = _all_meant(folder, aim), 0, list[str]()

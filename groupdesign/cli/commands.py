@@ -4,49 +4,17 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
 from ..errors import GroupDesignError
 from ..limits import one_of, split_commas
 from ..wording import BALANCE, flag, listed
-from . import catalogue
 from . import options as o
-from .flags import ASSUMPTIONS, OUTPUT, READING, RULES, SEQUENCE_RULES, TEST, Keywords, flags, with_flags
+from .flags import ASSUMPTIONS, OUTPUT, READING, RULES, SEQUENCE_RULES, TEST, Keywords, flags
 from .results import check_output, check_target, deliver, read, same_file, show_result, write_page
 from .terminal import progress_bar, show, show_json, tell
 
 _PROPERTIES = (*BALANCE, "transitive", "doubly_transitive", "estimable")
 
-app = typer.Typer(
-    cls=o.Group,
-    help="Build and check cross-over designs with group actions.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-app.add_typer(catalogue.app, name="catalogue")
 
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        show(f"groupdesign {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool,
-        typer.Option(
-            "--version", metavar=" ", callback=_print_version, is_eager=True, help="Print the version."
-        ),
-    ] = False,
-) -> None:
-    pass
-
-
-@app.command(cls=o.Command)
-@with_flags
 def generate(
     treatments: o.Treatments,
     periods: Annotated[
@@ -149,8 +117,6 @@ def generate(
     deliver(verification.verify(design, **trial), output, as_json, verbose)
 
 
-@app.command(cls=o.Command)
-@with_flags
 def optimum(
     treatments: o.Treatments,
     periods: Annotated[int, o.option("-k", "--periods", metavar="K", help="Number of periods.")],
@@ -166,8 +132,6 @@ def optimum(
     show_result(optimum(treatments, periods, sequence=sequence, labels=names, **trial), as_json)
 
 
-@app.command(cls=o.Command)
-@with_flags
 def verify(
     file: o.File,
     require: Annotated[
@@ -201,8 +165,6 @@ def verify(
     raise typer.Exit(1 if failures else 0)
 
 
-@app.command(cls=o.Command)
-@with_flags
 def power(
     file: o.File,
     target: Annotated[
@@ -224,8 +186,6 @@ def power(
     write_page(html, lambda: powering.page_of(result))
 
 
-@app.command(cls=o.Command)
-@with_flags
 def compare(
     designs: Annotated[
         list[str], typer.Argument(metavar="FILE|ID ...", help="Files, or ids such as t5-k6-n20.")
@@ -246,8 +206,6 @@ def compare(
     show_result(compare_named(named, assumed), as_json)
 
 
-@app.command(cls=o.Command)
-@with_flags
 def randomise(
     file: o.File,
     seed: Annotated[

@@ -4,7 +4,6 @@ import re
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand, TyperGroup
 
 from ..errors import GroupDesignError
 from ..limits import MAX_OPTIMUM_TREATMENTS, whole_number
@@ -13,24 +12,6 @@ from ..limits import MAX_OPTIMUM_TREATMENTS, whole_number
 def option(*names: str, help: str, metavar: str = "", panel: str | None = None) -> Any:
     """A switch has no ``metavar``."""
     return typer.Option(*names, help=help, metavar=metavar or " ", rich_help_panel=panel)
-
-
-def _untyped(help_option: Any) -> Any:
-    if help_option is not None:
-        help_option.metavar = " "
-    return help_option
-
-
-class Command(TyperCommand):
-    """A command whose --help, like its other switches, shows no type beside it."""
-
-    def get_help_option(self, ctx: Any) -> Any:
-        return _untyped(super().get_help_option(ctx))
-
-
-class Group(TyperGroup):
-    def get_help_option(self, ctx: Any) -> Any:
-        return _untyped(super().get_help_option(ctx))
 
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="The design, or - for standard input.")]

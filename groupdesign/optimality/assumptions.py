@@ -100,6 +100,8 @@ class Assumptions:
     @cached_property
     def weight(self) -> Floats:
         """W, the one matrix that holds the errors, the subjects and dropout: M = Σ X'W X."""
+        if not any(self.dropout):
+            return self.weight_of(range(self.k))
         lasts = -np.diff(self.staying, append=0)
         return np.asarray(sum(share * self.weight_of(range(j + 1)) for j, share in enumerate(lasts) if share))
 

@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -29,7 +30,8 @@ def difference(labels: Sequence[str], u: int, v: int) -> Contrast:
     )
 
 
-def all_pairs(labels: Sequence[str]) -> tuple[Contrast, ...]:
+@lru_cache(maxsize=16)
+def all_pairs(labels: tuple[str, ...]) -> tuple[Contrast, ...]:
     return tuple(difference(labels, u, v) for v, u in combinations(range(len(labels)), 2))
 
 

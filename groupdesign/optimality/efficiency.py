@@ -1,6 +1,7 @@
 """What an information matrix says: estimability, variances and efficiencies."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Score:
     contrast_variances: Floats
     efficiency: Efficiency | None
 
-    @property
+    @cached_property
     def estimable(self) -> bool:
         """Whether every asked contrast can be estimated."""
         return not np.isnan(self.contrast_variances).any()
@@ -55,20 +56,22 @@ class Score:
 def variances_of(matrix: Floats, contrasts: Floats) -> Floats:
     """The variance of each row of contrasts, or NaN."""
     values, vectors = np.linalg.eigh(matrix)
+    return _variances(values, contrasts @ vectors)
+
+
+def _variances(values: Floats, coordinates: Floats) -> Floats:
+    """From C's eigenvalues, and each contrast along its eigenvectors."""
     # The rank is already decided: what was set to zero is far below this.
-    positive, along = values > 1e-13 * values[-1], (contrasts @ vectors) ** 2
-    variances = along[..., positive] @ (1 / values[positive])
-    return np.where(along[..., ~positive].sum(axis=-1) > 1e-12 * along.sum(axis=-1), np.nan, variances)
+    positive, along = values > 1e-13 * values[-1], coordinates**2
+    variances = along @ (positive / np.where(positive, values, 1))
+    return np.where(along @ ~positive > 1e-12 * along.sum(axis=-1), np.nan, variances)
 
 
 def score_matrix(matrix: Floats, subjects: float, assumptions: Assumptions, bound: Bound | None) -> Score:
-    t, values = len(matrix), np.linalg.eigvalsh(matrix)
-    variances = variances_of(matrix, np.eye(t)[:, None] - np.eye(t))
-    asked = (
-        variances_of(matrix, assumptions.coefficients)
-        if assumptions.asked
-        else variances[np.triu_indices(t, 1)]
-    )
+    t, (values, vectors) = len(matrix), np.linalg.eigh(matrix)
+    variances = _variances(values, vectors[:, None] - vectors)
+    pairs = np.arange(t)[:, None] < np.arange(t)
+    asked = _variances(values, assumptions.coefficients @ vectors) if assumptions.asked else variances[pairs]
     efficiency: Efficiency | None = None
     if bound and bound.reachable and bound.variance:
         estimable = not np.isnan(asked).any()

@@ -112,12 +112,12 @@ class Information:
         keep = (scale > 0) | (np.arange(len(scale)) < self.t)
         columns, periods = columns[:, keep].T, np.eye(k) if assumptions.period_effects else np.ones((k, 1))
         shared = columns @ (self.by_period.T @ periods)
-        joint = np.block(
-            [
-                [columns @ (columns @ self.matrix).T, shared],
-                [shared.T, periods.T @ self.among_periods @ periods],
-            ]
+        own, joint = len(shared), np.empty((sum(shared.shape),) * 2)
+        joint[:own, :own], joint[own:, own:] = (
+            columns @ (columns @ self.matrix).T,
+            periods.T @ self.among_periods @ periods,
         )
+        joint[:own, own:], joint[own:, :own] = shared, shared.T
         sizes = np.sqrt(np.abs(self.among_periods.diagonal()) @ periods)
         return _schur_complement(joint, np.append(scale[keep], np.where(sizes > 0, sizes, 1)), self.t)
 

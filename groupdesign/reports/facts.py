@@ -100,7 +100,7 @@ class Facts:
     @cached_property
     def why_inestimable(self) -> str | None:
         assumptions, model, labels = self.assumptions, self.assumptions.model, self.design.labels
-        if self.own.plain.estimable:
+        if self.own.score.estimable:
             return None
         if self.own.bound.variance == np.inf:
             return why_no_design(assumptions, self.rules.allowed)

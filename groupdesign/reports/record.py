@@ -17,7 +17,7 @@ def report_record(facts: Facts) -> dict[str, Any]:
         "group": copy.deepcopy(facts.group),
         "balance": _checks(facts.balance),
         "kinds": list(facts.kinds),
-        "transitions": copy.deepcopy(facts.transitions),
+        "transitions": list(map(list, facts.transitions)),
         "period_effects": assumptions.period_effects,
         "assumptions": assumptions.to_dict(),
         **_summary(facts.own),

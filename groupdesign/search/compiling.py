@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import compiler, event
 
 from ..constructions.caching import tolerant_caches
 
@@ -23,16 +23,31 @@ NONE, TWO = cast(int, np.int64(0)), cast(int, np.int64(2))
 NO, YES = cast(bool, np.bool_(False)), cast(bool, np.bool_(True))
 
 
+class _Inner(compiler.Compiler):  # type: ignore[misc]
+    """Leaves a function unoptimised until it is linked into the entry point, which optimises all of them
+    again.
+
+    Should a later numba name this step otherwise, compiling is only slower.
+    """
+
+    def define_pipelines(self) -> Any:
+        library = self.state.targetctx.codegen().create_library("inner")
+        library._optimize_final_module = lambda: None
+        self.state.library = library
+        return super().define_pipelines()
+
+
+_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _Inner}
+
+
 def compiled(function: F) -> F:
     """Compile a function that only other compiled code calls."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(**_INNER)(function))
 
 
 def inlined(function: F) -> F:
     """Compile a small function into its callers, which saves passing it dozens of arrays."""
-    return cast(
-        F, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
-    )
+    return cast(F, numba.njit(forceinline=True, **_INNER)(function))
 
 
 def entry_point(function: F) -> F:

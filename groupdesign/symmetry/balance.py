@@ -19,9 +19,10 @@ def pair_graph(design: Design, periods: Iterable[Pair]) -> nx.DiGraph:
         counts += np.bincount(rows[:, earlier].astype(np.int32) * t + rows[:, later], weights, t * t).astype(
             np.int64
         )
-    graph = nx.empty_graph(t, create_using=nx.DiGraph)
-    graph.add_weighted_edges_from(
-        ((*divmod(int(i), t), int(counts[i])) for i in np.flatnonzero(counts)), "count"
+    graph = nx.DiGraph()
+    graph.add_nodes_from(range(t))
+    graph.add_edges_from(
+        (*divmod(i, t), {"count": count}) for i, count in enumerate(counts.tolist()) if count
     )
     return graph
 
@@ -33,9 +34,9 @@ def transition_graph(design: Design) -> nx.DiGraph:
 
 def transition_table(design: Design) -> list[list[int]]:
     """Row v, column u: how often u follows v."""
-    table: list[list[int]] = nx.to_numpy_array(
-        transition_graph(design), weight="count", dtype=np.int64
-    ).tolist()
+    table = [[0] * design.treatments for _ in design.labels]
+    for v, u, count in transition_graph(design).edges(data="count"):
+        table[v][u] = count
     return table
 
 
@@ -53,7 +54,7 @@ def _follows(labels: Sequence[str], pair: Pair, count: int) -> str:
 
 def _uneven(graph: nx.DiGraph, pairs: Iterable[Pair], say: Callable[[Pair, int], str]) -> str | None:
     """Contrast the commonest of these edges with the rarest, if they differ."""
-    counts = {pair: graph.edges[pair]["count"] if graph.has_edge(*pair) else 0 for pair in pairs}
+    counts = {pair: graph.get_edge_data(*pair, {"count": 0})["count"] for pair in pairs}
     most, least = max(counts, key=counts.__getitem__), min(counts, key=counts.__getitem__)
     return (
         None
