@@ -32,7 +32,7 @@ def inside(statement):
 def cases(folder):
     """A name, what to time, how often, and the greatest ratio allowed. Up to 1.05 is noise."""
     yield "`--help`", whole("--help"), 15, 1.05
-    yield "`catalogue list`", whole("catalogue", "list"), 15, 1.05
+    yield "`catalogue list -t 7-16`", whole("catalogue", "list", "-t", "7-16"), 15, 1.05
     yield "`verify`, 12 subjects", whole("verify", write_plan(folder / "small.csv", 4, 4, 12)), 9, 1.05
     yield "100 calls of `verify` in Python", inside("for _ in range(100): gd.verify(rows).to_dict()"), 3, 1.05
     yield (

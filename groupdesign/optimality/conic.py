@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import clarabel
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from ..design import Floats, Integers
 from .allowed import Parts
@@ -22,6 +22,7 @@ MAX_GAP = 1e-6
 MOST_UNKNOWNS = 2500
 _SETTLED = 2e-8
 _NOTHING = 1e-8  # A height below this, where W and A have size 1, shows that no design can estimate.
+_RANK = 1e-13
 _ROUNDS = 60
 _CHUNK = 500_000
 
@@ -84,20 +85,20 @@ class Programme:
         pool, cones = order[: 3 * batch], dict[int, Any]()
         for _ in range(_ROUNDS):
             cones = {i: cones[i] if i in cones else self._cone(present[features[i]]) for i in pool.tolist()}
-            x, shares = self._saddle(list(cones.values()))
+            x, shares = self._saddle(forms := list(cones.values()))
             response = (self.responses @ x).reshape(-1, self.width)
             heights = self._heights(features, response[present], response[-self.k :])
             upper, level = float(heights.max()), float(heights[pool].max())
-            if upper <= level * (1 + _SETTLED) or upper < _NOTHING:
+            if upper < _NOTHING:
+                return Solution(0.0, 0.0, sequences[:0], np.zeros(0), response)
+            if upper <= level * (1 + _SETTLED):
                 break
             # Sequences of one height are mostly the same to this G, so one of each is enough.
             highest = order[np.unique(-(heights[order] / upper).round(10), return_index=True)[1]][:batch]
             active = heights[pool] >= 0.8 * level if len(pool) > 4 * batch else slice(None)
             pool = np.append(pool[active], highest[heights[highest] > level])
-        if upper < _NOTHING:
-            return Solution(0.0, 0.0, sequences[:0], np.zeros(0), response)
-        chosen, forms = np.array(list(cones)), list(cones.values())
-        gap = 1 - self._attained(forms, shares) / upper
+        shares = self._polished(forms, shares, upper * (1 - MAX_GAP / 10))
+        chosen, gap = np.array(list(cones)), 1 - self._attained(forms, shares) / upper
         if not -1e-9 < gap <= MAX_GAP:
             raise OutOfReachError(
                 f"its two sides stayed {abs(gap):.0e} apart, and must agree to {MAX_GAP:.0e}"
@@ -132,13 +133,28 @@ class Programme:
 
     def _saddle(self, cones: list[tuple[Integers, Floats]]) -> tuple[Floats, Floats]:
         """Minimise z with |R x| <= z for each sequence, and tr(L G) = 1."""
-        size, start = self.unknowns, 1
-        parts = [(np.zeros(size, dtype=int), np.arange(size), self.goal)]
+        even = np.full(len(cones), 1 / len(cones))
+        values, vectors = np.linalg.eigh(self._form(cones, even))
+        idle = vectors[:, values <= _RANK * values[-1]]
+        unseen = idle @ (idle.T @ self.goal)
+        if unseen @ unseen > 1e-12 * (self.goal @ self.goal):
+            return unseen / (self.goal @ unseen), even
+        # The solver would drift along the directions that change no height, and lose its digits there.
+        # So one unknown for each is held at zero.
+        free = np.ones(self.unknowns, dtype=bool)
+        if idle.size:
+            free[linalg.qr(idle.T, mode="r", pivoting=True)[1][: idle.shape[1]]] = False
+        size, start, column = int(free.sum()), 1, np.cumsum(free) - 1
+        parts = [(np.zeros(size, dtype=int), np.arange(size), self.goal[free])]
         tops = []
         for touched, matrix in cones:
-            i, j = np.nonzero(np.abs(matrix) > 1e-14)
+            i, j = np.nonzero((np.abs(matrix) > 1e-14) & free[touched])
             parts.append(
-                (np.append(start, start + 1 + i), np.append(size, touched[j]), -np.append(1, matrix[i, j]))
+                (
+                    np.append(start, start + 1 + i),
+                    np.append(size, column[touched[j]]),
+                    -np.append(1, matrix[i, j]),
+                )
             )
             tops.append(start)
             start += 1 + len(matrix)
@@ -154,7 +170,9 @@ class Programme:
             [clarabel.ZeroConeT(1), *(clarabel.SecondOrderConeT(1 + len(matrix)) for _, matrix in cones)],
             settings,
         ).solve()
-        x, shares = np.array(found.x[:size]), np.maximum(np.array(found.z)[tops], 0)
+        x, shares = np.zeros(self.unknowns), np.maximum(np.array(found.z)[tops], 0)
+        x[free] = found.x[:size]
+        x -= idle @ (idle.T @ x)
         if not (np.isfinite(x).all() and self.goal @ x > 0.5 and shares.sum() > 0):
             raise OutOfReachError("the solver did not converge under these assumptions")
         return x / (self.goal @ x), shares / shares.sum()
@@ -173,25 +191,59 @@ class Programme:
             heights.append(np.einsum("jsw,jsw->s", mixed, mixed))
         return np.concatenate(heights)
 
-    def _attained(self, cones: list[tuple[Integers, Floats]], shares: Floats) -> float:
-        """One over the mixture's own mean variance, by plain linear algebra."""
+    def _form(self, cones: list[tuple[Integers, Floats]], shares: Floats) -> Floats:
+        """A mixture's mean height is x'F x."""
         form = np.zeros((self.unknowns, self.unknowns))
         for (touched, matrix), share in zip(cones, shares, strict=True):
             form[np.ix_(touched, touched)] += share * (matrix.T @ matrix)
-        values, vectors = np.linalg.eigh(form)
-        along, kept = vectors.T @ self.goal, values > 1e-13 * values[-1]
+        return form
+
+    def _attained(self, cones: list[tuple[Integers, Floats]], shares: Floats) -> float:
+        """One over the mixture's own mean variance, by plain linear algebra."""
+        values, vectors = np.linalg.eigh(self._form(cones, shares))
+        along, kept = vectors.T @ self.goal, values > _RANK * values[-1]
         if (along[~kept] ** 2).sum() > 1e-12 * (along**2).sum():
             return 0.0
         return float(1 / (along[kept] ** 2 / values[kept]).sum())
+
+    def _polished(self, cones: list[tuple[Integers, Floats]], shares: Floats, aim: float) -> Floats:
+        """Newton's steps on the mixture, since rounding can stall the solver's multipliers short
+        of ``aim``.
+        """
+        for _ in range(5):
+            if not 0 < self._attained(cones, shares) < aim:
+                break
+            from scipy.optimize import nnls
+
+            values, vectors = np.linalg.eigh(self._form(cones, shares))
+            kept = values > _RANK * values[-1]
+            half = vectors[:, kept] / np.sqrt(values[kept])
+            y = half.T @ self.goal
+            slopes = half.T @ self._slopes(cones, half @ y)
+            # To second order, the variance of a mixture w is |slopes w - 1.5 y|², plus a constant.
+            away = np.vstack([(slopes - 1.5 * y[:, None]) / np.linalg.norm(y), np.ones(len(cones))])
+            try:
+                end = nnls(away, np.eye(len(away))[-1])[0]
+            except RuntimeError:
+                break
+            steps = (shares + step * (end / end.sum() - shares) for step in (0, 0.5, 0.9, 1))
+            shares = max(steps, key=lambda mixture: self._attained(cones, mixture))
+        return shares
+
+    def _slopes(self, cones: list[tuple[Integers, Floats]], x: Floats) -> Floats:
+        """A column for each sequence: half the gradient of its height at x."""
+        slopes = np.zeros((self.unknowns, len(cones)))
+        for place, (touched, matrix) in enumerate(cones):
+            slopes[touched, place] = matrix.T @ (matrix @ x[touched])
+        return slopes
 
     def _thinned(self, cones: list[tuple[Integers, Floats]], shares: Floats, x: Floats) -> Floats:
         """A mixture of few sequences with the same gradient at x. The solver's own uses all that tie."""
         from scipy.optimize import nnls
 
         active = np.flatnonzero(shares > 1e-5 * shares.max())
-        slopes, few = np.zeros((self.unknowns + 1, len(active))), np.zeros(len(shares))
-        for place, (touched, matrix) in enumerate(cones[i] for i in active):
-            slopes[touched, place], slopes[-1, place] = matrix.T @ (matrix @ x[touched]), 1
+        slopes = np.vstack([self._slopes([cones[i] for i in active], x), np.ones(len(active))])
+        few = np.zeros(len(shares))
         directions, sizes, _ = np.linalg.svd(slopes, full_matrices=False)
         slopes = directions[:, sizes > 1e-5 * sizes[0]].T @ slopes
         try:

@@ -46,6 +46,20 @@ def test_the_reference_bounds(case):
     assert sum(row["proportion"] for row in best["mixture"]) == pytest.approx(1)
 
 
+@pytest.mark.parametrize(
+    ("t", "k", "model", "effect", "options"),
+    [
+        (3, 3, "second-order", "direct", {"dropout": 0.1, "control": "1"}),
+        (5, 5, "second-order", "total", {"max_times": 2, "everyone_gets": ["1"], "period_effects": False}),
+        (6, 4, "second-order", "total", {"subject_variance": 1000, "order": ["1", "2"]}),
+        (6, 5, "self-mixed", "direct", {"correlation": 0.9, "everyone_gets": ["1"], "order": ["1", "2"]}),
+    ],
+)
+def test_a_bound_is_certified_where_the_solver_alone_drifts_or_stalls(t, k, model, effect, options):
+    best = gd.optimum(t, k, model=model, effect=effect, **options).to_dict()
+    assert best["variance_bound"] > 0 and best["gap"] <= 1e-6
+
+
 @pytest.mark.parametrize("model", MODELS, ids=str)
 def test_variances_equal_dense_least_squares_and_no_efficiency_exceeds_1(model):
     rng = np.random.default_rng(len(str(model)))
