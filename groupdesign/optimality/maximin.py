@@ -71,6 +71,10 @@ def _values(forms: Floats, x: Floats) -> tuple[Floats, Floats]:
     return half @ point, 2 * half[:, 1:]
 
 
+def _gap(forms: Floats, x: Floats, support: list[int], shares: Floats) -> float:
+    return float(_values(forms, x)[0].max() - minimum(np.tensordot(shares, forms[support], 1)))
+
+
 def _saddle_of(forms: Floats, start: Floats) -> tuple[Floats, list[int], Floats]:
     """The saddle point of these classes, on the first of the smallest supports that certify it."""
     size = len(start)
@@ -80,10 +84,16 @@ def _saddle_of(forms: Floats, start: Floats) -> tuple[Floats, list[int], Floats]
     rough, weights = _interior_point(unit, start)
     heights, slopes = _values(unit, rough)
     active = np.flatnonzero(heights > heights.max() - 1e-4)
-    if len(active) > 6:  # Ties: keep the simplest classes, and enough others to cancel their gradients.
-        needed = _caratheodory(np.vstack([slopes[active].T, np.ones(len(active))]), weights[active])
+    if (
+        len(active) > 6
+    ):  # Ties: keep the simplest classes, and enough others for the same gradient and height.
+        depths = 1e4 * (heights.max() - heights[active])
+        needed = _caratheodory(np.vstack([slopes[active].T, depths, np.ones(len(active))]), weights[active])
         active = np.union1d(active[:4], [*active[needed], heights.argmax()])
-    best = (np.inf, rough, [int(heights.argmax())], np.ones(1))
+    # Where classes differ by less than rounding, no small support may be as good as the rough mixture.
+    support = np.flatnonzero(weights > 1e-7).tolist()
+    shares = weights[support] / weights[support].sum()
+    best = (_gap(forms, rough, support, shares), rough, support, shares)
     # By Carathéodory's theorem, one class more than there are coordinates is enough.
     for count in range(1, size + 2):
         for support in map(list, combinations(active.tolist(), count)):
@@ -91,7 +101,7 @@ def _saddle_of(forms: Floats, start: Floats) -> tuple[Floats, list[int], Floats]
             if shares.any():
                 # A class with no share can still be needed to pin x down.
                 support, shares = np.array(support)[shares > 0].tolist(), shares[shares > 0]
-                gap = _values(forms, x)[0].max() - minimum(np.tensordot(shares, forms[support], 1))
+                gap = _gap(forms, x, support, shares)
                 if gap <= _SETTLED / 2:
                     return x, support, shares
                 if gap < best[0]:

@@ -54,8 +54,16 @@ def test_the_mixture_attains_h_star(t, k, model, effect):
     np.testing.assert_allclose(matrix, best["h_star"] / (t - 1) * (np.eye(t) - 1 / t), atol=1e-9)
 
 
-def test_long_sequences_are_certified():
-    best = gd.optimum(50, 50).to_dict()
+@pytest.mark.parametrize(
+    ("t", "k", "options"),
+    [
+        *((50, 50, {"model": model, "effect": effect}) for model, effect in PAIRS),
+        (7345, 19, {"model": "additive", "effect": "direct", "subject_variance": 0.01}),
+        (9, 57, {"model": "decay", "effect": "carry-over", "subject_variance": 1}),
+    ],
+)
+def test_long_sequences_are_certified(t, k, options):
+    best = gd.optimum(t, k, **options).to_dict()
     assert best["gap"] <= 1e-9
     assert sum(share["proportion"] for share in best["mixture"]) == pytest.approx(1)
 
