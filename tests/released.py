@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
+from contextlib import chdir
 from pathlib import Path
 
 import typer
@@ -24,14 +25,32 @@ CALLS = [
     "catalogue show t3-k4-n6",
     "catalogue build own -t 2 -k 3 --max-subjects 2 --effort 0.01",
     "catalogue check --catalogue own",
+    "generate -t 5",
+    "generate -t 4 -k 4 --model none --power 0.9 --sd 8 --difference 6",
+    "optimum -t 3 -k 3 --control 1 --max-times 2",
+    "verify - --model additive --control A --correlation 0.3 --dropout 0.1 --max-times 1",
+    "power - --model none --sd 8 --difference 6 --target 0.9",
+    "compare - t4-k4-n12 --model additive",
+    "randomise - --seed 1 --subjects 8 --block-size 4 --strata north,south",
 ]
-SHELVES = [""]
+SHELVES = ["", "--model additive --effect direct", "--model none"]
 LISTS = [
     {"design": rows.split("|"), "seed": seed, "options": options}
     for rows in (SQUARE, "TR|RT|TR|RT|TR|RT", "TRR|RTR|RRT", "1122|2233|3311|1133|2211")
     for seed in (0, 4, 20260)
     for options in ({"relabel": True}, {"relabel": False})
 ] + [{"design": SQUARE.split("|"), "seed": seed, "options": {}} for seed in (1, 7, 10**12)]
+LISTS += [
+    {"design": rows.split("|"), "seed": 4, "options": options}
+    for rows in (SQUARE, "TRR|RTR|RRT")
+    for options in (
+        {},
+        {"subjects": 24},
+        {"subjects": 24, "block_size": 12},
+        {"subjects": 12, "strata": ["north", "south"]},
+        {"codes": "key.csv"},
+    )
+]
 
 
 def signatures():
@@ -77,7 +96,7 @@ def efficiencies(shelf):
 
 
 def allocation(case):
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), tempfile.TemporaryDirectory() as folder, chdir(folder):
         warnings.simplefilter("ignore")
         return ["".join(row) for row in gd.randomise(case["design"], case["seed"], **case["options"])]
 

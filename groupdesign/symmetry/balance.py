@@ -1,43 +1,42 @@
 """The six balance properties. Each is decided by looking for a witness, a place where it fails."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import combinations, permutations, product
+from itertools import combinations, pairwise, permutations, product
 
 import networkx as nx
 import numpy as np
 
-from ..design import Design, array_of, distinct_of, names_of
+from ..design import Design, Integers, array_of, distinct_of, names_of
 
 Pair = tuple[int, int]
 
 
+def _pair_counts(design: Design, periods: Iterable[Pair]) -> Integers:
+    """Row v, column u: how often a subject has v and u in one of these pairs of periods."""
+    t, (rows, weights) = design.treatments, distinct_of(design)
+    counts = np.zeros(t * t)
+    for earlier, later in periods:
+        counts += np.bincount(rows[:, earlier].astype(np.int32) * t + rows[:, later], weights, t * t)
+    return counts.astype(np.int64).reshape(t, t)
+
+
 def pair_graph(design: Design, periods: Iterable[Pair]) -> nx.DiGraph:
     """An edge v -> u, with its ``count``, wherever a subject has v and u in one of these pairs of periods."""
-    t, (rows, weights) = design.treatments, distinct_of(design)
-    counts = np.zeros(t * t, dtype=np.int64)
-    for earlier, later in periods:
-        counts += np.bincount(rows[:, earlier].astype(np.int32) * t + rows[:, later], weights, t * t).astype(
-            np.int64
-        )
     graph = nx.DiGraph()
-    graph.add_nodes_from(range(t))
-    graph.add_edges_from(
-        (*divmod(i, t), {"count": count}) for i, count in enumerate(counts.tolist()) if count
-    )
+    graph.add_nodes_from(range(design.treatments))
+    for v, counts in enumerate(_pair_counts(design, periods).tolist()):
+        graph.add_edges_from((v, u, {"count": count}) for u, count in enumerate(counts) if count)
     return graph
 
 
 def transition_graph(design: Design) -> nx.DiGraph:
     """How often each treatment is followed by each, over all periods."""
-    return pair_graph(design, ((j - 1, j) for j in range(1, design.periods)))
+    return pair_graph(design, pairwise(range(design.periods)))
 
 
 def transition_table(design: Design) -> list[list[int]]:
     """Row v, column u: how often u follows v."""
-    table = [[0] * design.treatments for _ in design.labels]
-    for v, u, count in transition_graph(design).edges(data="count"):
-        table[v][u] = count
-    return table
+    return list(_pair_counts(design, pairwise(range(design.periods))).tolist())
 
 
 def _times(words: str, count: int) -> str:
@@ -54,7 +53,8 @@ def _follows(labels: Sequence[str], pair: Pair, count: int) -> str:
 
 def _uneven(graph: nx.DiGraph, pairs: Iterable[Pair], say: Callable[[Pair, int], str]) -> str | None:
     """Contrast the commonest of these edges with the rarest, if they differ."""
-    counts = {pair: graph.get_edge_data(*pair, {"count": 0})["count"] for pair in pairs}
+    absent = {"count": 0}
+    counts = {(v, u): graph.get_edge_data(v, u, absent)["count"] for v, u in pairs}
     most, least = max(counts, key=counts.__getitem__), min(counts, key=counts.__getitem__)
     return (
         None
