@@ -34,7 +34,7 @@ def cases(folder):
     yield "`--help`", whole("--help"), 15, 1.05
     yield "`catalogue list -t 7-16`", whole("catalogue", "list", "-t", "7-16"), 15, 1.05
     yield "`verify`, 12 subjects", whole("verify", write_plan(folder / "small.csv", 4, 4, 12)), 9, 1.05
-    yield "100 calls of `verify` in Python", inside("for _ in range(100): gd.verify(rows).to_dict()"), 3, 1.05
+    yield "100 calls of `verify` in Python", inside("for _ in range(100): gd.verify(rows).to_dict()"), 9, 1.05
     yield (
         "`optimum` for 84 sizes",
         inside("[gd.optimum(t, k) for t in range(2, 14) for k in range(3, 10)]"),
