@@ -38,7 +38,7 @@ def cases(folder):
     yield (
         "`optimum` for 84 sizes",
         inside("[gd.optimum(t, k) for t in range(2, 14) for k in range(3, 10)]"),
-        3,
+        9,
         1.05,
     )
     for sizes in ([(3, 4, 7), (4, 5, 17), (5, 5, 13), (6, 5, 20)], [(7, 6, 30), (10, 6, 30)]):

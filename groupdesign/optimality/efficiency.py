@@ -75,10 +75,11 @@ def score_matrix(matrix: Floats, subjects: float, assumptions: Assumptions, boun
     efficiency: Efficiency | None = None
     if bound and bound.reachable and bound.variance:
         estimable = not np.isnan(asked).any()
-        means = {"A": bound.variance / (subjects * asked.mean()) if estimable else 0.0}
+        means = {"A": bound.variance * len(asked) / (subjects * asked.sum()) if estimable else 0.0}
         if bound.h_star:
             mu = np.where(values > 1e-13 * values[-1], values, 0)[1:] / (subjects * bound.h_star / (t - 1))
-            means |= {"D": np.exp(np.mean(np.log(mu))) if estimable else 0.0, "E": mu[0], "trace": mu.mean()}
+            geometric = np.exp(np.log(mu).sum() / (t - 1)) if estimable else 0.0
+            means |= {"D": geometric, "E": mu[0], "trace": mu.sum() / (t - 1)}
         # A design that is as near to the bound as the certificate is, attains it.
         near = max(1e-10, 3 * bound.gap, 0 if bound.saddle else 1e-8)
         efficiency = dict.fromkeys(("A", "D", "E", "trace"))

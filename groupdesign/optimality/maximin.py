@@ -90,10 +90,7 @@ def _saddle_of(forms: Floats, start: Floats) -> tuple[Floats, list[int], Floats]
         depths = 1e4 * (heights.max() - heights[active])
         needed = _caratheodory(np.vstack([slopes[active].T, depths, np.ones(len(active))]), weights[active])
         active = np.union1d(active[:4], [*active[needed], heights.argmax()])
-    # Where classes differ by less than rounding, no small support may be as good as the rough mixture.
-    support = np.flatnonzero(weights > 1e-7).tolist()
-    shares = weights[support] / weights[support].sum()
-    best = (_gap(forms, rough, support, shares), rough, support, shares)
+    best = (np.inf, rough, [int(heights.argmax())], np.ones(1))
     # By Carathéodory's theorem, one class more than there are coordinates is enough.
     for count in range(1, size + 2):
         for support in map(list, combinations(active.tolist(), count)):
@@ -106,7 +103,10 @@ def _saddle_of(forms: Floats, start: Floats) -> tuple[Floats, list[int], Floats]
                     return x, support, shares
                 if gap < best[0]:
                     best = (gap, x, support, shares)
-    return best[1:]
+    # Where classes differ by less than rounding, no small support may be as good as the rough mixture.
+    support = np.flatnonzero(weights > 1e-7).tolist()
+    shares = weights[support] / weights[support].sum()
+    return best[1:] if best[0] <= _gap(forms, rough, support, shares) else (rough, support, shares)
 
 
 def _interior_point(forms: Floats, x: Floats) -> tuple[Floats, Floats]:
