@@ -87,14 +87,14 @@ def dense_variances(rows, t, model, effect, period_effects=True):
     return np.where(np.abs(weights @ x - differences).max(axis=2) < 1e-8, (weights**2).sum(axis=2), np.nan)
 
 
-def dense_criterion(rows, t, model, effect, criterion):
-    """The mean, geometric mean or largest of the canonical variances; infinity if one is not estimable."""
+def dense_criteria(rows, t, model, effect):
+    """The mean, geometric mean and largest of the canonical variances; infinity if one is not estimable."""
     variances = dense_variances(rows, t, model, effect)
     if np.isnan(variances).any():
-        return np.inf
+        return dict.fromkeys("ADE", np.inf)
     centre = np.eye(t) - 1 / t
     values = np.linalg.eigvalsh(-centre @ variances @ centre / 2)[1:]
-    return {"A": values.mean(), "D": np.exp(np.log(values).mean()), "E": values.max()}[criterion]
+    return {"A": values.mean(), "D": np.exp(np.log(values).mean()), "E": values.max()}
 
 
 def disagreements(record):

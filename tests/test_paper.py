@@ -10,7 +10,7 @@ import groupdesign as gd
 from docs.recompute import figures, printed
 from docs.recompute.comparing import AGREES, CUT, LAST_DIGIT, WRONG
 from docs.recompute.page import page
-from tests.support import ROOT, dense_criterion
+from tests.support import ROOT, dense_criteria
 
 # (t, k): the printed h*, the right one, and the right mixture.
 CORRECTED = {
@@ -74,7 +74,7 @@ def test_the_cyclic_designs():
     assert differences(seven) == {(10, "E"): WRONG}
     assert (seven[10]["E"].printed, seven[10]["E"].ours) == ("0.954", pytest.approx(0.9526, abs=5e-5))
     rows = gd.generate(10, 7, 90, method="cyclic", sequence="1122333").to_array()
-    largest = dense_criterion(rows, 10, "full", "total", "E")
+    largest = dense_criteria(rows, 10, "full", "total")["E"]
     assert 9 / (90 * figures.optimum(10, 7)[0] * largest) == pytest.approx(0.9526, abs=5e-5)
 
 

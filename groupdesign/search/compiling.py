@@ -23,17 +23,34 @@ NONE, TWO = cast(int, np.int64(0)), cast(int, np.int64(2))
 NO, YES = cast(bool, np.bool_(False)), cast(bool, np.bool_(True))
 
 
+# Both pipelines replace a private step of numba's. If a later numba renames it, the usual step runs.
 class _Inner(compiler.Compiler):  # type: ignore[misc]
-    """Leaves a function unoptimised until it is linked into the entry point, which optimises all of them
-    again.
+    """Leaves a function unoptimised until it is linked into the entry point, which optimises all of them."""
 
-    Should a later numba name this step otherwise, compiling is only slower.
+    def define_pipelines(self) -> Any:
+        library = self.state.library = self.state.targetctx.codegen().create_library("inner")
+        library._optimize_final_module = lambda: None
+        return super().define_pipelines()
+
+
+class _Entry(compiler.Compiler):  # type: ignore[misc]
+    """Binds the entry point to its own copies of the inner functions, which are those that the cache holds.
+
+    The process that compiles has others too, which round differently: a seed would give another design.
     """
 
     def define_pipelines(self) -> Any:
-        library = self.state.targetctx.codegen().create_library("inner")
-        library._optimize_final_module = lambda: None
-        self.state.library = library
+        library = self.state.library = self.state.targetctx.codegen().create_library("entry")
+        library.enable_object_caching()
+        optimise: Any = getattr(library, "_optimize_final_module", None)
+
+        def optimise_and_bind() -> None:
+            optimise()
+            for function in library._final_module.functions:
+                if function.linkage.name == "linkonce_odr":
+                    function.linkage = "internal"
+
+        library._optimize_final_module = optimise_and_bind
         return super().define_pipelines()
 
 
@@ -61,7 +78,7 @@ def entry_point(function: F) -> F:
         for name in ("algebra", "blocks", "compiling", "criteria", "layouts", "limits", "moves")
     ]
     function.__qualname__ += "_" + hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:12]
-    options = {**_OPTIONS, "nogil": True, "no_cfunc_wrapper": True}
+    options = {**_OPTIONS, "nogil": True, "no_cfunc_wrapper": True, "pipeline_class": _Entry}
     with tolerant_caches():
         return cast(F, numba.njit(cache=True, **options)(function))
 

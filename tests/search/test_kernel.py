@@ -11,13 +11,13 @@ from groupdesign.search.groups import groups_for
 from groupdesign.search.layouts import layouts_for
 from groupdesign.search.request import Request
 from groupdesign.search.runs import annealer_for
-from tests.support import PAIRS, dense_criterion
+from tests.support import PAIRS, dense_criteria
 from tests.twins import NEW_MODELS, gls_variances
 
 
 def plain_twin(rows, request):
     t, model = request.t, request.model
-    variance = dense_criterion(rows, t, model.name, model.effect, request.criterion)
+    variance = dense_criteria(rows, t, model.name, model.effect)[request.criterion]
     return (t - 1) / (len(rows) * solve(t, request.k, model).h_star * variance)
 
 

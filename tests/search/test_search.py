@@ -12,7 +12,7 @@ from groupdesign.design import numbered_labels
 from groupdesign.optimality.assumptions import assume
 from groupdesign.search.request import Request
 from groupdesign.search.schedule import search
-from tests.support import PAIRS, ROOT, dense_criterion, rebuilt, size_of, targets
+from tests.support import PAIRS, ROOT, dense_criteria, rebuilt, run, size_of, targets
 
 
 @cache
@@ -22,21 +22,22 @@ def every_design(t, k, n):
     return [rows for rows in designs if rows[0][0] == 0 and len({u for row in rows for u in row}) == t]
 
 
-@pytest.mark.parametrize("criterion", "ADE")
 @pytest.mark.parametrize(("model", "effect"), PAIRS)
-def test_the_search_equals_exhaustive_enumeration(model, effect, criterion):
+def test_the_search_equals_exhaustive_enumeration(model, effect):
     estimable = 0
     for t, k, n in [(2, 3, 5), (2, 4, 3), (3, 3, 3), (3, 4, 2)]:
-        least = min(dense_criterion(rows, t, model, effect, criterion) for rows in every_design(t, k, n))
-        options = {"method": "search", "model": model, "effect": effect, "criterion": criterion}
-        if least == float("inf"):
-            with pytest.raises(gd.NoDesignError):
-                gd.generate(t, k, n, **options)
-        else:
-            rows = gd.generate(t, k, n, **options).to_array()
-            assert dense_criterion(rows, t, model, effect, criterion) == pytest.approx(least, rel=1e-8)
-            estimable += 1
-    assert estimable >= 2
+        scores = [dense_criteria(rows, t, model, effect) for rows in every_design(t, k, n)]
+        for criterion in "ADE":
+            least = min(score[criterion] for score in scores)
+            options = {"method": "search", "model": model, "effect": effect, "criterion": criterion}
+            if least == float("inf"):
+                with pytest.raises(gd.NoDesignError):
+                    gd.generate(t, k, n, **options)
+            else:
+                rows = gd.generate(t, k, n, **options).to_array()
+                assert dense_criteria(rows, t, model, effect)[criterion] == pytest.approx(least, rel=1e-8)
+                estimable += 1
+    assert estimable >= 2 * 3
 
 
 @pytest.mark.parametrize(
@@ -89,7 +90,7 @@ def test_an_interruption_keeps_the_best_so_far():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it relies on the POSIX places for caches")
-def test_an_install_with_nowhere_to_cache_still_searches(tmp_path):
+def test_an_install_with_nowhere_to_cache_finds_the_same_design(tmp_path):
     """A file in the place of each cache folder stops even root from writing there."""
     shutil.copytree(
         ROOT / "groupdesign", tmp_path / "groupdesign", ignore=shutil.ignore_patterns("__pycache__")
@@ -97,7 +98,9 @@ def test_an_install_with_nowhere_to_cache_still_searches(tmp_path):
     for blocked in (tmp_path / "groupdesign" / "search" / "__pycache__", tmp_path / "home"):
         blocked.touch()
     places = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "home"))
-    words = [sys.executable, "-m", "groupdesign", "generate", "-t2", "-k3", "-n5", "--no-catalogue"]
+    call = ["generate", "-t3", "-k5", "-n3", "--no-catalogue", "--effort=0.05", "--json"]
+    words = [sys.executable, "-m", "groupdesign", *call]
     done = subprocess.run(words, cwd=tmp_path, env=os.environ | places, capture_output=True, text=True)
-    assert (done.returncode, "5 subjects" in done.stdout) == (0, True), done.stderr
+    run(*call)  # Fills the cache. At this size, rounding alone decides between equally good designs.
+    assert (done.returncode, done.stdout) == (0, run(*call).stdout), done.stderr
     assert done.stderr.count("Compiling the search") == 1
