@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..design import natural_key
@@ -54,6 +55,7 @@ class Numbered(NamedTuple):
 Family = dict[int, Numbered]
 
 
+@lru_cache(maxsize=4096)
 def numbered(name: str) -> Numbered | None:
     """
     >>> numbered("Visit 10").number, numbered("III").number, numbered("2nd period").number

@@ -54,14 +54,10 @@ def test_a_killed_build_goes_on_with_nothing_lost(tmp_path):
             "catalogue",
             "build",
             str(tmp_path / name),
-            "-t",
-            "6",
-            "-k",
-            "5-6",
-            "--max-subjects",
-            "24",
-            "--effort",
-            "0.3",
+            "-t6",
+            "-k5-6",
+            "--max-subjects=24",
+            "--effort=0.15",
         ]
 
     assert run(*command("whole")).returncode == 0

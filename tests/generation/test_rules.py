@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import groupdesign as gd
+from groupdesign.reports.report import facts_of
 from tests.support import rebuilt, records, run, told
 from tests.twins import gls_variances, keeps
 
@@ -88,8 +89,10 @@ def test_verify_agrees_with_the_definitions_and_random_rules_are_kept_or_refused
         )
         rules |= {"max_sequences": t + 2} if "max_sequences" in rules else {}
         rows = np.vstack([rng.integers(t, size=(n, k)), np.resize(np.arange(t), (2, k))])
-        for name, found in gd.verify(rows + 1, "none", **rules).to_dict()["rules"].items():
-            assert found["holds"] == keeps(rows, t, {name: rules[name]}) == (found["witness"] is None)
+        witnesses = facts_of(gd.verify(rows + 1, "none", **rules)).rule_witnesses
+        for name, witness in witnesses.items():
+            assert keeps(rows, t, {name: rules[name]}) == (witness is None)
+        assert len(witnesses) == len(rules)
         design, said = told(gd.generate, t, k, n, model="none", effort=0.02, **rules)
         assert keeps(design.to_array(), t, rules) if design else "impossible" in said or "none found" in said
         outcomes.add(design is None)

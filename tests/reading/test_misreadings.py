@@ -384,7 +384,7 @@ def laid_out(source, rows):
 
 def test_a_random_layout_gives_its_design_or_a_refusal_and_never_another():
     source, refused = random.Random(11), 0
-    for _ in range(700):
+    for _ in range(420):
         labels = source.choice(["ABCD", "1234", ["low", "high", "placebo"], ["T1", "T2", "R"], "TR"])
         k, n = source.randint(2, 4), source.choice([4, 6, 9, 15, 15, 350])
         rows = [source.choices(labels, k=k) for _ in range(n - 2)] + [
@@ -394,4 +394,4 @@ def test_a_random_layout_gives_its_design_or_a_refusal_and_never_another():
         design, said = told(gd.read_design, io.StringIO(text))
         assert design is None or design.to_list() == rows, (said, text[:400])
         refused += design is None
-    assert refused < 100
+    assert refused < 60

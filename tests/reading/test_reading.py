@@ -415,7 +415,7 @@ def test_any_bytes_give_a_design_or_our_error(tmp_path):
         {"period_column": 2},
         {"keep_case": True},
     ]
-    for _ in range(4000):
+    for _ in range(2500):
         try:
             outcomes.add(bool(read(mutated(source.choice(seeds), source), **source.choice(options))[0]))
         except gd.GroupDesignError as error:

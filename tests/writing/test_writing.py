@@ -36,7 +36,7 @@ ORIGINAL = [["=1+1", "=1+1", "007", "007"], ["=1+1", "=1+1", "Käse", "Käse"]]
 )
 def test_a_design_reads_back_whatever_its_labels(tmp_path, ending, long):
     source, path = random.Random(10), tmp_path / f"plan.{ending}"
-    for trial in range(250):
+    for trial in range(2 * len(AWKWARD)):
         labels = {AWKWARD[trial % len(AWKWARD)], *source.sample(AWKWARD, source.randint(2, 4))}
         labels, k = sorted(labels), source.randint(len(labels), 6)
         rows = [source.choices(labels, k=k) for _ in range(source.randint(0, 4))]

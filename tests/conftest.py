@@ -1,0 +1,8 @@
+"""Settings for the workers and for the commands that tests start, which inherit this environment."""
+
+import os
+
+# Each core has a worker, so further BLAS threads only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Without cached bytecode, each of some hundred commands would parse the package again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
