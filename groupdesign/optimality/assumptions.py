@@ -87,7 +87,7 @@ class Assumptions:
         totals, variance = inverse.sum(axis=0), self.subject_variance
         if variance != 0 and len(periods):
             inverse -= np.outer(totals, totals) / (totals.sum() + (1 / variance if variance else 0))
-        padded[np.ix_(periods, periods)] = inverse
+        padded[periods[:, None], periods] = inverse
         return padded
 
     @cached_property

@@ -37,7 +37,7 @@ class Score:
 
     @property
     def mean_variance(self) -> float | None:
-        return float(self.contrast_variances.mean()) if self.estimable else None
+        return float(self.contrast_variances.sum()) / len(self.contrast_variances) if self.estimable else None
 
     @property
     def mean_pair_variance(self) -> float | None:

@@ -85,7 +85,7 @@ class Information:
         self.counts += np.abs(weight.diagonal())[periods] @ totals
         self.by_period += weight[:, periods] @ totals
         self.among_periods += weight * subjects.sum()
-        a, b = np.triu_indices(len(periods))
+        a, b = np.nonzero(np.tri(len(periods), dtype=bool).T)
         halves, flat = weight[periods[a], periods[b]] / (1 + (a == b)), self.matrix.ravel()
         step = _CHUNK // len(a)
         for start in range(0, len(features), step):
@@ -109,7 +109,8 @@ class Information:
     def _eliminated(self, assumptions: Assumptions) -> tuple[Floats, int]:
         columns, k = regressors(assumptions.model, self.t)[self.features], len(self.by_period)
         scale = np.sqrt((columns * columns).T @ self.counts)
-        keep = (scale > 0) | (np.arange(len(scale)) < self.t)
+        keep = scale > 0
+        keep[: self.t] = True
         columns, periods = columns[:, keep].T, np.eye(k) if assumptions.period_effects else np.ones((k, 1))
         shared = columns @ (self.by_period.T @ periods)
         own, joint = len(shared), np.empty((sum(shared.shape),) * 2)
@@ -119,7 +120,7 @@ class Information:
         )
         joint[:own, own:], joint[own:, :own] = shared, shared.T
         sizes = np.sqrt(np.abs(self.among_periods.diagonal()) @ periods)
-        return _schur_complement(joint, np.append(scale[keep], np.where(sizes > 0, sizes, 1)), self.t)
+        return _schur_complement(joint, np.concatenate([scale[keep], sizes + (sizes == 0)]), self.t)
 
 
 def information_of(sequences: Integers, subjects: Any, assumptions: Assumptions) -> Information:

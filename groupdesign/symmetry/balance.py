@@ -24,8 +24,8 @@ def pair_graph(design: Design, periods: Iterable[Pair]) -> nx.DiGraph:
     """An edge v -> u, with its ``count``, wherever a subject has v and u in one of these pairs of periods."""
     graph = nx.DiGraph()
     graph.add_nodes_from(range(design.treatments))
-    for v, counts in enumerate(_pair_counts(design, periods).tolist()):
-        graph.add_edges_from((v, u, {"count": count}) for u, count in enumerate(counts) if count)
+    table = enumerate(_pair_counts(design, periods).tolist())
+    graph.add_edges_from((v, u, {"count": count}) for v, row in table for u, count in enumerate(row) if count)
     return graph
 
 
@@ -68,7 +68,7 @@ def _uneven_transitions(design: Design, graph: nx.DiGraph, pairs: Iterable[Pair]
 
 
 def _uneven_counts(labels: Sequence[str], counts: Sequence[int]) -> str | None:
-    most, least = int(np.argmax(counts)), int(np.argmin(counts))
+    most, least = counts.index(max(counts)), counts.index(min(counts))
     if counts[most] == counts[least]:
         return None
     rarest = _times(labels[least], counts[least]) if counts[least] else f"never {labels[least]}"
