@@ -1,7 +1,7 @@
 """The optimality conditions in rational arithmetic, so that a fraction is given only when it is proved."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -25,7 +25,8 @@ def exact_trace(
 ) -> tuple[Fraction, NDArray[Any]]:
     """min Σ π h for a mixture, and a γ that attains it. Coordinates that are idle are taken from ``near``."""
     directions = family(model, t).astype(object)
-    mixed = np.tensordot(np.array(proportions), whole_forms(patterns, t).astype(object), 1)
+    counts, total = _whole(proportions)
+    mixed = np.tensordot(counts, whole_forms(patterns, t).astype(object), 1)
     form = directions.T @ mixed @ directions
     x = [Fraction(0)] * (len(form) - 1)
     if near is not None:
@@ -37,8 +38,18 @@ def exact_trace(
         for row, pivot in enumerate(pivots):
             *slopes, constant = (Fraction(entry.p, entry.q) for entry in reduced.row(row))
             x[pivot] = constant - sum(slopes[i] * x[i] for i in range(len(x)) if i not in pivots)
-    gamma = directions @ np.array([Fraction(1), *x])
-    return gamma @ mixed @ gamma / (t * len(patterns[0])), gamma
+    point, scale = _whole([Fraction(1), *x])
+    value = Fraction(point @ form @ point, total * scale**2 * t * len(patterns[0]))
+    return value, directions @ point * Fraction(1, scale)
+
+
+def _whole(fractions: Iterable[Fraction]) -> tuple[NDArray[Any], int]:
+    """The numerators over a common denominator, and that denominator: Python's integers are the quicker."""
+    entries = list(fractions)
+    scale = math.lcm(*(entry.denominator for entry in entries))
+    return np.array(
+        [entry.numerator * (scale // entry.denominator) for entry in entries], dtype=object
+    ), scale
 
 
 def prove(
@@ -50,8 +61,8 @@ def prove(
         return None
     k = len(patterns[0])
     value, gamma = exact_trace(patterns, shares, t, model, x)
-    if any(gamma @ form @ gamma != value * t * k for form in whole_forms(patterns, t).astype(object)):
+    point, scale = _whole(gamma)
+    height = value * t * k * scale**2
+    if any(point @ form @ point != height for form in whole_forms(patterns, t).astype(object)):
         return None
-    scale = math.lcm(*(entry.denominator for entry in gamma))
-    largest, _ = best_class([int(entry * scale) for entry in gamma], t, k)
-    return (value, shares) if Fraction(largest, t * k * scale**2) == value else None
+    return (value, shares) if best_class(point.tolist(), t, k)[0] == height else None

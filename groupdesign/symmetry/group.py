@@ -132,9 +132,8 @@ def _graph(rows: Integers, counts: Integers, kinds: list[int]) -> tuple[igraph.G
 
 def _treatment_kinds(rows: Integers, counts: Integers, t: int) -> list[int]:
     """Treatments of different kinds have different counts in some period, so no symmetry swaps them."""
-    by_period = np.array([np.bincount(column, counts, t) for column in rows.T])
-    kinds: list[int] = np.unique(by_period.T, axis=0, return_inverse=True)[1].ravel().tolist()
-    return kinds
+    profiles = list(zip(*(np.bincount(column, counts, t).tolist() for column in rows.T), strict=True))
+    return list(map(sorted(set(profiles)).index, profiles))
 
 
 def _cycles(permutation: Permutation, labels: Sequence[str]) -> str:
