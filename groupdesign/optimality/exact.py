@@ -1,7 +1,7 @@
 """The optimality conditions in rational arithmetic, so that a fraction is given only when it is proved."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -22,8 +22,11 @@ def exact_trace(
     t: int,
     model: Model,
     near: Floats | None = None,
-) -> tuple[Fraction, NDArray[Any]]:
-    """min Σ π h for a mixture, and a γ that attains it. Coordinates that are idle are taken from ``near``."""
+) -> tuple[Fraction, NDArray[Any], int]:
+    """min Σ π h for a mixture, and a γ that attains it, as whole numbers and their common denominator.
+
+    Coordinates that are idle are taken from ``near``.
+    """
     directions = family(model, t).astype(object)
     counts, total = _whole(proportions)
     mixed = np.tensordot(counts, whole_forms(patterns, t).astype(object), 1)
@@ -40,16 +43,14 @@ def exact_trace(
             x[pivot] = constant - sum(slopes[i] * x[i] for i in range(len(x)) if i not in pivots)
     point, scale = _whole([Fraction(1), *x])
     value = Fraction(point @ form @ point, total * scale**2 * t * len(patterns[0]))
-    return value, directions @ point * Fraction(1, scale)
+    return value, directions @ point, scale
 
 
-def _whole(fractions: Iterable[Fraction]) -> tuple[NDArray[Any], int]:
+def _whole(fractions: Sequence[Fraction]) -> tuple[NDArray[Any], int]:
     """The numerators over a common denominator, and that denominator: Python's integers are the quicker."""
-    entries = list(fractions)
-    scale = math.lcm(*(entry.denominator for entry in entries))
-    return np.array(
-        [entry.numerator * (scale // entry.denominator) for entry in entries], dtype=object
-    ), scale
+    scale = math.lcm(*(entry.denominator for entry in fractions))
+    numerators = [entry.numerator * (scale // entry.denominator) for entry in fractions]
+    return np.array(numerators, dtype=object), scale
 
 
 def prove(
@@ -60,9 +61,8 @@ def prove(
     if sum(shares) != 1 or min(shares) <= 0 or family(model, t).dtype.kind != "i":
         return None
     k = len(patterns[0])
-    value, gamma = exact_trace(patterns, shares, t, model, x)
-    point, scale = _whole(gamma)
+    value, gamma, scale = exact_trace(patterns, shares, t, model, x)
     height = value * t * k * scale**2
-    if any(point @ form @ point != height for form in whole_forms(patterns, t).astype(object)):
+    if any(gamma @ form @ gamma != height for form in whole_forms(patterns, t).astype(object)):
         return None
-    return (value, shares) if best_class(point.tolist(), t, k)[0] == height else None
+    return (value, shares) if best_class(gamma.tolist(), t, k)[0] == height else None
