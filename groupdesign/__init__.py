@@ -7,6 +7,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from .errors import GroupDesignError, GroupDesignWarning, NoDesignError
+from .loading import LOADING as _LOADING
 
 if TYPE_CHECKING:
     from .design import Design
@@ -62,7 +63,8 @@ _HOMES = {
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(_import_module(f".{_HOMES[name]}", __name__), name)
+    with _LOADING:
+        return getattr(_import_module(f".{_HOMES[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:

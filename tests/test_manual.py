@@ -48,14 +48,15 @@ def check_console(block):
 )
 def test_the_examples_print_what_is_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = {}
-    for kind, block in BLOCK.findall(page.read_text("utf-8")):
+    blocks = BLOCK.findall(page.read_text("utf-8"))
+    for kind, block in blocks:
         if kind == "console":
             check_console(block)
-        else:
-            test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
-            assert not doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed
-            names = test.globs
+        else:  # A process of its own has imported nothing, as a reader's has not.
+            (tmp_path / "example.txt").write_text(block, "utf-8")
+            flags = ["-o", "ELLIPSIS", "-o", "NORMALIZE_WHITESPACE"]
+            printed, status = shell(f"python -m doctest {' '.join(flags)} example.txt", 0)
+            assert status == 0, printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,11 +1,10 @@
 """numba's cache of compiled code, made optional: one that is damaged or cannot be written is passed by."""
 
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-_lock = threading.RLock()
+from ..loading import LOADING
 
 
 class _Tolerant:
@@ -33,10 +32,10 @@ class _Tolerant:
 @contextmanager
 def tolerant_caches() -> Iterator[None]:
     """Every function that asks numba for a cache within this gets a tolerant one, or none."""
-    from numba.core import dispatcher
+    with LOADING:
+        from numba.core import dispatcher
 
-    kind: Any = dispatcher.Dispatcher
-    with _lock:
+        kind: Any = dispatcher.Dispatcher
         strict = kind.enable_caching
 
         def enable(function: Any) -> None:

@@ -37,7 +37,7 @@ from ..search.threads import POLL_SECONDS, one_blas_thread
 from ..wording import listed
 from .choosing import Goal, check_request
 from .feasibility import why_impossible
-from .jobs import designs_of_size, merged, unions
+from .jobs import designs_of_size, load_for_jobs, merged, unions
 from .selection import Sources
 
 _WATCHED = 256  # Jobs start in order, so only the first few can be the next to finish.
@@ -98,6 +98,7 @@ def build_catalogue(
     ]
 
     improved: set[str] = set()
+    load_for_jobs()
     with ExitStack() as stack:
         stack.enter_context(one_blas_thread())
         halt = None

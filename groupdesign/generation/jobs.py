@@ -8,7 +8,9 @@ import numpy as np
 
 from ..catalogue.entries import make_entry, recipe_of
 from ..catalogue.store import Entry, entry_id
+from ..constructions.caching import tolerant_caches
 from ..constructions.orbits import Recipe, base_of
+from ..loading import load
 from ..optimality.efficiency import EQUAL
 from ..optimality.maximin import solve
 from ..optimality.ranking import ranked_classes
@@ -19,8 +21,16 @@ from .selection import Sources
 DOUBLY = "doubly-transitive"
 
 
+def load_for_jobs() -> None:
+    """Import all that a job would otherwise import late, beside another job that is doing the same."""
+    load(".search.schedule", ".symmetry.group", ".symmetry.balance", ".optimality.conic", "scipy.optimize")
+    with tolerant_caches():
+        load("galois")
+
+
 def designs_of_size(request: Request, n: int, halt: Event | None = None) -> list[Entry]:
     """One job: the best design, the best doubly transitive one, and the paper's constructions."""
+    load_for_jobs()  # A worker in another process has loaded nothing yet.
     methods = tuple(method for method in map(Method, CONSTRUCTIONS) if not method.obstacle(request))
     best = Sources(request, methods, threads=1, halt=halt).best(n)
     doubly = None

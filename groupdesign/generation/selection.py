@@ -7,6 +7,7 @@ from threading import Event
 from ..catalogue.entries import answers, recipe_of
 from ..catalogue.store import Catalogue
 from ..limits import MAX_SEARCH_PERIODS
+from ..loading import LOADING
 from ..optimality.efficiency import EQUAL
 from ..search.request import Candidate, Interrupted, Progress, Request, best_of
 from .feasibility import why_impossible, why_unfit
@@ -96,7 +97,8 @@ class Sources:
 
         try:
             report(n, 0.0, 0.0)
-            from ..search.schedule import search  # This loads numba.
+            with LOADING:
+                from ..search.schedule import search  # This loads numba.
 
             found = search(request, n, report, self.threads, self.halt)
         except KeyboardInterrupt as interruption:

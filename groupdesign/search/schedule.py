@@ -11,7 +11,9 @@ from threading import Event
 import numpy as np
 
 from ..constructions.orbits import Recipe, base_of
+from ..loading import load
 from ..optimality.efficiency import EQUAL
+from ..optimality.information import regressors
 from ..wording import counted
 from .attempts import Attempts, Result
 from .entrants import entrants
@@ -47,6 +49,9 @@ def search(
     Setting ``halt`` acts as Ctrl-C does, for a search that is not in the main thread.
     """
     contest = _Contest(request, n, progress)
+    # Scoring a run loads parts of scipy, which must not be left to several threads.
+    load("scipy.linalg")
+    regressors(request.model, request.t)
     pool = ThreadPoolExecutor(threads or cores())
     try:
         with one_blas_thread():
