@@ -39,7 +39,9 @@ def tolerant_caches() -> Iterator[None]:
         strict = kind.enable_caching
 
         def enable(function: Any) -> None:
-            with suppress(RuntimeError, OSError):  # There is no folder that can be written.
+            with suppress(
+                Exception
+            ):  # No folder can be written, or numba has renamed its private ``_cache``.
                 strict(function)
                 function._cache = _Tolerant(function._cache)
 

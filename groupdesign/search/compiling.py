@@ -3,12 +3,14 @@
 import hashlib
 import logging
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import compiler, event
+from numba.core import compiler, cpu
 
 from ..constructions.caching import tolerant_caches
 
@@ -23,13 +25,19 @@ NONE, TWO = cast(int, np.int64(0)), cast(int, np.int64(2))
 NO, YES = cast(bool, np.bool_(False)), cast(bool, np.bool_(True))
 
 
-# Both pipelines replace a private step of numba's. If a later numba renames it, the usual step runs.
+# numba's private names may change in any release. Each use of one is guarded, so that numba's own step runs.
+if not hasattr(getattr(cpu, "CPUTargetOptions", None), "_nrt"):
+    del _OPTIONS["_nrt"]
+
+
 class _Inner(compiler.Compiler):  # type: ignore[misc]
     """Leaves a function unoptimised until it is linked into the entry point, which optimises all of them."""
 
     def define_pipelines(self) -> Any:
-        library = self.state.library = self.state.targetctx.codegen().create_library("inner")
-        library._optimize_final_module = lambda: None
+        with suppress(Exception):
+            library = self.state.targetctx.codegen().create_library("inner")
+            library._optimize_final_module = lambda: None
+            self.state.library = library
         return super().define_pipelines()
 
 
@@ -40,18 +48,33 @@ class _Entry(compiler.Compiler):  # type: ignore[misc]
     """
 
     def define_pipelines(self) -> Any:
-        library = self.state.library = self.state.targetctx.codegen().create_library("entry")
-        library.enable_object_caching()
-        optimise: Any = getattr(library, "_optimize_final_module", None)
+        _say_compiling()
+        with suppress(Exception):
+            library = self.state.targetctx.codegen().create_library("entry")
+            library.enable_object_caching()
+            optimise = library._optimize_final_module
 
-        def optimise_and_bind() -> None:
-            optimise()
-            for function in library._final_module.functions:
-                if function.linkage.name == "linkonce_odr":
-                    function.linkage = "internal"
+            def optimise_and_bind() -> None:
+                optimise()
+                with suppress(Exception):
+                    _bind(library)
 
-        library._optimize_final_module = optimise_and_bind
+            library._optimize_final_module = optimise_and_bind
+            self.state.library = library
         return super().define_pipelines()
+
+
+def _bind(library: Any) -> None:
+    for function in library._final_module.functions:
+        if function.linkage.name == "linkonce_odr":
+            function.linkage = "internal"
+
+
+@cache
+def _say_compiling() -> None:
+    logging.getLogger("groupdesign").warning(
+        "Compiling the search for this machine. This takes a little while, the first time only."
+    )
 
 
 _INNER = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _Inner}
@@ -81,20 +104,3 @@ def entry_point(function: F) -> F:
     options = {**_OPTIONS, "nogil": True, "no_cfunc_wrapper": True, "pipeline_class": _Entry}
     with tolerant_caches():
         return cast(F, numba.njit(cache=True, **options)(function))
-
-
-class _Notice(event.Listener):  # type: ignore[misc]
-    said = False
-
-    def on_start(self, happening: Any) -> None:
-        if not self.said and happening.data["dispatcher"].py_func.__module__.startswith(__package__):
-            self.said = True
-            logging.getLogger("groupdesign").warning(
-                "Compiling the search for this machine. This takes a little while, the first time only."
-            )
-
-    def on_end(self, happening: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _Notice())
