@@ -366,5 +366,8 @@ def treatment_number(name: str, value: object, labels: Sequence[str]) -> int:
 
 def treatment_numbers(name: str, value: object, labels: Sequence[str]) -> tuple[int, ...]:
     """The same for a list. Text that is no label is taken as labels with commas between them."""
-    items = split_commas(name, value) if isinstance(value, str) and value not in labels else as_list(value)
-    return tuple(treatment_number(name, item, labels) for item in items)
+    return tuple(
+        treatment_number(name, part, labels)
+        for item in as_list(value)
+        for part in (split_commas(name, item) if isinstance(item, str) and item not in labels else [item])
+    )

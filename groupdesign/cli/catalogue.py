@@ -99,9 +99,11 @@ def export(
 def build(
     folder: Annotated[str, typer.Argument(metavar="FOLDER", help="Where the catalogue is, or will be.")],
     treatments: Annotated[
-        str, o.option("-t", "--treatments", metavar="RANGE", help="Such as 5, 3-6 or 3,5,7.")
-    ] = "2-16",
-    periods: Annotated[str, o.option("-k", "--periods", metavar="RANGE", help="Likewise.")] = "3-8",
+        list[str] | None, o.option("-t", "--treatments", metavar="RANGE", help="Such as 5, 3-6 or 3,5,7.")
+    ] = None,
+    periods: Annotated[
+        list[str] | None, o.option("-k", "--periods", metavar="RANGE", help="Likewise.")
+    ] = None,
     max_subjects: Annotated[
         int | None, o.option("--max-subjects", metavar="N", help="The largest size.")
     ] = None,
@@ -121,8 +123,8 @@ def build(
         with progress_bar(log_steps=20) as update:
             changed = build_catalogue(
                 folder,
-                o.number_list("treatments", treatments) or (),
-                o.number_list("periods", periods) or (),
+                o.number_list("treatments", treatments) or range(2, 17),
+                o.number_list("periods", periods) or range(3, 9),
                 max_subjects=max_subjects,
                 every_size=every_size,
                 criterion=criterion,

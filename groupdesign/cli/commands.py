@@ -228,7 +228,7 @@ def randomise(
         int | None, o.option("--block-size", metavar="N", help="Deal in permuted blocks of this size.")
     ] = None,
     strata: Annotated[
-        str | None, o.option("--strata", metavar="A,B", help="Make a separate list for each.")
+        list[str] | None, o.option("--strata", metavar="A,B", help="Make a separate list for each.")
     ] = None,
     codes: Annotated[
         str | None,
@@ -260,7 +260,9 @@ def randomise(
     from ..writing.sheets import allocation_text
 
     shuffle = relabel if relabel or no_relabel else None
-    schedule, moved = allocate(design, seed, shuffle, subjects, block_size, strata, codes, roles)
+    schedule, moved = allocate(
+        design, seed, shuffle, subjects, block_size, ",".join(strata) if strata else None, codes, roles
+    )
     tell(f"Read as {origin_of(design).read_as}")
     if moved:
         mapping = listed((f"{old} became {new}" for old, new in moved.items()), most=64)

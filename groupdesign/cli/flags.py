@@ -2,11 +2,15 @@
 
 import functools
 import inspect
+import warnings
 from collections.abc import Callable
-from typing import Annotated, Any, NamedTuple
+from types import GenericAlias
+from typing import Annotated, Any, NamedTuple, get_args
 
-from ..errors import GroupDesignError
-from ..wording import flag
+from typer.models import OptionInfo
+
+from ..errors import GroupDesignError, GroupDesignWarning
+from ..wording import flag, listed
 from .options import option
 
 Keywords = dict[str, Any]
@@ -53,8 +57,13 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
                 )
             )
 
+    single = {each.name: spelling for each in parameters if (spelling := _flag_of_one_value(each))}
+    parameters = [_repeatable(each) if each.name in single else each for each in parameters]
+
     @functools.wraps(command)
     def spliced(**given: Any) -> None:
+        for name, spelling in single.items():
+            given[name] = _last(spelling, given[name], own[name].default if name in own else None)
         gathered = {name: _keywords(group, given) for name, group in sets.items()}
         command(**given, **gathered)
 
@@ -70,6 +79,11 @@ def _keywords(sets: list[FlagSet], given: Keywords) -> Keywords:
         if value is None or value is False or value == []:
             continue
         try:
+            value = (
+                list(dict.fromkeys(value))
+                if isinstance(value, list) and each.keyword != "contrasts"
+                else value
+            )
             value = [each.each(part) for part in value.split(",")] if each.each else value
         except ValueError:
             kind = "whole numbers" if each.each is int else "numbers"
@@ -101,7 +115,7 @@ ASSUMPTIONS = FlagSet(
         *MODEL.flags,
         Flag("no_period_effects", bool, "", "Leave period effects out."),
         Flag("proportion", float, "X", "For proportional: carry-over as a share of the direct effect."),
-        Flag("placebos", str, "A,B", "For placebo: the treatments that leave no carry-over."),
+        Flag("placebos", list[str], "A,B", "For placebo: the treatments that leave no carry-over."),
         Flag("correlation", float, "X", "AR(1) correlation of a subject's errors."),
         Flag("subject_variance", float, "X", "Random subjects, with this multiple of the error variance."),
         Flag(
@@ -125,9 +139,9 @@ SEQUENCE_RULES = FlagSet(
     "Rules",
     (
         Flag("max_times", int, "N", "No subject gets a treatment more often."),
-        Flag("everyone_gets", str, "R,R,T", "Each subject gets these, as often as named or more."),
+        Flag("everyone_gets", list[str], "R,R,T", "Each subject gets these, as often as named or more."),
         Flag("forbid", list[str], "A>B", 'In "A>B", B never comes straight after A. May be repeated.'),
-        Flag("order", str, "A,B,C", "No subject gets one of these after a later one."),
+        Flag("order", list[str], "A,B,C", "No subject gets one of these after a later one. May be repeated."),
     ),
 )
 RULES = FlagSet(
@@ -163,20 +177,25 @@ READING = FlagSet(
     (
         Flag("rows", str, "WHAT", "subjects or periods."),
         Flag("sheet", str, "NAME", "A workbook's sheet, or an R file's table."),
-        Flag("subject_column", str, "NAMES", "The column, or columns together, that name a subject."),
+        Flag("subject_column", list[str], "NAMES", "The column, or columns together, that name a subject."),
         Flag(
             "period_column",
-            str,
+            list[str],
             "NAMES",
             "A long table's column of periods, or a wide table's periods in order.",
         ),
-        Flag("treatment_column", str, "NAMES", "The column, or columns together, that name a treatment."),
+        Flag(
+            "treatment_column", list[str], "NAMES", "The column, or columns together, that name a treatment."
+        ),
         Flag("sequence_column", str, "NAME", "The column that holds whole sequences."),
         Flag(
-            "position_column", str, "NAMES", "A column for each treatment, whose cells say when it was given."
+            "position_column",
+            list[str],
+            "NAMES",
+            "A column for each treatment, whose cells say when it was given.",
         ),
         Flag("where", list[str], "NAME=X", "Read only these rows. May be repeated."),
-        Flag("skip", str, "A,B", "These are not treatments, and their periods do not count; or none."),
+        Flag("skip", list[str], "A,B", "These are not treatments, and their periods do not count; or none."),
         Flag("encoding", str, "NAME", "Such as cp1250."),
         Flag("keep_case", bool, "", "Count a and A as two treatments."),
     ),
@@ -198,10 +217,33 @@ OUTPUT = FlagSet(
 FILTERS = FlagSet(
     "Filters",
     (
-        Flag("treatments", str, "RANGE", "Such as 5, 3-6 or 3,5,7.", ("-t", "--treatments")),
-        Flag("periods", str, "RANGE", "Such as 5, 3-6 or 3,5,7.", ("-k", "--periods")),
+        Flag("treatments", list[str], "RANGE", "Such as 5, 3-6 or 3,5,7.", ("-t", "--treatments")),
+        Flag("periods", list[str], "RANGE", "Such as 5, 3-6 or 3,5,7.", ("-k", "--periods")),
         Flag("max_subjects", int, "N", "The largest size."),
         Flag("min_efficiency", float, "X", "From 0 to 1."),
         Flag("symmetry", str, "KIND", "Only transitive, or only doubly-transitive, designs."),
     ),
 )
+
+
+def _flag_of_one_value(parameter: inspect.Parameter) -> str | None:
+    kind, info = get_args(parameter.annotation)
+    if kind is bool or "list" in str(kind) or not isinstance(info, OptionInfo):
+        return None
+    return str([info.default, *(info.param_decls or ())][-1])
+
+
+def _repeatable(parameter: inspect.Parameter) -> inspect.Parameter:
+    """Typer would keep only the last value, in silence, so it is asked for them all."""
+    kind, info = get_args(parameter.annotation)
+    many: Any = GenericAlias(list, (get_args(kind) or [kind])[0])
+    if parameter.default is parameter.empty:
+        return parameter.replace(annotation=Annotated[many, info])
+    return parameter.replace(annotation=Annotated[many | None, info], default=None)
+
+
+def _last(name: str, values: list[Any] | None, default: object) -> object:
+    if values and len(set(values)) > 1:
+        message = f"{name} was given as {listed(dict.fromkeys(values))}; the last, {values[-1]}, is used"
+        warnings.warn(message, GroupDesignWarning, stacklevel=1)
+    return values[-1] if values else default

@@ -33,14 +33,15 @@ Folder = Annotated[
 ]
 
 
-def number_list(name: str, text: str | None) -> list[int] | None:
+def number_list(name: str, texts: list[str] | None) -> list[int] | None:
     """The numbers that an option names.
 
-    >>> number_list("periods", "3-5,8")
+    >>> number_list("periods", ["3-5", "8"])
     [3, 4, 5, 8]
     """
-    if text is None:
+    if not texts:
         return None
+    text = ",".join(texts)
     numbers: list[int] = []
     for part in text.split(","):
         ends = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?:-|:|\.\.)\s*([0-9]{1,9})\s*)?", part)

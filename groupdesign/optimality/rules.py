@@ -37,7 +37,7 @@ class Rules:
     max_times: int = 0
     everyone_gets: Row = ()
     forbid: tuple[tuple[int, int], ...] = ()
-    order: Row = ()
+    order: tuple[Row, ...] = ()
     uniform: tuple[str, ...] = ()
     replication: Row = ()
     max_sequences: int = 0
@@ -67,7 +67,7 @@ class Rules:
             tuple(map(self.everyone_gets.count, range(self.t))) if self.everyone_gets else (),
             (self.max_times,) * self.t if 0 < self.max_times < self.k else (),
             frozenset(self.forbid),
-            frozenset((later, earlier) for earlier, later in combinations(self.order, 2)),
+            frozenset((late, early) for chain in self.order for early, late in combinations(chain, 2)),
         )
 
     @cached_property
@@ -85,22 +85,25 @@ class Rules:
 
     def to_dict(self) -> dict[str, Any]:
         """The keywords that give this value again."""
+        chains = [[self.labels[u] for u in chain] for chain in self.order]
         named = {
             "everyone_gets": [self.labels[u] for u in self.everyone_gets],
             "forbid": [[self.labels[v], self.labels[u]] for v, u in self.forbid],
-            "order": [self.labels[u] for u in self.order],
+            "order": chains[0] if len(chains) == 1 else chains,
             "uniform": list(self.uniform),
             "replication": list(self.replication),
         }
         return {name: named.get(name, getattr(self, name)) for name in self.names}
 
     def spelled(self, name: str) -> str:
-        """One rule as its flag."""
-        items = [
-            ">".join(item) if isinstance(item, list) else str(item) for item in as_list(self.to_dict()[name])
-        ]
-        repeated = name in ("forbid", "uniform")
-        return " ".join(f"{flag(name)} {item}" for item in (items if repeated else [",".join(items)]))
+        """One rule as its flag, given as often as it must be."""
+        items = as_list(self.to_dict()[name])
+        each = {
+            "forbid": [f"{self.labels[v]}>{self.labels[u]}" for v, u in self.forbid],
+            "order": [",".join(self.labels[u] for u in chain) for chain in self.order],
+            "uniform": items,
+        }.get(name, [",".join(map(str, items))])
+        return " ".join(f"{flag(name)} {item}" for item in each)
 
     def __str__(self) -> str:
         return listed(map(self.spelled, self.names))
@@ -112,11 +115,6 @@ NO_RULES = Rules()
 def rules_for(labels: Sequence[str], k: int, **given: Unpack[RuleKeywords]) -> Rules:
     """Check a call's rules against its treatments and periods. Other keywords are passed over."""
     times, sequences = given.get("max_times"), given.get("max_sequences")
-    order = treatment_numbers("--order", given.get("order"), labels)
-    if order and len(set(order)) != max(len(order), 2):
-        raise GroupDesignError(
-            f"--order must name 2 or more treatments, each once; got {listed(labels[u] for u in order)}"
-        )
     replication = [
         whole_number("--replication", x, 1, MAX_SUBJECTS * MAX_PERIODS)
         for x in as_list(given.get("replication"))
@@ -133,9 +131,9 @@ def rules_for(labels: Sequence[str], k: int, **given: Unpack[RuleKeywords]) -> R
         len(labels),
         k,
         0 if times is None else whole_number("--max-times", times, 1),
-        treatment_numbers("--everyone-gets", given.get("everyone_gets"), labels),
+        _everyone_gets(given.get("everyone_gets"), labels),
         tuple(dict.fromkeys(_succession(pair, labels) for pair in pairs)),
-        order,
+        tuple(dict.fromkeys(_chain(each, labels) for each in _lists(given.get("order"), labels))),
         tuple(
             sorted({one_of("--uniform", x, ("periods", "subjects")) for x in as_list(given.get("uniform"))})
         ),
@@ -158,3 +156,31 @@ def _succession(value: object, labels: Sequence[str]) -> tuple[int, int]:
         )
     v, u = (treatment_number("--forbid", label, labels) for label in pairs[0])
     return v, u
+
+
+def _lists(value: object, labels: Sequence[str]) -> list[object]:
+    """The lists of labels in a value that may be one list, or several. Text with commas is a list too."""
+    items = as_list(value)
+    if any(isinstance(item, list | tuple) for item in items):
+        return items
+    if any(isinstance(item, str) and "," in item and item not in labels for item in items):
+        return items
+    return [items] if items else []
+
+
+def _chain(value: object, labels: Sequence[str]) -> Row:
+    chain = treatment_numbers("--order", value, labels)
+    if len(set(chain)) != max(len(chain), 2):
+        raise GroupDesignError(
+            f"--order must name 2 or more treatments, each once; got {listed(labels[u] for u in chain)}"
+        )
+    return chain
+
+
+def _everyone_gets(value: object, labels: Sequence[str]) -> Row:
+    """Each of several lists holds by itself, so a treatment is owed as often as any one names it."""
+    owed: list[int] = []
+    for each in _lists(value, labels):
+        wanted = treatment_numbers("--everyone-gets", each, labels)
+        owed += [u for i, u in enumerate(wanted) if wanted[:i].count(u) >= owed.count(u)]
+    return tuple(owed)

@@ -50,7 +50,7 @@ def _forbid(design: Design, rules: Rules) -> Iterator[str]:
 
 def _order(design: Design, rules: Rules) -> Iterator[str]:
     rows, labels = array_of(design), design.labels
-    for early, late in combinations(rules.order, 2):
+    for early, late in (pair for chain in rules.order for pair in combinations(chain, 2)):
         for i, j in np.argwhere(np.logical_or.accumulate(rows == late, axis=1) & (rows == early)):
             yield (
                 f"subject {names_of(design)[i]} gets {labels[early]} in period {j + 1}, after {labels[late]}"
