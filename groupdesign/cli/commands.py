@@ -260,7 +260,7 @@ def randomise(
     from ..writing.sheets import allocation_text
 
     shuffle = relabel if relabel or no_relabel else None
-    schedule, moved = allocate(
+    schedule, moved, shuffled = allocate(
         design, seed, shuffle, subjects, block_size, ",".join(strata) if strata else None, codes, roles
     )
     tell(f"Read as {origin_of(design).read_as}")
@@ -270,6 +270,8 @@ def randomise(
             f"The labels were shuffled: {mapping}. If their order matters, as with rising doses, use "
             "--no-relabel."
         )
+    if codes is not None and shuffled:
+        tell("The labels were shuffled, as the key records. If their order matters, use --no-relabel.")
     if codes is not None:
         tell(f"Wrote {codes}, the key to the codes, with the seed. Keep it apart from the list.")
     if output:

@@ -4,6 +4,7 @@ import random
 import secrets
 import warnings
 from collections.abc import Iterable
+from itertools import permutations
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
@@ -14,7 +15,9 @@ from ..design import (
     Origin,
     array_of,
     as_design,
+    distinct_of,
     from_array,
+    numbered_labels,
     origin_of,
     treatment_number,
     treatment_numbers,
@@ -49,6 +52,7 @@ class Allocation(NamedTuple):
 
     schedule: Design
     moved: dict[str, str]
+    shuffled: bool
 
 
 def randomise(
@@ -91,7 +95,7 @@ def allocate(
     seed = secrets.randbelow(10**9) if seed is None else whole_number("seed", seed, 0)
     source, origin, notes = random.Random(seed), origin_of(design), list[str]()
     parts = _why_parts_differ(design, roles, notes)
-    relabel = _decide(design, relabel, parts, notes)
+    relabel = _decide(design, relabel, parts, codes is not None, notes)
     dealt = deal(design, subjects, block_size, strata, source, notes)
     names = np.array(
         permutation(design.treatments, source) if relabel else range(design.treatments), np.uint8
@@ -112,9 +116,10 @@ def allocate(
     became = {label: design.labels[u] for label, u in zip(design.labels, names, strict=True)}
     if codes is not None:
         schedule, became = blinded(schedule, became, codes, source), {}
+
     for note in notes:
         warnings.warn(note, GroupDesignWarning, stacklevel=3)
-    return Allocation(schedule, {old: new for old, new in became.items() if old != new})
+    return Allocation(schedule, {old: new for old, new in became.items() if old != new}, relabel)
 
 
 def _why_parts_differ(design: Design, roles: dict[str, Any], notes: list[str]) -> str | None:
@@ -142,8 +147,8 @@ def _why_parts_differ(design: Design, roles: dict[str, Any], notes: list[str]) -
     )
 
 
-def _decide(design: Design, relabel: bool | None, parts: str | None, notes: list[str]) -> bool:
-    """Whether to relabel. No note names a label, since the list may be blinded."""
+def _decide(design: Design, relabel: bool | None, parts: str | None, blind: bool, notes: list[str]) -> bool:
+    """Whether to relabel. No note on a ``blind`` list names a label."""
     if relabel and origin_of(design).enrolled:
         raise GroupDesignError(
             "--relabel would change the treatments of the subjects who are already enrolled; leave it out"
@@ -161,6 +166,29 @@ def _decide(design: Design, relabel: bool | None, parts: str | None, notes: list
             f"to {counts.max():,} times), and relabelling would change which is replicated; --relabel "
             "forces it"
         )
+    elif pair := fixed_order(design):
+        first, second = ("one treatment", "another") if blind else (design.labels[u] for u in pair)
+        why = f"{first} always comes before {second}, as with rising doses"
+        if set(design.labels) == set(numbered_labels(design.treatments)):
+            notes.append(f"{why}, and shuffling the labels has lost that order; --no-relabel keeps it")
+            return True
+        notes.append(f"the labels were kept, since {why}; --relabel shuffles them all the same")
     else:
         return True
     return False
+
+
+def fixed_order(design: Design) -> tuple[int, int] | None:
+    """Two treatments that most subjects get, three at least, and always the first before the second."""
+    (rows, counts), needed = distinct_of(design), max(design.subjects // 2 + 1, 3)
+    first = np.full((design.treatments, len(rows)), -1, dtype=np.int8)
+    last, everyone = first.copy(), np.arange(len(rows))
+    for j in range(design.periods):
+        last[rows[:, j], everyone] = j
+        first[rows[:, -1 - j], everyone] = design.periods - 1 - j
+    common = [u for u in range(design.treatments) if counts[last[u] >= 0].sum() >= needed]
+    for u, v in permutations(common, 2):
+        both = (last[u] >= 0) & (last[v] >= 0)
+        if not (both & (last[u] > first[v])).any() and counts[both].sum() >= needed:
+            return u, v
+    return None

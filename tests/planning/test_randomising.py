@@ -147,3 +147,29 @@ def test_the_command_prints_no_secret_of_a_blinded_list(tmp_path):
         "randomise", "-", "--seed", 987654, "--codes", tmp_path / "key.xlsx", stdin="brie edam\nedam brie"
     )
     assert (done.returncode, re.search("brie|edam|987654", done.stdout + done.stderr)) == (0, None)
+
+
+RISING = [[1, 2, 3, 4], [2, 1, 3, 4], [2, 3, 1, 4], [2, 3, 4, 1]]
+DOSES = [[["placebo", "low", "mid", "high"][u - 1] for u in row] for row in RISING]
+
+
+def test_a_dose_escalation_keeps_its_labels():
+    schedule, said = told(gd.randomise, DOSES, 1, subjects=8)
+    assert sorted(schedule) == sorted(DOSES * 2)
+    assert re.search("labels were kept, since (low|mid) always comes before.*--relabel", said)
+    assert sum(row[0] == "high" for row in gd.randomise(DOSES, 1, subjects=8, relabel=True)) == 6
+
+
+def test_numbers_are_still_shuffled_with_a_warning_that_their_order_is_lost():
+    schedule, said = told(gd.randomise, RISING, 1)
+    assert (schedule, "lost that order" in said) == (gd.randomise(RISING, 1, relabel=True), True)
+
+
+@pytest.mark.parametrize("rows", [["AB", "AB", "CD", "DC"], ["AB", "AB", "AB", "CD", "DC", "CD"]])
+def test_an_order_among_too_few_subjects_is_no_escalation(rows):
+    assert gd.randomise(rows, 1) == gd.randomise(rows, 1, relabel=True)
+
+
+def test_with_codes_the_command_says_that_labels_moved_but_not_how(tmp_path):
+    said = run("randomise", "-", "--codes", tmp_path / "key.csv", stdin="ABC|BCA|CAB").stderr
+    assert ("shuffled" in said, "--no-relabel" in said, "became" in said) == (True, True, False)
