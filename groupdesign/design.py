@@ -86,7 +86,7 @@ class Origin(NamedTuple):
 class Design:
     """An exact cross-over design, given as one row of treatment labels for each subject.
 
-    A table with headings (pandas, polars, a list of dictionaries) is read as a file would be.
+    A table (pandas, polars, a list of dictionaries) is read as a file would be.
     Labels become strings. They are numbered in natural order, or in the order of ``labels``.
     Designs are immutable, and equal when every subject gets the same labels in the same order.
 
@@ -102,10 +102,10 @@ class Design:
     _origin: Origin
 
     def __init__(self, rows: Iterable[Iterable[object]], labels: Iterable[object] | None = None) -> None:
-        if has_headings(rows := _peeked(rows)):
-            from .reading.opening import read_design  # Only the reader can tell what each column is.
+        if is_table(rows := _peeked(rows)):
+            from . import read_design  # Only the reader can tell what each column is.
 
-            read = read_design(rows, keep_case=True)
+            read = read_design(rows)
             if labels is None:
                 self._fill(read._array, read._labels, read._origin)
                 return
@@ -306,14 +306,11 @@ def _label(value: object) -> str:
     raise GroupDesignError(f"a treatment must be a string or a number; got {type(value).__name__}")
 
 
-def has_headings(rows: Any) -> bool:
-    """Whether this is a table whose columns have names, other than the numbers that a frame gives
-    by default.
-    """
+def is_table(rows: object) -> bool:
+    """Whether this is a data frame or a list of dictionaries, and not plain rows."""
     if isinstance(rows, Sequence) and not isinstance(rows, str | bytes):
         return bool(rows) and isinstance(rows[0], Mapping)
-    names = getattr(rows, "columns", ())
-    return not all(re.fullmatch(r"(column_)?[0-9]+", str(name)) for name in names)
+    return hasattr(rows, "columns")
 
 
 def _peeked(rows: Any) -> Any:
@@ -321,11 +318,11 @@ def _peeked(rows: Any) -> Any:
     if not isinstance(rows, Iterator):
         return rows
     head = list(islice(rows, 1))
-    return [*head, *rows] if has_headings(head) else chain(head, rows)
+    return [*head, *rows] if is_table(head) else chain(head, rows)
 
 
 def _as_table(rows: Any) -> list[list[str]]:
-    if hasattr(rows, "__array__"):  # Iterating over a data frame would give its column names.
+    if hasattr(rows, "__array__"):
         rows = np.asarray(rows).tolist()
     if isinstance(rows, str | bytes | Mapping) or not isinstance(rows, Iterable):
         raise GroupDesignError(

@@ -46,29 +46,29 @@ class Frame:
 def find_frame(grid: Grid, table: Table, choices: Choices) -> Frame:
     """The table with its subjects in rows."""
     comments = grid.test(grid.codes[:, 0], lambda cell: is_comment(cell) and cell != "#")
-    if comments.any() and (2 * comments.sum() < len(grid) or not re.fullmatch(r"#\w+", grid.row(-1)[0])):
+    if (
+        table.headed is None
+        and comments.any()
+        and (2 * comments.sum() < len(grid) or not re.fullmatch(r"#\w+", grid.row(-1)[0]))
+    ):
         grid = grid.take(np.flatnonzero(~comments))
     if not len(grid):
         raise GroupDesignError(NO_DESIGN)
     grid = replace(grid, codes=grid.codes[:, int(np.argmax(grid.codes.any(axis=0))) :])
     sample = _Sample(grid)
-    at = 0 if table.headed else sample.header_row(choices)
-    start = at + 1 if at is not None else sample.skip(range(len(grid)))
-    if at is not None and not table.headed and start < len(grid) - 1 and sample.is_units(start):
-        start += 1
-    end = len(grid) if choices.own or table.headed else sample.summary_start(start, grid.index)
-    end -= (
-        0
-        if table.headed
-        else sample.skip(range(end - 1, max(start, len(grid) - _MARGIN) - 1, -1), cautious=at is not None)
-    )
+    if table.headed is None:
+        at, start, end = sample.extent(grid, choices)
+    else:
+        at, start, end = 0 if table.headed else None, int(table.headed), len(grid)
     body = grid.take(slice(start, end))
     if body.codes.shape[1] > 1 and len(lone := np.flatnonzero(body.codes[:, 1] == 0)):
         banners = lone[~body.codes[lone, 1:].any(axis=1) & body.test(body.codes[lone, 0], _is_banner)]
         body = body.take(np.delete(np.arange(len(body)), banners)) if len(banners) else body
     if at is not None:
         repeats = (body.codes == grid.codes[at]).all(axis=1)
-        body = body.take(np.flatnonzero(~repeats)) if repeats.any() else body
+        # A row that equals the header is a subject all the same, if the other rows have those treatments.
+        if repeats.any() and not np.isin(grid.codes[at], [0, *body.present(body.codes[~repeats])]).all():
+            body = body.take(np.flatnonzero(~repeats))
     if not len(body):
         raise GroupDesignError(NO_DESIGN)
     header = None if at is None else _aligned(grid.row(at), grid.row(at - 1) if at else [], body)
@@ -86,7 +86,7 @@ def find_frame(grid: Grid, table: Table, choices: Choices) -> Frame:
         body,
         header,
         lambda *rows: table.where(*body.index[list(rows)]),
-        stated or table.headed,
+        stated or table.headed is not None,
         skipped=skipped,
     )
     # A single column of words is turned later, once the words are cut up.
@@ -115,6 +115,16 @@ class _Sample:
             cell for row in self.copies for cell in row if len(cell) < 200 and not re.search("[a-z]{2}", cell)
         ]
         self.symbols = Counter(symbol for word in words for symbol in set(split_word(word)))
+
+    def extent(self, grid: Grid, choices: Choices) -> tuple[int | None, int, int]:
+        """The header's row, if there is one, and where the body starts and ends."""
+        at = self.header_row(choices)
+        start = at + 1 if at is not None else self.skip(range(len(grid)))
+        if at is not None and start < len(grid) - 1 and self.is_units(start):
+            start += 1
+        end = len(grid) if choices.own else self.summary_start(start, grid.index)
+        last = range(end - 1, max(start, len(grid) - _MARGIN) - 1, -1)
+        return at, start, end - self.skip(last, cautious=at is not None)
 
     def is_own(self, cell: str) -> bool:
         return self.spread[cell.casefold()] < 2 and not is_missing(cell)

@@ -22,7 +22,9 @@ def long_header(table: Table, head: Head, choices: Choices) -> tuple[int, list[s
     rows = [(index, row) for index, row in head if not is_comment(row[0]) or row[0] == "#"]
     # Below the header of a wide table, even "subject" and "period" are only treatments.
     wide = next((i for i, (_, row) in enumerate(rows) if is_written_header(row)), _HEADER_ROWS)
-    leading = rows[: min(wide + bool(choices.columns), 1 if table.headed else _HEADER_ROWS)]
+    leading = rows[
+        : min(wide + bool(choices.columns), _HEADER_ROWS if table.headed is None else table.headed)
+    ]
 
     def score(i: int) -> tuple[float, int]:
         headings = list(map(heading_of, leading[i][1]))

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..design import Design, array_of, check_crossover, from_array, has_headings, origin_of
+from ..design import Design, array_of, check_crossover, from_array, is_table, origin_of
 from ..errors import GroupDesignError, GroupDesignWarning
 from ..files import as_path, read_bytes, read_stream
 from ..limits import as_list, one_of
@@ -70,7 +70,7 @@ def read_design(
         None if skip is None else list(map(str, as_list(skip))),
         bool(keep_case),
     )
-    if hasattr(source, "columns") or has_headings(source):
+    if is_table(source):
         design = _from_table(frame_table(source), choices)
     else:
         data = read_stream(source) if hasattr(source, "read") else read_bytes(as_path(source))

@@ -17,7 +17,7 @@ from ..files import check_size
 from ..limits import MAX_FILE_BYTES
 from ..wording import listed
 from ..writing.cells import fragile, literal
-from .headings import is_a, is_own_header, is_rest
+from .headings import LIKELY, is_a, is_own_header, is_rest
 from .tables import NO_DESIGN, Table, check_cells
 from .workbook import cell_text
 
@@ -35,10 +35,13 @@ _ABSENT = {"nan", "NaT", "<NA>", "None"}
 def table_of(header: Sequence[object], columns: Sequence[Iterable[object]], kind: str) -> Table:
     names = ["" if name is None else cell_text(name) for name in header]
     cells = [[_text(value) for value in column] for column in columns]
-    if is_own_header(names):  # In our own frame each label is exact, even NA.
+    numbered_by_default = names in ([f"{stem}{j}" for j in range(len(names))] for stem in ("", "column_"))
+    if numbered_by_default or is_own_header(names):  # Each label is then exact, even NA.
         exact = {cell: literal(cell) for cell in fragile(list(set(chain.from_iterable(cells)) - {""}))}
         cells = [[exact.get(cell, cell) for cell in column] for column in cells]
     length = 1 + max(map(len, cells), default=0)
+    if numbered_by_default:
+        return Table(lambda: zip(*cells, strict=True), length - 1, kind, "row", headed=False)
     return Table(lambda: chain([names], zip(*cells, strict=True)), length, kind, "row", int, headed=True)
 
 
@@ -69,10 +72,13 @@ def frame_table(frame: Any) -> Table:
         if index.names[level] is not None or index.dtype.kind not in "iu"
     ]
     header = [" ".join(map(str, name)).strip() if isinstance(name, tuple) else name for name in frame.columns]
+    corner = [index.names[level] for level in levels]
+    if not any(corner) and is_a("subject", str(frame.columns.name), LIKELY):
+        levels, corner = [0], ["period"]
     columns = [index.get_level_values(level).tolist() for level in levels] + [
         frame.iloc[:, j].tolist() for j in range(len(header))
     ]
-    return table_of([*(index.names[level] for level in levels), *header], columns, "a data frame")
+    return table_of([*corner, *header], columns, "a data frame")
 
 
 def package_tables(data: bytes, wanted: str | None, encoding: str | None) -> list[tuple[str, Table]] | None:

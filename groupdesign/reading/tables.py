@@ -26,8 +26,8 @@ Head = list[tuple[int, list[str]]]
 class Table:
     """``rows()`` starts a pass over at most ``length`` rows; ``line`` numbers a row as the user sees it.
 
-    ``unquoted`` holds the text and its delimiter, if any, where each line is surely one row. A table is
-    ``headed`` if its first row is known to be its header.
+    ``unquoted`` holds the text and its delimiter, if any, where each line is surely one row. ``headed`` says
+    whether the first row is the header, where the format tells; such a table has no titles or notes.
     """
 
     rows: Callable[[], Iterator[Sequence[str]]]
@@ -36,7 +36,7 @@ class Table:
     unit: str = "line"
     line: Callable[[int], int] = (1).__add__
     unquoted: tuple[bytes, bytes] | None = None
-    headed: bool = False
+    headed: bool | None = None
 
     def head(self) -> Head:
         """The first rows that hold anything, cleaned, each after its index."""

@@ -137,3 +137,32 @@ def test_a_sheet_of_30_columns_by_102000_rows_is_not_too_large(tmp_path):
 def test_a_cell_that_is_too_long_is_named():
     with pytest.raises(gd.GroupDesignError, match="longer than 131,072 characters"):
         gd.read_design(io.StringIO(f"subject,P1,P2,notes\n1,A,B,{'x' * 140_000}\n2,B,A,\n"))
+
+
+SQUARE = [["A", "B", "C"], ["B", "C", "A"], ["C", "A", "B"]]
+PIVOTED = pd.DataFrame(
+    [(i + 1, j + 1, u) for i, row in enumerate([*SQUARE, SQUARE[0][::-1]]) for j, u in enumerate(row)],
+    columns=["subject", "period", "treatment"],
+).pivot(index="period", columns="subject", values="treatment")
+
+
+@pytest.mark.parametrize(
+    ("frame", "rows"),
+    [
+        (pd.DataFrame([[0, 1, 2], [1, 2, 0], [2, 0, 1]]), ["012", "120", "201"]),
+        (pd.DataFrame([[1, 2, 3], [2, 3, 1], [3, 1, 2]], columns=[1, 2, 3]), ["123", "231", "312"]),
+        (pd.DataFrame(SQUARE, columns=["A", "B", "C"]), SQUARE),
+        (pl.DataFrame(SQUARE, schema=["A", "B", "C"], orient="row"), SQUARE),
+        (pd.DataFrame([list("aAAa"), list("AaaA")]), ["aAAa", "AaaA"]),
+        (PIVOTED, [*SQUARE, "CBA"]),
+        (PIVOTED.T, [*SQUARE, "CBA"]),
+        (PIVOTED.rename_axis(index=None), [*SQUARE, "CBA"]),
+    ],
+)
+def test_every_function_reads_a_frame_in_one_way(frame, rows):
+    found = [
+        gd.read_design(frame).to_list(),
+        gd.Design(frame).to_list(),
+        gd.verify(frame).to_dict()["design"],
+    ]
+    assert found == [list(map(list, rows))] * 3
