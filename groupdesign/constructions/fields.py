@@ -1,7 +1,6 @@
 """The arithmetic of GF(q), from galois."""
 
 import threading
-from contextlib import ExitStack
 from functools import cache
 from typing import NamedTuple
 
@@ -41,16 +40,17 @@ def field(q: int) -> Field:
         with tolerant_caches():
             import galois
 
-        with ExitStack() as modes:
-            for order in dict.fromkeys((factors[0], q)):
-                # galois hands these same classes to the caller's own code, so each gets its mode back.
-                # Compiling galois's kernels would take far longer than filling these small tables.
-                shared = galois.GF(order)
-                modes.callback(shared.compile, shared.ufunc_mode)
-                shared.compile("python-calculate")
-            x = shared.elements
+        # galois hands the same classes to the caller's own code, so each gets its mode back.
+        modes = {each: each.ufunc_mode for each in galois.FieldArray.__subclasses__()}
+        # Compiling galois's kernels would take far longer than filling these small tables without them.
+        classes = [galois.GF(order, compile="python-calculate") for order in (factors[0], q)]
+        try:
+            x = classes[1].elements
             plus, times = np.array(x[:, None] + x, dtype=np.int64), np.array(x[:, None] * x, dtype=np.int64)
-            tables = Field(plus, times, int(shared.primitive_element))
+            tables = Field(plus, times, int(classes[1].primitive_element))
+        finally:
+            for shared in classes:
+                shared.compile(modes.get(shared, "auto"))
     if not is_field(tables):
         raise GroupDesignError(f"galois gave tables for GF({q}) that break the laws of a field; try again")
     return tables
