@@ -96,7 +96,7 @@ def package_tables(data: bytes, wanted: str | None, encoding: str | None) -> lis
             )
     except ImportError:
         raise GroupDesignError(
-            f'this is {name} data; to read it, install the extra: pip install "groupdesign[stats]"'
+            f"this is {name} data; to read it, first run: pip install pandas pyreadstat rdata"
         ) from None
     except (GroupDesignError, MemoryError):
         raise
