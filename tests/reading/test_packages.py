@@ -108,7 +108,9 @@ def test_r_frames_factors_and_matrices(tmp_path):
 def test_without_the_extra_the_file_is_recognised(monkeypatch, start, name):
     for module in ("pyreadstat", "rdata"):
         monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(gd.GroupDesignError, match=rf"this is {name} data.*pip install pandas pyreadstat rdata"):
+    with pytest.raises(
+        gd.GroupDesignError, match=rf"this is {name} data.*pip install pandas pyreadstat rdata"
+    ):
         gd.read_design(io.BytesIO(start + bytes(300)))
 
 

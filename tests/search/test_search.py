@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from functools import cache
 from itertools import combinations_with_replacement, product
 
@@ -53,9 +54,8 @@ def test_one_seed_gives_one_design_on_any_number_of_threads():
     request = Request(assume(numbered_labels(6), 5), seed=3, effort=0.1)
     found = [search(request, 17, threads=threads).recipe for threads in (1, 2, 5)]
     assert found[0] == found[1] == found[2]
-    assert (
-        found[0].base != gd.generate(6, 5, 17, seed=4, effort=0.1, use_catalogue=False).construction["base"]
-    )
+    same, other = (search(replace(request, seed=seed), 17).recipe.base for seed in (3, 4))
+    assert same == found[0].base != other
 
 
 @pytest.mark.parametrize(
