@@ -4,6 +4,7 @@ Each size is one job, and its result is merged into the folder as soon as it is 
 a size notes the searches made for it, which is how a stopped build knows where to go on.
 """
 
+import logging
 import math
 import os
 from collections.abc import Callable, Iterable
@@ -129,7 +130,18 @@ def build_catalogue(
                 if changed:
                     catalogue.save(request.t, request.k, entries)
             improved |= changed
+    _name_empty_sizes(catalogue, jobs)
     return len(improved)
+
+
+def _name_empty_sizes(catalogue: Catalogue, jobs: list[tuple[Request, int]]) -> None:
+    shapes = {(request.t, request.k) for request, _ in jobs}
+    held = {entry["id"] for shape in shapes for entry in catalogue.entries(*shape)}
+    if empty := [name for request, n in jobs if (name := entry_id(request.t, request.k, n)) not in held]:
+        logging.getLogger("groupdesign").warning(
+            f"No design that can estimate the effect was found for {listed(empty, most=len(empty))}. One "
+            "may exist: try more effort."
+        )
 
 
 def _merge(catalogue: Catalogue, request: Request, n: int, found: list[Entry]) -> set[str]:
