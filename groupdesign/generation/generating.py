@@ -145,6 +145,10 @@ def generate(
             chosen.notes.insert(
                 0, f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
             )
+    if enrolled and "stratum" in dict(origin_of(enrolled).columns):
+        chosen.notes.append(
+            "the enrolled subjects keep their strata; the new ones have none, so fill them in"
+        )
     for note in chosen.notes:
         warnings.warn(note, GroupDesignWarning, stacklevel=2)
     return _finished(chosen, goal, options, enrolled)
@@ -228,7 +232,7 @@ def _finished(chosen: Chosen, goal: Goal, options: tuple[Option, ...], enrolled:
         )
     open_choice = request.criterion == "A" and request.bound.h_star and not (request.rules or request.kept)
     called = [] if enrolled is None else list(map(str, names_of(enrolled)))
-    taken = set(called)
+    taken, beside = set(called), () if enrolled is None else origin_of(enrolled).columns
     fresh = (name for name in map(str, count(len(called) + 1)) if name not in taken)
     origin = Origin(
         found.recipe.to_dict(),
@@ -238,6 +242,7 @@ def _finished(chosen: Chosen, goal: Goal, options: tuple[Option, ...], enrolled:
             assumptions.asked or assumptions.model.placebos or request.rules.tell_treatments_apart or called
         ),
         enrolled=tuple(range(len(called))),
+        columns=tuple((name, [*values, *[""] * (len(rows) - len(called))]) for name, values in beside),
         choice=Choice(chosen.larger, options, found.doubly if open_choice else 0.0, power, assumptions),
     )
     return from_array(rows, assumptions.labels, origin)

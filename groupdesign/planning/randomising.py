@@ -110,7 +110,7 @@ def allocate(
             randomisation=record,
             keep_labels=bool(parts) and not relabel,
             enrolled=origin.enrolled,
-            columns=dealt.columns,
+            columns=tuple((dict(origin.columns if origin.enrolled else ()) | dict(dealt.columns)).items()),
         ),
     )
     became = {label: design.labels[u] for label, u in zip(design.labels, names, strict=True)}

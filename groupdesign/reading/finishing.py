@@ -2,21 +2,23 @@
 ``randomise``.
 """
 
+import re
+
 import numpy as np
 
 from ..design import Design, Origin, from_array
 from ..wording import listed
-from ..writing.cells import is_missing
-from ..writing.sheets import ENROLLED, KEEP_LABELS, LABEL_ORDER
+from ..writing.cells import is_missing, text_of
+from ..writing.sheets import ENROLLED, KEEP_LABELS, LABEL_ORDER, PLACES
 from .columns import Column
-from .headings import words_of
+from .headings import is_own_header, words_of
 from .weighing import Trial
 from .words import spelled_with
 
 
 def mark_of(column: Column) -> str | None:
     name = "_".join(words_of(column.name))
-    return name if name in (KEEP_LABELS, ENROLLED, LABEL_ORDER) else None
+    return name if name in (KEEP_LABELS, ENROLLED, LABEL_ORDER, *PLACES) else None
 
 
 def design_from(trial: Trial, kind: str, notes: list[str]) -> Design:
@@ -31,6 +33,13 @@ def design_from(trial: Trial, kind: str, notes: list[str]) -> Design:
         said = frame.body.test(marks[name].codes[draft.rows], _says_yes)
         return tuple(np.flatnonzero(said[settled.kept]).tolist())
 
+    places = tuple(
+        (name, [_value(cell) for cell in frame.body.texts(marks[name].codes[draft.rows][settled.kept])])
+        for name in PLACES
+        if name in marks and draft.rows is not None and marks[name] not in trial.reading.cells
+        # Elsewhere a block may be anything, such as a part of a session.
+        if name == "stratum" or is_own_header(frame.all_names)
+    )
     labels, t = settled.labels, len(settled.labels)
     order = (
         spelled_with(marks[LABEL_ORDER].cells[0], labels)
@@ -40,7 +49,8 @@ def design_from(trial: Trial, kind: str, notes: list[str]) -> Design:
     order = order if order and sorted(order) == list(range(t)) else list(range(t))
     # Past the treatments come those that only partial subjects had, and last the gap.
     numbers = np.array([*np.argsort(order), *range(t, len(draft.labels)), -1], dtype=np.int8)
-    used = {each.name for each in (*trial.reading.used, *marks.values())}
+    used = {each.name for each in (*trial.reading.used, *marks.values()) if mark_of(each) not in PLACES}
+    used |= {each.name for each in trial.reading.used} | {marks[name].name for name, _ in places}
     unused = [
         repr(name) for name in frame.all_names if name and name not in used and repr(name) not in draft.layout
     ]
@@ -50,6 +60,7 @@ def design_from(trial: Trial, kind: str, notes: list[str]) -> Design:
         subjects=settled.names,
         keep_labels=bool(marked(KEEP_LABELS) or marked(ENROLLED)),
         enrolled=marked(ENROLLED),
+        columns=places,
         observed=None if settled.observed is None else numbers[settled.observed],
     )
     return from_array(numbers[settled.array], [labels[u] for u in order], origin)
@@ -57,3 +68,7 @@ def design_from(trial: Trial, kind: str, notes: list[str]) -> Design:
 
 def _says_yes(cell: str) -> bool:
     return not is_missing(cell) and cell.lower() not in ("no", "n", "false", "0")
+
+
+def _value(cell: str) -> str | int:
+    return int(cell) if re.fullmatch("0|[1-9][0-9]{0,8}", cell) else text_of(cell)

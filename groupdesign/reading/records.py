@@ -5,7 +5,7 @@ from typing import Any
 from ..design import Design, Origin, array_of, from_array
 from ..errors import GroupDesignError
 from ..limits import FORMAT, MAX_SUBJECTS, as_list, check_format, whole_number
-from ..writing.sheets import ENROLLED, KEEP_LABELS
+from ..writing.sheets import ENROLLED, KEEP_LABELS, PLACES
 
 
 def design_from_record(record: dict[str, Any], notes: list[str]) -> Design:
@@ -40,7 +40,7 @@ def design_from_record(record: dict[str, Any], notes: list[str]) -> Design:
         columns=tuple(
             (name, values)
             for name, values in beside.items()
-            if name in ("stratum", "block")
+            if name in PLACES
             and isinstance(values, list)
             and len(values) == design.subjects
             and all(isinstance(value, str | int) for value in values)

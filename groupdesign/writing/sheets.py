@@ -16,6 +16,8 @@ ABOUT, LABELS = "About", "Treatments, exactly as in the design"
 ENTRY_COLUMNS = ("id", "treatments", "periods", "subjects")
 # The columns that stop ``randomise`` from relabelling a design, or from moving a subject.
 KEEP_LABELS, ENROLLED = "keep_labels", "already_enrolled"
+# The columns that say where each subject is in a list.
+PLACES = ("stratum", "block")
 # Coefficients and replications follow the labels' order, so a design made with them must keep that too.
 LABEL_ORDER = "label_order"
 # The column for each key of a randomisation's record.

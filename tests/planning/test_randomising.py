@@ -173,3 +173,13 @@ def test_an_order_among_too_few_subjects_is_no_escalation(rows):
 def test_with_codes_the_command_says_that_labels_moved_but_not_how(tmp_path):
     said = run("randomise", "-", "--codes", tmp_path / "key.csv", stdin="ABC|BCA|CAB").stderr
     assert ("shuffled" in said, "--no-relabel" in said, "became" in said) == (True, True, False)
+
+
+@pytest.mark.parametrize("name", ["list.csv", "list.xlsx", "list.json", "long.csv"])
+def test_enrolled_subjects_keep_their_strata(tmp_path, name):
+    first = gd.randomise(["AB", "BA"], 1, subjects=2, strata=["north", "south"])
+    gd.write_design(first, tmp_path / name, long=name == "long.csv")
+    grown, said = told(gd.generate, 2, 2, 6, model="none", keep=gd.read_design(tmp_path / name))
+    for design in (grown, told(gd.randomise, grown, 2)[0]):
+        assert design.to_frame()["stratum"].tolist() == ["north", "north", "south", "south", "", ""]
+    assert "the new ones have none" in said
