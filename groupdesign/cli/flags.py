@@ -84,7 +84,7 @@ def _keywords(sets: list[FlagSet], given: Keywords) -> Keywords:
                 if isinstance(value, list) and each.keyword != "contrasts"
                 else value
             )
-            value = [each.each(part) for part in value.split(",")] if each.each else value
+            value = [each.each(part) for part in str(value).split(",")] if each.each else value
         except ValueError:
             kind = "whole numbers" if each.each is int else "numbers"
             raise GroupDesignError(

@@ -166,6 +166,6 @@ def test_ctrl_c_stops_the_running_jobs_and_keeps_the_finished(tmp_path):
 
 
 def test_a_size_with_no_design_is_named(tmp_path, caplog):
-    """Two subjects in three periods have too few cells for the full model, which counting does not show."""
-    gd.build_catalogue(tmp_path, 2, 3, max_subjects=4, effort=0.05, every_size=True)
-    assert "found for t2-k3-n2. One" in caplog.text
+    """Two subjects cannot estimate this, which counting does not show."""
+    gd.build_catalogue(tmp_path, 3, 3, max_subjects=3, effort=0.05, every_size=True, model="additive")
+    assert "found for t3-k3-n2. One" in caplog.text
