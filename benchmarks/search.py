@@ -18,7 +18,7 @@ def allowed(t):
     return 3 if t <= 6 else 15
 
 
-def listed_sizes():
+def catalogue_sizes():
     table = Table("t, k, n", "Floor", "Ours", "Paper", "Crossover", "Time")
     for row in targets():
         t, k, n = size_of(row)
@@ -43,6 +43,6 @@ def large_size():
 if __name__ == "__main__":
     for treatments in range(3, 11):  # Load the kernel and build the fields.
         gd.generate(treatments, 4, treatments * (treatments - 1) + 1, use_catalogue=False, effort=0.01)
-    listed_sizes()
+    catalogue_sizes()
     large_size()
     finish()

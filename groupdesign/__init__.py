@@ -11,11 +11,11 @@ from .loading import LOADING as _LOADING
 
 if TYPE_CHECKING:
     from .design import Design
-    from .generation.building import build_catalogue
+    from .generation.catalogue_building import build_catalogue
     from .generation.generating import generate
     from .optimality.information import information_matrix
     from .optimality.optimum import optimum
-    from .planning.powering import power
+    from .planning.power import power
     from .planning.randomising import randomise
     from .reading.opening import read_design
     from .reports.comparison import compare
@@ -46,12 +46,12 @@ __all__ = [
 # Loaded on first use, so that the command starts without the numerical libraries.
 _HOMES = {
     "Design": "design",
-    "build_catalogue": "generation.building",
+    "build_catalogue": "generation.catalogue_building",
     "compare": "reports.comparison",
     "generate": "generation.generating",
     "information_matrix": "optimality.information",
     "optimum": "optimality.optimum",
-    "power": "planning.powering",
+    "power": "planning.power",
     "randomise": "planning.randomising",
     "read_design": "reading.opening",
     "symmetry_group": "symmetry.group",

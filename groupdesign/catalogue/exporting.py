@@ -10,8 +10,8 @@ from ..errors import NoDesignError
 from ..files import PathLike, as_path
 from ..wording import efficiency
 from ..writing import phrases
-from ..writing.endings import format_of
-from ..writing.keeping import save
+from ..writing.backups import save
+from ..writing.formats import format_of
 from ..writing.sheets import ENTRY_COLUMNS, KEEP_LABELS, Cell, Sheet, design_header, design_rows
 from ..writing.writers import table_bytes
 from .entries import design_of

@@ -10,7 +10,7 @@ from ..errors import GroupDesignError
 from ..files import as_path
 from ..limits import FORMAT
 from ..wording import counted
-from ..writing.endings import format_of
+from ..writing.formats import format_of
 from . import options as o
 from .flags import ASSUMPTIONS, FILTERS, MODEL, OUTPUT, Keywords, flags
 from .results import check_output, deliver
@@ -117,7 +117,7 @@ def build(
     assumed: Keywords = flags(ASSUMPTIONS),
 ) -> None:
     """Make or improve a catalogue. If it is stopped, run it again to go on."""
-    from ..generation.building import build_catalogue
+    from ..generation.catalogue_building import build_catalogue
 
     try:
         with progress_bar(log_steps=20) as update:

@@ -179,7 +179,7 @@ def power(
     """Give a design's power, and the subjects that a target needs."""
     check_target(html, file)
     design = read(file, reading)
-    from ..planning import powering
+    from ..planning import power as powering
 
     result = powering.power(design, target=target, **trial)
     show_result(result, as_json)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import GroupDesignError
 from ..files import as_path, check_writable
 from ..wording import flag
-from ..writing.endings import format_of
+from ..writing.formats import format_of
 from .flags import Keywords
 from .terminal import show, show_json, tell
 
@@ -77,7 +77,7 @@ def deliver(report: "Report", output: Keywords, as_json: bool, verbose: bool) ->
 
 def write_page(path: str | None, page: Callable[[], str]) -> None:
     if path is not None:
-        from ..writing.keeping import save
+        from ..writing.backups import save
 
         save(as_path(path), page().encode(), page=True)
         tell(f"Wrote {path}")

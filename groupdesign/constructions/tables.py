@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from .orbits import Recipe, Row
 
 # A_t and S_t are in the table up to this degree, where their longest orbits still fit in a design.
-SYMMETRIC_LISTED = 7
+SYMMETRIC_TABLED = 7
 
 
-class ListedGroup(NamedTuple):
+class TabledGroup(NamedTuple):
     """Generators: independent ones of an abelian subgroup, and others. Each alphabet follows its orbit's
     length.
     """
@@ -32,9 +32,9 @@ def _rows(rows: list[list[int]]) -> tuple[Row, ...]:
     return tuple(map(tuple, rows))
 
 
-def doubly_transitive(t: int) -> list[ListedGroup]:
+def doubly_transitive(t: int) -> list[TabledGroup]:
     return [
-        ListedGroup(
+        TabledGroup(
             line["name"],
             line["order"],
             _rows(line["abelian"]),

@@ -14,8 +14,8 @@ from ..design import Integers, Origin, from_array
 from ..optimality.allowed import Allowed, parts_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import listing_for, why_no_design
+from ..optimality.rule_checks import rule_witnesses
 from ..optimality.rules import Rules
-from ..reports.rule_checks import rule_witnesses
 from ..search.request import Request
 from ..wording import counted, listed
 

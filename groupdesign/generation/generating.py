@@ -43,9 +43,9 @@ from ..optimality.rules import RuleKeywords, rules_for
 from ..planning.hypotheses import Hypothesis, HypothesisKeywords, checked_target, hypothesis_for
 from ..search.request import SYMMETRIES, Progress, Request
 from ..wording import flag, listed
-from .choosing import Chosen, Goal, choose
+from .goals import Goal, Outcome, choose
 from .methods import CONSTRUCTIONS, methods_for
-from .selection import Sources
+from .sources import Sources
 
 
 class GenerateKeywords(AssumptionKeywords, RuleKeywords, HypothesisKeywords, total=False):
@@ -215,7 +215,7 @@ def _implied_periods(
     return next((whole_number("periods", k, 2, MAX_PERIODS) for k in implied if k is not None), None)
 
 
-def _finished(chosen: Chosen, goal: Goal, options: tuple[Option, ...], enrolled: Design | None) -> Design:
+def _finished(chosen: Outcome, goal: Goal, options: tuple[Option, ...], enrolled: Design | None) -> Design:
     """The design, with the enrolled subjects first, and all that a report or a file must say of it."""
     request, found, assumptions = chosen.request, chosen.candidate, chosen.request.assumptions
     rest = Counter(map(tuple, found.recipe.rows().tolist())) - Counter(request.kept)

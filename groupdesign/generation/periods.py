@@ -8,9 +8,9 @@ from ..errors import GroupDesignError
 from ..optimality.efficiency import EQUAL
 from ..symmetry.group import describe_group
 from ..writing.phrases import symmetry
-from .choosing import INTERRUPTED, Chosen, Goal, choose
-from .selection import Sources
-from .sizing import Sizer
+from .goals import INTERRUPTED, Goal, Outcome, choose
+from .size_for_efficiency import Sizer
+from .sources import Sources
 
 _USUAL_PERIODS, _MOST_SQUARE = range(2, 9), 12
 _EFFORT = 0.25  # Of the request's, for each row of the table.
@@ -18,9 +18,9 @@ _EFFORT = 0.25  # Of the request's, for each row of the table.
 
 def choose_periods(
     t: int, sources_for: Callable[[int], Sources], goal: Goal, squares: bool
-) -> tuple[Chosen, tuple[Option, ...]]:
+) -> tuple[Outcome, tuple[Option, ...]]:
     """k = t is also tried where ``squares`` suit the model. A k that the call rules out is left out."""
-    rows, failures = list[Chosen](), list[GroupDesignError]()
+    rows, failures = list[Outcome](), list[GroupDesignError]()
     for k in sorted({*_USUAL_PERIODS, *[t] * (squares and t <= _MOST_SQUARE)}):
         try:
             rows.append(_row(sources_for(k), goal))
@@ -31,7 +31,7 @@ def choose_periods(
     if not rows:
         raise failures[len(failures) // 2]
 
-    def cost(row: Chosen) -> tuple[float, ...]:
+    def cost(row: Outcome) -> tuple[float, ...]:
         short = (
             0
             if goal.power or not row.request.bound.reachable
@@ -49,13 +49,13 @@ def choose_periods(
     return best, tuple(map(_option, rows))
 
 
-def _row(sources: Sources, goal: Goal) -> Chosen:
+def _row(sources: Sources, goal: Goal) -> Outcome:
     """Where the catalogue has every multiple of t, its sizes are all that are tried."""
-    request, listed = sources.request, sources.listed_sizes
-    if goal.subjects is None and not goal.power and len(listed) > 2:
-        reached = Sizer(sources).listed(goal.target, request.t)
+    request, sizes = sources.request, sources.catalogue_sizes
+    if goal.subjects is None and not goal.power and len(sizes) > 2:
+        reached = Sizer(sources).catalogue_size(goal.target, request.t)
         if reached or not goal.floor:
-            chosen = choose(sources, replace(goal, subjects=reached or max(listed, key=listed.__getitem__)))
+            chosen = choose(sources, replace(goal, subjects=reached or max(sizes, key=sizes.__getitem__)))
             return chosen._replace(
                 notes=[f"no size in the catalogue reaches an efficiency of {goal.target}"] * (not reached)
             )
@@ -63,11 +63,11 @@ def _row(sources: Sources, goal: Goal) -> Chosen:
     return choose(brief, goal, with_larger=False)
 
 
-def _variance(row: Chosen) -> float | None:
+def _variance(row: Outcome) -> float | None:
     return row.request.score(row.candidate.recipe.rows()).mean_variance
 
 
-def _option(row: Chosen) -> Option:
+def _option(row: Outcome) -> Option:
     found, scored = row.candidate, row.request.bound.reachable
     group = symmetry(describe_group(found.recipe.design()))
     return Option(row.request.k, found.subjects, found.efficiency if scored else None, _variance(row), group)

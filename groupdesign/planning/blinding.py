@@ -10,12 +10,12 @@ from ..design import Design, array_of, from_array, origin_of
 from ..errors import GroupDesignError
 from ..files import PathLike, as_path
 from ..limits import FORMAT
-from ..writing.endings import format_of
-from ..writing.keeping import save
+from ..writing.backups import save
+from ..writing.formats import format_of
 from ..writing.phrases import randomised
 from ..writing.sheets import Sheet, settings_of
 from ..writing.writers import table_bytes
-from .dealing import permutation
+from .blocks import permutation
 
 
 def blinded(schedule: Design, became: Mapping[str, str], path: PathLike, source: random.Random) -> Design:

@@ -26,12 +26,12 @@ from ..errors import GroupDesignError, GroupDesignWarning
 from ..files import PathLike
 from ..limits import as_list, check_keywords, whole_number
 from ..optimality.contrasts import asked_contrasts
+from ..optimality.rule_checks import rule_witnesses
 from ..optimality.rules import rules_for
-from ..reports.rule_checks import rule_witnesses
 from ..reports.verification import TrialKeywords
 from ..wording import flag, listed
 from .blinding import blinded
-from .dealing import deal, permutation
+from .blocks import deal, permutation
 
 # Labels are kept when the commonest treatment is given more than this times as often as the rarest.
 _UNEQUAL = 1.25

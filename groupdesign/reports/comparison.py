@@ -25,7 +25,7 @@ _MOST = 200
 _LETTERS = dict(zip(BALANCE, "PSCGBO", strict=True))
 
 
-class Entrant(NamedTuple):
+class Ranked(NamedTuple):
     name: str
     facts: Facts
     rank: int
@@ -42,7 +42,7 @@ class Entrant(NamedTuple):
 class Comparison:
     """What ``compare`` returns. Read it with ``to_dict``, or print it."""
 
-    _entrants: tuple[Entrant, ...]
+    _ranked: tuple[Ranked, ...]
 
     def to_dict(self) -> dict[str, Any]:
         """What ``groupdesign compare --json`` prints."""
@@ -56,13 +56,13 @@ class Comparison:
                 "efficiency": each.facts.own.score.efficiency and dict(each.facts.own.score.efficiency),
                 "same_as": each.same_as,
             }
-            for each in self._entrants
+            for each in self._ranked
         ]
         return {"format": FORMAT, "designs": rows}
 
     @cached_property
     def _table(self) -> Table:
-        sizes = len({(each.facts.design.subjects, each.facts.design.periods) for each in self._entrants}) > 1
+        sizes = len({(each.facts.design.subjects, each.facts.design.periods) for each in self._ranked}) > 1
         rows = [
             [
                 each.rank,
@@ -74,7 +74,7 @@ class Comparison:
                 each.facts.group["order"],
                 "".join(letter for name, letter in _LETTERS.items() if not each.facts.balance[name]) or "-",
             ]
-            for each in sorted(self._entrants, key=lambda each: each.rank)
+            for each in sorted(self._ranked, key=lambda each: each.rank)
         ]
         header = [
             "Rank",
@@ -87,30 +87,30 @@ class Comparison:
             "Balance",
         ]
         return Table(
-            f"Ranked by mean variance, for {self._entrants[0].facts.assumptions.aim}",
+            f"Ranked by mean variance, for {self._ranked[0].facts.assumptions.aim}",
             header,
             rows,
             "><<" + ">" * (3 + sizes) + "<",
         )
 
     def _notes(self) -> list[str]:
-        entrants, first = self._entrants, self._entrants[0].facts
+        ranked, first = self._ranked, self._ranked[0].facts
         notes = [
             f"{each.name} is the same design as {each.same_as}, up to relabelling and the order of subjects."
-            for each in entrants
+            for each in ranked
             if each.same_as
         ]
         notes += [
-            f"{each.name} has no variance: {why}." for each in entrants if (why := each.facts.why_inestimable)
+            f"{each.name} has no variance: {why}." for each in ranked if (why := each.facts.why_inestimable)
         ]
-        if len({each.facts.design.treatments for each in entrants}) > 1:
+        if len({each.facts.design.treatments for each in ranked}) > 1:
             notes.append(
                 "These designs have different numbers of treatments, so they do not answer the same question."
             )
         held = [
             f"{letter} {BALANCE[name].lower()}"
             for name, letter in _LETTERS.items()
-            if any(not each.facts.balance[name] for each in entrants)
+            if any(not each.facts.balance[name] for each in ranked)
         ]
         key = (
             f"Variance is the mean for {listed(first.assumptions.names) or 'a difference'}, as a multiple "
@@ -124,7 +124,7 @@ class Comparison:
         key += " Efficiency is against the bound for the design's own size. Group is the order of G_d."
         read = [
             f"{each.name} was read as {how}."
-            for each in entrants
+            for each in ranked
             if (how := origin_of(each.facts.design).read_as)
         ]
         return [*notes, sentences.assumed(first), key + f" Balance: {', '.join(held)}." * bool(held), *read]
@@ -204,7 +204,7 @@ def compare_named(named: list[tuple[str, Any]], assumed: dict[str, Any]) -> Comp
     forms = [canonical_form(facts.design) for facts in found]
     return Comparison(
         tuple(
-            Entrant(
+            Ranked(
                 name,
                 facts,
                 1 + sum(other < means[i] * (1 - 1e-9) for other in means),

@@ -13,13 +13,13 @@ from ..optimality.dropout import DropoutRisk, dropout_risk
 from ..optimality.efficiency import EQUAL, score_matrix
 from ..optimality.information import Information, information_of, observed_information
 from ..optimality.models import USUAL_MODELS
+from ..optimality.rule_checks import rule_witnesses
 from ..optimality.rules import Rules
 from ..symmetry.balance import WITNESSES, transition_table
 from ..symmetry.group import GroupFacts, describe_group
 from ..symmetry.kinds import kinds_of
 from ..wording import listed
 from .fits import Fit, least_variance
-from .rule_checks import rule_witnesses
 
 
 class Observed(NamedTuple):

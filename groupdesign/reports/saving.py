@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from ..design import Design, as_design, check_crossover
 from ..files import PathLike, as_path, check_size, check_writable
-from ..writing.endings import format_of
-from ..writing.keeping import save
+from ..writing.backups import save
+from ..writing.formats import format_of
 from ..writing.records import design_record
 from ..writing.sheets import design_sheet
 from ..writing.writers import table_bytes

@@ -8,12 +8,15 @@ import numpy as np
 
 from ..design import Integers
 from ..optimality.efficiency import EQUAL
+from .annealer import Annealer, annealer_for, enrolled
 from .groups import Group, trivial
 from .layouts import Filling, Layout, free_layout
 from .request import Request
-from .runs import Annealer, annealer_for, enrolled
 
 _BALANCED_STARTS = 8
+# The shares of its shortfall that a layout may yet make up: if its walk had no time to settle, and if its
+# design was fitted from another size.
+_UNSETTLED_HOPE, _FITTED_HOPE = 0.25, 0.125
 _SETTLING, _TRY = 300, 15  # Sweeps, each of a trial for every period of every base sequence.
 
 
@@ -62,7 +65,7 @@ class Attempts:
         # A layout that is slow to settle is forgiven part of its shortfall; one that is confirmed has no more
         # to give.
         confirmed = settled >= 1 and earlier and abs(efficiency - earlier.efficiency) <= EQUAL
-        promise = 0.0 if confirmed else efficiency + 0.25 * math.exp(-settled) * (1 - efficiency)
+        promise = 0.0 if confirmed else efficiency + _UNSETTLED_HOPE * math.exp(-settled) * (1 - efficiency)
         return Result(layout, filling, layout.group, rows, efficiency, promise)
 
     def _anneal_and_fit(
@@ -94,7 +97,7 @@ class Attempts:
         rows = free.layout.expand(best[2])
         efficiency = self._score(rows, best[0])
         return Result(
-            layout, best[1], free.layout.group, rows, efficiency, efficiency + 0.125 * (1 - efficiency)
+            layout, best[1], free.layout.group, rows, efficiency, efficiency + _FITTED_HOPE * (1 - efficiency)
         )
 
     def _freed(self, rows: Integers, rng: np.random.Generator) -> Filling | None:

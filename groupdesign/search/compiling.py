@@ -98,7 +98,7 @@ def entry_point(function: F) -> F:
     # numba watches only the function's own file for changes, so the others go into the cache's name.
     sources = [
         Path(__file__).with_name(f"{name}.py")
-        for name in ("algebra", "blocks", "compiling", "criteria", "layouts", "limits", "moves")
+        for name in ("algebra", "blocks", "compiling", "criteria", "layouts", "constraints", "moves")
     ]
     function.__qualname__ += "_" + hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:12]
     options = {**_OPTIONS, "nogil": True, "no_cfunc_wrapper": True, "pipeline_class": _Entry}

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..constructions.fields import field, prime_power
 from ..constructions.orbits import Row, orbit, rotation, symmetric_generators
-from ..constructions.tables import SYMMETRIC_LISTED, doubly_transitive
+from ..constructions.tables import SYMMETRIC_TABLED, doubly_transitive
 from ..optimality.allowed import Parts
 
 # Larger groups are never listed; they serve through their short orbits alone.
@@ -72,12 +72,12 @@ def groups_for(t: int, largest_field: int = 32) -> tuple[Group, ...]:
 @cache
 def doubly_transitive_groups(t: int) -> tuple[Group, ...]:
     """Every doubly transitive group on t treatments; past the table, A_t has only the orbits that S_t has."""
-    listed = [
+    tabled = [
         Group(entry.name, t, entry.abelian, entry.others, entry.alphabets) for entry in doubly_transitive(t)
     ]
     return (
-        *listed,
-        *(group for group in groups_for(t, 0) if group.name == f"S_{t}" and t > SYMMETRIC_LISTED),
+        *tabled,
+        *(group for group in groups_for(t, 0) if group.name == f"S_{t}" and t > SYMMETRIC_TABLED),
     )
 
 

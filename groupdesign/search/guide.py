@@ -11,7 +11,7 @@ from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import bound_for
 from ..optimality.maximin import solve
 from ..optimality.models import feature_count, feature_periods, features_of
-from .limits import Heights
+from .constraints import Heights
 
 _SAMPLE, _MOST_PATTERNS = 20_000, 60
 

@@ -18,9 +18,9 @@ from .algebra import (
 )
 from .blocks import CONTRASTS, SIZE, Blocks
 from .compiling import NONE, compiled, entry_point
+from .constraints import Heights, Limits, height, permitted, recount
 from .criteria import A, variance_of
 from .layouts import Filling, Slots
-from .limits import Heights, Limits, height, permitted, recount
 from .moves import copy_row, propose, uniform
 
 _PROPOSAL_STEPS = 0.1

@@ -16,14 +16,19 @@ from ..optimality.efficiency import EQUAL
 from ..optimality.information import regressors
 from ..wording import counted
 from .attempts import Attempts, Result
-from .entrants import entrants
 from .layouts import Layout
 from .request import Candidate, Interrupted, Progress, Request, cores
+from .starting_layouts import starting_layouts
 from .threads import one_blas_thread, outcome
 
 # (share of the budget, runs). The first round tries every layout; the last frees the subjects.
 _ROUNDS = ((0.10, 64), (0.18, 12), (0.27, 8), (0.30, 4), (0.15, 4))
 _PURE = (6, 2)  # Layouts entered again with the optimum's commonest class alone, and with its second.
+
+
+# Steps, chosen so that a default search takes a second or so for few treatments and a few seconds for many.
+_STEPS_PER_PAIR, _LARGEST_COUNTED = 45_000, 22
+_NARROW_FROM, _NARROW_STEPS, _UNUSUAL_STEPS = 7, 7_000_000, 2_000_000
 
 
 def budget(request: Request) -> float:
@@ -32,9 +37,8 @@ def budget(request: Request) -> float:
     The best designs are often narrow peaks from t = 7, and at any t away from the paper's assumptions.
     """
     usual = request.assumptions.classical and not request.rules and not request.kept
-    return request.effort * max(
-        45_000 * min(request.t, 22) ** 2, 7_000_000 if request.t >= 7 else 0 if usual else 2_000_000
-    )
+    least = _NARROW_STEPS if request.t >= _NARROW_FROM else 0 if usual else _UNUSUAL_STEPS
+    return request.effort * max(_STEPS_PER_PAIR * min(request.t, _LARGEST_COUNTED) ** 2, least)
 
 
 def search(
@@ -74,16 +78,16 @@ class _Contest:
         self.running: list[Future[Result | None]] = []
         self.done = self.doubly = 0.0
 
-    def _entrants(self) -> list[Layout]:
+    def _starting_layouts(self) -> list[Layout]:
         """Enrolled subjects have no symmetry, so a group then serves only to start the others off."""
         request, left = self.request, self.n - len(self.request.kept)
         if request.symmetry or request.balanced:
-            return entrants(request, self.n)
-        layouts = entrants(request, left) if left else []
+            return starting_layouts(request, self.n)
+        layouts = starting_layouts(request, left) if left else []
         return [self.attempts.free.layout, *(layout for layout in layouts if layout.group.generators)]
 
     def play(self, pool: ThreadPoolExecutor, halt: Event | None) -> None:
-        layouts = self._entrants()
+        layouts = self._starting_layouts()
         for number, (share, most) in enumerate(_ROUNDS if layouts else ()):
             steps = share * budget(self.request)
             runs = max(2, min(most, int(steps / self.attempts.overhead)))

@@ -6,11 +6,11 @@ import pytest
 from groupdesign.design import numbered_labels
 from groupdesign.optimality.assumptions import assume
 from groupdesign.optimality.maximin import solve
-from groupdesign.search.entrants import entrants
+from groupdesign.search.annealer import annealer_for
 from groupdesign.search.groups import groups_for
 from groupdesign.search.layouts import layouts_for
 from groupdesign.search.request import Request
-from groupdesign.search.runs import annealer_for
+from groupdesign.search.starting_layouts import starting_layouts
 from tests.support import PAIRS, dense_criteria
 from tests.twins import NEW_MODELS, gls_variances
 
@@ -62,7 +62,7 @@ def test_the_kernel_equals_least_squares_under_any_assumptions(model):
         ),
     ]:
         request = Request(assume(numbered_labels(t), k, **model, **more))
-        for layout in entrants(request, n)[:5]:
+        for layout in starting_layouts(request, n)[:5]:
             annealer = annealer_for(request, layout)
             best, claimed = annealer.run(annealer.random_start(rng), 3000, rng, np.zeros(1, dtype=np.int64))
             variance = np.nan_to_num(gls_variances(layout.expand(best), t, model | more).mean(), nan=np.inf)

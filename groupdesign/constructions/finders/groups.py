@@ -16,7 +16,7 @@ from sympy.core.random import seed as seed_sympy
 from ...limits import MAX_GENERATED_SUBJECTS, MAX_GENERATED_TREATMENTS
 from ..fields import field, prime_power
 from ..orbits import Row, orbit, symmetric_generators
-from ..tables import SYMMETRIC_LISTED
+from ..tables import SYMMETRIC_TABLED
 
 # A name, generators, and independent generators of an abelian subgroup that is worth trying.
 Family = tuple[str, list[Row], list[Row]]
@@ -110,7 +110,7 @@ def _sporadic() -> Iterator[Family]:
 def _families() -> Iterator[Family]:
     most = MAX_GENERATED_TREATMENTS
     fields = [q for q in range(2, most + 1) if prime_power(q)]
-    yield from ((f"S_{t}", list(symmetric_generators(t)), []) for t in range(2, SYMMETRIC_LISTED + 1))
+    yield from ((f"S_{t}", list(symmetric_generators(t)), []) for t in range(2, SYMMETRIC_TABLED + 1))
     yield from (_affine(d, q) for d in range(1, 6) for q in fields if 3 < q**d <= most)
     yield from (_projective(d, q) for d in range(2, 6) for q in fields if 4 < (q**d - 1) // (q - 1) <= most)
     yield from _sporadic()

@@ -16,9 +16,11 @@ from ..optimality.maximin import solve
 from ..optimality.ranking import ranked_classes
 from ..search.request import Candidate, Request, best_of
 from .methods import CONSTRUCTIONS, Method
-from .selection import Sources
+from .sources import Sources
 
 DOUBLY = "doubly-transitive"
+_DOUBLY_EFFORT = 0.2  # Few groups are doubly transitive, so a part of the effort is enough.
+_GOOD_CLASS = 0.9  # A class whose trace is this share of h* is worth an entry.
 
 
 def load_for_jobs() -> None:
@@ -35,8 +37,9 @@ def designs_of_size(request: Request, n: int, halt: Event | None = None) -> list
     best = Sources(request, methods, threads=1, halt=halt).best(n)
     doubly = None
     if n % (request.t * (request.t - 1)) == 0 and request.parts.all_alike:
-        # Few groups are doubly transitive, so a part of the effort is enough.
-        doubly = Sources(replace(request, symmetry=DOUBLY), methods, threads=1, halt=halt).best(n, share=0.2)
+        doubly = Sources(replace(request, symmetry=DOUBLY), methods, threads=1, halt=halt).best(
+            n, share=_DOUBLY_EFFORT
+        )
     entries = [make_entry(request, found.recipe) for found in (doubly, best) if found]
     for method in methods:
         unit = method.unit(request)
@@ -54,7 +57,7 @@ def _as_in_the_paper(method: Method, request: Request, n: int) -> Candidate:
     if arrays and len(set(built.recipe.base[0][0])) == 2 < request.t:
         h_star = solve(request.t, request.k, request.model).h_star
         for trace, pattern in ranked_classes(request.t, request.k, request.model, 3):
-            if max(pattern) == 2 and trace > 0.9 * h_star:
+            if max(pattern) == 2 and trace > _GOOD_CLASS * h_star:
                 return replace(method, pattern=pattern).build(request, n)
     return built
 

@@ -10,12 +10,16 @@ from ..limits import MAX_GENERATED_SUBJECTS
 from ..optimality.efficiency import EQUAL
 from ..search.request import Candidate, Interrupted, best_of
 from .feasibility import why_impossible
-from .selection import Sources
+from .sources import Sources
 
-_PROBE_EFFORT = 0.1
-_NEAR_SIZES = 8
-_RETRIES = 2
-_PATIENCE = 5
+PROBE_EFFORT = 0.1  # A search this short is enough to tell whether a size is worth a full one.
+_NEAR_SIZES = 8  # Sizes tried between the multiple of t that works and the one before it.
+_RETRIES = 2  # Narrow misses that get a full search.
+_NARROW_MISS = 1.15  # A full search seldom closes a shortfall greater than this multiple of the one allowed.
+_PATIENCE, _LEAST_GAIN = 5, 0.002  # So many larger sizes that gain less than this show a plateau.
+_ON_PLATEAU = 0.99  # There, the smallest size within this share of the best is taken.
+_ATTAINS_BOUND = 0.999  # A target above this is met only by a design that all but attains the bound.
+_SINGLE_STEPS = 8  # Multiples of t that are each tried, before the steps grow.
 
 
 class Sizer:
@@ -35,11 +39,11 @@ class Sizer:
             raise Interrupted(self._choice(target)) from None
         return self._choice(target)
 
-    def listed(self, target: float, step: int) -> int | None:
+    def catalogue_size(self, target: float, step: int) -> int | None:
         """The smallest size in the catalogue that reaches the target, if it has every ``step``-th size before
         that.
         """
-        sizes, t = self.sources.listed_sizes, self.request.t
+        sizes, t = self.sources.catalogue_sizes, self.request.t
         first = min((n for n, value in sizes.items() if value >= target - EQUAL), default=0)
         # A size that is missing below 2t is one at which the catalogue's search found nothing.
         start = min(min(sizes, default=0), 2 * t)
@@ -70,8 +74,8 @@ class Sizer:
         request, methods = self.request, self.sources.methods
         units = [request.t] if self.sources.can_search else [method.unit(request) for method in methods]
         sizes = sorted({unit * (chosen.subjects // unit + step) for unit in units for step in (1, 2, 3)})
-        if chosen.subjects in self.sources.listed_sizes:  # An answer from the catalogue starts no search.
-            sizes = [size for size in sizes if size in self.sources.listed_sizes]
+        if chosen.subjects in self.sources.catalogue_sizes:  # An answer from the catalogue starts no search.
+            sizes = [size for size in sizes if size in self.sources.catalogue_sizes]
         found = [self._probe(size) for size in sizes[:3] if size <= MAX_GENERATED_SUBJECTS]
         return tuple(
             LargerSize(
@@ -84,50 +88,63 @@ class Sizer:
         )
 
     def _seek(self, target: float) -> None:
-        request, sources = self.request, self.sources
+        if size := self.catalogue_size(target, 1):
+            self._probe(size)
+        elif not self.sources.can_search:
+            self._first_to_reach(target, self._constructed_sizes())
+        elif bracket := self._climb(target):
+            multiple = self._bisect(target, *bracket)
+            self._search_fully(target, self._first_to_reach(target, self._just_below(multiple)) or multiple)
 
-        def reaches(candidate: Candidate | None) -> bool:
-            return candidate is not None and candidate.efficiency >= target - EQUAL
+    def _constructed_sizes(self) -> list[int]:
+        return sorted({size for method in self.sources.methods for size in method.sizes(self.request)})
 
-        if listed := self.listed(target, 1):
-            self._probe(listed)
-            return
-        built = {size for method in sources.methods for size in method.sizes(request)}
-        if not sources.can_search:
-            any(reaches(self._probe(size)) for size in sorted(built))
-            return
-        t, failed, high = request.t, 0, 0
+    def _first_to_reach(self, target: float, sizes: list[int]) -> int | None:
+        return next((n for n in sizes if _reaches(self._probe(n), target)), None)
+
+    def _climb(self, target: float) -> tuple[int, int] | None:
+        """The last size on the ladder that fails, and the first that reaches the target."""
+        built, failed = self._constructed_sizes(), 0
         for size in self._ladder():
             # A construction can attain the bound at a size that the ladder steps over.
-            exact = (n for n in sorted(built) if target > 0.999 and failed < n < size)
-            high = next((n for n in exact if reaches(sources.constructed(n))), size)
-            if reaches(self._probe(high)):
+            between = (n for n in built if target > _ATTAINS_BOUND and failed < n < size)
+            high = next((n for n in between if _reaches(self.sources.constructed(n), target)), size)
+            if _reaches(self._probe(high), target):
+                return failed, high
+            if self.request.rules.bind_whole_design and self._stalled():
                 break
-            if request.rules.bind_whole_design and self._stalled():
-                return
             failed = size
-        else:
-            return
+        return None
+
+    def _bisect(self, target: float, failed: int, high: int) -> int:
+        t = self.request.t
         while high - failed > t:
             middle = (failed + high) // (2 * t) * t
-            failed, high = (failed, middle) if reaches(self._probe(middle)) else (middle, high)
-        near = [n for n in range(max(high - t - 1, 1), high) if not why_impossible(request, n)]
+            failed, high = (failed, middle) if _reaches(self._probe(middle), target) else (middle, high)
+        return high
+
+    def _just_below(self, high: int) -> list[int]:
+        t = self.request.t
+        near = [n for n in range(max(high - t - 1, 1), high) if not why_impossible(self.request, n)]
         if len(near) > _NEAR_SIZES:  # Keep the sizes that suit a group with at most one fixed point.
             near.sort(key=lambda n: -max(m for m in range(1, t + 1) if n % m == 0 and t % m <= 1) - n / high)
-            near = sorted(near[:_NEAR_SIZES])
-        high = next((n for n in near if reaches(self._probe(n))), high)
-        # A full search may close what a short one narrowly missed.
-        close = [
-            c for n, c in self.tried.items() if c and n < high and 1 - c.efficiency < 1.15 * (1 - target)
-        ]
-        for size in [*sorted(sorted((c.subjects for c in close), reverse=True)[:_RETRIES]), high]:
-            if reaches(self._keep(size, sources.best(size))):
+        return sorted(near[:_NEAR_SIZES])
+
+    def _search_fully(self, target: float, high: int) -> None:
+        """A full search may close what a short one narrowly missed."""
+        close = sorted(
+            n
+            for n, found in self.tried.items()
+            if found and n < high and 1 - found.efficiency < _NARROW_MISS * (1 - target)
+        )
+        for size in [*close[-_RETRIES:], high]:
+            if _reaches(self._keep(size, self.sources.best(size)), target):
                 return
 
     def _stalled(self) -> bool:
         """Rules that the bound knows nothing of may keep the target out of reach at any size."""
         found = [candidate.efficiency if candidate else 0.0 for candidate in self.tried.values()]
-        return len(found) > _PATIENCE + 2 and max(found[-_PATIENCE:]) < max(found[:-_PATIENCE]) + 0.002
+        return len(found) > _PATIENCE + 2 and max(found[-_PATIENCE:]) < max(found[:-_PATIENCE]) + _LEAST_GAIN
 
     def _ladder(self) -> list[int]:
         """Multiples of t: each in turn at first, then in growing steps."""
@@ -135,11 +152,11 @@ class Sizer:
         while multiple * t < MAX_GENERATED_SUBJECTS:
             if not why_impossible(self.request, multiple * t):
                 sizes.append(multiple * t)
-            multiple = multiple + 1 if len(sizes) < 8 else multiple * 3 // 2
+            multiple = multiple + 1 if len(sizes) < _SINGLE_STEPS else multiple * 3 // 2
         return [*sizes, MAX_GENERATED_SUBJECTS // t * t]
 
     def _probe(self, n: int) -> Candidate | None:
-        return self.tried[n] if n in self.tried else self._keep(n, self.sources.best(n, _PROBE_EFFORT))
+        return self.tried[n] if n in self.tried else self._keep(n, self.sources.best(n, PROBE_EFFORT))
 
     def _keep(self, n: int, candidate: Candidate | None) -> Candidate | None:
         self.tried[n] = best_of([candidate, self.tried.get(n)])
@@ -148,7 +165,9 @@ class Sizer:
     def _choice(self, target: float) -> Candidate | None:
         found = [candidate for _, candidate in sorted(self.tried.items()) if candidate]
         if self.request.rules.bind_whole_design and (best := best_of(found)) and best.efficiency < target:
-            target = 0.99 * best.efficiency
-        return next(
-            (candidate for candidate in found if candidate.efficiency >= target - EQUAL), best_of(found)
-        )
+            target = _ON_PLATEAU * best.efficiency
+        return next((candidate for candidate in found if _reaches(candidate, target)), best_of(found))
+
+
+def _reaches(candidate: Candidate | None, target: float) -> bool:
+    return candidate is not None and candidate.efficiency >= target - EQUAL

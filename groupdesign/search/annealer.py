@@ -12,10 +12,10 @@ from ..optimality.allowed import Allowed, parts_of
 from ..optimality.efficiency import CRITERIA
 from .algebra import allocate
 from .blocks import CONTRASTS, PERIODS, SIZE, Blocks, blocks_for, weight_scale
+from .constraints import Limits
 from .guide import Guide, guide_for, heights_from
 from .kernel import Walk, anneal, memory_for
 from .layouts import Filling, Layout, Slots
-from .limits import Limits
 from .moves import BALANCED_MENU, FREE_MENU, LABELS_MENU, RULED_MENU, TRANSFERS
 from .request import Request
 

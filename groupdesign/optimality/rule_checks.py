@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from ..design import Design, Integers, array_of, distinct_of, names_of
-from ..optimality.rules import Rules
 from ..wording import counted
+from .rules import Rules
 
 
 def rule_witnesses(design: Design, rules: Rules) -> dict[str, str | None]:

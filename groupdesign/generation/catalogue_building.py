@@ -36,10 +36,10 @@ from ..optimality.efficiency import CRITERIA
 from ..search.request import Request, cores
 from ..search.threads import POLL_SECONDS, one_blas_thread
 from ..wording import listed
-from .choosing import Goal, check_request
+from .catalogue_jobs import designs_of_size, load_for_jobs, merged, unions
 from .feasibility import why_impossible
-from .jobs import designs_of_size, load_for_jobs, merged, unions
-from .selection import Sources
+from .goals import Goal, check_request
+from .sources import Sources
 
 _WATCHED = 256  # Jobs start in order, so only the first few can be the next to finish.
 

@@ -13,9 +13,9 @@ from ..planning.hypotheses import Hypothesis
 from ..search.request import Candidate, Interrupted, Request
 from ..wording import counted, efficiency, listed
 from .feasibility import why_impossible, why_never, why_unfit
-from .powered import fewest_with_power
-from .selection import Sources
-from .sizing import Sizer
+from .size_for_efficiency import Sizer
+from .size_for_power import fewest_with_power
+from .sources import Sources
 
 DEFAULT_EFFICIENCY = 0.95
 INTERRUPTED = "the search was interrupted; this is the best design found by then"
@@ -34,7 +34,7 @@ class Goal:
         return self.floor or DEFAULT_EFFICIENCY
 
 
-class Chosen(NamedTuple):
+class Outcome(NamedTuple):
     request: Request
     candidate: Candidate
     notes: list[str]
@@ -64,7 +64,7 @@ def check_request(sources: Sources, goal: Goal) -> int | None:
     return n
 
 
-def choose(sources: Sources, goal: Goal, with_larger: bool = True) -> Chosen:
+def choose(sources: Sources, goal: Goal, with_larger: bool = True) -> Outcome:
     request, n, sizer = sources.request, check_request(sources, goal), Sizer(sources)
     notes = [
         f"{label} is in no contrast, so the design gives it as seldom as it can"
@@ -90,7 +90,7 @@ def choose(sources: Sources, goal: Goal, with_larger: bool = True) -> Chosen:
     if sized and with_larger:
         with suppress(Interrupted):
             larger = sizer.larger(found)
-    return Chosen(request, found, notes, larger)
+    return Outcome(request, found, notes, larger)
 
 
 def _check_size(sources: Sources, n: int | None) -> None:

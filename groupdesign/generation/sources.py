@@ -35,7 +35,7 @@ class Sources:
         return self.catalogue is not None and answers(self.catalogue, self.request)
 
     @cached_property
-    def listed_sizes(self) -> dict[int, float]:
+    def catalogue_sizes(self) -> dict[int, float]:
         """The catalogue's best efficiency at each size, where it would be taken without a search."""
         request, sizes = self.request, dict[int, float]()
         plain = request.effort <= 1 and not (
@@ -51,7 +51,7 @@ class Sources:
             )
         return sizes
 
-    def listed(self, n: int) -> Candidate | None:
+    def from_catalogue(self, n: int) -> Candidate | None:
         """The catalogue's best design, if it meets the constraints, rebuilt and scored afresh."""
         request = self.request
         if self.catalogue is None or not self.catalogue_applies:
@@ -81,7 +81,7 @@ class Sources:
         request = replace(self.request, effort=self.request.effort * share)
         if self.searches and why_impossible(request, n):
             return None
-        known = self.listed(n)
+        known = self.from_catalogue(n)
         if known and request.effort <= 1:
             return known
         known = best_of([known, self.constructed(n)])

@@ -12,7 +12,7 @@ from .request import Request
 _FEW = 4
 
 
-def entrants(request: Request, n: int) -> list[Layout]:
+def starting_layouts(request: Request, n: int) -> list[Layout]:
     """Layouts for n subjects that meet the request's constraints by construction, the likeliest winners
     first.
     """

@@ -11,9 +11,14 @@ from ..planning.hypotheses import Hypothesis
 from ..planning.precision import Precision, precision_of
 from ..search.request import Candidate, Interrupted, best_of
 from .feasibility import why_impossible
-from .selection import Sources
+from .size_for_efficiency import PROBE_EFFORT
+from .sources import Sources
 
-_MOST_FAILURES, _PROBE_EFFORT = 25, 0.1
+_MOST_FAILURES = 25  # Sizes that may fall short before the search for one gives up.
+# What a full search may gain over a short one, as factors on a variance: by making the contrasts equally
+# precise, and at most by coming nearer to the bound.
+_EVENING_OUT, _MOST_GAIN = 0.97, 0.97
+_NEXT_SIZE_GAIN = 0.99  # A larger design is expected to come this much nearer to the bound.
 
 
 def fewest_with_power(sources: Sources, hypothesis: Hypothesis, target: float) -> Candidate | None:
@@ -63,13 +68,13 @@ def _tried(
 ) -> tuple[Candidate | None, Precision | None]:
     """A short search, and a full one unless even a much better design would fall short."""
     found = precision = None
-    for share in (_PROBE_EFFORT, 1.0):
+    for share in (PROBE_EFFORT, 1.0):
         found = best_of([sources.best(n, share), found])
         if found is None or not found.efficiency:
             return None, None
         precision = precision_of(found.recipe.design(), sources.request.assumptions)
-        # Making the contrasts equally precise may gain more than the mean variance shows.
-        least = precision.variances.max() * 0.97 * max(found.efficiency, 0.97)
+
+        least = precision.variances.max() * _EVENING_OUT * max(found.efficiency, _MOST_GAIN)
         if replace(precision, variances=np.minimum(precision.variances, least)).power(hypothesis, n) < target:
             break
     return found, precision
@@ -83,5 +88,5 @@ def _next_size(
     """
     if precision is None or found is None:
         return n + 1 + n // 20
-    hopeful = replace(precision, variances=precision.variances * max(found.efficiency, 0.99))
+    hopeful = replace(precision, variances=precision.variances * max(found.efficiency, _NEXT_SIZE_GAIN))
     return hopeful.fewest(hypothesis, target, 1, MAX_GENERATED_SUBJECTS) or MAX_GENERATED_SUBJECTS
