@@ -23,7 +23,7 @@ def check_catalogue(
     for done, (t, k, where, line) in enumerate(lines, 1):
         try:
             entry = parse_entry(where, line, t, k)
-            faults = [*_faults(catalogue, entry), *["its id is used twice"] * (entry["id"] in seen)]
+            faults = [*_faults(catalogue, entry), *(["its id is used twice"] if entry["id"] in seen else [])]
             problems += [f"{entry['id']} ({where}): {fault}" for fault in faults]
             seen.add(entry["id"])
         except GroupDesignError as error:

@@ -154,7 +154,7 @@ def check(folder: o.Folder = None, as_json: o.Json = False, aim: Keywords = flag
             checked, found = check_catalogue(catalogue, lambda done, total: update("Checking", done / total))
             count += checked
             problems += [
-                f"--model {catalogue.model}: " * (len(catalogues) > 1) + problem for problem in found
+                (f"--model {catalogue.model}: " if len(catalogues) > 1 else "") + problem for problem in found
             ]
     if as_json:
         show_json({"format": FORMAT, "checked": count, "problems": problems})

@@ -106,7 +106,7 @@ def generate(
             use_catalogue=not no_catalogue,
             catalogue=folder,
             progress=lambda n, done, best: update(
-                f"Searching {n} subjects" + f": best so far {best:.4f}" * bool(best), done
+                f"Searching {n} subjects" + (f": best so far {best:.4f}" if best else ""), done
             ),
             keep=enrolled,
             power=power,

@@ -114,8 +114,7 @@ def _against_symmetry(request: Request, n: int) -> Iterator[str]:
             yield (
                 f"in a {'strongly balanced' if request.balanced else 'doubly transitive'} design, a period "
                 f"with any change of treatment has all {t * (t - 1)} changes, each in a different subject"
-                + f", and --max-sequences {most} allows fewer"
-                * (most < n)
+                + (f", and --max-sequences {most} allows fewer" if most < n else "")
             )
         if len(set(request.rules.replication)) > 1:
             yield (
@@ -148,7 +147,7 @@ def _against_counts(request: Request, n: int) -> Iterator[str]:
     others = listed(
         [
             *(rules.spelled(name) for name in rules.names if name not in ("replication", "max_sequences")),
-            *["--keep"] * bool(request.kept),
+            *(["--keep"] if request.kept else []),
         ]
     )
     for u, label in enumerate(labels):
@@ -194,7 +193,7 @@ def _against_estimation(request: Request, n: int, noun: str = "subject") -> Iter
     if freedom < needed:
         what = "the contrasts" if assumptions.asked else f"{request.t} treatments"
         yield (
-            f"{counted(n, noun)} in {k} periods leave{'s' * (n == 1)} {counted(freedom, 'degree')} "
+            f"{counted(n, noun)} in {k} periods leave{'s' if (n == 1) else ''} {counted(freedom, 'degree')} "
             f"of freedom for treatments, and {what} need {needed}"
         )
     if request.model.needs_repeats and n * (k // 2) < wanted:

@@ -132,7 +132,7 @@ def _why_none(sizer: Sizer, n: int | None) -> str:
         failure = f"cannot keep {why}" if why else f"gives no design{size} that will do"
         return f"none found: the {method.name} method {failure}; try the search"
     else:
-        kept = " and keeps the rules" * bool(request.rules)
+        kept = " and keeps the rules" if request.rules else ""
         message = (
             f"none found: the search met no design{size} that estimates {request.model}{kept}, though "
             "one may exist"

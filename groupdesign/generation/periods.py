@@ -21,7 +21,7 @@ def choose_periods(
 ) -> tuple[Outcome, tuple[Option, ...]]:
     """k = t is also tried where ``squares`` suit the model. A k that the call rules out is left out."""
     rows, failures = list[Outcome](), list[GroupDesignError]()
-    for k in sorted({*_USUAL_PERIODS, *[t] * (squares and t <= _MOST_SQUARE)}):
+    for k in sorted({*_USUAL_PERIODS, *([t] if squares and t <= _MOST_SQUARE else [])}):
         try:
             rows.append(_row(sources_for(k), goal))
         except GroupDesignError as error:
@@ -57,7 +57,11 @@ def _row(sources: Sources, goal: Goal) -> Outcome:
         if reached or not goal.floor:
             chosen = choose(sources, replace(goal, subjects=reached or max(sizes, key=sizes.__getitem__)))
             return chosen._replace(
-                notes=[f"no size in the catalogue reaches an efficiency of {goal.target}"] * (not reached)
+                notes=(
+                    [f"no size in the catalogue reaches an efficiency of {goal.target}"]
+                    if not reached
+                    else []
+                )
             )
     brief = replace(sources, request=replace(request, effort=request.effort * (1 if goal.power else _EFFORT)))
     return choose(brief, goal, with_larger=False)

@@ -126,7 +126,7 @@ def parts_of(assumptions: Assumptions, allowed: Allowed = Allowed()) -> Parts:
     for u in range(t):
         swaps = ([{u: v, v: u}.get(w, w) for w in range(t)] for v in firsts)
         part[u] = next((c for c, swap in enumerate(swaps) if parts.preserved_by(swap)), len(firsts))
-        firsts += [u] * (int(part[u]) == len(firsts))
+        firsts += [u] if int(part[u]) == len(firsts) else []
     return Parts(part, marks)
 
 

@@ -56,7 +56,7 @@ def parse_contrast(value: object, labels: Sequence[str]) -> Contrast:
     if abs(total := math.fsum(coefficients)) > 1e-9 * size:
         raise GroupDesignError(
             f"--contrast must have coefficients that sum to zero; got {value!r}, whose sum is {total:g}"
-            + " (write a third as 1/3)" * (abs(total) < 0.02 * size)
+            + (" (write a third as 1/3)" if abs(total) < 0.02 * size else "")
         )
     return Contrast(name, coefficients)
 
@@ -109,7 +109,7 @@ def _terms(text: str, place: int, labels: Sequence[str]) -> Iterator[tuple[int, 
     starts = [(sign.end(), factor)] if sign[1] or not place else []
     if starts and (number := _FACTOR.match(text, sign.end())):
         starts.append((number.end(), factor * _value(number[1])))
-    for start, coefficient in starts + [(0, 1.0)] * (not place):
+    for start, coefficient in starts + ([(0, 1.0)] if not place else []):
         for u, label in enumerate(labels):
             for spelling in (label, f"[{label}]", f'"{label}"', f"'{label}'"):
                 if text.startswith(spelling, start):

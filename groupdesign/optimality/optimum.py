@@ -139,7 +139,7 @@ class Optimum:
                 "the relabelling "
                 + ", ".join(f"{labels[u]} to {labels[v]}" for u, v in enumerate(shuffle) if u != v)
             )
-        ways += ["others that keep the contrasts and the rules"] * (len(parts.shuffles) > 4)
+        ways += ["others that keep the contrasts and the rules"] if len(parts.shuffles) > 4 else []
         if not ways:
             return "Each sequence stands for itself alone."
         return f"Each sequence stands for all that come of it by {'; by '.join(ways)}, used equally often."

@@ -61,10 +61,10 @@ def deal(
     if len(free) < len(rows):
         rows[free], places = dealt, dict(zip(free.tolist(), numbers, strict=True))
         dealt, blocks = rows, [places.get(i, 0) for i in range(len(rows))]
-    columns: list[tuple[str, Sequence[str | int]]] = [
-        ("stratum", [name for name in names for _ in range(size)])
-    ] * bool(names)
-    columns += [("block", blocks)] * (block_size is not None)
+    columns: list[tuple[str, Sequence[str | int]]] = (
+        [("stratum", [name for name in names for _ in range(size)])] if names else []
+    )
+    columns += [("block", blocks)] if block_size is not None else []
     settings = {"subjects": subjects and size, "block_size": block_size and block, "strata": list(names)}
     return Dealt(dealt, tuple(columns), {key: value for key, value in settings.items() if value})
 
@@ -87,7 +87,7 @@ def _in_proportion(name: str, value: object, unit: int, most: int) -> int:
     if number % unit or number > most:
         near = min(number, most) // unit
         sizes = [unit * step for step in range(max(near - 1, 1), max(near, 1) + 3) if unit * step <= most]
-        longer = f"; the list has {most:,} subjects, and --subjects makes it longer" * (number > most)
+        longer = f"; the list has {most:,} subjects, and --subjects makes it longer" if number > most else ""
         raise GroupDesignError(
             f"{name} must hold the sequences in the design's proportions, so it must be a multiple of "
             f"{unit}, such as {listed(sizes, 'or')}; got {number}{longer}"

@@ -81,13 +81,12 @@ class Hypothesis:
             "non-inferiority": f"to show non-inferiority ({self._region}; {better} is better), by a "
             f"one-sided t-test at the {level}, given {true}",
         }[self.kind]
-        spread = f"standard deviation is {self.sd:.6g}{' on the log scale' * self.logarithms}"
+        spread = f"standard deviation is {self.sd:.6g}{' on the log scale' if self.logarithms else ''}"
         spread = f"CV is {100 * self.cv:.6g}% (analysis on the log scale)" if self.cv else spread
         shared = f" The level is divided among the {contrasts} contrasts (Bonferroni)."
         unshared = " The level is not adjusted for the number of contrasts."
-        return f"{aim}, if the within-subject {spread}." + (shared if self.bonferroni else unshared) * (
-            contrasts > 1
-        )
+        adjusted = "" if contrasts == 1 else shared if self.bonferroni else unshared
+        return f"{aim}, if the within-subject {spread}.{adjusted}"
 
     def power(self, variance: float, df: float, contrasts: int) -> float:
         """The chance of rejecting, as a mean over the estimate s of σ.
@@ -127,7 +126,7 @@ def hypothesis_for(**given: Unpack[HypothesisKeywords]) -> Hypothesis:
     if (sd is None) == (cv is None):
         raise GroupDesignError(
             "give the within-subject spread as --sd, or as --cv for the log scale"
-            + ", not both" * (sd is not None)
+            + (", not both" if sd is not None else "")
         )
     if logarithms and difference is not None:
         raise GroupDesignError(

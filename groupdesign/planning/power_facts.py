@@ -101,7 +101,7 @@ class PowerFacts:
 
     def headline(self) -> list[str]:
         n, own = self.design.subjects, self.power(self.design.subjects)
-        least = " for the least precise contrast" * (len(self.precision.variances) > 1)
+        least = " for the least precise contrast" if len(self.precision.variances) > 1 else ""
         lines = [
             f"With its {counted(n, 'subject')} the design has "
             + (f"{percent(own)} power{least}." if own is not None else "no residual degrees of freedom.")
@@ -157,7 +157,7 @@ class PowerFacts:
     def tables(self) -> list[Table]:
         n = self.needed or self.design.subjects
         rows = [[name, f"{se:.4g}", percent(chance or 0)] for name, se, chance in self.contrasts(n)]
-        error = "Standard error" + " (log scale)" * self.hypothesis.logarithms
+        error = "Standard error" + (" (log scale)" if self.hypothesis.logarithms else "")
         sizes = [[f"{m:,}", f"{self.precision.df(m):,}", percent(self.power(m) or 0)] for m in self.sizes(6)]
         return [
             Table(f"Each contrast, with {counted(n, 'subject')}", ["Contrast", error, "Power"], rows),

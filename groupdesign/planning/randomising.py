@@ -132,14 +132,14 @@ def _why_parts_differ(design: Design, roles: dict[str, Any], notes: list[str]) -
     ]
     place = None if control is None else treatment_number("--control", control, labels)
     named = [flag(name) for name in ("everyone_gets", "forbid", "order") if name in rules.names]
-    named += ["--replication"] * (len(set(rules.replication)) > 1)
-    named += ["--placebos"] * bool(treatment_numbers("--placebos", roles.get("placebos"), labels))
+    named += ["--replication"] if len(set(rules.replication)) > 1 else []
+    named += ["--placebos"] if treatment_numbers("--placebos", roles.get("placebos"), labels) else []
     if asked_contrasts(labels, place, as_list(roles.get("contrasts"))):
         named.append("--contrast" if place is None else "--control")
     if origin_of(design).enrolled:
         return "some subjects are already enrolled"
     if named:
-        return f"{listed(named)} give{'s' * (len(named) == 1)} the treatments different parts"
+        return f"{listed(named)} give{'s' if (len(named) == 1) else ''} the treatments different parts"
     return (
         "the design was made with different parts for its treatments"
         if origin_of(design).keep_labels

@@ -127,7 +127,12 @@ class Comparison:
             for each in ranked
             if (how := origin_of(each.facts.design).read_as)
         ]
-        return [*notes, sentences.assumed(first), key + f" Balance: {', '.join(held)}." * bool(held), *read]
+        return [
+            *notes,
+            sentences.assumed(first),
+            key + (f" Balance: {', '.join(held)}." if held else ""),
+            *read,
+        ]
 
     def __repr__(self) -> str:
         return paragraphs([table_lines(self._table), [line for note in self._notes() for line in wrap(note)]])

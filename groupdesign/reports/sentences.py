@@ -56,10 +56,9 @@ def efficiencies(facts: Facts) -> dict[str, str]:
 def meaning(facts: Facts) -> str:
     """What the efficiency means, or why there is none."""
     score, asked = facts.own.score, bool(facts.assumptions.asked)
-    rivals = (
-        "no design with "
-        f"{counted(facts.design.subjects, 'subject')}{' that keeps the rules' * bool(facts.rules.allowed)}"
-    )
+    rivals = f"no design with {counted(facts.design.subjects, 'subject')}"
+    if facts.rules.allowed:
+        rivals += " that keeps the rules"
     if not score.estimable:
         return f"Not estimable: {facts.why_inestimable}." + (
             "" if asked else f" {_estimable_differences(facts)}"
@@ -132,7 +131,7 @@ def contrast_table(facts: Facts) -> Table | None:
         [name, "not estimable" if math.isnan(x) else variance(x)]
         for name, x in zip(facts.assumptions.names, score.contrast_variances, strict=True)
     ]
-    rows += [["mean", variance(score.mean_variance)]] * (len(rows) > 1 and score.estimable)
+    rows += [["mean", variance(score.mean_variance)]] if len(rows) > 1 and score.estimable else []
     rows += [["least possible mean", variance(least)] for least in [facts.own.variance_bound] if least]
     return Table("Variance of each contrast, as a multiple of the error variance", [], rows)
 
@@ -223,7 +222,7 @@ def periods_table(facts: Facts) -> Table | None:
     options, design = origin_of(facts.design).choice.by_periods, facts.design
     rows = [
         [
-            f"{'* ' * (each.periods == design.periods)}{each.periods}",
+            f"{'* ' if (each.periods == design.periods) else ''}{each.periods}",
             each.subjects,
             each.periods * each.subjects,
             efficiency(each.efficiency) if each.efficiency else "-",
@@ -277,6 +276,6 @@ def theorems(facts: Facts) -> str:
             "As G_d is transitive and the periods are strongly balanced, the paper's theorems show that "
             f"period effects cost no information. By calculation, {shape}."
         )
-    lead = "The paper's theorems need a transitive G_d and strong balance on the periods. " * proved
+    lead = "The paper's theorems need a transitive G_d and strong balance on the periods. " if proved else ""
     cost = "some" if facts.period_effects_cost_information else "no"
     return lead + sentence(f"by calculation, period effects cost {cost} information, and {shape}")

@@ -71,7 +71,7 @@ def _sequences(design: Design) -> list[str]:
         }
     )
     words = [word + (f" ({count:,})" if count > 1 else "") for word, count in spelled.items()]
-    more = [f"and {len(rows) - _SEQUENCES_SHOWN:,} more"] * (len(rows) > _SEQUENCES_SHOWN)
+    more = [f"and {len(rows) - _SEQUENCES_SHOWN:,} more"] if len(rows) > _SEQUENCES_SHOWN else []
     return wrap(", ".join(words + more), f"{counted(len(rows), 'sequence')}: ", 2)
 
 

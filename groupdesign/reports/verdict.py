@@ -29,7 +29,7 @@ def _what(facts: Facts) -> str:
     if facts.kinds:
         return f"This is {listed(_NOUNS[kind] for kind in facts.kinds)}."
     sequences = counted(len(distinct_of(facts.design)[0]), "different sequence")
-    alike = ", in which all treatments play the same part" * facts.group["transitive"]
+    alike = ", in which all treatments play the same part" if facts.group["transitive"] else ""
     return f"This is a design of {sequences}{alike}."
 
 
@@ -62,7 +62,7 @@ def _good_for(facts: Facts) -> str | None:
             return f"It can estimate {_uses(served)}."
         served.sort(key=lambda fit: -fit.score.value("A"))
         good = [fit for fit in served if fit.score.value("A") >= _GOOD] or served[:1]
-        fits = good + [own] * (own.plain.estimable and own not in good)
+        fits = good + ([own] if own.plain.estimable and own not in good else [])
     best = [fit for fit in fits if fit.score.value("A") == 1]
     parts = [f"is the best possible for {_uses(best)}"] if best else []
     parts += [
@@ -76,7 +76,7 @@ def _good_for(facts: Facts) -> str | None:
 def _cannot(facts: Facts) -> str | None:
     lost = [fit for fit in facts.models if not fit.plain.estimable]
     broken = [flag(name) for name, witness in facts.rule_witnesses.items() if witness]
-    what = "every asked contrast of " * bool(facts.assumptions.asked)
+    what = "every asked contrast of " if facts.assumptions.asked else ""
     parts = [f"breaks {listed(broken)}"] if broken else []
     if len(lost) == len(facts.models):
         parts.append(
@@ -86,6 +86,7 @@ def _cannot(facts: Facts) -> str | None:
         repeats = any(row[u] for u, row in enumerate(facts.transitions))
         cause = not repeats and all(fit.assumptions.model.needs_repeats for fit in lost)
         parts.append(
-            f"cannot estimate {what}{_uses(lost, 'or')}" + ", as no treatment follows itself" * cause
+            f"cannot estimate {what}{_uses(lost, 'or')}"
+            + (", as no treatment follows itself" if cause else "")
         )
     return f"It {', and '.join(parts)}." if parts else None

@@ -76,7 +76,7 @@ def _markdown_text(text: str, marked: bool = False) -> str:
 def _markdown(sheets: Sequence[Sheet]) -> bytes:
     def lines(level: int, sheet: Sheet) -> Iterator[str]:
         spell = _speller(sheet, _markdown_text)
-        yield f"{'#' * level} {_markdown_text(sheet.title)}\n"
+        yield f"{'#' if level else ''} {_markdown_text(sheet.title)}\n"
         yield from (_markdown_text(note) + "\n" for note in sheet.notes)
         yield "| " + " | ".join(name.replace("_", " ") for name in sheet.header) + " |"
         yield "|" + "---|" * len(sheet.header)
@@ -105,7 +105,7 @@ def _latex(sheets: Sequence[Sheet]) -> bytes:
         while block := list(islice(rows, _LATEX_ROWS)):
             parts += [
                 r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-                rf"\begin{{tabular}}{{{'l' * len(sheet.header)}}}",
+                rf"\begin{{tabular}}{{{'l' if len(sheet.header) else ''}}}",
                 rf"\hline {header} \\ \hline",
                 *(" & ".join(map(spell, row)) + r" \\" for row in block),
                 "\\hline\n\\end{tabular}}\n",

@@ -170,7 +170,9 @@ def _alphabets(group: PermutationGroup) -> list[tuple[int, list[int]]]:
 
 def _abelian(group: PermutationGroup, offered: Sequence[Row]) -> list[Row]:
     """The more orbits an abelian subgroup has on ordered pairs, the more a search must compute."""
-    choices = [list(offered)] * bool(offered and all(group.contains(Permutation(list(g))) for g in offered))
+    choices = (
+        [list(offered)] if offered and all(group.contains(Permutation(list(g))) for g in offered) else []
+    )
     choices += [[tuple(group.random().array_form)] for _ in range(150)]
     pairs = list(product(range(group.degree), repeat=2))
     return min(choices, key=lambda rows: round(sum(1 / len(orbit(pair, rows)) for pair in pairs)))

@@ -73,7 +73,7 @@ def _trail(q: int, m: int, source: random.Random) -> list[int]:
         other = trail[:a] + trail[b:c] + trail[a:b] + trail[c:]
         if merit(other) - merit(trail) > 0.45 * math.log(1 - source.random()):
             trail = other
-            sound += [trail] * (not faults(trail))
+            sound += [trail] if not faults(trail) else []
     return max(sound, key=merit)
 
 
