@@ -14,11 +14,13 @@ if TYPE_CHECKING:
     from .generation.catalogue_building import build_catalogue
     from .generation.generating import generate
     from .optimality.information import information_matrix
-    from .optimality.optimum import optimum
-    from .planning.power import power
+    from .optimality.optimum import Optimum, optimum
+    from .planning.allocation import AllocationList
+    from .planning.power import Power, power
     from .planning.randomising import randomise
     from .reading.opening import read_design
-    from .reports.comparison import compare
+    from .reports.comparison import Comparison, compare
+    from .reports.report import Report
     from .reports.saving import write_design
     from .reports.verification import verify
     from .symmetry.group import symmetry_group
@@ -26,10 +28,15 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "AllocationList",
+    "Comparison",
     "Design",
     "GroupDesignError",
     "GroupDesignWarning",
     "NoDesignError",
+    "Optimum",
+    "Power",
+    "Report",
     "build_catalogue",
     "compare",
     "generate",
@@ -46,6 +53,11 @@ __all__ = [
 # Loaded on first use, so that the command starts without the numerical libraries.
 _HOMES = {
     "Design": "design",
+    "AllocationList": "planning.allocation",
+    "Comparison": "reports.comparison",
+    "Optimum": "optimality.optimum",
+    "Power": "planning.power",
+    "Report": "reports.report",
     "build_catalogue": "generation.catalogue_building",
     "compare": "reports.comparison",
     "generate": "generation.generating",

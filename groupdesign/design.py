@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,61 +26,18 @@ _LONGEST_LABEL = 1000
 _ROWS_SHOWN = 60
 
 
-class LargerSize(NamedTuple):
-    subjects: int
-    efficiency: float | None
-    variance_ratio: float
+class Roster(NamedTuple):
+    """What is known of the subjects besides their sequences. It takes no part in comparing designs.
 
-
-class Option(NamedTuple):
-    """Another design that the same call could have given."""
-
-    periods: int
-    subjects: int
-    efficiency: float | None
-    variance: float | None
-    symmetry: str
-
-
-class Powered(NamedTuple):
-    """The power that a design was sized for, as ``power`` gives it and in a sentence."""
-
-    record: Mapping[str, Any]
-    sentence: str
-
-
-class Choice(NamedTuple):
-    """What ``generate`` weighed: more subjects, other numbers of periods, more symmetry, and the power.
-
-    ``doubly_transitive`` is the A-efficiency of such a design of the same size, under the assumptions
-    ``under``.
+    ``columns`` stand beside the subjects in a file. Those at the places ``enrolled`` must not be moved.
     """
 
-    larger_sizes: tuple[LargerSize, ...] = ()
-    by_periods: tuple[Option, ...] = ()
-    doubly_transitive: float = 0.0
-    power: Powered | None = None
-    under: object = None
-
-
-class Origin(NamedTuple):
-    """Where a design came from. It is reported, but takes no part in comparing designs.
-
-    With ``keep_labels`` the treatments play different parts, and the subjects at the places ``enrolled``
-    already have their sequences. ``columns`` go beside a list's subjects. Where a file had gaps,
-    ``observed`` has every subject, with -1 for a gap; numbers from t on are treatments of those left out.
-    """
-
-    construction: Mapping[str, Any] | None = None
-    read_as: str | None = None
-    subjects: Sequence[str] | None = None
-    warnings: tuple[str, ...] = ()
-    randomisation: Mapping[str, Any] | None = None
-    keep_labels: bool = False
-    enrolled: tuple[int, ...] = ()
+    names: Sequence[str] | None = None
     columns: tuple[tuple[str, Sequence[str | int]], ...] = ()
-    observed: Integers | None = None
-    choice: Choice = Choice()
+    enrolled: tuple[int, ...] = ()
+
+
+NO_ROSTER = Roster()
 
 
 class Design:
@@ -90,6 +47,15 @@ class Design:
     Labels become strings. They are numbered in natural order, or in the order of ``labels``.
     Designs are immutable, and equal when every subject gets the same labels in the same order.
 
+    Parameters
+    ----------
+    rows
+        A sequence of treatments for each subject, or a table.
+    labels
+        The treatments, in the order in which they are to be numbered.
+
+    Examples
+    --------
     >>> design = Design([["A", "B", "B"], ["B", "A", "A"]])
     >>> design.treatments, design.periods, design.subjects, design.labels
     (2, 3, 2, ('A', 'B'))
@@ -99,7 +65,9 @@ class Design:
 
     _array: NDArray[np.uint8]
     _labels: tuple[str, ...]
-    _origin: Origin
+    _roster = NO_ROSTER
+    _keep_labels = False  # Whether the treatments play different parts, and so must not be relabelled.
+    _construction: Mapping[str, Any] | None = None
 
     def __init__(self, rows: Iterable[Iterable[object]], labels: Iterable[object] | None = None) -> None:
         if is_table(rows := _peeked(rows)):
@@ -107,7 +75,7 @@ class Design:
 
             read = read_design(rows)
             if labels is None:
-                self._fill(read._array, read._labels, read._origin)
+                self._adopt(read)
                 return
             rows = read.to_list()
         if (
@@ -118,7 +86,7 @@ class Design:
             and rows.size
         ):
             values, places = np.unique(np.asarray(rows), return_inverse=True)
-            self._fill(places.reshape(rows.shape), list(map(str, values.tolist())), Origin())
+            self._fill(places.reshape(rows.shape), list(map(str, values.tolist())))
             return
         table = _as_table(rows)
         found = {label for row in table for label in row}
@@ -127,17 +95,28 @@ class Design:
         if found != set(order):
             raise GroupDesignError(f"labels must name the treatments in the rows: {listed(sorted(found))}")
         code = {label: index for index, label in enumerate(order)}
-        self._fill(np.array([[code[label] for label in row] for row in table]), order, Origin())
+        self._fill(np.array([[code[label] for label in row] for row in table]), order)
 
-    def _fill(self, array: Integers, labels: Sequence[str], origin: Origin) -> None:
+    def _fill(self, array: Integers, labels: Sequence[str]) -> None:
         whole_number("the number of subjects", array.shape[0], 1, MAX_SUBJECTS)
         whole_number("the number of periods", array.shape[1], 1, MAX_PERIODS)
         whole_number("the number of treatments", len(labels), 1, MAX_TREATMENTS)
         self.__dict__.update(
             _array=np.array(array, dtype=np.uint8, order="C"),
             _labels=checked_labels(labels, len(labels)),
-            _origin=origin,
         )
+
+    def _adopt(self, design: Design, **own: object) -> None:
+        """Become this design, with the attributes that a subclass adds."""
+        self.__dict__.update(design.__dict__, **own)
+
+    def _in_order(self, order: Sequence[int]) -> Self:
+        """The same design with its labels in this order. A recipe, which numbers them, no longer holds."""
+        other = copy.copy(self)
+        other._fill(np.argsort(order)[self._array], [self._labels[u] for u in order])
+        other.__dict__.update(_construction=None)
+        other.__dict__.pop("_distinct", None)
+        return other
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a Design cannot be changed")
@@ -168,7 +147,7 @@ class Design:
     @property
     def construction(self) -> dict[str, Any] | None:
         """The recipe that rebuilds a generated design, or None."""
-        recipe = self._origin.construction
+        recipe = self._construction
         return None if recipe is None else copy.deepcopy(dict(recipe))
 
     def to_array(self) -> NDArray[np.int64]:
@@ -222,11 +201,23 @@ class Design:
         return notebook_grid(self)
 
 
-def from_array(array: Integers, labels: Sequence[str], origin: Origin) -> Design:
+def from_array(
+    array: Integers,
+    labels: Sequence[str],
+    roster: Roster = NO_ROSTER,
+    keep_labels: bool = False,
+    construction: Mapping[str, Any] | None = None,
+) -> Design:
     """The design whose treatments, already numbered 0 to t-1, are in ``array``."""
     design = Design.__new__(Design)
-    design._fill(array, labels, origin)
+    design._fill(array, labels)
+    design.__dict__.update(_roster=roster, _keep_labels=keep_labels, _construction=construction)
     return design
+
+
+def in_order(design: Design, labels: Sequence[str]) -> Design:
+    """The same design, with its treatments numbered in the order of ``labels``."""
+    return design if design.labels == tuple(labels) else design._in_order([*map(design.labels.index, labels)])
 
 
 def array_of(design: Design) -> NDArray[np.uint8]:
@@ -239,13 +230,22 @@ def distinct_of(design: Design) -> tuple[Integers, Integers]:
     return design._distinct
 
 
-def origin_of(design: Design) -> Origin:
-    return design._origin
+def roster_of(design: Design) -> Roster:
+    return design._roster
+
+
+def keeps_labels(design: Design) -> bool:
+    return design._keep_labels
+
+
+def warnings_of(design: Design) -> tuple[str, ...]:
+    """What was assumed in reading, generating or randomising it."""
+    return getattr(design, "warnings", ())
 
 
 def names_of(design: Design) -> Sequence[str | int]:
     """What each subject is called: its name in the file that it came from, or else its number."""
-    return design._origin.subjects or range(1, design.subjects + 1)
+    return design._roster.names or range(1, design.subjects + 1)
 
 
 def as_design(value: Design | Iterable[Iterable[object]]) -> Design:

@@ -121,3 +121,12 @@ def width_of(text: str) -> int:
     from rich.cells import cell_len
 
     return cell_len(text)
+
+
+def with_commas(value: object) -> str:
+    """A setting as it would follow its flag."""
+    if not isinstance(value, list | tuple):
+        return str(value)
+    return ",".join(
+        '"' + item.replace('"', '""') + '"' if set(item) & set(',"') else item for item in map(str, value)
+    )

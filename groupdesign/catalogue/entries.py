@@ -42,13 +42,14 @@ def make_entry(request: Request, recipe: Recipe, kind: str = "") -> Entry:
     from ..symmetry.group import describe_group  # sympy and igraph are not needed to look a design up.
 
     design = recipe.design()
-    score = request.score(design.to_array())
+    efficiency = request.score(design.to_array()).efficiency
+    scores = efficiency.to_dict() if efficiency else {}
     return {
         "id": entry_id(design.treatments, design.periods, design.subjects, kind),
         "treatments": design.treatments,
         "periods": design.periods,
         "subjects": design.subjects,
-        "efficiency": {name: x and round(x, _DECIMALS) for name, x in (score.efficiency or {}).items()},
+        "efficiency": {name: x and round(x, _DECIMALS) for name, x in scores.items()},
         "group": describe_group(design),
         "construction": recipe.to_dict(),
     }

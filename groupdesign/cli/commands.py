@@ -81,13 +81,13 @@ def generate(
         raise GroupDesignError(
             f"{listed(map(flag, reading))} can be given only with --keep, whose file is to be read"
         )
-    from ..design import origin_of
     from ..generation import generating
+    from ..reading.result import read_as
     from ..reports import verification
 
     enrolled = None if keep is None else read(keep, reading)
     if enrolled is not None:
-        tell(f"Read {keep} as {origin_of(enrolled).read_as}")
+        tell(f"Read {keep} as {read_as(enrolled)}")
     with progress_bar() as update:
         design = generating.generate(
             treatments,
@@ -253,17 +253,25 @@ def randomise(
             f"--codes and -o must name different files, or the list would replace its key; got {codes}"
         )
     design = read(file, reading)
-    from ..design import origin_of
-    from ..planning.randomising import allocate
-    from ..writing.phrases import randomised
-    from ..writing.records import design_record
+    from ..planning.randomising import randomise
+    from ..reading.result import read_as
+    from ..writing.design_record import DesignRecord
     from ..writing.sheets import allocation_text
 
     shuffle = relabel if relabel or no_relabel else None
-    schedule, moved, shuffled = allocate(
-        design, seed, shuffle, subjects, block_size, ",".join(strata) if strata else None, codes, roles
+    schedule = randomise(
+        design,
+        seed,
+        relabel=shuffle,
+        subjects=subjects,
+        block_size=block_size,
+        strata=",".join(strata) if strata else None,
+        codes=codes,
+        **roles,
     )
-    tell(f"Read as {origin_of(design).read_as}")
+    moved = {old: new for old, new in schedule.became.items() if old != new and codes is None}
+    shuffled = any(old != new for old, new in schedule.became.items())
+    tell(f"Read as {read_as(design)}")
     if moved:
         mapping = listed((f"{old} became {new}" for old, new in moved.items()), most=64)
         tell(
@@ -278,8 +286,8 @@ def randomise(
         from ..reports.saving import write_design
 
         write_design(schedule, **output)
-        tell(f"Wrote {output['path']}. {randomised(schedule)}")
+        tell(f"Wrote {output['path']}. {schedule.randomisation}")
     if as_json:
-        show_json(design_record(schedule))
+        show_json(DesignRecord(schedule).to_dict())
     elif not output:
         show(allocation_text(schedule))

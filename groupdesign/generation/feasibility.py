@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..constructions.orbits import Recipe
-from ..design import Integers, Origin, from_array
+from ..design import Integers, from_array
 from ..optimality.allowed import Allowed, parts_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import listing_for, why_no_design
@@ -86,7 +86,7 @@ def _against_enrolled(request: Request) -> Iterator[str]:
         rules = replace(
             request.rules, replication=(), uniform=tuple(set(request.rules.uniform) - {"periods"})
         )
-        design = from_array(np.array(request.kept), request.assumptions.labels, Origin())
+        design = from_array(np.array(request.kept), request.assumptions.labels)
         for name, why in rule_witnesses(design, rules).items():
             if why:
                 yield f"the subjects of --keep already break {rules.spelled(name)}: {why}"

@@ -12,17 +12,15 @@ import numpy as np
 from ..catalogue.store import open_catalogue, shipped_catalogues
 from ..constructions.orbits import Row
 from ..design import (
-    Choice,
+    NO_ROSTER,
     Design,
-    Option,
-    Origin,
-    Powered,
+    Roster,
     as_design,
     checked_labels,
     from_array,
     names_of,
     numbered_labels,
-    origin_of,
+    roster_of,
 )
 from ..errors import GroupDesignError, GroupDesignWarning
 from ..limits import (
@@ -41,10 +39,13 @@ from ..optimality.classes import split_sequence
 from ..optimality.efficiency import CRITERIA
 from ..optimality.rules import RuleKeywords, rules_for
 from ..planning.hypotheses import Hypothesis, HypothesisKeywords, checked_target, hypothesis_for
+from ..planning.precision import precision_of
+from ..reading.result import observed_in
 from ..search.request import SYMMETRIES, Progress, Request
 from ..wording import flag, listed
 from .goals import Goal, Outcome, choose
 from .methods import CONSTRUCTIONS, methods_for
+from .result import Alternatives, GeneratedDesign, Making, PeriodsOption
 from .sources import Sources
 
 
@@ -76,7 +77,7 @@ def generate(
     keep: Design | Iterable[Iterable[object]] | None = None,
     power: float | None = None,
     **given: Unpack[GenerateKeywords],
-) -> Design:
+) -> GeneratedDesign:
     """The best design found with ``subjects``; without, the smallest that reaches ``min_efficiency`` or
     ``power``.
 
@@ -132,7 +133,7 @@ def generate(
             stored = max(shelves, key=lambda shelf: shelf.serves(request.model.name, request.model.effect))
         return Sources(request, methods_for(request, method, sequence, base), searches, stored, progress)
 
-    options: tuple[Option, ...] = ()
+    options: tuple[PeriodsOption, ...] = ()
     if (k := _implied_periods(t, periods, enrolled, sequence, method, keywords)) is None:
         from .periods import choose_periods
 
@@ -145,7 +146,7 @@ def generate(
             chosen.notes.insert(
                 0, f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
             )
-    if enrolled and "stratum" in dict(origin_of(enrolled).columns):
+    if enrolled and "stratum" in dict(roster_of(enrolled).columns):
         chosen.notes.append(
             "the enrolled subjects keep their strata; the new ones have none, so fill them in"
         )
@@ -172,7 +173,7 @@ def _kept_rows(enrolled: Design | None, names: Sequence[str], k: int) -> tuple[R
         return ()
     if enrolled.periods != k:
         raise GroupDesignError(f"--keep must have {k} periods, as the design has; got {enrolled.periods}")
-    if (seen := origin_of(enrolled).observed) is not None and len(seen) > enrolled.subjects:
+    if (seen := observed_in(enrolled)) is not None and len(seen) > enrolled.subjects:
         raise GroupDesignError(
             "--keep must give every enrolled subject's whole planned sequence, and some have gaps"
         )
@@ -215,34 +216,38 @@ def _implied_periods(
     return next((whole_number("periods", k, 2, MAX_PERIODS) for k in implied if k is not None), None)
 
 
-def _finished(chosen: Outcome, goal: Goal, options: tuple[Option, ...], enrolled: Design | None) -> Design:
-    """The design, with the enrolled subjects first, and all that a report or a file must say of it."""
+def _finished(
+    chosen: Outcome, goal: Goal, options: tuple[PeriodsOption, ...], enrolled: Design | None
+) -> GeneratedDesign:
+    """The design, with the enrolled subjects first."""
     request, found, assumptions = chosen.request, chosen.candidate, chosen.request.assumptions
     rest = Counter(map(tuple, found.recipe.rows().tolist())) - Counter(request.kept)
-    rows, power = np.array([*request.kept, *rest.elements()]), None
+    rows = np.array([*request.kept, *rest.elements()])
+    design = from_array(
+        rows,
+        assumptions.labels,
+        NO_ROSTER if enrolled is None else _extended_roster(enrolled, len(rows)),
+        bool(
+            assumptions.asked or assumptions.model.placebos or request.rules.tell_treatments_apart or enrolled
+        ),
+        found.recipe.to_dict(),
+    )
+    power = None
     if goal.power:
         from ..planning.power_facts import PowerFacts
-        from ..planning.precision import precision_of
 
-        plain = from_array(rows, assumptions.labels, Origin())
-        facts = PowerFacts(plain, precision_of(plain, assumptions), goal.power[0])
-        power = Powered(
-            facts.record(),
-            f"These are the fewest subjects found for {100 * goal.power[1]:g}% power. {facts.protocol()}",
-        )
+        power = PowerFacts(design, precision_of(design, assumptions), *goal.power)
     open_choice = request.criterion == "A" and request.bound.h_star and not (request.rules or request.kept)
-    called = [] if enrolled is None else list(map(str, names_of(enrolled)))
-    taken, beside = set(called), () if enrolled is None else origin_of(enrolled).columns
-    fresh = (name for name in map(str, count(len(called) + 1)) if name not in taken)
-    origin = Origin(
-        found.recipe.to_dict(),
-        subjects=[*called, *islice(fresh, len(rows) - len(called))] if called else None,
-        warnings=tuple(chosen.notes),
-        keep_labels=bool(
-            assumptions.asked or assumptions.model.placebos or request.rules.tell_treatments_apart or called
-        ),
-        enrolled=tuple(range(len(called))),
-        columns=tuple((name, [*values, *[""] * (len(rows) - len(called))]) for name, values in beside),
-        choice=Choice(chosen.larger, options, found.doubly if open_choice else 0.0, power, assumptions),
+    alternatives = Alternatives(chosen.larger, options, found.doubly if open_choice else 0.0)
+    return GeneratedDesign(
+        design, tuple(chosen.notes), Making(assumptions, request.rules, alternatives, power)
     )
-    return from_array(rows, assumptions.labels, origin)
+
+
+def _extended_roster(enrolled: Design, n: int) -> Roster:
+    """The new subjects get numbers that are not taken, and no stratum or block."""
+    called, new = list(map(str, names_of(enrolled))), n - enrolled.subjects
+    taken = set(called)
+    fresh = (name for name in map(str, count(len(called) + 1)) if name not in taken)
+    columns = tuple((name, [*values, *[""] * new]) for name, values in roster_of(enrolled).columns)
+    return Roster([*called, *islice(fresh, new)], columns, tuple(range(len(called))))

@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..design import LargerSize
 from ..errors import GroupDesignError, NoDesignError
 from ..limits import MAX_GENERATED_SUBJECTS, MAX_SEARCH_PERIODS
 from ..optimality.bounds import bound_for, why_no_design
@@ -13,6 +12,7 @@ from ..planning.hypotheses import Hypothesis
 from ..search.request import Candidate, Interrupted, Request
 from ..wording import counted, efficiency, listed
 from .feasibility import why_impossible, why_never, why_unfit
+from .result import LargerSize
 from .size_for_efficiency import Sizer
 from .size_for_power import fewest_with_power
 from .sources import Sources

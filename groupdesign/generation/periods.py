@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..design import Option
 from ..errors import GroupDesignError
 from ..optimality.efficiency import EQUAL
 from ..symmetry.group import describe_group
 from ..writing.phrases import symmetry
 from .goals import INTERRUPTED, Goal, Outcome, choose
+from .result import PeriodsOption
 from .size_for_efficiency import Sizer
 from .sources import Sources
 
@@ -18,7 +18,7 @@ _EFFORT = 0.25  # Of the request's, for each row of the table.
 
 def choose_periods(
     t: int, sources_for: Callable[[int], Sources], goal: Goal, squares: bool
-) -> tuple[Outcome, tuple[Option, ...]]:
+) -> tuple[Outcome, tuple[PeriodsOption, ...]]:
     """k = t is also tried where ``squares`` suit the model. A k that the call rules out is left out."""
     rows, failures = list[Outcome](), list[GroupDesignError]()
     for k in sorted({*_USUAL_PERIODS, *([t] if squares and t <= _MOST_SQUARE else [])}):
@@ -71,7 +71,9 @@ def _variance(row: Outcome) -> float | None:
     return row.request.score(row.candidate.recipe.rows()).mean_variance
 
 
-def _option(row: Outcome) -> Option:
+def _option(row: Outcome) -> PeriodsOption:
     found, scored = row.candidate, row.request.bound.reachable
     group = symmetry(describe_group(found.recipe.design()))
-    return Option(row.request.k, found.subjects, found.efficiency if scored else None, _variance(row), group)
+    return PeriodsOption(
+        row.request.k, found.subjects, found.efficiency if scored else None, _variance(row), group
+    )

@@ -5,11 +5,11 @@ is sought first among the multiples of t and then just below the one found, with
 short searches. It is the smallest found, and no proof that a smaller one cannot exist.
 """
 
-from ..design import LargerSize
 from ..limits import MAX_GENERATED_SUBJECTS
 from ..optimality.efficiency import EQUAL
 from ..search.request import Candidate, Interrupted, best_of
 from .feasibility import why_impossible
+from .result import LargerSize
 from .sources import Sources
 
 PROBE_EFFORT = 0.1  # A search this short is enough to tell whether a size is worth a full one.

@@ -1,10 +1,11 @@
 """What dropout can do to a trial, by simulation. Expected information hides the trials that go wrong."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..design import Floats, Integers
+from ..records import Record
 from .assumptions import Assumptions
 from .information import RANK_TOLERANCE, regressors
 from .models import feature_periods, features_of
@@ -14,7 +15,8 @@ _FEWEST, _MOST = 100, 2000
 _WORK = 2e10  # Arithmetic operations: the number of trials falls to keep near this.
 
 
-class DropoutRisk(NamedTuple):
+@dataclass(frozen=True)
+class DropoutRisk(Record):
     """The share of trials that lose a contrast, and points of the mean variance; None where that is lost."""
 
     inestimable: float

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..design import Floats, Integers, distinct_rows
+from ..records import Record
 from .allowed import Allowed
 from .assumptions import Assumptions
 from .bounds import NO_LIMITS, Bound, bound_for
@@ -15,7 +16,15 @@ CRITERIA = ("A", "D", "E")
 # Efficiencies this close are equal; h* itself is certified to the same figure.
 EQUAL = 1e-9
 
-Efficiency = dict[str, float | None]
+
+@dataclass(frozen=True)
+class Efficiency(Record):
+    """Against the bound, so at most 1. The last three exist where all treatments play the same part."""
+
+    A: float
+    D: float | None = None
+    E: float | None = None
+    trace: float | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +59,7 @@ class Score:
         return self.value("E") >= 1 - EQUAL
 
     def value(self, criterion: str) -> float:
-        return (self.efficiency or {}).get(criterion) or 0.0
+        return getattr(self.efficiency, criterion, None) or 0.0
 
 
 def variances_of(matrix: Floats, contrasts: Floats) -> Floats:
@@ -82,8 +91,7 @@ def score_matrix(matrix: Floats, subjects: float, assumptions: Assumptions, boun
             means |= {"D": geometric, "E": mu[0], "trace": mu.sum() / (t - 1)}
         # A design that is as near to the bound as the certificate is, attains it.
         near = max(1e-10, 3 * bound.gap, 0 if bound.saddle else 1e-8)
-        efficiency = dict.fromkeys(("A", "D", "E", "trace"))
-        efficiency |= {name: 1.0 if abs(mean - 1) < near else float(mean) for name, mean in means.items()}
+        efficiency = Efficiency(**{name: 1.0 if abs(x - 1) < near else float(x) for name, x in means.items()})
     return Score(bool(values[-1] - values[1] <= EQUAL * values[-1]), variances, asked, efficiency)
 
 

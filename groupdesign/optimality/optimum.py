@@ -5,15 +5,17 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from html import escape
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
 from ..design import checked_labels, numbered_labels
 from ..errors import GroupDesignError
 from ..limits import FORMAT, MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, MAX_TREATMENTS, check_keywords, whole_number
+from ..records import Record
 from ..wording import listed, wrap
 from .allowed import parts_of
+from .assumed import Assumed, assumed
 from .assumptions import AssumptionKeywords, Assumptions, assume
 from .bounds import Bound, bound_for, why_no_design
 from .classes import Pattern, minimum, parse_pattern, quadratics, snap, spell
@@ -26,60 +28,82 @@ class OptimumKeywords(AssumptionKeywords, SequenceKeywords, total=False):
     pass
 
 
-class Share(NamedTuple):
-    """An orbit in the optimal mixture, with the efficiency of that orbit alone."""
+@dataclass(frozen=True)
+class Share(Record):
+    """A sequence of the optimal mixture, numbered from 1, with the efficiency of its relabellings alone."""
 
-    pattern: Pattern
+    sequence: tuple[int, ...]
     proportion: float
-    exact: Fraction | None
+    proportion_exact: str | None
+    efficiency: float | None
+
+
+@dataclass(frozen=True)
+class GivenSequence(Record):
+    sequence: tuple[int, ...]
     efficiency: float | None
 
 
 @dataclass(frozen=True, repr=False)
-class Optimum:
-    """An optimal approximate design. Read it with ``to_dict``, or print it."""
+class Optimum(Record):
+    """An optimal approximate design. Each attribute is a key of ``to_dict``; print it for the table."""
 
     _assumptions: Assumptions
     _rules: Rules
     _bound: Bound
     _exact: Fraction | None
-    _mixture: tuple[Share, ...]
-    _asked: tuple[Pattern, float | None] | None
+    mixture: tuple[Share, ...]
+    given: GivenSequence | None
+    _if_present = ("given",)
 
-    def to_dict(self) -> dict[str, Any]:
-        """What ``groupdesign optimum --json`` prints."""
-        assumptions, bound, exact = self._assumptions, self._bound, self._exact
-        result = {
-            "format": FORMAT,
-            "treatments": assumptions.t,
-            "periods": assumptions.k,
-            "model": assumptions.model.name,
-            "effect": assumptions.model.effect,
-            "assumptions": assumptions.to_dict() | self._rules.to_dict(),
-            "h_star": bound.h_star if exact is None else float(exact),
-            "h_star_exact": None if exact is None else str(exact),
-            "variance_bound": bound.variance if bound.reachable else None,
-            "why_no_bound": self._why_no_bound(),
-            "gap": None
-            if bound.variance is None
-            else 0.0
-            if exact is not None
-            else bound.gap * (bound.h_star or 1),
-            "mixture": [
-                {
-                    "sequence": [u + 1 for u in share.pattern],
-                    "proportion": share.proportion,
-                    "proportion_exact": None if share.exact is None else str(share.exact),
-                    "efficiency": share.efficiency,
-                }
-                for share in self._mixture
-            ],
-        }
-        if self._asked:
-            result["given"] = {"sequence": [u + 1 for u in self._asked[0]], "efficiency": self._asked[1]}
-        return result
+    @property
+    def format(self) -> int:
+        return FORMAT
 
-    def _why_no_bound(self) -> str | None:
+    @property
+    def treatments(self) -> int:
+        return self._assumptions.t
+
+    @property
+    def periods(self) -> int:
+        return self._assumptions.k
+
+    @property
+    def model(self) -> str:
+        return self._assumptions.model.name
+
+    @property
+    def effect(self) -> str:
+        return self._assumptions.model.effect
+
+    @property
+    def assumptions(self) -> Assumed:
+        return assumed(self._assumptions, self._rules)
+
+    @property
+    def h_star(self) -> float | None:
+        """The paper's h*; None where treatments play different parts."""
+        return self._bound.h_star if self._exact is None else float(self._exact)
+
+    @property
+    def h_star_exact(self) -> str | None:
+        """h* as a fraction, where that is proved."""
+        return None if self._exact is None else str(self._exact)
+
+    @property
+    def variance_bound(self) -> float | None:
+        """The least mean variance for one subject, as a multiple of the error variance."""
+        return self._bound.variance if self._bound.reachable else None
+
+    @property
+    def gap(self) -> float | None:
+        """How far apart the two sides of the certificate are."""
+        if self._bound.variance is None:
+            return None
+        return 0.0 if self._exact is not None else self._bound.gap * (self._bound.h_star or 1)
+
+    @property
+    def why_no_bound(self) -> str | None:
         if self._bound.variance is None:
             return f"no bound is certified, since {self._bound.reason}"
         return None if self._bound.reachable else why_no_design(self._assumptions, self._rules.allowed)
@@ -94,11 +118,11 @@ class Optimum:
         if assumptions.asked:
             lines += wrap(listed(assumptions.names), "Contrasts: ", 2)
         lines += [*(wrap(str(self._rules), "Rules: ", 2) if self._rules else []), ""]
-        if why := self._why_no_bound():
+        if why := self.why_no_bound:
             return "\n".join(
                 lines + wrap(f"{why[0].upper()}{why[1:]}." if bound.h_star is None else f"h* = 0: {why}.")
             )
-        proof = f"certified to a gap of {max(self.to_dict()['gap'], 1e-15):.0e}"
+        proof = f"certified to a gap of {max(self.gap or 0, 1e-15):.0e}"
         if bound.h_star:
             digits = 9 if bound.saddle else 6
             lines.append(
@@ -111,15 +135,15 @@ class Optimum:
             f"n times the error variance{'' if bound.h_star else f' ({proof})'}."
         )
         lines += ["", "Proportion             Efficiency alone  Sequence"]
-        for share in self._mixture:
-            proportion = f"{share.proportion:.6f}" + ("" if share.exact is None else f" = {share.exact}")
-            lines += self._row(proportion, share.efficiency, share.pattern)
-        if self._asked:
-            lines += self._row("(as given)", self._asked[1], self._asked[0])
+        for share in self.mixture:
+            exact = f" = {share.proportion_exact}" if share.proportion_exact else ""
+            lines += self._row(f"{share.proportion:.6f}{exact}", share.efficiency, share.sequence)
+        if self.given:
+            lines += self._row("(as given)", self.given.efficiency, self.given.sequence)
         return "\n".join([*lines, "", *wrap(self._orbits())])
 
-    def _row(self, proportion: str, efficiency: float | None, pattern: Pattern) -> list[str]:
-        labels = self._assumptions.labels
+    def _row(self, proportion: str, efficiency: float | None, sequence: tuple[int, ...]) -> list[str]:
+        labels, pattern = self._assumptions.labels, [u - 1 for u in sequence]
         words = (
             spell(pattern) if labels == numbered_labels(len(labels)) else " ".join(labels[u] for u in pattern)
         )
@@ -199,7 +223,12 @@ def optimum(
         proof = prove(patterns, bound.saddle.proportions, bound.saddle.x, t, assumptions.model)
     alone = _efficiency_alone(assumptions, rules, bound)
     mixture = tuple(
-        Share(pattern, share if fraction is None else float(fraction), fraction, alone(pattern))
+        Share(
+            tuple(u + 1 for u in pattern),
+            float(fraction or share),
+            str(fraction) if fraction else None,
+            alone(pattern),
+        )
         for pattern, share, fraction in zip(
             patterns, bound.proportions.tolist(), proof[1] if proof else [None] * len(patterns), strict=True
         )
@@ -211,7 +240,7 @@ def optimum(
         bound,
         proof[0] if proof else None,
         mixture,
-        (asked and (asked, alone(asked))) or None,
+        GivenSequence(tuple(u + 1 for u in asked), alone(asked)) if asked else None,
     )
 
 

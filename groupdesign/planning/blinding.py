@@ -2,26 +2,26 @@
 
 import json
 import random
-from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from ..design import Design, array_of, from_array, origin_of
+from ..design import array_of, from_array, roster_of
 from ..errors import GroupDesignError
 from ..files import PathLike, as_path
 from ..limits import FORMAT
 from ..writing.backups import save
 from ..writing.formats import format_of
-from ..writing.phrases import randomised
 from ..writing.sheets import Sheet, settings_of
 from ..writing.writers import table_bytes
+from .allocation import AllocationList
 from .blocks import permutation
 
 
-def blinded(schedule: Design, became: Mapping[str, str], path: PathLike, source: random.Random) -> Design:
+def blinded(schedule: AllocationList, path: PathLike, source: random.Random) -> AllocationList:
     """Write the key, which alone has the labels and the seed. The list's codes are in their own order."""
-    target, origin, labels = as_path(path), origin_of(schedule), schedule.labels
-    kind, record = format_of(target), dict(origin.randomisation or {})
+    target, labels, became = as_path(path), schedule.labels, schedule.became
+    kind, record = format_of(target), schedule.randomisation
     if kind == "html":
         raise GroupDesignError(f"--codes must name a file for a table, such as key.csv; got {target}")
     codes = [code for code in (str(100 + i) for i in permutation(900, source)) if code not in labels][
@@ -36,7 +36,7 @@ def blinded(schedule: Design, became: Mapping[str, str], path: PathLike, source:
         key = {
             "format": FORMAT,
             "key": [dict(zip(header, row, strict=True)) for row in rows],
-            "randomisation": record,
+            "randomisation": record.to_dict(),
         }
         data = (json.dumps(key, indent=2) + "\n").encode()
     else:
@@ -46,17 +46,12 @@ def blinded(schedule: Design, became: Mapping[str, str], path: PathLike, source:
             header,
             rows,
             labels,
-            [randomised(schedule)],
+            [str(record)],
             settings_of(record),
         )
         data = table_bytes(kind, [sheet])
     save(target, data)
-    public = {name: value for name, value in record.items() if name not in ("seed", "relabelled")} | {
-        "blinded": True
-    }
+    public = replace(record, seed=None, relabelled=None, blinded=True)
     places = np.argsort(np.argsort(codes)).astype(np.uint8)
-    return from_array(
-        places[array_of(schedule)],
-        sorted(codes),
-        origin._replace(randomisation=public, warnings=(), keep_labels=True),
-    )
+    coded = from_array(places[array_of(schedule)], sorted(codes), roster_of(schedule), keep_labels=True)
+    return AllocationList(coded, schedule.seed, became, public, ())

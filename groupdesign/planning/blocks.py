@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..design import Design, Integers, array_of, checked_labels, distinct_rows, origin_of
+from ..design import Design, Integers, array_of, checked_labels, distinct_rows, roster_of
 from ..errors import GroupDesignError
 from ..limits import MAX_SUBJECTS, as_list, split_commas, whole_number
 from ..wording import counted, listed
@@ -36,7 +36,7 @@ def deal(
 ) -> Dealt:
     """Enrolled subjects stay as they are, and the rest is dealt around them."""
     rows, names = array_of(design).copy(), _strata(strata)
-    free = np.setdiff1d(np.arange(len(rows)), origin_of(design).enrolled).astype(int)
+    free = np.setdiff1d(np.arange(len(rows)), roster_of(design).enrolled).astype(int)
     if len(free) < len(rows) and (subjects is not None or names):
         raise GroupDesignError(
             "--subjects and --strata repeat a design, and this one has subjects who are already enrolled"
@@ -65,7 +65,7 @@ def deal(
         [("stratum", [name for name in names for _ in range(size)])] if names else []
     )
     columns += [("block", blocks)] if block_size is not None else []
-    settings = {"subjects": subjects and size, "block_size": block_size and block, "strata": list(names)}
+    settings = {"subjects": subjects and size, "block_size": block_size and block, "strata": names}
     return Dealt(dealt, tuple(columns), {key: value for key, value in settings.items() if value})
 
 

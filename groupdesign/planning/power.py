@@ -6,11 +6,14 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..design import Design, as_design, check_crossover, origin_of
+from ..design import Design, as_design, check_crossover
 from ..errors import GroupDesignError
-from ..limits import MAX_SUBJECTS, check_keywords
+from ..limits import FORMAT, MAX_SUBJECTS, check_keywords
+from ..optimality.assumed import Assumed, assumed
 from ..optimality.assumptions import AssumptionKeywords, assume
 from ..optimality.models import USUAL_MODELS
+from ..reading.result import read_as
+from ..records import Record
 from ..wording import counted, listed, paragraphs, table_lines, wrap
 from ..writing.phrases import size
 from .hypotheses import HypothesisKeywords, checked_target, hypothesis_for
@@ -22,15 +25,72 @@ class PowerKeywords(AssumptionKeywords, HypothesisKeywords, total=False):
     pass
 
 
+@dataclass(frozen=True)
+class ContrastPower(Record):
+    """``se`` is in the units of the response, or of its logarithm."""
+
+    name: str
+    se: float
+    power: float | None
+
+
+@dataclass(frozen=True)
+class Needed(Record):
+    """The fewest whole copies of the design that reach the target."""
+
+    copies: int
+    subjects: int
+    power: float | None
+
+
 @dataclass(frozen=True, repr=False)
-class Power:
-    """What ``power`` returns. Read it with ``to_dict``, or print it."""
+class Power(Record):
+    """What ``power`` returns. Each attribute is a key of ``to_dict``; print it for the whole account."""
 
     _facts: PowerFacts
 
-    def to_dict(self) -> dict[str, Any]:
-        """What ``groupdesign power --json`` prints."""
-        return self._facts.record()
+    @property
+    def format(self) -> int:
+        return FORMAT
+
+    @property
+    def subjects(self) -> int:
+        return self._facts.design.subjects
+
+    @property
+    def df(self) -> int:
+        """The residual degrees of freedom within subjects, of the observations that are expected."""
+        return self._facts.precision.df(self.subjects)
+
+    @property
+    def contrasts(self) -> tuple[ContrastPower, ...]:
+        return tuple(ContrastPower(*each) for each in self._facts.contrasts(self.subjects))
+
+    @property
+    def power(self) -> float | None:
+        """The least over the contrasts; None where nothing can be tested."""
+        return self._facts.power(self.subjects)
+
+    @property
+    def needed(self) -> Needed | None:
+        n = self._facts.needed
+        return Needed(n // self.subjects, n, self._facts.power(n)) if n else None
+
+    @property
+    def test(self) -> str:
+        return self._facts.hypothesis.kind
+
+    @property
+    def assumptions(self) -> Assumed:
+        return assumed(self._facts.precision.assumptions)
+
+    @property
+    def approximate(self) -> bool:
+        return self._facts.approximate
+
+    @property
+    def power_under_simulated_dropout(self) -> float | None:
+        return self._facts.under_dropout
 
     def __repr__(self) -> str:
         facts = self._facts
@@ -38,7 +98,7 @@ class Power:
             f"Power: {size(facts.design)}",
             *(line for text in facts.headline() for line in wrap(text)),
         ]
-        read = wrap(f"Read as {how}.") if (how := origin_of(facts.design).read_as) else []
+        read = wrap(f"Read as {how}.") if (how := read_as(facts.design)) else []
         return paragraphs([heading, *map(table_lines, facts.tables()), wrap(facts.protocol()), read])
 
     def _repr_html_(self) -> str:

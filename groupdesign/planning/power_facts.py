@@ -3,12 +3,10 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ..design import Design, distinct_of, origin_of
-from ..limits import FORMAT
+from ..design import Design, distinct_of, warnings_of
 from ..optimality.dropout import simulated_variances
 from ..wording import Table, counted, listed, percent, sentence
 from ..writing.phrases import size
@@ -76,23 +74,6 @@ class PowerFacts:
         return sorted(
             m for m in {n, *near, *range(stride, last + stride, stride)} if m and self.precision.df(m) > 0
         )
-
-    def record(self) -> dict[str, Any]:
-        n, needed = self.design.subjects, self.needed
-        return {
-            "format": FORMAT,
-            "subjects": n,
-            "df": self.precision.df(n),
-            "contrasts": [
-                {"name": name, "se": se, "power": chance} for name, se, chance in self.contrasts(n)
-            ],
-            "power": self.power(n),
-            "needed": needed and {"copies": needed // n, "subjects": needed, "power": self.power(needed)},
-            "test": self.hypothesis.kind,
-            "assumptions": self.precision.assumptions.to_dict(),
-            "approximate": self.approximate,
-            "power_under_simulated_dropout": self.under_dropout,
-        }
 
     @property
     def approximate(self) -> bool:
@@ -172,13 +153,13 @@ class PowerFacts:
     def page(self, whole_page: bool) -> str:
         from ..writing.documents import Curve, Section, Text, document
 
-        n, origin = self.needed or self.design.subjects, origin_of(self.design)
+        n = self.needed or self.design.subjects
         points = [(m, self.power(m) or 0.0) for m in self.sizes(40)]
         curve = Curve("Subjects", "Power", points, (n, self.power(n) or 0.0), self.target)
         contrasts, sizes = self.tables()
         lead = [
             Text(" ".join(self.headline()), "lead"),
-            *(Text(f"Warning: {note}", "warning") for note in origin.warnings),
+            *(Text(f"Warning: {note}", "warning") for note in warnings_of(self.design)),
         ]
         rows = [
             [Section("For the protocol", [Text(self.protocol())])],

@@ -5,31 +5,35 @@ import secrets
 import warnings
 from collections.abc import Iterable
 from itertools import permutations
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
 from .. import __version__
 from ..design import (
     Design,
-    Origin,
+    Roster,
     array_of,
     as_design,
     distinct_of,
     from_array,
+    keeps_labels,
     numbered_labels,
-    origin_of,
+    roster_of,
     treatment_number,
     treatment_numbers,
+    warnings_of,
 )
 from ..errors import GroupDesignError, GroupDesignWarning
 from ..files import PathLike
 from ..limits import as_list, check_keywords, whole_number
+from ..optimality.assumptions import AssumptionKeywords
 from ..optimality.contrasts import asked_contrasts
 from ..optimality.rule_checks import rule_witnesses
-from ..optimality.rules import rules_for
-from ..reports.verification import TrialKeywords
+from ..optimality.rules import RuleKeywords, rules_for
 from ..wording import flag, listed
+from ..writing.randomisation import Randomisation
+from .allocation import AllocationList
 from .blinding import blinded
 from .blocks import deal, permutation
 
@@ -37,7 +41,7 @@ from .blocks import deal, permutation
 _UNEQUAL = 1.25
 
 
-class RoleKeywords(TrialKeywords, total=False):
+class RoleKeywords(AssumptionKeywords, RuleKeywords, total=False):
     """All that ``generate`` was told may be told again. Only what gives treatments different
     parts matters.
     """
@@ -45,14 +49,6 @@ class RoleKeywords(TrialKeywords, total=False):
     model: str
     effect: str
     period_effects: bool
-
-
-class Allocation(NamedTuple):
-    """``moved`` says what each of the design's labels became, where that is another and is no secret."""
-
-    schedule: Design
-    moved: dict[str, str]
-    shuffled: bool
 
 
 def randomise(
@@ -65,7 +61,7 @@ def randomise(
     strata: Iterable[object] | None = None,
     codes: PathLike | None = None,
     **roles: Unpack[RoleKeywords],
-) -> Design:
+) -> AllocationList:
     """Give the sequences to the subjects at random, and relabel the treatments where that is safe.
 
     Labels are kept, with a warning, when the treatments are given unequally often, or when the design or
@@ -77,49 +73,29 @@ def randomise(
     True
     """
     check_keywords(roles, RoleKeywords)
-    return allocate(
-        as_design(design), seed, relabel, subjects, block_size, strata, codes, dict(roles)
-    ).schedule
-
-
-def allocate(
-    design: Design,
-    seed: int | None,
-    relabel: bool | None,
-    subjects: int | None,
-    block_size: int | None,
-    strata: Iterable[object] | None,
-    codes: PathLike | None,
-    roles: dict[str, Any],
-) -> Allocation:
+    design = as_design(design)
     seed = secrets.randbelow(10**9) if seed is None else whole_number("seed", seed, 0)
-    source, origin, notes = random.Random(seed), origin_of(design), list[str]()
-    parts = _why_parts_differ(design, roles, notes)
+    source, roster, notes = random.Random(seed), roster_of(design), list[str]()
+    parts = _why_parts_differ(design, dict(roles), notes)
     relabel = _decide(design, relabel, parts, codes is not None, notes)
     dealt = deal(design, subjects, block_size, strata, source, notes)
     names = np.array(
         permutation(design.treatments, source) if relabel else range(design.treatments), np.uint8
     )
-    record = {"seed": seed, "version": __version__, "relabelled": relabel, **dealt.settings}
-    schedule = from_array(
-        names[dealt.rows],
-        design.labels,
-        Origin(
-            subjects=origin.subjects if len(dealt.rows) == design.subjects else None,
-            warnings=(*origin.warnings, *notes),
-            randomisation=record,
-            keep_labels=bool(parts) and not relabel,
-            enrolled=origin.enrolled,
-            columns=tuple((dict(origin.columns if origin.enrolled else ()) | dict(dealt.columns)).items()),
-        ),
+    columns = dict(roster.columns if roster.enrolled else ()) | dict(dealt.columns)
+    roster = Roster(
+        roster.names if len(dealt.rows) == design.subjects else None, tuple(columns.items()), roster.enrolled
     )
-    became = {label: design.labels[u] for label, u in zip(design.labels, names, strict=True)}
-    if codes is not None:
-        schedule, became = blinded(schedule, became, codes, source), {}
-
+    schedule = AllocationList(
+        from_array(names[dealt.rows], design.labels, roster, bool(parts) and not relabel),
+        seed,
+        {label: design.labels[u] for label, u in zip(design.labels, names, strict=True)},
+        Randomisation(seed=seed, version=__version__, relabelled=relabel, **dealt.settings),
+        (*warnings_of(design), *notes),
+    )
     for note in notes:
-        warnings.warn(note, GroupDesignWarning, stacklevel=3)
-    return Allocation(schedule, {old: new for old, new in became.items() if old != new}, relabel)
+        warnings.warn(note, GroupDesignWarning, stacklevel=2)
+    return schedule if codes is None else blinded(schedule, codes, source)
 
 
 def _why_parts_differ(design: Design, roles: dict[str, Any], notes: list[str]) -> str | None:
@@ -136,20 +112,16 @@ def _why_parts_differ(design: Design, roles: dict[str, Any], notes: list[str]) -
     named += ["--placebos"] if treatment_numbers("--placebos", roles.get("placebos"), labels) else []
     if asked_contrasts(labels, place, as_list(roles.get("contrasts"))):
         named.append("--contrast" if place is None else "--control")
-    if origin_of(design).enrolled:
+    if roster_of(design).enrolled:
         return "some subjects are already enrolled"
     if named:
         return f"{listed(named)} give{'s' if (len(named) == 1) else ''} the treatments different parts"
-    return (
-        "the design was made with different parts for its treatments"
-        if origin_of(design).keep_labels
-        else None
-    )
+    return "the design was made with different parts for its treatments" if keeps_labels(design) else None
 
 
 def _decide(design: Design, relabel: bool | None, parts: str | None, blind: bool, notes: list[str]) -> bool:
     """Whether to relabel. No note on a ``blind`` list names a label."""
-    if relabel and origin_of(design).enrolled:
+    if relabel and roster_of(design).enrolled:
         raise GroupDesignError(
             "--relabel would change the treatments of the subjects who are already enrolled; leave it out"
         )

@@ -6,12 +6,13 @@ import re
 
 import numpy as np
 
-from ..design import Design, Origin, from_array
+from ..design import Roster, from_array
 from ..wording import listed
 from ..writing.cells import is_missing, text_of
 from ..writing.sheets import ENROLLED, KEEP_LABELS, LABEL_ORDER, PLACES
 from .columns import Column
 from .headings import is_own_header, words_of
+from .result import ReadDesign
 from .weighing import Trial
 from .words import spelled_with
 
@@ -21,7 +22,7 @@ def mark_of(column: Column) -> str | None:
     return name if name in (KEEP_LABELS, ENROLLED, LABEL_ORDER, *PLACES) else None
 
 
-def design_from(trial: Trial, kind: str, notes: list[str]) -> Design:
+def design_from(trial: Trial, kind: str, notes: list[str]) -> ReadDesign:
     assert trial.settled and trial.draft
     settled, draft, frame = trial.settled, trial.draft, trial.columns[0].frame
     notes += trial.notes
@@ -54,16 +55,15 @@ def design_from(trial: Trial, kind: str, notes: list[str]) -> Design:
     unused = [
         repr(name) for name in frame.all_names if name and name not in used and repr(name) not in draft.layout
     ]
-    origin = Origin(
-        read_as=f"{kind}: {draft.layout}"
-        + f"; not used: {listed(unused, most=5)}" * bool(unused and not frame.turned),
-        subjects=settled.names,
-        keep_labels=bool(marked(KEEP_LABELS) or marked(ENROLLED)),
-        enrolled=marked(ENROLLED),
-        columns=places,
-        observed=None if settled.observed is None else numbers[settled.observed],
+    design = from_array(
+        numbers[settled.array],
+        [labels[u] for u in order],
+        Roster(settled.names, places, marked(ENROLLED)),
+        bool(marked(KEEP_LABELS) or marked(ENROLLED)),
     )
-    return from_array(numbers[settled.array], [labels[u] for u in order], origin)
+    rest = f"; not used: {listed(unused, most=5)}" if unused and not frame.turned else ""
+    observed = None if settled.observed is None else numbers[settled.observed]
+    return ReadDesign(design, f"{kind}: {draft.layout}{rest}", observed=observed)
 
 
 def _says_yes(cell: str) -> bool:

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from ..design import Design
 from ..errors import GroupDesignError
 from ..wording import listed
 from ..writing.cells import clean, folded, text_of
@@ -17,6 +16,7 @@ from .frames import Frame, find_frame
 from .headings import LIKELY, POSSIBLE, is_own_header
 from .long_frames import long_frame, long_header, some_subjects
 from .long_readings import ROLES, long_readings
+from .result import ReadDesign
 from .subjects import Choices
 from .tables import SAMPLE, Head, Table, load
 from .weighing import Trial, tried, winner
@@ -27,7 +27,7 @@ _TELLING = (*ROLES, "sequence", "dose", "group", "session")
 _MOST_COLUMNS = 16
 
 
-def design_in(table: Table, choices: Choices, kind: str) -> Design:
+def design_in(table: Table, choices: Choices, kind: str) -> ReadDesign:
     """A short table is weighed whole. A longer one is weighed on its top, and then read once."""
     head = table.head()
     for narrow in (without_summary, lambda table, head: _where(table, head, choices.where)):

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..design import Design, array_of, check_crossover, from_array, is_table, origin_of
+from ..design import check_crossover, is_table
 from ..errors import GroupDesignError, GroupDesignWarning
 from ..files import as_path, read_bytes, read_stream
 from ..limits import as_list, one_of
@@ -19,6 +19,7 @@ from .exports import several_designs
 from .interpreting import design_in
 from .packages import frame_table, package_tables
 from .records import design_from_record
+from .result import ReadDesign
 from .subjects import Choices
 from .tables import NO_DESIGN, Table
 from .text import text_table
@@ -41,7 +42,7 @@ def read_design(
     skip: str | Iterable[object] | None = None,
     encoding: str | None = None,
     keep_case: bool = False,
-) -> Design:
+) -> ReadDesign:
     """Read a design from a path, an open file, a data frame or a list of dictionaries.
 
     A file may be CSV, TSV, text, Markdown, JSON, a workbook, or the data of SAS, Stata, SPSS or R. The
@@ -78,12 +79,10 @@ def read_design(
     check_crossover(design)
     for note in choices.notes:
         warnings.warn(note, GroupDesignWarning, stacklevel=2)
-    return from_array(
-        array_of(design), design.labels, origin_of(design)._replace(warnings=tuple(choices.notes))
-    )
+    return design.with_warnings(choices.notes)
 
 
-def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, choices: Choices) -> Design:
+def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, choices: Choices) -> ReadDesign:
     try:
         if is_workbook(data):
             return _from_sheets(sheets(data, sheet), choices, "sheet")
@@ -104,11 +103,11 @@ def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, choices: C
         ) from None
 
 
-def _from_table(table: Table, choices: Choices, detail: str = "utf-8") -> Design:
+def _from_table(table: Table, choices: Choices, detail: str = "utf-8") -> ReadDesign:
     return design_in(table, choices, table.kind if detail.startswith("utf-8") else f"{table.kind} ({detail})")
 
 
-def _from_sheets(tables: Iterable[tuple[str, Table, list[str]]], choices: Choices, noun: str) -> Design:
+def _from_sheets(tables: Iterable[tuple[str, Table, list[str]]], choices: Choices, noun: str) -> ReadDesign:
     """With several sheets, the one that holds a design."""
     found, failures = {}, {}
     for name, table, labels in tables:
@@ -132,7 +131,7 @@ def _from_sheets(tables: Iterable[tuple[str, Table, list[str]]], choices: Choice
     return design
 
 
-def _from_json(data: bytes, choices: Choices) -> Design | None:
+def _from_json(data: bytes, choices: Choices) -> ReadDesign | None:
     """None if the text is not JSON. Lists of rows, words or records are read as the tables that they are."""
     start = re.match(rb'(?:\s*+(?:```|//|#).*+)*+\s*+(?=\{\s*["}]|\[)', data)
     if not start:

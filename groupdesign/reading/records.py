@@ -2,13 +2,16 @@
 
 from typing import Any
 
-from ..design import Design, Origin, array_of, from_array
+from ..design import Design, Roster, array_of, from_array
 from ..errors import GroupDesignError
 from ..limits import FORMAT, MAX_SUBJECTS, as_list, check_format, whole_number
-from ..writing.sheets import ENROLLED, KEEP_LABELS, PLACES
+from ..records import frozen
+from ..writing.randomisation import Randomisation
+from ..writing.sheets import ENROLLED, KEEP_LABELS, PLACES, SETTINGS
+from .result import ReadDesign
 
 
-def design_from_record(record: dict[str, Any], notes: list[str]) -> Design:
+def design_from_record(record: dict[str, Any], notes: list[str]) -> ReadDesign:
     """The rows are the design. What else is stored is kept only while it agrees with them."""
     check_format(record.get("format", FORMAT), "the file")
     rows = record["design"]
@@ -19,36 +22,33 @@ def design_from_record(record: dict[str, Any], notes: list[str]) -> Design:
     for key in ("treatments", "periods", "subjects"):
         if record.get(key, getattr(design, key)) != getattr(design, key):
             notes.append(f"the file says {record[key]} {key}, but its design has {getattr(design, key)}")
-    names, drawn = record.get("subject_names"), record.get("randomisation")
-    sound = (
-        isinstance(drawn, dict)
-        and (isinstance(drawn.get("seed"), int) or ("seed" not in drawn and drawn.get("blinded") is True))
-        and isinstance(drawn.get("version"), str)
-    )
+    names = record.get("subject_names")
     places = as_list(record.get(ENROLLED))
     enrolled = tuple(
         sorted({whole_number(f'a place in "{ENROLLED}"', place, 1, design.subjects) - 1 for place in places})
     )
     beside = record.get("subject_columns")
-    origin = Origin(
-        _construction(record.get("construction"), design, notes),
-        "JSON",
+    roster = Roster(
         list(map(str, names)) if isinstance(names, list) and len(names) == design.subjects else None,
-        randomisation=drawn if sound else None,
-        keep_labels=bool(record.get(KEEP_LABELS) or enrolled),
-        enrolled=enrolled,
-        columns=tuple(
+        tuple(
             (name, values)
-            for name, values in beside.items()
-            if name in PLACES
-            and isinstance(values, list)
-            and len(values) == design.subjects
-            and all(isinstance(value, str | int) for value in values)
-        )
-        if isinstance(beside, dict)
-        else (),
+            for name, values in (beside.items() if isinstance(beside, dict) else ())
+            if name in PLACES and isinstance(values, list) and len(values) == design.subjects
+            if all(isinstance(value, str | int) for value in values)
+        ),
+        enrolled,
     )
-    return from_array(array_of(design), design.labels, origin)
+    recipe, keep = _construction(record.get("construction"), design, notes), record.get(KEEP_LABELS)
+    design = from_array(array_of(design), design.labels, roster, bool(keep or enrolled), recipe)
+    return ReadDesign(design, "JSON", randomisation=_randomisation(record.get("randomisation")))
+
+
+def _randomisation(stored: object) -> Randomisation | None:
+    if not isinstance(stored, dict) or not isinstance(stored.get("version"), str):
+        return None
+    if not isinstance(stored.get("seed"), int) and ("seed" in stored or stored.get("blinded") is not True):
+        return None
+    return Randomisation(**{key: frozen(value) for key, value in stored.items() if key in SETTINGS})
 
 
 def _construction(stored: object, design: Design, notes: list[str]) -> dict[str, Any] | None:

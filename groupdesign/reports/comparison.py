@@ -8,12 +8,15 @@ from typing import Any, NamedTuple, Unpack
 
 from ..catalogue.entries import recipe_of
 from ..catalogue.store import is_entry_id, open_catalogue, shipped_catalogues
-from ..design import Design, as_design, origin_of
+from ..design import Design, as_design
 from ..errors import GroupDesignError
 from ..files import PathLike
 from ..limits import FORMAT, check_keywords, whole_number
 from ..optimality.assumptions import AssumptionKeywords
+from ..optimality.efficiency import Efficiency
 from ..reading.opening import read_design
+from ..reading.result import ReadDesign, read_as
+from ..records import Record
 from ..symmetry.group import canonical_form
 from ..wording import BALANCE, Table, listed, paragraphs, table_lines, variance, wrap
 from . import sentences
@@ -38,27 +41,48 @@ class Ranked(NamedTuple):
         return mean and mean * design.subjects * design.periods
 
 
+@dataclass(frozen=True)
+class ComparedDesign(Record):
+    """``same_as`` names an earlier design that is this one, up to relabelling and the order of subjects."""
+
+    name: str
+    rank: int
+    treatments: int
+    periods: int
+    subjects: int
+    mean_contrast_variance: float | None
+    variance_per_observation: float | None
+    efficiency: Efficiency | None
+    same_as: str | None
+
+
 @dataclass(frozen=True, repr=False)
-class Comparison:
-    """What ``compare`` returns. Read it with ``to_dict``, or print it."""
+class Comparison(Record):
+    """What ``compare`` returns. Each attribute is a key of ``to_dict``; print it for the table."""
 
     _ranked: tuple[Ranked, ...]
 
-    def to_dict(self) -> dict[str, Any]:
-        """What ``groupdesign compare --json`` prints."""
-        rows = [
-            {
-                "name": each.name,
-                "rank": each.rank,
-                **{size: getattr(each.facts.design, size) for size in ("treatments", "periods", "subjects")},
-                "mean_contrast_variance": each.facts.own.score.mean_variance,
-                "variance_per_observation": each.per_observation,
-                "efficiency": each.facts.own.score.efficiency and dict(each.facts.own.score.efficiency),
-                "same_as": each.same_as,
-            }
+    @property
+    def format(self) -> int:
+        return FORMAT
+
+    @property
+    def designs(self) -> tuple[ComparedDesign, ...]:
+        """In the order given."""
+        return tuple(
+            ComparedDesign(
+                each.name,
+                each.rank,
+                each.facts.design.treatments,
+                each.facts.design.periods,
+                each.facts.design.subjects,
+                each.facts.own.score.mean_variance,
+                each.per_observation,
+                each.facts.own.score.efficiency,
+                each.same_as,
+            )
             for each in self._ranked
-        ]
-        return {"format": FORMAT, "designs": rows}
+        )
 
     @cached_property
     def _table(self) -> Table:
@@ -122,11 +146,7 @@ class Comparison:
                 "less is better."
             )
         key += " Efficiency is against the bound for the design's own size. Group is the order of G_d."
-        read = [
-            f"{each.name} was read as {how}."
-            for each in ranked
-            if (how := origin_of(each.facts.design).read_as)
-        ]
+        read = [f"{each.name} was read as {how}." for each in ranked if (how := read_as(each.facts.design))]
         return [
             *notes,
             sentences.assumed(first),
@@ -194,7 +214,7 @@ def open_item(
     shelves = shipped_catalogues() if folder is None else [open_catalogue(folder)]
     shelves.sort(key=lambda shelf: (not shelf.has(str(item)), not shelf.serves(model, effect)))
     source = f"an entry of the catalogue for {shelves[0].aim()}"
-    return recipe_of(shelves[0].find(str(item))).design(read_as=source)
+    return ReadDesign(recipe_of(shelves[0].find(str(item))).design(), source)
 
 
 def compare_named(named: list[tuple[str, Any]], assumed: dict[str, Any]) -> Comparison:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..design import Design, distinct_of, origin_of
+from ..design import Design, distinct_of
+from ..generation.result import Alternatives, making_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import bound_for, why_no_design
 from ..optimality.dropout import DropoutRisk, dropout_risk
@@ -15,6 +16,8 @@ from ..optimality.information import Information, information_of, observed_infor
 from ..optimality.models import USUAL_MODELS
 from ..optimality.rule_checks import rule_witnesses
 from ..optimality.rules import Rules
+from ..reading.result import observed_in
+from ..records import Record
 from ..symmetry.balance import WITNESSES, transition_table
 from ..symmetry.group import GroupFacts, describe_group
 from ..symmetry.kinds import kinds_of
@@ -22,7 +25,8 @@ from ..wording import listed
 from .fits import Fit, least_variance
 
 
-class Observed(NamedTuple):
+@dataclass(frozen=True)
+class Observed(Record):
     """What the observations in a file with gaps give, partial subjects included."""
 
     subjects: int
@@ -46,6 +50,14 @@ class Facts:
     assumptions: Assumptions
     rules: Rules
     model_was_asked: bool = True
+
+    @property
+    def alternatives(self) -> Alternatives:
+        """What ``generate`` weighed. A rival's efficiency says nothing under other assumptions."""
+        if (making := making_of(self.design)) is None:
+            return Alternatives()
+        same = making.assumptions == self.assumptions
+        return making.alternatives if same else making.alternatives._replace(doubly_transitive=0.0)
 
     @cached_property
     def group(self) -> GroupFacts:
@@ -161,7 +173,7 @@ class Facts:
 
     @cached_property
     def observed(self) -> Observed | None:
-        rows, assumptions = origin_of(self.design).observed, self.assumptions
+        rows, assumptions = observed_in(self.design), self.assumptions
         if rows is None:
             return None
         if (others := int(rows.max()) + 1 - assumptions.t) > 0:

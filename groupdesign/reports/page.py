@@ -1,6 +1,6 @@
 """A report as HTML."""
 
-from ..design import origin_of
+from ..design import warnings_of
 from ..wording import BALANCE, Table, variance
 from ..writing.documents import Checks, Grid, Section, Square, Text, Tiles, document, table_section
 from ..writing.pages import NOTEBOOK_SUBJECTS
@@ -13,11 +13,11 @@ _PAGE_SUBJECTS = 10_000
 
 
 def report_html(facts: Facts, whole_page: bool) -> str:
-    design, origin = facts.design, origin_of(facts.design)
+    design = facts.design
     lead = [Text(" ".join(verdict(facts)), "lead")]
-    lead += [Text(origin.choice.power.sentence)] if origin.choice.power else []
+    lead += [Text(sized)] if (sized := sentences.sized_for_power(facts)) else []
     lead += [Text(line, "quiet") for line in sentences.provenance(design)]
-    lead += [Text(f"Warning: {warning}", "warning") for warning in origin.warnings]
+    lead += [Text(f"Warning: {warning}", "warning") for warning in warnings_of(design)]
     scores = [[_statistics(facts)], [_models(facts)]]
     pairs, most = sentences.pair_table(facts), max(map(max, facts.transitions))
     transitions = Square("transitions", design.labels, facts.transitions, most)

@@ -1,22 +1,199 @@
 """What ``verify`` returns."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
-from .facts import Facts
-from .record import report_record
+from ..design import warnings_of
+from ..generation.result import LargerSize, PeriodsOption, making_of
+from ..optimality.assumed import Assumed, assumed
+from ..optimality.dropout import DropoutRisk
+from ..optimality.efficiency import Efficiency
+from ..reading.result import read_as
+from ..records import Entries, frozen
+from ..writing.design_record import DesignRecord
+from .facts import Facts, Observed
+from .parts import Balance, Check, ContrastVariance, Group, ModelScore, Sensitivity, checks, known
 from .text import report_text
 
+if TYPE_CHECKING:
+    from ..planning.power import Power
 
-@dataclass(frozen=True, repr=False)
-class Report:
-    """The facts about one design. Read them with ``to_dict``, or print the report."""
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Report(DesignRecord):
+    """The facts about one design, each worked out when it is first read. Print it for the whole report.
+
+    Each attribute is a key of ``to_dict``. Variances are multiples of the error variance, and are None where
+    there is nothing that can be estimated.
+    """
 
     _facts: Facts
+    _if_present = (
+        *DesignRecord._if_present,
+        *("unrestricted_bound", "sensitivity", "dropout_risk", "observed", "by_periods", "power"),
+    )
 
-    def to_dict(self) -> dict[str, Any]:
-        """What ``--json`` prints."""
-        return report_record(self._facts)
+    @property
+    def group(self) -> Group:
+        return Group(**frozen(self._facts.group))
+
+    @property
+    def balance(self) -> Balance:
+        return Balance(**checks(self._facts.balance))
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """Such as "Latin square"."""
+        return tuple(self._facts.kinds)
+
+    @property
+    def transitions(self) -> tuple[tuple[int, ...], ...]:
+        """Row v, column u: how often u follows v."""
+        return tuple(map(tuple, self._facts.transitions))
+
+    @property
+    def period_effects(self) -> bool:
+        return self._facts.assumptions.period_effects
+
+    @property
+    def assumptions(self) -> Assumed:
+        return assumed(self._facts.assumptions)
+
+    @property
+    def model(self) -> str:
+        return self._facts.assumptions.model.name
+
+    @property
+    def effect(self) -> str:
+        return self._facts.assumptions.model.effect
+
+    @property
+    def estimable(self) -> bool:
+        """Whether every contrast can be estimated."""
+        return self._facts.own.score.estimable
+
+    @property
+    def mean_pair_variance(self) -> float | None:
+        return self._facts.own.score.mean_pair_variance
+
+    @property
+    def mean_contrast_variance(self) -> float | None:
+        return self._facts.own.score.mean_variance
+
+    @property
+    def efficiency(self) -> Efficiency | None:
+        """None where there is no bound to score against; ``why_no_efficiency`` then says why."""
+        return self._facts.own.score.efficiency
+
+    @property
+    def variance_bound(self) -> float | None:
+        """The least mean variance that so many subjects could give."""
+        return self._facts.own.variance_bound
+
+    @property
+    def why_inestimable(self) -> str | None:
+        return self._facts.why_inestimable
+
+    @property
+    def why_no_efficiency(self) -> str | None:
+        return self._facts.own.why_no_efficiency
+
+    @property
+    def completely_symmetric(self) -> bool:
+        """Whether every difference has the same variance."""
+        return self._facts.own.score.completely_symmetric
+
+    @property
+    def universally_optimal(self) -> bool:
+        return self._facts.own.score.universally_optimal
+
+    @property
+    def period_effects_cost_information(self) -> bool:
+        return self._facts.period_effects_cost_information
+
+    @property
+    def contrasts(self) -> tuple[ContrastVariance, ...]:
+        variances = self._facts.own.score.contrast_variances.tolist()
+        pairs = zip(self._facts.assumptions.contrasts, variances, strict=True)
+        return tuple(ContrastVariance(contrast.name, known(variance)) for contrast, variance in pairs)
+
+    @property
+    def pair_variances(self) -> tuple[tuple[float | None, ...], ...]:
+        return tuple(tuple(map(known, row)) for row in self._facts.own.score.variances.tolist())
+
+    @property
+    def models(self) -> tuple[ModelScore, ...]:
+        """The six usual models and effects, and then the one asked for if it is another."""
+        return tuple(
+            ModelScore(
+                fit.assumptions.model.name,
+                fit.assumptions.model.effect,
+                fit.score.estimable,
+                fit.score.mean_pair_variance,
+                fit.score.mean_variance,
+                fit.score.efficiency,
+            )
+            for fit in self._facts.models
+        )
+
+    @property
+    def rules(self) -> Entries[Check]:
+        """Each rule that was given, by its keyword."""
+        return Entries(checks(self._facts.rule_witnesses))
+
+    @property
+    def larger_sizes(self) -> tuple[LargerSize, ...]:
+        return self._facts.alternatives.larger_sizes
+
+    @property
+    def read_as(self) -> str | None:
+        """What each column of the file was taken for."""
+        return read_as(self._design)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return warnings_of(self._design)
+
+    @property
+    def unrestricted_bound(self) -> float | None:
+        """With rules, the bound that there would be without them."""
+        return self._facts.unrestricted_bound if self._facts.rules else None
+
+    @property
+    def sensitivity(self) -> tuple[Sensitivity, ...] | None:
+        return (
+            tuple(
+                Sensitivity(fit.score.mean_variance, fit.score.efficiency, **{name: value})
+                for name, value, fit in self._facts.guesses
+            )
+            or None
+        )
+
+    @property
+    def dropout_risk(self) -> DropoutRisk | None:
+        return self._facts.dropout_risk
+
+    @property
+    def observed(self) -> Observed | None:
+        return self._facts.observed
+
+    @property
+    def by_periods(self) -> tuple[PeriodsOption, ...] | None:
+        return self._facts.alternatives.by_periods or None
+
+    @property
+    def power(self) -> "Power | None":
+        """The power, where ``generate`` chose the number of subjects for it."""
+        if not (making := making_of(self._design)) or not making.power:
+            return None
+        from ..planning.power import Power
+
+        return Power(making.power)
+
+    def _is_shown(self, name: str) -> bool:
+        """A key that the call asks for is there even where its value cannot be had."""
+        asked = {"unrestricted_bound": self._facts.rules, "dropout_risk": self._facts.assumptions.dropout}
+        return bool(asked.get(name)) or super()._is_shown(name)
 
     def __repr__(self) -> str:
         return report_text(self._facts)
@@ -25,6 +202,10 @@ class Report:
         from .page import report_html
 
         return report_html(self._facts, whole_page=False)
+
+
+def report_of(facts: Facts) -> Report:
+    return Report(facts.design, facts)
 
 
 def facts_of(report: Report) -> Facts:

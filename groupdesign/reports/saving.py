@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from ..design import Design, as_design, check_crossover
 from ..files import PathLike, as_path, check_size, check_writable
 from ..writing.backups import save
+from ..writing.design_record import DesignRecord
 from ..writing.formats import format_of
-from ..writing.records import design_record
 from ..writing.sheets import design_sheet
 from ..writing.writers import table_bytes
 from .report import Report, facts_of, page_of
@@ -37,7 +37,7 @@ def write_design(
 
         data = page_of(report or verify(plan)).encode()
     elif kind == "json":
-        data = _json_lines(design_record(plan)).encode()
+        data = _json_lines(DesignRecord(plan).to_dict()).encode()
     else:
         data = table_bytes(kind, [design_sheet(plan, bool(long))], bool(plain))
     if kind not in ("html", "latex"):

@@ -3,23 +3,23 @@
 import math
 from itertools import combinations
 
-from ..design import Design, origin_of
+from ..design import Design
+from ..generation.result import making_of
+from ..reading.result import read_as
 from ..wording import Table, counted, efficiency, listed, percent, sentence, variance
-from ..writing.phrases import randomised
+from ..writing.randomisation import randomisation_of
 from .facts import Facts
 from .fits import Fit
 
 
 def provenance(design: Design) -> list[str]:
     """How the design was read, built and randomised, as far as is known."""
-    origin, lines = origin_of(design), []
-    if origin.read_as:
-        lines.append(f"Read as {origin.read_as}.")
-    if recipe := origin.construction:
+    lines = [f"Read as {how}."] if (how := read_as(design)) else []
+    if recipe := design.construction:
         entry = recipe["settings"].get("catalogue")
         source = f"Catalogue entry {entry}, built" if entry else "Built"
         lines.append(f"{source} by {recipe['description']} (method: {recipe['method']}).")
-    return lines + ([randomised(design)] if origin.randomisation else [])
+    return lines + ([str(drawn)] if (drawn := randomisation_of(design)) else [])
 
 
 def assumed(facts: Facts) -> str:
@@ -49,7 +49,7 @@ def fit_efficiency(fit: Fit) -> str:
 
 def efficiencies(facts: Facts) -> dict[str, str]:
     """Nothing where all that they would say is that the effect cannot be estimated."""
-    found = facts.own.score.efficiency or {}
+    found = own.to_dict() if (own := facts.own.score.efficiency) else {}
     return {name: efficiency(x) for name, x in found.items() if x is not None} if any(found.values()) else {}
 
 
@@ -74,7 +74,7 @@ def meaning(facts: Facts) -> str:
         f"The mean variance of {'the contrasts' if asked else 'a difference'} is {amount}% above a bound "
         f"that {rivals} can beat."
     )
-    if (recipe := origin_of(facts.design).construction) and not origin_of(facts.design).read_as:
+    if (recipe := facts.design.construction) and not read_as(facts.design):
         text += " This is the best found" + (
             "." if recipe["method"] in ("search", "union") else " for this request."
         )
@@ -207,9 +207,8 @@ def risks(facts: Facts) -> list[str]:
 
 
 def alternative(facts: Facts) -> str | None:
-    other, own = origin_of(facts.design).choice.doubly_transitive, facts.own.score.value("A")
-    if origin_of(facts.design).choice.under != facts.assumptions:
-        return None
+    other, own = facts.alternatives.doubly_transitive, facts.own.score.value("A")
+
     if not other or facts.group["doubly_transitive"] or facts.own.score.completely_symmetric:
         return None
     return (
@@ -219,7 +218,7 @@ def alternative(facts: Facts) -> str | None:
 
 
 def periods_table(facts: Facts) -> Table | None:
-    options, design = origin_of(facts.design).choice.by_periods, facts.design
+    options, design = facts.alternatives.by_periods, facts.design
     rows = [
         [
             f"{'* ' if (each.periods == design.periods) else ''}{each.periods}",
@@ -252,7 +251,7 @@ def sizes_table(facts: Facts) -> Table | None:
             efficiency(size.efficiency) if size.efficiency else "-",
             f"{size.variance_ratio - 1:+.1%}",
         ]
-        for size in origin_of(facts.design).choice.larger_sizes
+        for size in facts.alternatives.larger_sizes
     ]
     return (
         Table("What larger sizes would gain", ["Subjects", "Efficiency", "Variance"], rows, ">")
@@ -279,3 +278,10 @@ def theorems(facts: Facts) -> str:
     lead = "The paper's theorems need a transitive G_d and strong balance on the periods. " if proved else ""
     cost = "some" if facts.period_effects_cost_information else "no"
     return lead + sentence(f"by calculation, period effects cost {cost} information, and {shape}")
+
+
+def sized_for_power(facts: Facts) -> str | None:
+    power = (making := making_of(facts.design)) and making.power
+    if not power or not power.target:
+        return None
+    return f"These are the fewest subjects found for {100 * power.target:g}% power. {power.protocol()}"

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ..design import Design, distinct_of, names_of, origin_of
+from ..design import Design, distinct_of, names_of
+from ..reading.result import read_as
 from ..wording import BALANCE, WIDTH, Table, columns, counted, listed, paragraphs, table_lines, width_of, wrap
 from ..writing.phrases import group_summary, size
 from . import sentences
@@ -18,15 +19,15 @@ def report_text(facts: Facts, brief: bool = False) -> str:
 
     ``brief`` leaves out the witnesses, the theorems and the other models.
     """
-    design, origin = facts.design, origin_of(facts.design)
-    built = origin.construction is not None and origin.read_as is None
+    design = facts.design
+    built = design.construction is not None and read_as(design) is None
     heading = [f"Design: {size(design)}", *_wrapped(verdict(facts))]
     source = _wrapped(sentences.provenance(design))
     scores = [_statistics(facts, brief), [] if brief else _models(facts)]
     parts = [
         _table(sentences.periods_table(facts)),
         heading,
-        _wrapped([origin.choice.power and origin.choice.power.sentence]),
+        _wrapped([sentences.sized_for_power(facts)]),
         _table(sentences.contrast_table(facts)),
         *([subject_lines(design), source] if built else [source + _sequences(design)]),
         *(scores if facts.model_was_asked or facts.own.plain.estimable else scores[::-1]),

@@ -8,7 +8,7 @@ from ..limits import DEFAULT_MODEL, check_keywords
 from ..optimality.assumptions import AssumptionKeywords, assume
 from ..optimality.rules import RuleKeywords, rules_for
 from .facts import Facts
-from .report import Report
+from .report import Report, report_of
 
 
 class TrialKeywords(AssumptionKeywords, RuleKeywords, total=False):
@@ -37,7 +37,7 @@ def verify(
     keywords: dict[str, Any] = dict(given)
     assumptions = assume(design.labels, design.periods, model, effect, period_effects, **keywords)
     rules = rules_for(design.labels, design.periods, **keywords)
-    return Report(Facts(design, assumptions, rules, model is not DEFAULT_MODEL))
+    return report_of(Facts(design, assumptions, rules, model is not DEFAULT_MODEL))
 
 
 def why_not(facts: Facts, name: str) -> str | None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..design import Design, Origin, array_of, distinct_of, from_array
+from ..design import Design, array_of, distinct_of, from_array
 from .balance import carry_over_witness, uniform_on_periods_witness
 
 
@@ -46,5 +46,5 @@ def is_extra_period(design: Design) -> bool:
     rows = array_of(design)
     if design.periods < 3 or (rows[:, -1] != rows[:, -2]).any():
         return False
-    start = from_array(rows[:, :-1], design.labels, Origin())
+    start = from_array(rows[:, :-1], design.labels)
     return not uniform_on_periods_witness(start) and not carry_over_witness(start)

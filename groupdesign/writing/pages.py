@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from .. import __version__
-from ..design import Design, array_of, names_of, origin_of
+from ..design import Design, array_of, names_of, roster_of
 from . import phrases
 
 # Paul Tol's "light" scheme and then colours of Okabe and Ito, both made for colour-blind readers.
@@ -49,7 +49,7 @@ def render(template: str, **values: Any) -> str:
 
 def blocks_of(design: Design, most: int) -> list[Sequence[tuple[str, list[int]]]]:
     """The subjects in blocks of even height, which stand side by side and break cleanly between pages."""
-    columns = origin_of(design).columns
+    columns = roster_of(design).columns
     rows = [
         (", ".join([str(name), *(f"{title} {values[i]}" for title, values in columns)]), row)
         for i, (name, row) in enumerate(zip(names_of(design), array_of(design)[:most].tolist(), strict=False))

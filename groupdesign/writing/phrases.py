@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..design import Design, origin_of
-from ..wording import counted, flag
+from ..design import Design
+from ..wording import counted
+from .randomisation import randomisation_of
 
 
 def size(design: Design) -> str:
@@ -12,32 +13,7 @@ def size(design: Design) -> str:
 
 
 def title_of(design: Design) -> str:
-    return f"{'Allocation list' if origin_of(design).randomisation else 'Cross-over design'}: {size(design)}"
-
-
-def randomised(design: Design) -> str:
-    drawn = origin_of(design).randomisation or {}
-    if "seed" not in drawn:
-        return f"Randomised and coded by groupdesign {drawn['version']}. The key is in a file of its own."
-    kept = "" if drawn.get("relabelled", True) else ", without relabelling,"
-    settings = [
-        f"{flag(name)} {spelled(drawn[name])}"
-        for name in ("subjects", "block_size", "strata")
-        if name in drawn
-    ]
-    return (
-        f"Randomised{kept} with seed {drawn['seed']} by groupdesign "
-        f"{drawn['version']}{''.join(f', {each}' for each in settings)}."
-    )
-
-
-def spelled(value: object) -> str:
-    """A setting as it would follow its flag."""
-    if not isinstance(value, list):
-        return str(value)
-    return ",".join(
-        '"' + item.replace('"', '""') + '"' if set(item) & set(',"') else item for item in map(str, value)
-    )
+    return f"{'Allocation list' if randomisation_of(design) else 'Cross-over design'}: {size(design)}"
 
 
 def symmetry(group: Mapping[str, Any]) -> str:

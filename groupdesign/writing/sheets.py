@@ -1,12 +1,12 @@
 """The tables that are written, whatever the format."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from ..design import Design, names_of, natural_key, origin_of
-from ..wording import columns
-from .phrases import randomised, spelled, title_of
+from ..design import Design, keeps_labels, names_of, natural_key, roster_of
+from ..wording import columns, with_commas
+from .phrases import title_of
+from .randomisation import Randomisation, randomisation_of
 
 Cell = str | int | float | None
 
@@ -72,37 +72,34 @@ def design_rows(
 
 def columns_beside(design: Design) -> dict[str, Sequence[Cell]]:
     """What a file says of each subject besides the treatments."""
-    origin, enrolled = origin_of(design), set(origin_of(design).enrolled)
-    columns: dict[str, Sequence[Cell]] = dict(origin.columns)
+    enrolled = set(roster_of(design).enrolled)
+    columns: dict[str, Sequence[Cell]] = dict(roster_of(design).columns)
     if enrolled:
         columns[ENROLLED] = ["yes" if i in enrolled else "no" for i in range(design.subjects)]
-    if origin.keep_labels:
+    if keeps_labels(design):
         columns[KEEP_LABELS] = ["yes"] * design.subjects
         if list(design.labels) != sorted(design.labels, key=natural_key):
             columns[LABEL_ORDER] = ["<".join(design.labels)] * design.subjects
     return columns
 
 
-def settings_of(drawn: Mapping[str, Any]) -> list[tuple[str, Cell]]:
+def settings_of(record: Randomisation) -> list[tuple[str, Cell]]:
     """A randomisation's record as columns. A list with no ``relabelled`` column was relabelled."""
-    usual = drawn.keys() == {"seed", "version", "relabelled"} and drawn["relabelled"]
-    return [
-        (
-            SETTINGS[key],
-            ("yes" if value else "no")
-            if isinstance(value, bool)
-            else value
-            if isinstance(value, int)
-            else spelled(value),
-        )
-        for key, value in drawn.items()
-        if key in SETTINGS and not (usual and key == "relabelled")
-    ]
+    drawn = record.to_dict()
+    if drawn.keys() == {"seed", "version", "relabelled"} and record.relabelled:
+        del drawn["relabelled"]
+    return [(SETTINGS[key], _cell(value)) for key, value in drawn.items()]
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value if isinstance(value, int) else with_commas(value)
 
 
 def design_sheet(design: Design, long: bool) -> Sheet:
-    drawn, recipe, beside = origin_of(design).randomisation, design.construction, columns_beside(design)
-    notes = [randomised(design)] if drawn else [f"Built by {recipe['description']}."] if recipe else []
+    drawn, recipe, beside = randomisation_of(design), design.construction, columns_beside(design)
+    notes = [str(drawn)] if drawn else [f"Built by {recipe['description']}."] if recipe else []
     return Sheet(
         "Design",
         title_of(design),
@@ -110,7 +107,7 @@ def design_sheet(design: Design, long: bool) -> Sheet:
         design_rows(design, long, list(beside.values())),
         design.labels,
         notes,
-        settings_of(drawn or {}),
+        settings_of(drawn) if drawn else (),
     )
 
 
@@ -119,4 +116,6 @@ def allocation_text(design: Design) -> str:
     beside = columns_beside(design)
     header = ["Subject", *(f"P{j + 1}" for j in range(design.periods)), *beside]
     lines = columns([header, *design_rows(design, False, list(beside.values()))], "><")
-    return "\n".join([f"# {title_of(design)}", f"# {' '.join(randomised(design).split())}", *lines])
+    return "\n".join(
+        [f"# {title_of(design)}", f"# {' '.join(str(randomisation_of(design)).split())}", *lines]
+    )

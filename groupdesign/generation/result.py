@@ -1,0 +1,63 @@
+"""What ``generate`` returns."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..design import Design
+from ..optimality.assumptions import Assumptions
+from ..optimality.rules import Rules
+from ..records import Record
+
+if TYPE_CHECKING:
+    from ..planning.power_facts import PowerFacts
+
+
+@dataclass(frozen=True)
+class LargerSize(Record):
+    """A design with more subjects, and its mean variance as a share of the chosen design's."""
+
+    subjects: int
+    efficiency: float | None
+    variance_ratio: float
+
+
+@dataclass(frozen=True)
+class PeriodsOption(Record):
+    """The design that the same call gives for one number of periods."""
+
+    periods: int
+    subjects: int
+    efficiency: float | None
+    variance: float | None
+    symmetry: str
+
+
+class Alternatives(NamedTuple):
+    """What else was weighed. ``doubly_transitive`` is the A-efficiency of such a design of the same size."""
+
+    larger_sizes: tuple[LargerSize, ...] = ()
+    by_periods: tuple[PeriodsOption, ...] = ()
+    doubly_transitive: float = 0.0
+
+
+class Making(NamedTuple):
+    """What a design was made for, and what was learnt on the way. ``power`` is there if it set the size."""
+
+    assumptions: Assumptions
+    rules: Rules
+    alternatives: Alternatives
+    power: "PowerFacts | None" = None
+
+
+class GeneratedDesign(Design):
+    """A design with ``warnings`` that say what was not achieved."""
+
+    warnings: tuple[str, ...]
+    _making: Making
+
+    def __init__(self, design: Design, warnings: tuple[str, ...], making: Making) -> None:
+        self._adopt(design, warnings=warnings, _making=making)
+
+
+def making_of(design: Design) -> Making | None:
+    return design._making if isinstance(design, GeneratedDesign) else None

@@ -1,0 +1,53 @@
+"""What the reader returns."""
+
+from collections.abc import Iterable, Sequence
+from typing import Self
+
+import numpy as np
+
+from ..design import Design, Integers
+from ..writing.randomisation import Randomisation
+
+
+class ReadDesign(Design):
+    """A design with how it was read, and what was assumed in reading it.
+
+    Where the file had gaps, ``observed`` has every subject, with -1 for a gap. Its numbers from t on are
+    treatments that only those who were left out had. ``randomisation`` is the record that a list came with.
+    """
+
+    read_as: str
+    warnings: tuple[str, ...]
+    observed: Integers | None
+    randomisation: Randomisation | None
+
+    def __init__(
+        self,
+        design: Design,
+        read_as: str,
+        warnings: Iterable[str] = (),
+        observed: Integers | None = None,
+        randomisation: Randomisation | None = None,
+    ) -> None:
+        self._adopt(
+            design, read_as=read_as, warnings=tuple(warnings), observed=observed, randomisation=randomisation
+        )
+
+    def with_warnings(self, warnings: Iterable[str]) -> "ReadDesign":
+        return ReadDesign(self, self.read_as, warnings, self.observed, self.randomisation)
+
+    def _in_order(self, order: Sequence[int]) -> Self:
+        other = super()._in_order(order)
+        if self.observed is not None:
+            numbers = np.array([*np.argsort(order), *range(len(order), self.observed.max() + 1), -1], np.int8)
+            other.__dict__.update(observed=numbers[self.observed])
+        return other
+
+
+def read_as(design: Design) -> str | None:
+    """``Design(table)`` has read its table too, though it is no ``ReadDesign``."""
+    return getattr(design, "read_as", None)
+
+
+def observed_in(design: Design) -> Integers | None:
+    return getattr(design, "observed", None)
