@@ -1,8 +1,20 @@
 """What goes wrong."""
 
+import sys
+import warnings
+
+from .spelling import in_python
+
 
 class GroupDesignError(ValueError):
-    """A call or a file that cannot be used. The message names the cause."""
+    """A call or a file that cannot be used. The message names the cause, and settings by their keywords."""
+
+    @property
+    def _message(self) -> str:
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return in_python(self._message)
 
 
 class NoDesignError(GroupDesignError):
@@ -11,3 +23,16 @@ class NoDesignError(GroupDesignError):
 
 class GroupDesignWarning(UserWarning):
     """Something was assumed or left out, and the result may not be what was meant."""
+
+
+def message_of(error: BaseException) -> str:
+    """The message as it was written, with flags: for the command, or to be put inside another."""
+    return error._message if isinstance(error, GroupDesignError) else str(error)
+
+
+def warn(message: str) -> None:
+    """Warn at the caller's own line, however deep in the package this is."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, GroupDesignWarning, stacklevel=level)

@@ -74,11 +74,6 @@ def columns(rows: Iterable[Sequence[object]], align: str, gap: int = 2) -> list[
     return [(" " * gap).join(row).rstrip() for row in zip(*padded, strict=True)]
 
 
-def flag(keyword: str) -> str:
-    """The command's name for a keyword."""
-    return "--" + keyword.replace("_", "-")
-
-
 def percent(share: float) -> str:
     """A share that is neither nothing nor all is never rounded to either.
 

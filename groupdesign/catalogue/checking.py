@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from sympy.combinatorics import Permutation, PermutationGroup
 
-from ..errors import GroupDesignError
+from ..errors import GroupDesignError, message_of
 from ..symmetry.group import symmetry_group
 from .entries import make_entry, recipe_of, request_for
 from .store import Catalogue, Entry, parse_entry
@@ -27,7 +27,7 @@ def check_catalogue(
             problems += [f"{entry['id']} ({where}): {fault}" for fault in faults]
             seen.add(entry["id"])
         except GroupDesignError as error:
-            problems.append(str(error))
+            problems.append(message_of(error))
         if progress:
             progress(done, len(lines))
     return len(lines), problems

@@ -7,7 +7,7 @@ import gc
 import os
 import sys
 
-from ..errors import GroupDesignError, NoDesignError
+from ..errors import GroupDesignError, NoDesignError, message_of
 from .application import application
 from .terminal import prepare_streams, tell
 
@@ -22,10 +22,10 @@ def main() -> None:
     try:
         application(sys.argv[1:])(prog_name="groupdesign")
     except NoDesignError as error:
-        tell(f"No design: {error}")
+        tell(f"No design: {message_of(error)}")
         sys.exit(1)
     except GroupDesignError as error:
-        tell(f"Error: {error}")
+        tell(f"Error: {message_of(error)}")
         sys.exit(2)
     except MemoryError:
         tell("Error: there is not enough memory for a design of this size")

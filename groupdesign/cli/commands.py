@@ -6,7 +6,8 @@ import typer
 
 from ..errors import GroupDesignError
 from ..limits import one_of, split_commas
-from ..wording import BALANCE, flag, listed
+from ..spelling import flag
+from ..wording import BALANCE, listed
 from . import options as o
 from .flags import ASSUMPTIONS, OUTPUT, READING, RULES, SEQUENCE_RULES, TEST, Keywords, flags
 from .results import check_output, check_target, deliver, read, same_file, show_result, write_page

@@ -2,15 +2,15 @@
 
 import functools
 import inspect
-import warnings
 from collections.abc import Callable
 from types import GenericAlias
 from typing import Annotated, Any, NamedTuple, get_args
 
 from typer.models import OptionInfo
 
-from ..errors import GroupDesignError, GroupDesignWarning
-from ..wording import flag, listed
+from ..errors import GroupDesignError, warn
+from ..spelling import flag
+from ..wording import listed
 from .options import option
 
 Keywords = dict[str, Any]
@@ -245,5 +245,5 @@ def _repeatable(parameter: inspect.Parameter) -> inspect.Parameter:
 def _last(name: str, values: list[Any] | None, default: object) -> object:
     if values and len(set(values)) > 1:
         message = f"{name} was given as {listed(dict.fromkeys(values))}; the last, {values[-1]}, is used"
-        warnings.warn(message, GroupDesignWarning, stacklevel=1)
+        warn(message)
     return values[-1] if values else default

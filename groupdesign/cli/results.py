@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import GroupDesignError
 from ..files import as_path, check_writable
-from ..wording import flag
+from ..spelling import flag
 from ..writing.formats import format_of
 from .flags import Keywords
 from .terminal import show, show_json, tell

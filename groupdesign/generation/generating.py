@@ -1,7 +1,6 @@
 """``generate``: check the call, choose the design, and say honestly what was not achieved."""
 
 import os
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, islice
@@ -22,7 +21,7 @@ from ..design import (
     numbered_labels,
     roster_of,
 )
-from ..errors import GroupDesignError, GroupDesignWarning
+from ..errors import GroupDesignError, warn
 from ..limits import (
     MAX_EFFORT,
     MAX_GENERATED_SUBJECTS,
@@ -42,7 +41,8 @@ from ..planning.hypotheses import Hypothesis, HypothesisKeywords, checked_target
 from ..planning.precision import precision_of
 from ..reading.result import observed_in
 from ..search.request import SYMMETRIES, Progress, Request
-from ..wording import flag, listed
+from ..spelling import flag
+from ..wording import listed
 from .goals import Goal, Outcome, choose
 from .methods import CONSTRUCTIONS, methods_for
 from .result import Alternatives, GeneratedDesign, Making, PeriodsOption
@@ -151,7 +151,7 @@ def generate(
             "the enrolled subjects keep their strata; the new ones have none, so fill them in"
         )
     for note in chosen.notes:
-        warnings.warn(note, GroupDesignWarning, stacklevel=2)
+        warn(note)
     return _finished(chosen, goal, options, enrolled)
 
 

@@ -1,6 +1,5 @@
 """What is assumed of a trial: one value, checked where a call enters and passed whole."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,7 +8,7 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 
 from ..design import Floats, numbered_labels, treatment_number, treatment_numbers
-from ..errors import GroupDesignError, GroupDesignWarning
+from ..errors import GroupDesignError, warn
 from ..limits import as_list, real_number
 from ..wording import aim, listed
 from .contrasts import Contrast, all_pairs, asked_contrasts
@@ -159,7 +158,7 @@ def assume(
         message = (
             "model=None selects the model 'none', with no carry-over; leave it out for the default, 'full'"
         )
-        warnings.warn(message, GroupDesignWarning, stacklevel=3)
+        warn(message)
     proportion, correlation, variance, control = map(
         given.get, ("proportion", "correlation", "subject_variance", "control")
     )

@@ -9,7 +9,8 @@ from typing import Any, TypedDict, Unpack
 from ..design import treatment_number, treatment_numbers
 from ..errors import GroupDesignError
 from ..limits import MAX_PERIODS, MAX_SUBJECTS, as_list, one_of, whole_number
-from ..wording import flag, listed
+from ..spelling import flag
+from ..wording import listed
 from .allowed import Allowed, Row
 
 

@@ -1,7 +1,6 @@
 """The test that a trial is planned for, and its power at a given standard error."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -10,7 +9,7 @@ from typing import TypedDict, Unpack
 import numpy as np
 
 from ..design import Floats
-from ..errors import GroupDesignError, GroupDesignWarning
+from ..errors import GroupDesignError, warn
 from ..limits import as_list, one_of, real_number
 
 _ALPHAS = {"difference": 0.05, "equivalence": 0.05, "non-inferiority": 0.025}
@@ -173,11 +172,7 @@ def hypothesis_for(**given: Unpack[HypothesisKeywords]) -> Hypothesis:
         low, high = (edge, math.inf) if edge < 0 else (-math.inf, edge)
     spread = None if cv is None else real_number("--cv", cv, 0, 1e6)
     if spread is not None and spread > 3:
-        warnings.warn(
-            f"--cv {spread:g} means {100 * spread:g}%; for {spread:g}%, give {spread / 100:g}",
-            GroupDesignWarning,
-            stacklevel=3,
-        )
+        warn(f"--cv {spread:g} means {100 * spread:g}%; for {spread:g}%, give {spread / 100:g}")
     sigma = real_number("--sd", sd, 0) if spread is None else math.sqrt(math.log1p(spread**2))
     real_number("--sd" if spread is None else "--cv", sigma, 1e-100, 1e100)
     alpha = given.get("alpha")

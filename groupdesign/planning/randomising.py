@@ -2,7 +2,6 @@
 
 import random
 import secrets
-import warnings
 from collections.abc import Iterable
 from itertools import permutations
 from typing import Any, Unpack
@@ -24,14 +23,15 @@ from ..design import (
     treatment_numbers,
     warnings_of,
 )
-from ..errors import GroupDesignError, GroupDesignWarning
+from ..errors import GroupDesignError, warn
 from ..files import PathLike
 from ..limits import as_list, check_keywords, whole_number
 from ..optimality.assumptions import AssumptionKeywords
 from ..optimality.contrasts import asked_contrasts
 from ..optimality.rule_checks import rule_witnesses
 from ..optimality.rules import RuleKeywords, rules_for
-from ..wording import flag, listed
+from ..spelling import flag
+from ..wording import listed
 from ..writing.randomisation import Randomisation
 from .allocation import AllocationList
 from .blinding import blinded
@@ -94,7 +94,7 @@ def randomise(
         (*warnings_of(design), *notes),
     )
     for note in notes:
-        warnings.warn(note, GroupDesignWarning, stacklevel=2)
+        warn(note)
     return schedule if codes is None else blinded(schedule, codes, source)
 
 

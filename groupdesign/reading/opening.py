@@ -4,13 +4,12 @@ import csv
 import json
 import math
 import re
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from ..design import check_crossover, is_table
-from ..errors import GroupDesignError, GroupDesignWarning
+from ..errors import GroupDesignError, message_of, warn
 from ..files import as_path, read_bytes, read_stream
 from ..limits import as_list, one_of
 from ..wording import listed
@@ -78,7 +77,7 @@ def read_design(
         design = _from_bytes(data, None if sheet is None else str(sheet), encoding, choices)
     check_crossover(design)
     for note in choices.notes:
-        warnings.warn(note, GroupDesignWarning, stacklevel=2)
+        warn(note)
     return design.with_warnings(choices.notes)
 
 
@@ -115,7 +114,7 @@ def _from_sheets(tables: Iterable[tuple[str, Table, list[str]]], choices: Choice
         try:
             found[name] = (_from_table(table, own, f"{noun} {name!r}" if name else "utf-8"), own.notes)
         except GroupDesignError as error:
-            failures[name] = str(error)
+            failures[name] = message_of(error)
     serious = {name: cause for name, cause in failures.items() if not cause.startswith(NO_DESIGN)}
     if not found:
         name, cause = next(iter((serious or failures).items()), ("", NO_DESIGN))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Unpack
 from ..catalogue.entries import recipe_of
 from ..catalogue.store import is_entry_id, open_catalogue, shipped_catalogues
 from ..design import Design, as_design
-from ..errors import GroupDesignError
+from ..errors import GroupDesignError, message_of
 from ..files import PathLike
 from ..limits import FORMAT, check_keywords, whole_number
 from ..optimality.assumptions import AssumptionKeywords
@@ -224,7 +224,7 @@ def compare_named(named: list[tuple[str, Any]], assumed: dict[str, Any]) -> Comp
         try:
             found.append(facts_of(verify(as_design(item), **assumed)))
         except GroupDesignError as error:
-            raise GroupDesignError(f"for {name}, {error}") from None
+            raise GroupDesignError(f"for {name}, {message_of(error)}") from None
     means = [facts.own.score.mean_variance or float("inf") for facts in found]
     forms = [canonical_form(facts.design) for facts in found]
     return Comparison(

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from ..design import distinct_of
 from ..optimality.bounds import by_dynamic_programme
-from ..wording import counted, efficiency, flag, listed
+from ..spelling import flag
+from ..wording import counted, efficiency, listed
 from .facts import Facts
 from .fits import Fit
 

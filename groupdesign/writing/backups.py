@@ -2,13 +2,12 @@
 
 import io
 import re
-import warnings
 import zipfile
 import zlib
 from itertools import count
 from pathlib import Path
 
-from ..errors import GroupDesignWarning
+from ..errors import warn
 from ..files import check_writable, is_stream, read_bytes, write_whole
 
 _LIST = re.compile(rb'groupdesign.version|Allocation list|"randomisation"\s*:\s*\{')
@@ -31,7 +30,7 @@ def save(path: Path, data: bytes, page: bool = False) -> None:
     write_whole(path, data)
     if kept:
         what = "an allocation list" if is_list else "something that is not a page"
-        warnings.warn(f"{path} held {what}, which is now kept as {kept}", GroupDesignWarning, stacklevel=3)
+        warn(f"{path} held {what}, which is now kept as {kept}")
 
 
 def _content(data: bytes) -> bytes:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from ..design import Design
 from ..records import Record
-from ..wording import flag, with_commas
+from ..spelling import flag
+from ..wording import with_commas
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,12 +3,11 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 
-from ..errors import GroupDesignWarning
+from ..errors import warn
 from ..wording import listed
 from .cells import fragile, is_formula, literal, printable
 from .sheets import Cell, Sheet
@@ -54,7 +53,7 @@ def _delimited(delimiter: str, sheet: Sheet, plain: bool) -> bytes:
             else f"an apostrophe was put before {cells}, so that a spreadsheet keeps the text; R "
             "and SAS will read it as part of the name, so for them use --plain, or write an .xlsx file"
         )
-        warnings.warn(message, GroupDesignWarning, stacklevel=4)
+        warn(message)
     whole = text.getvalue()
     # Excel needs the mark to see UTF-8; other programs are better off without it.
     return whole.encode("utf-8" if whole.isascii() else "utf-8-sig")

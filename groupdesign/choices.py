@@ -1,0 +1,21 @@
+"""The words that a setting may be. Their case does not matter, and a hyphen may be an underscore."""
+
+from typing import Literal, get_args
+
+ModelName = Literal[
+    "full", "self-mixed", "additive", "none", "no-self", "decay", "proportional", "placebo", "second-order"
+]
+Effect = Literal["total", "direct", "carry-over"]
+Method = Literal["auto", "symmetric", "affine", "cyclic", "williams", "latin", "search"]
+Criterion = Literal["A", "D", "E"]
+Symmetry = Literal["transitive", "doubly-transitive"]
+Uniformity = Literal["periods", "subjects"]
+TestName = Literal["difference", "equivalence", "non-inferiority"]
+Adjustment = Literal["none", "bonferroni"]
+Rows = Literal["subjects", "periods"]
+
+WORDS = frozenset(
+    word
+    for choice in (ModelName, Effect, Method, Criterion, Symmetry, Uniformity, TestName, Adjustment, Rows)
+    for word in get_args(choice)
+)
