@@ -1,12 +1,12 @@
 """The words that a setting may be. Their case does not matter, and a hyphen may be an underscore."""
 
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 ModelName = Literal[
     "full", "self-mixed", "additive", "none", "no-self", "decay", "proportional", "placebo", "second-order"
 ]
 Effect = Literal["total", "direct", "carry-over"]
-Method = Literal["auto", "symmetric", "affine", "cyclic", "williams", "latin", "search"]
+MethodName = Literal["auto", "symmetric", "affine", "cyclic", "williams", "latin", "search"]
 Criterion = Literal["A", "D", "E"]
 Symmetry = Literal["transitive", "doubly-transitive"]
 Uniformity = Literal["periods", "subjects"]
@@ -16,6 +16,13 @@ Rows = Literal["subjects", "periods"]
 
 WORDS = frozenset(
     word
-    for choice in (ModelName, Effect, Method, Criterion, Symmetry, Uniformity, TestName, Adjustment, Rows)
+    for choice in (ModelName, Effect, MethodName, Criterion, Symmetry, Uniformity, TestName, Adjustment, Rows)
     for word in get_args(choice)
 )
+
+
+class _Default(str):
+    """A value that the caller did not choose."""
+
+
+DEFAULT_MODEL = cast(ModelName, _Default("full"))

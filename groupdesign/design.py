@@ -215,6 +215,12 @@ def from_array(
     return design
 
 
+def renamed(design: Design, labels: Sequence[str]) -> Design:
+    other = copy.copy(design)
+    other.__dict__.update(_labels=checked_labels(labels, design.treatments))
+    return other
+
+
 def in_order(design: Design, labels: Sequence[str]) -> Design:
     """The same design, with its treatments numbered in the order of ``labels``."""
     return design if design.labels == tuple(labels) else design._in_order([*map(design.labels.index, labels)])
@@ -278,13 +284,13 @@ def natural_key(text: str) -> tuple[tuple[Any, ...], str]:
 def checked_labels(labels: Iterable[object], treatments: int) -> tuple[str, ...]:
     """One different, printable name for each treatment."""
     if isinstance(labels, str) or not isinstance(labels, Iterable):
-        raise GroupDesignError(f"labels must be a list of {treatments} names; got {labels!r}")
+        raise GroupDesignError(f"--labels must be a list of {treatments} names; got {labels!r}")
     names = tuple(map(_label, labels))
     if len(names) != treatments:
-        raise GroupDesignError(f"labels must give {treatments} names, one a treatment; got {len(names)}")
+        raise GroupDesignError(f"--labels must give {treatments} names, one a treatment; got {len(names)}")
     for i, name in enumerate(names):
         if name in names[:i]:
-            raise GroupDesignError(f"labels must all differ, but {name!r} is repeated")
+            raise GroupDesignError(f"--labels must all differ, but {name!r} is repeated")
         if not name.strip() or _UNPRINTABLE.search(name) or len(name) > _LONGEST_LABEL:
             raise GroupDesignError(
                 f"a label must be 1 to {_LONGEST_LABEL:,} printable characters; got {name[:40]!r}"
@@ -368,3 +374,10 @@ def treatment_numbers(name: str, value: object, labels: Sequence[str]) -> tuple[
         for item in as_list(value)
         for part in (split_commas(name, item) if isinstance(item, str) and item not in labels else [item])
     )
+
+
+def treatment_count(treatments: int | None, labels: object) -> int:
+    """t, as it is given or as the labels imply."""
+    if treatments is None and labels is None:
+        raise GroupDesignError("give the number of treatments as --treatments, or name them with --labels")
+    return treatments or whole_number("the number of --labels", len(as_list(labels)), 2)

@@ -23,13 +23,6 @@ MAX_EFFORT = 10_000
 FORMAT = 1
 
 
-class _Default(str):
-    """A value that the caller did not choose."""
-
-
-DEFAULT_MODEL: str = _Default("full")
-
-
 def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
     """Return ``value`` as an int, or say which rule it breaks."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
@@ -80,13 +73,6 @@ def as_list(value: object) -> list[Any]:
     if hasattr(value, "tolist"):
         value = value.tolist()
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-
-
-def check_keywords(given: Iterable[str], *known: type) -> None:
-    """Refuse, as Python would, a keyword that none of these typed dictionaries has."""
-    for name in given:
-        if not any(name in each.__annotations__ for each in known):
-            raise TypeError(f"got an unexpected keyword argument {name!r}")
 
 
 def split_commas(name: str, text: str) -> list[str]:

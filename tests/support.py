@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import groupdesign as gd
+from groupdesign.errors import message_of
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -140,5 +141,5 @@ def told(function, *arguments, **keywords):
         try:
             result, error = function(*arguments, **keywords), []
         except gd.GroupDesignError as refusal:
-            result, error = None, [str(refusal)]
+            result, error = None, [message_of(refusal)]
     return result, " ".join([*(str(warning.message) for warning in caught), *error])

@@ -7,6 +7,8 @@ from ..design import Design, numbered_labels
 from ..errors import GroupDesignError
 from ..optimality.assumptions import assume
 from ..search.request import Request
+from ..settings.calls import checked
+from ..settings.table import ASSUMED, settings_in
 from .store import Catalogue, Entry, entry_id
 
 # Stored scores are rounded, so that a rebuild on another machine leaves the files as they were.
@@ -17,7 +19,8 @@ def request_for(catalogue: Catalogue, t: int, k: int) -> Request:
     """Raises ``GroupDesignError`` where the catalogue's assumptions do not fit t and k."""
     aims = (catalogue.model, catalogue.effect, catalogue.period_effects)
     return Request(
-        assume(numbered_labels(t), k, *aims, **catalogue.assumptions), criterion=catalogue.criterion
+        assume(numbered_labels(t), k, *aims, **checked(catalogue.assumptions, settings_in(*ASSUMED))),
+        criterion=catalogue.criterion,
     )
 
 

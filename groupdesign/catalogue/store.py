@@ -87,8 +87,8 @@ class Catalogue:
         min_efficiency: float | None = None,
         symmetry: str | None = None,
     ) -> list[Entry]:
-        floor = 0.0 if min_efficiency is None else positive_number("min_efficiency", min_efficiency, 1)
-        needed = symmetry and one_of("symmetry", symmetry, ("transitive", "doubly_transitive"))
+        floor = 0.0 if min_efficiency is None else positive_number("--min-efficiency", min_efficiency, 1)
+        needed = symmetry and one_of("--symmetry", symmetry, ("transitive", "doubly_transitive"))
         return [
             entry
             for t, k in self.shapes()

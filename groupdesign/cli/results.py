@@ -13,11 +13,11 @@ from .flags import Keywords
 from .terminal import show, show_json, tell
 
 if TYPE_CHECKING:
-    from ..design import Design
+    from ..reading.result import ReadDesign
     from ..reports.report import Report
 
 
-def read(file: str, reading: Keywords) -> "Design":
+def read(file: str, reading: Keywords) -> "ReadDesign":
     from ..reading.opening import read_design
 
     if file == "-" and sys.stdin is None:
@@ -52,22 +52,22 @@ def same_file(first: str, second: str) -> bool:
     return os.path.realpath(paths[0]) == os.path.realpath(paths[1])
 
 
-def show_result(result: Any, as_json: bool) -> None:
-    if as_json:
+def show_result(result: Any, own: Keywords) -> None:
+    if own.get("json"):
         show_json(result.to_dict())
     else:
         show(repr(result))
 
 
-def deliver(report: "Report", output: Keywords, as_json: bool, verbose: bool) -> None:
+def deliver(report: "Report", output: Keywords, own: Keywords) -> None:
     """Print before writing, so that a full disk does not lose the result of a long search."""
     from ..reports.report import facts_of
     from ..reports.text import report_text
 
-    if as_json:
+    if own.get("json"):
         show_json(report.to_dict())
     else:
-        show(report_text(facts_of(report), brief=not verbose))
+        show(report_text(facts_of(report), brief=not own.get("verbose")))
     if output:
         from ..reports.saving import write_design
 

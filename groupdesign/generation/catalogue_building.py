@@ -18,23 +18,20 @@ from filelock import FileLock
 
 from ..catalogue.entries import answers
 from ..catalogue.store import MANIFEST, Catalogue, Entry, entry_id, open_catalogue
+from ..choices import Criterion, Effect, ModelName
 from ..design import numbered_labels
 from ..errors import GroupDesignError
 from ..files import as_path
 from ..limits import (
-    MAX_EFFORT,
-    MAX_GENERATED_SUBJECTS,
     MAX_GENERATED_TREATMENTS,
     MAX_SEARCH_PERIODS,
-    check_keywords,
-    one_of,
-    positive_number,
     whole_number,
 )
-from ..optimality.assumptions import AssumptionKeywords, assume
-from ..optimality.efficiency import CRITERIA
+from ..optimality.assumptions import assume
 from ..search.request import Request, cores
 from ..search.threads import POLL_SECONDS, one_blas_thread
+from ..settings.calls import takes
+from ..settings.table import ASSUMED, AssumptionSettings, BuildSettings, SearchSettings
 from ..wording import listed
 from .catalogue_jobs import designs_of_size, load_for_jobs, merged, unions
 from .feasibility import why_impossible
@@ -44,40 +41,50 @@ from .sources import Sources
 _WATCHED = 256  # Jobs start in order, so only the first few can be the next to finish.
 
 
+@takes(BuildSettings, SearchSettings, *ASSUMED)
 def build_catalogue(
     folder: str | os.PathLike[str],
     treatments: Iterable[int] | int = range(2, 17),
     periods: Iterable[int] | int = range(3, 9),
     *,
     max_subjects: int | None = None,
-    model: str = "full",
-    effect: str = "total",
+    model: ModelName = "full",
+    effect: Effect = "total",
     period_effects: bool = True,
-    criterion: str = "A",
+    criterion: Criterion = "A",
     seed: int = 0,
     effort: float = 1.0,
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,
     every_size: bool = False,
-    **assumed: Unpack[AssumptionKeywords],
+    **assumed: Unpack[AssumptionSettings],
 ) -> int:
-    """Make or improve the catalogue in ``folder``, and return how many entries were added or bettered.
+    """Make or improve a catalogue. Sizes already searched with this seed and this much effort are skipped.
 
-    The sizes are the multiples of t up to ``max_subjects``. By default they go up to max(48, t(t-1))
-    for t <= 10, and are t(t-1) alone for larger t; ``every_size`` adds the sizes between. The other
-    keywords are the assumptions of ``verify``, with treatments named 1 to t. Sizes already searched with this
-    seed and at least this effort are skipped. Jobs run on ``executor``, or on a thread for each core, and
-    ``progress(done, total)`` is called as they finish.
+    The sizes are the multiples of t. By default they go up to max(48, t(t-1)) for t <= 10, and are t(t-1)
+    alone for larger t. In the assumptions, the treatments are named 1 to t.
+
+    Parameters
+    ----------
+    folder
+        Where the catalogue is, or will be.
+    treatments, periods
+        A number, or several.
+    executor
+        Runs the jobs; by default, a thread for each core.
+    progress
+        Called as ``progress(done, total)`` as jobs finish.
+
+    Returns
+    -------
+    int
+        How many entries were added or bettered.
     """
-    ts = _numbers("treatments", treatments, MAX_GENERATED_TREATMENTS)
-    ks = _numbers("periods", periods, MAX_SEARCH_PERIODS)
-    if max_subjects is not None:
-        whole_number("max_subjects", max_subjects, 1, MAX_GENERATED_SUBJECTS)
-    seed, effort = whole_number("seed", seed, 0), positive_number("effort", effort, MAX_EFFORT)
-    check_keywords(assumed, AssumptionKeywords)
+    ts = _numbers("--treatments", treatments, MAX_GENERATED_TREATMENTS)
+    ks = _numbers("--periods", periods, MAX_SEARCH_PERIODS)
     if assumed.get("contrasts") is not None and len(ts) > 1:
         raise GroupDesignError(f"--contrast is for one number of treatments; got {listed(ts)}")
-    criterion = one_of("criterion", criterion, CRITERIA)
+
     asked = [
         Request(
             assume(numbered_labels(t), k, model, effect, period_effects, **assumed),

@@ -2,13 +2,14 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count, islice
 from typing import Any, Unpack
 
 import numpy as np
 
 from ..catalogue.store import open_catalogue, shipped_catalogues
+from ..choices import Criterion, Effect, MethodName, ModelName, Symmetry
 from ..constructions.orbits import Row
 from ..design import (
     NO_ROSTER,
@@ -20,53 +21,50 @@ from ..design import (
     names_of,
     numbered_labels,
     roster_of,
+    treatment_count,
 )
 from ..errors import GroupDesignError, warn
+from ..files import PathLike
 from ..limits import (
-    MAX_EFFORT,
     MAX_GENERATED_SUBJECTS,
     MAX_GENERATED_TREATMENTS,
     MAX_PERIODS,
     as_list,
-    check_keywords,
-    one_of,
-    positive_number,
     whole_number,
 )
-from ..optimality.assumptions import AssumptionKeywords, assume
+from ..optimality.assumptions import assume
 from ..optimality.classes import split_sequence
-from ..optimality.efficiency import CRITERIA
-from ..optimality.rules import RuleKeywords, rules_for
-from ..planning.hypotheses import Hypothesis, HypothesisKeywords, checked_target, hypothesis_for
+from ..optimality.rules import rules_for
+from ..planning.hypotheses import Hypothesis, checked_target, hypothesis_for
 from ..planning.precision import precision_of
 from ..reading.result import observed_in
-from ..search.request import SYMMETRIES, Progress, Request
+from ..search.request import Progress, Request
+from ..settings.calls import takes
+from ..settings.plans import Plan, PlanSource, open_plan, reading_settings
+from ..settings.table import GenerateKeywords, HypothesisSettings
 from ..spelling import flag
 from ..wording import listed
 from .goals import Goal, Outcome, choose
-from .methods import CONSTRUCTIONS, methods_for
+from .methods import methods_for
 from .result import Alternatives, GeneratedDesign, Making, PeriodsOption
 from .sources import Sources
 
 
-class GenerateKeywords(AssumptionKeywords, RuleKeywords, HypothesisKeywords, total=False):
-    pass
-
-
+@takes(command="generate")
 def generate(
-    treatments: int,
+    treatments: int | None = None,
     periods: int | None = None,
     subjects: int | None = None,
     *,
-    method: str = "auto",
+    method: MethodName = "auto",
     sequence: object = None,
     base: object = None,
     min_efficiency: float | None = None,
-    model: str = "full",
-    effect: str = "total",
+    model: ModelName = "full",
+    effect: Effect = "total",
     period_effects: bool = True,
-    criterion: str = "A",
-    symmetry: str | None = None,
+    criterion: Criterion = "A",
+    symmetry: Symmetry | None = None,
     balanced: bool = False,
     labels: Iterable[object] | None = None,
     seed: int = 0,
@@ -74,22 +72,35 @@ def generate(
     use_catalogue: bool = True,
     catalogue: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
-    keep: Design | Iterable[Iterable[object]] | None = None,
+    keep: PathLike | Iterable[Iterable[object]] | None = None,
     power: float | None = None,
+    plan: PlanSource = None,
+    save_plan: PathLike | None = None,
     **given: Unpack[GenerateKeywords],
 ) -> GeneratedDesign:
-    """The best design found with ``subjects``; without, the smallest that reaches ``min_efficiency`` or
-    ``power``.
+    """The best design found of the size given or else the smallest that reaches an efficiency or a power.
 
-    The default aim is an efficiency of 0.95. Without ``periods``, the k that needs the fewest observations
-    is taken. The keywords are the options of ``groupdesign generate``: the assumptions and rules of
-    ``verify``, and the test of ``power``. ``keep`` is the design of the subjects already enrolled, and
-    ``catalogue`` a folder to use in place of the shipped catalogue. ``progress(subjects, share_done,
-    best_efficiency)`` is called during a search, and Ctrl-C there gives the best design so far, with a
-    warning.
+    Without ``periods``, the number that needs the fewest observations is taken. Ctrl-C during a search gives
+    the best design so far, with a warning.
 
-    Raises ``NoDesignError`` when no such design exists or none is found.
+    Parameters
+    ----------
+    progress
+        Called as ``progress(subjects, share_done, best_efficiency)`` during a search.
+    save_plan
+        A file to which this call's own plan is written.
 
+    Returns
+    -------
+    Design
+
+    Raises
+    ------
+    NoDesignError
+        When no such design exists or none is found.
+
+    Examples
+    --------
     >>> generate(treatments=3, periods=4, subjects=6, labels=["A", "B", "C"])
     Design: 3 treatments, 4 periods, 6 subjects
       A A B B
@@ -99,19 +110,11 @@ def generate(
       C C A A
       C C B B
     """
-    check_keywords(given, GenerateKeywords)
-    keywords: dict[str, Any] = {
-        key: list(value) if isinstance(value, Iterator) else value for key, value in given.items()
-    }
-    t = whole_number("treatments", treatments, 2, MAX_GENERATED_TREATMENTS)
-    enrolled = None if keep is None else as_design(keep)
+    keywords: dict[str, Any] = dict(given)
+    t = whole_number("--treatments", treatment_count(treatments, labels), 2, MAX_GENERATED_TREATMENTS)
+    enrolled = _enrolled(keep, open_plan(plan))
     names = _names(t, labels, enrolled)
-    goal = Goal(
-        None if subjects is None else whole_number("subjects", subjects, 1, MAX_GENERATED_SUBJECTS),
-        None if min_efficiency is None else positive_number("min_efficiency", min_efficiency, 1),
-        _power(power, subjects, keywords),
-    )
-    method = one_of("method", method, ("auto", *CONSTRUCTIONS, "search"))
+    goal = Goal(subjects, min_efficiency, _power(power, subjects, keywords))
     searches = method in ("auto", "search") and sequence is None and base is None
     if enrolled is not None and (symmetry or balanced):
         raise GroupDesignError("--keep leaves no room for --symmetry or --balanced; give one or the other")
@@ -120,11 +123,11 @@ def generate(
         request = Request(
             assume(names, k, model, effect, period_effects, **keywords),
             rules_for(names, k, **keywords),
-            one_of("criterion", criterion, CRITERIA),
-            None if symmetry is None else one_of("symmetry", symmetry, SYMMETRIES),
-            bool(balanced),
-            whole_number("seed", seed, 0),
-            positive_number("effort", effort, MAX_EFFORT),
+            criterion,
+            symmetry,
+            balanced,
+            seed,
+            effort,
             _kept_rows(enrolled, names, k),
         )
         stored = None
@@ -152,7 +155,15 @@ def generate(
         )
     for note in chosen.notes:
         warn(note)
-    return _finished(chosen, goal, options, enrolled)
+    return _finished(chosen, goal, options, enrolled, open_plan(plan))
+
+
+def _enrolled(keep: PathLike | Iterable[Iterable[object]] | None, plan: Plan | None) -> Design | None:
+    if not isinstance(keep, str | os.PathLike):
+        return None if keep is None else as_design(keep)
+    from ..reading.opening import read_design
+
+    return read_design(keep, **reading_settings(plan, "generate", {}))
 
 
 def _names(t: int, labels: Iterable[object] | None, enrolled: Design | None) -> tuple[str, ...]:
@@ -186,7 +197,7 @@ def _power(
 ) -> tuple[Hypothesis, float] | None:
     if target is None:
         if stray := [
-            flag(name) for name in HypothesisKeywords.__annotations__ if keywords.get(name) is not None
+            flag(name) for name in HypothesisSettings.__annotations__ if keywords.get(name) is not None
         ]:
             raise GroupDesignError(f"{listed(stray)} can be given only with --power, such as --power 0.9")
         return None
@@ -217,7 +228,11 @@ def _implied_periods(
 
 
 def _finished(
-    chosen: Outcome, goal: Goal, options: tuple[PeriodsOption, ...], enrolled: Design | None
+    chosen: Outcome,
+    goal: Goal,
+    options: tuple[PeriodsOption, ...],
+    enrolled: Design | None,
+    plan: Plan | None,
 ) -> GeneratedDesign:
     """The design, with the enrolled subjects first."""
     request, found, assumptions = chosen.request, chosen.candidate, chosen.request.assumptions
@@ -240,7 +255,7 @@ def _finished(
     open_choice = request.criterion == "A" and request.bound.h_star and not (request.rules or request.kept)
     alternatives = Alternatives(chosen.larger, options, found.doubly if open_choice else 0.0)
     return GeneratedDesign(
-        design, tuple(chosen.notes), Making(assumptions, request.rules, alternatives, power)
+        design, tuple(chosen.notes), Making(assumptions, request.rules, alternatives, power, plan)
     )
 
 

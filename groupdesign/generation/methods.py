@@ -163,7 +163,7 @@ def methods_for(request: Request, name: str, sequence: object, base: object) -> 
     """The constructions that the call allows."""
     pattern = None if sequence is None else parse_pattern(sequence, request.t, request.k)
     if pattern and not max(pattern):
-        raise GroupDesignError("sequence must have at least 2 different treatments, or nothing is compared")
+        raise GroupDesignError("--sequence must have at least 2 different treatments, or nothing is compared")
     points = None
     if base is not None:
         if name not in ("auto", "affine"):
@@ -189,7 +189,7 @@ def _parse_base(base: object, request: Request, size: int | None) -> Row:
     if len(set(symbols) & set(numbers)) != len(symbols) or len(symbols) not in sizes:
         count = size or f"2 to {max(sizes)}"
         raise GroupDesignError(
-            f"base must be {count} different numbers from 1 to {request.t}, one for each treatment of the "
+            f"--base must be {count} different numbers from 1 to {request.t}, one for each treatment of the "
             f"sequence; got {base!r}"
         )
     return tuple(numbers[symbol] for symbol in symbols)

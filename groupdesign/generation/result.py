@@ -7,6 +7,7 @@ from ..design import Design
 from ..optimality.assumptions import Assumptions
 from ..optimality.rules import Rules
 from ..records import Record
+from ..settings.plans import Plan
 
 if TYPE_CHECKING:
     from ..planning.power_facts import PowerFacts
@@ -46,7 +47,8 @@ class Making(NamedTuple):
     assumptions: Assumptions
     rules: Rules
     alternatives: Alternatives
-    power: "PowerFacts | None" = None
+    power: "PowerFacts | None"
+    plan: Plan | None
 
 
 class GeneratedDesign(Design):

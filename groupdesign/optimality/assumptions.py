@@ -1,30 +1,18 @@
 """What is assumed of a trial: one value, checked where a call enters and passed whole."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypedDict, Unpack
+from typing import Any
 
 import numpy as np
 
 from ..design import Floats, numbered_labels, treatment_number, treatment_numbers
-from ..errors import GroupDesignError, warn
-from ..limits import as_list, real_number
+from ..errors import GroupDesignError
+from ..limits import as_list
 from ..wording import aim, listed
 from .contrasts import Contrast, all_pairs, asked_contrasts
 from .models import Model, get_model
-
-
-class AssumptionKeywords(TypedDict, total=False):
-    """The keywords beside ``model``, ``effect`` and ``period_effects``."""
-
-    proportion: float | None
-    placebos: Iterable[object] | None
-    correlation: float | None
-    subject_variance: float | None
-    dropout: float | Iterable[float] | None
-    control: object
-    contrasts: Iterable[object] | None
 
 
 @dataclass(frozen=True)
@@ -151,18 +139,10 @@ def assume(
     model: object = "full",
     effect: object = "total",
     period_effects: object = True,
-    **given: Unpack[AssumptionKeywords],
+    **given: Any,
 ) -> Assumptions:
-    """Check a call's assumptions against its treatments and periods. Other keywords are passed over."""
-    if model is None:
-        message = (
-            "model=None selects the model 'none', with no carry-over; leave it out for the default, 'full'"
-        )
-        warn(message)
-    proportion, correlation, variance, control = map(
-        given.get, ("proportion", "correlation", "subject_variance", "control")
-    )
-    share = None if proportion is None else real_number("--proportion", proportion, -100, 100)
+    """Set a call's checked assumptions against its treatments and periods. Other keywords are passed over."""
+    share, control = given.get("proportion"), given.get("control")
     placebos = set(treatment_numbers("--placebos", given.get("placebos"), labels))
     pair = get_model(model, effect, share or 0, tuple(sorted(placebos)))
     _check_pairing(pair, "proportional", "--proportion", share, "0.5")
@@ -177,8 +157,8 @@ def assume(
         pair,
         bool(period_effects),
         share,
-        None if correlation is None else real_number("--correlation", correlation, -1, 1),
-        None if variance is None else _subject_variance(variance),
+        given.get("correlation"),
+        given.get("subject_variance"),
         _dropout(as_list(given.get("dropout")), k),
         tuple(contrast.coefficients for contrast in contrasts),
         place,
@@ -194,19 +174,10 @@ def _check_pairing(model: Model, owner: str, name: str, value: object, example: 
         raise GroupDesignError(f"--model {owner} needs {name}, such as {name} {example}")
 
 
-def _subject_variance(value: object) -> float:
-    if (number := real_number("--subject-variance", value)) < 0:
-        raise GroupDesignError(f"--subject-variance must be 0 or more; got {value!r}")
-    return number
-
-
 def _dropout(chances: list[Any], k: int) -> tuple[float, ...]:
     if len(chances) not in (0, 1, k - 1):
         raise GroupDesignError(
             f"--dropout must be one chance for all, or {k - 1}: one for each period after the first; "
             f"got {len(chances)} in {chances}"
         )
-    for chance in chances:
-        if not 0 <= real_number("--dropout", chance) < 1:
-            raise GroupDesignError(f"--dropout must be a chance of at least 0 and below 1; got {chance!r}")
     return tuple(map(float, chances)) * (k - 1 if len(chances) == 1 else 1)

@@ -46,14 +46,14 @@ def split_sequence(name: str, sequence: object) -> list[str]:
 
 def parse_pattern(sequence: object, t: int, k: int) -> Pattern:
     """The class of a sequence that a user typed, checked against t and k."""
-    pattern = pattern_of(split_sequence("sequence", sequence))
+    pattern = pattern_of(split_sequence("--sequence", sequence))
     if len(pattern) != k:
         example = spell(tuple(2 * j // k for j in range(k)))
         raise GroupDesignError(
-            f"sequence must have {k} entries, one a period, such as {example}; got {len(pattern)}"
+            f"--sequence must have {k} entries, one a period, such as {example}; got {len(pattern)}"
         )
     if max(pattern) >= t:
-        raise GroupDesignError(f"sequence may use at most {t} different treatments; got {max(pattern) + 1}")
+        raise GroupDesignError(f"--sequence may use at most {t} different treatments; got {max(pattern) + 1}")
     return pattern
 
 

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import get_args
 
 import numpy as np
 
+from ..choices import Criterion
 from ..design import Floats, Integers, distinct_rows
 from ..records import Record
 from .allowed import Allowed
@@ -12,7 +14,7 @@ from .assumptions import Assumptions
 from .bounds import NO_LIMITS, Bound, bound_for
 from .information import information_of
 
-CRITERIA = ("A", "D", "E")
+CRITERIA = get_args(Criterion)
 # Efficiencies this close are equal; h* itself is certified to the same figure.
 EQUAL = 1e-9
 

@@ -10,10 +10,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from ..choices import Effect, ModelName
 from ..design import Design, Floats, Integers, array_of, as_design, distinct_of
 from ..errors import GroupDesignError
-from ..limits import check_keywords
-from .assumptions import AssumptionKeywords, Assumptions, assume
+from ..settings.calls import takes
+from ..settings.table import ASSUMED, AssumptionSettings
+from .assumptions import Assumptions, assume
 from .models import Model, feature_count, feature_periods, features_of, model_entries
 
 # A pivot or eigenvalue below this, relative to the observations behind it, is rounding error.
@@ -23,24 +25,35 @@ _CHUNK = 2_000_000
 _DENSE_TREATMENTS, _SMALL_MATRIX = 10, 60
 
 
+@takes(*ASSUMED)
 def information_matrix(
     design: Design | Iterable[Iterable[object]],
-    model: str = "full",
-    effect: str = "total",
+    model: ModelName = "full",
+    effect: Effect = "total",
     period_effects: bool = True,
     *,
     weights: Sequence[float] | None = None,
-    **assumed: Unpack[AssumptionKeywords],
+    **assumed: Unpack[AssumptionSettings],
 ) -> Floats:
-    """The t by t information matrix for contrasts of the effect, with all else eliminated.
+    """The information matrix for contrasts of the effect, with all else eliminated.
 
-    ``weights`` makes the design approximate: row i then counts as ``weights[i]`` subjects. The other
-    keywords are the assumptions of ``verify``.
+    Parameters
+    ----------
+    design
+        A ``Design``, a row of treatments for each subject, or a table.
+    weights
+        Makes the design approximate: row i then counts as ``weights[i]`` subjects.
 
+    Returns
+    -------
+    numpy.ndarray
+        C, which is t by t, for an error variance of 1.
+
+    Examples
+    --------
     >>> information_matrix(["AB", "BA"], model="none").round(6).tolist()
     [[1.0, -1.0], [-1.0, 1.0]]
     """
-    check_keywords(assumed, AssumptionKeywords)
     design = as_design(design)
     assumptions = assume(design.labels, design.periods, model, effect, period_effects, **assumed)
     if weights is None:

@@ -6,16 +6,17 @@ given two periods back. A model says what each feature adds to the mean.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
+from ..choices import Effect
 from ..design import Floats, Integers
 from ..errors import GroupDesignError
 from ..limits import one_of
 from ..wording import effect_in_words, listed
 
-EFFECTS = ("total", "direct", "carry-over")
+EFFECTS = get_args(Effect)
 
 
 class Term(NamedTuple):

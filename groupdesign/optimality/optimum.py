@@ -9,23 +9,23 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..design import checked_labels, numbered_labels
+from ..choices import Effect, ModelName
+from ..design import checked_labels, numbered_labels, treatment_count
 from ..errors import GroupDesignError
-from ..limits import FORMAT, MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, MAX_TREATMENTS, check_keywords, whole_number
+from ..limits import FORMAT, MAX_TREATMENTS, whole_number
 from ..records import Record
+from ..settings.calls import takes
+from ..settings.plans import Plan, PlanSource, open_plan
+from ..settings.table import OptimumKeywords
 from ..wording import listed, wrap
 from .allowed import parts_of
 from .assumed import Assumed, assumed
-from .assumptions import AssumptionKeywords, Assumptions, assume
+from .assumptions import Assumptions, assume
 from .bounds import Bound, bound_for, why_no_design
 from .classes import Pattern, minimum, parse_pattern, quadratics, snap, spell
 from .exact import prove
 from .maximin import share_absorbed
-from .rules import Rules, SequenceKeywords, rules_for
-
-
-class OptimumKeywords(AssumptionKeywords, SequenceKeywords, total=False):
-    pass
+from .rules import Rules, rules_for
 
 
 @dataclass(frozen=True)
@@ -48,13 +48,14 @@ class GivenSequence(Record):
 class Optimum(Record):
     """An optimal approximate design. Each attribute is a key of ``to_dict``; print it for the table."""
 
+    _plan: Plan | None
     _assumptions: Assumptions
     _rules: Rules
     _bound: Bound
     _exact: Fraction | None
     mixture: tuple[Share, ...]
     given: GivenSequence | None
-    _if_present = ("given",)
+    _if_present = ("given", "plan")
 
     @property
     def format(self) -> int:
@@ -108,6 +109,11 @@ class Optimum(Record):
             return f"no bound is certified, since {self._bound.reason}"
         return None if self._bound.reachable else why_no_design(self._assumptions, self._rules.allowed)
 
+    @property
+    def plan(self) -> str | None:
+        """The plan that the settings came from."""
+        return self._plan.name if self._plan else None
+
     def __repr__(self) -> str:
         assumptions, bound = self._assumptions, self._bound
         lines = [
@@ -115,6 +121,7 @@ class Optimum(Record):
             f"For {assumptions.model}",
         ]
         lines += wrap(f"{assumptions}.", "Assumed: ", 2)
+        lines += wrap(str(self._plan or ""))
         if assumptions.asked:
             lines += wrap(listed(assumptions.names), "Contrasts: ", 2)
         lines += [*(wrap(str(self._rules), "Rules: ", 2) if self._rules else []), ""]
@@ -172,29 +179,40 @@ class Optimum(Record):
         return f"<pre>{escape(repr(self))}</pre>"
 
 
+@takes(command="optimum")
 def optimum(
-    treatments: int,
-    periods: int,
-    model: str = "full",
-    effect: str = "total",
+    treatments: int | None = None,
+    periods: int | None = None,
+    model: ModelName = "full",
+    effect: Effect = "total",
     *,
     sequence: object = None,
     period_effects: bool = True,
     labels: Iterable[object] | None = None,
+    plan: PlanSource = None,
     **given: Unpack[OptimumKeywords],
 ) -> Optimum:
     """The optimal proportions of the sequences, and the least mean variance that they give for one subject.
 
-    ``sequence`` also asks for the efficiency of the symmetric design of that sequence alone. The other
-    keywords are the assumptions of ``verify``, and the four rules that limit each sequence.
+    Parameters
+    ----------
+    sequence
+        Also asks for the efficiency of the design made of all relabellings of this one.
 
+    Returns
+    -------
+    Optimum
+
+    Examples
+    --------
     >>> best = optimum(treatments=3, periods=3).to_dict()
     >>> best["h_star_exact"], [(row["sequence"], row["proportion_exact"]) for row in best["mixture"]]
     ('16/39', [([1, 1, 2], '5/13'), ([1, 2, 2], '8/13')])
     """
-    check_keywords(given, OptimumKeywords)
-    t = whole_number("treatments", treatments, 2, MAX_OPTIMUM_TREATMENTS)
-    k = whole_number("periods", periods, 2, MAX_PERIODS)
+
+    t, k = treatment_count(treatments, labels), periods
+    if k is None:
+        raise GroupDesignError("give the number of periods as --periods")
     keywords: dict[str, Any] = dict(given)
     if any(keywords.get(name) is not None for name in ("control", "contrasts")):
         whole_number("treatments, with contrasts,", t, 2, MAX_TREATMENTS)
@@ -235,6 +253,7 @@ def optimum(
         if bound.reachable
     )
     return Optimum(
+        open_plan(plan),
         assumptions,
         rules,
         bound,

@@ -1,32 +1,18 @@
 """What a protocol demands of a design: one value, checked where a call enters and passed whole."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
-from typing import Any, TypedDict, Unpack
+from typing import Any
 
 from ..design import treatment_number, treatment_numbers
 from ..errors import GroupDesignError
-from ..limits import MAX_PERIODS, MAX_SUBJECTS, as_list, one_of, whole_number
+from ..limits import as_list
+from ..settings.table import RuleKeywords
 from ..spelling import flag
 from ..wording import listed
 from .allowed import Allowed, Row
-
-
-class SequenceKeywords(TypedDict, total=False):
-    """The rules that limit each sequence, and so enter the bound."""
-
-    max_times: int | None
-    everyone_gets: Iterable[object] | None
-    forbid: Iterable[object] | None
-    order: Iterable[object] | None
-
-
-class RuleKeywords(SequenceKeywords, total=False):
-    uniform: Iterable[str] | None
-    replication: Iterable[int] | None
-    max_sequences: int | None
 
 
 @dataclass(frozen=True)
@@ -113,13 +99,9 @@ class Rules:
 NO_RULES = Rules()
 
 
-def rules_for(labels: Sequence[str], k: int, **given: Unpack[RuleKeywords]) -> Rules:
-    """Check a call's rules against its treatments and periods. Other keywords are passed over."""
-    times, sequences = given.get("max_times"), given.get("max_sequences")
-    replication = [
-        whole_number("--replication", x, 1, MAX_SUBJECTS * MAX_PERIODS)
-        for x in as_list(given.get("replication"))
-    ]
+def rules_for(labels: Sequence[str], k: int, **given: Any) -> Rules:
+    """Set a call's checked rules against its treatments and periods. Other keywords are passed over."""
+    replication = as_list(given.get("replication"))
     if replication and len(replication) != len(labels):
         raise GroupDesignError(
             f"--replication must have {len(labels)} counts, for {listed(labels)} in that order; "
@@ -131,15 +113,13 @@ def rules_for(labels: Sequence[str], k: int, **given: Unpack[RuleKeywords]) -> R
     return Rules(
         len(labels),
         k,
-        0 if times is None else whole_number("--max-times", times, 1),
+        given.get("max_times") or 0,
         _everyone_gets(given.get("everyone_gets"), labels),
         tuple(dict.fromkeys(_succession(pair, labels) for pair in pairs)),
         tuple(dict.fromkeys(_chain(each, labels) for each in _lists(given.get("order"), labels))),
-        tuple(
-            sorted({one_of("--uniform", x, ("periods", "subjects")) for x in as_list(given.get("uniform"))})
-        ),
+        tuple(sorted(set(as_list(given.get("uniform"))))),
         tuple(replication),
-        0 if sequences is None else whole_number("--max-sequences", sequences, 1),
+        given.get("max_sequences") or 0,
         tuple(labels),
     )
 

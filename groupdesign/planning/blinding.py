@@ -30,7 +30,7 @@ def blinded(schedule: AllocationList, path: PathLike, source: random.Random) -> 
     was = {new: old for old, new in became.items()}
     header, rows = (
         ["code", "treatment", "label_in_design"],
-        sorted([code, label, was[label]] for code, label in zip(codes, labels, strict=True)),
+        sorted([code, label, was.get(label, label)] for code, label in zip(codes, labels, strict=True)),
     )
     if kind == "json":
         key = {
@@ -54,4 +54,4 @@ def blinded(schedule: AllocationList, path: PathLike, source: random.Random) -> 
     public = replace(record, seed=None, relabelled=None, blinded=True)
     places = np.argsort(np.argsort(codes)).astype(np.uint8)
     coded = from_array(places[array_of(schedule)], sorted(codes), roster_of(schedule), keep_labels=True)
-    return AllocationList(coded, schedule.seed, became, public, ())
+    return AllocationList(coded, schedule.seed, became if schedule.relabelled else None, public, ())

@@ -4,28 +4,16 @@ import math
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
-from typing import TypedDict, Unpack
+from typing import Any
 
 import numpy as np
 
 from ..design import Floats
 from ..errors import GroupDesignError, warn
-from ..limits import as_list, one_of, real_number
+from ..limits import as_list, real_number
 
 _ALPHAS = {"difference": 0.05, "equivalence": 0.05, "non-inferiority": 0.025}
 _TAIL = 1e-15
-
-
-class HypothesisKeywords(TypedDict, total=False):
-    test: str | None
-    sd: float | None
-    cv: float | None
-    difference: float | None
-    ratio: float | None
-    limits: tuple[float, float] | list[float] | None
-    margin: float | None
-    alpha: float | None
-    adjust: str | None
 
 
 @dataclass(frozen=True)
@@ -116,7 +104,7 @@ def _legendre() -> tuple[Floats, Floats]:
     return (nodes + 1) / 2, weights
 
 
-def hypothesis_for(**given: Unpack[HypothesisKeywords]) -> Hypothesis:
+def hypothesis_for(**given: Any) -> Hypothesis:
     """Check a call's test. Other keywords are passed over."""
     sd, cv, difference, ratio, limits, margin = map(
         given.get, ("sd", "cv", "difference", "ratio", "limits", "margin")
@@ -144,7 +132,7 @@ def hypothesis_for(**given: Unpack[HypothesisKeywords]) -> Hypothesis:
         if cv is not None or limits is not None
         else "difference"
     )
-    kind = one_of("--test", given.get("test") or usual, tuple(_ALPHAS))
+    kind = given.get("test") or usual
     for name, value, owner in (("--limits", limits, "equivalence"), ("--margin", margin, "non-inferiority")):
         if value is not None and kind != owner:
             raise GroupDesignError(f"{name} belongs to --test {owner}, not to {kind}; got {value!r}")
@@ -175,15 +163,14 @@ def hypothesis_for(**given: Unpack[HypothesisKeywords]) -> Hypothesis:
         warn(f"--cv {spread:g} means {100 * spread:g}%; for {spread:g}%, give {spread / 100:g}")
     sigma = real_number("--sd", sd, 0) if spread is None else math.sqrt(math.log1p(spread**2))
     real_number("--sd" if spread is None else "--cv", sigma, 1e-100, 1e100)
-    alpha = given.get("alpha")
     return Hypothesis(
         kind,
         sigma,
         scaled("--ratio", ratio) if logarithms else scaled("--difference", difference),
         low,
         high,
-        _ALPHAS[kind] if alpha is None else real_number("--alpha", alpha, 1e-12, 0.5),
-        one_of("--adjust", given.get("adjust"), ("none", "bonferroni")) == "bonferroni",
+        given.get("alpha") or _ALPHAS[kind],
+        given.get("adjust") == "bonferroni",
         logarithms,
         spread,
     )

@@ -6,23 +6,24 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..design import Design, as_design, check_crossover
+from ..choices import Effect, ModelName
+from ..design import Design, check_crossover
 from ..errors import GroupDesignError
-from ..limits import FORMAT, MAX_SUBJECTS, check_keywords
+from ..limits import FORMAT, MAX_SUBJECTS
 from ..optimality.assumed import Assumed, assumed
-from ..optimality.assumptions import AssumptionKeywords, assume
+from ..optimality.assumptions import assume
 from ..optimality.models import USUAL_MODELS
 from ..reading.result import read_as
 from ..records import Record
+from ..settings.calls import takes
+from ..settings.designs import planned_design
+from ..settings.plans import Plan, PlanSource, open_plan
+from ..settings.table import PowerKeywords
 from ..wording import counted, listed, paragraphs, table_lines, wrap
 from ..writing.phrases import size
-from .hypotheses import HypothesisKeywords, checked_target, hypothesis_for
+from .hypotheses import checked_target, hypothesis_for
 from .power_facts import PowerFacts
 from .precision import Precision, precision_of
-
-
-class PowerKeywords(AssumptionKeywords, HypothesisKeywords, total=False):
-    pass
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class Power(Record):
     """What ``power`` returns. Each attribute is a key of ``to_dict``; print it for the whole account."""
 
     _facts: PowerFacts
+    _plan: Plan | None = None
+    _if_present = ("plan",)
 
     @property
     def format(self) -> int:
@@ -92,6 +95,11 @@ class Power(Record):
     def power_under_simulated_dropout(self) -> float | None:
         return self._facts.under_dropout
 
+    @property
+    def plan(self) -> str | None:
+        """The plan that the settings came from."""
+        return self._plan.name if self._plan else None
+
     def __repr__(self) -> str:
         facts = self._facts
         heading = [
@@ -99,7 +107,14 @@ class Power(Record):
             *(line for text in facts.headline() for line in wrap(text)),
         ]
         read = wrap(f"Read as {how}.") if (how := read_as(facts.design)) else []
-        return paragraphs([heading, *map(table_lines, facts.tables()), wrap(facts.protocol()), read])
+        return paragraphs(
+            [
+                heading,
+                *map(table_lines, facts.tables()),
+                wrap(facts.protocol()),
+                read + wrap(str(self._plan or "")),
+            ]
+        )
 
     def _repr_html_(self) -> str:
         return self._facts.page(whole_page=False)
@@ -109,26 +124,36 @@ def page_of(result: Power) -> str:
     return result._facts.page(whole_page=True)
 
 
+@takes(command="power")
 def power(
     design: Design | Iterable[Iterable[object]],
-    model: str = "full",
-    effect: str = "total",
+    model: ModelName = "full",
+    effect: Effect = "total",
     period_effects: bool = True,
     *,
     target: float | None = None,
+    plan: PlanSource = None,
     **given: Unpack[PowerKeywords],
 ) -> Power:
-    """The power of a design for each contrast, and the fewest copies of it that reach ``target``.
+    """The power of a design for each contrast, and the fewest copies of it that reach a target.
 
-    The keywords are the options of ``groupdesign power``: the assumptions of ``verify``, and ``test``,
-    ``sd`` and ``difference`` or ``cv`` and ``ratio``, ``limits``, ``margin``, ``alpha`` and ``adjust``.
+    Parameters
+    ----------
+    design
+        A ``Design``, a row of treatments for each subject, or a table.
 
-    >>> power(["TR", "RT"], model="none", cv=0.3, ratio=0.95, target=0.8).to_dict()["needed"]["subjects"]
+    Returns
+    -------
+    Power
+        Print it, or read its attributes.
+
+    Examples
+    --------
+    >>> power(["TR", "RT"], model="none", cv=0.3, ratio=0.95, target=0.8).needed.subjects
     40
     """
-    check_keywords(given, PowerKeywords)
     keywords: dict[str, Any] = dict(given)
-    hypothesis, design = hypothesis_for(**keywords), check_crossover(as_design(design))
+    hypothesis, design = hypothesis_for(**keywords), check_crossover(planned_design(design, plan))
     share = None if target is None else checked_target("--target", target, hypothesis)
     precision = precision_of(
         design, assume(design.labels, design.periods, model, effect, period_effects, **keywords)
@@ -142,11 +167,11 @@ def power(
                 "freedom, so nothing can be tested; give every subject a row, or let --target 0.8 find how "
                 "many copies are needed"
             )
-        return Power(PowerFacts(design, precision, hypothesis))
+        return Power(PowerFacts(design, precision, hypothesis), open_plan(plan))
     needed = precision.fewest(hypothesis, share, design.subjects, MAX_SUBJECTS)
     if needed is None:
         raise GroupDesignError(f"--target {share:g} needs more than {MAX_SUBJECTS:,} subjects (the limit)")
-    return Power(PowerFacts(design, precision, hypothesis, share, needed))
+    return Power(PowerFacts(design, precision, hypothesis, share, needed), open_plan(plan))
 
 
 def _why_no_test(design: Design, precision: Precision) -> str:

@@ -13,7 +13,6 @@ from ..design import (
     Design,
     Roster,
     array_of,
-    as_design,
     distinct_of,
     from_array,
     keeps_labels,
@@ -25,11 +24,14 @@ from ..design import (
 )
 from ..errors import GroupDesignError, warn
 from ..files import PathLike
-from ..limits import as_list, check_keywords, whole_number
-from ..optimality.assumptions import AssumptionKeywords
+from ..limits import as_list
 from ..optimality.contrasts import asked_contrasts
 from ..optimality.rule_checks import rule_witnesses
-from ..optimality.rules import RuleKeywords, rules_for
+from ..optimality.rules import rules_for
+from ..settings.calls import takes
+from ..settings.designs import planned_design
+from ..settings.plans import PlanSource
+from ..settings.table import RandomiseKeywords
 from ..spelling import flag
 from ..wording import listed
 from ..writing.randomisation import Randomisation
@@ -41,16 +43,7 @@ from .blocks import deal, permutation
 _UNEQUAL = 1.25
 
 
-class RoleKeywords(AssumptionKeywords, RuleKeywords, total=False):
-    """All that ``generate`` was told may be told again. Only what gives treatments different
-    parts matters.
-    """
-
-    model: str
-    effect: str
-    period_effects: bool
-
-
+@takes(command="randomise")
 def randomise(
     design: Design | Iterable[Iterable[object]],
     seed: int | None = None,
@@ -60,21 +53,32 @@ def randomise(
     block_size: int | None = None,
     strata: Iterable[object] | None = None,
     codes: PathLike | None = None,
-    **roles: Unpack[RoleKeywords],
+    plan: PlanSource = None,
+    **roles: Unpack[RandomiseKeywords],
 ) -> AllocationList:
     """Give the sequences to the subjects at random, and relabel the treatments where that is safe.
 
-    Labels are kept, with a warning, when the treatments are given unequally often, or when the design or
-    the keywords of ``verify`` give them different parts; ``relabel`` decides it outright. Periods are never
-    shuffled. Without a seed one is drawn. The seed, the settings and the version are written with the list
-    or, when ``codes`` names a file for the key to a blinded list, in that file alone.
+    Labels are kept, with a warning, when the treatments are given unequally often or in a fixed order, or
+    when the design, the contrasts or the rules give them different parts. Periods are never shuffled. The
+    seed and the settings are written with the list or, with ``codes``, in the key alone.
 
+    Parameters
+    ----------
+    design
+        A ``Design``, a row of treatments for each subject, or a table.
+
+    Returns
+    -------
+    AllocationList
+        A ``Design``, with its ``seed``.
+
+    Examples
+    --------
     >>> randomise(["ABB", "BAA", "AAB", "BBA"], seed=7) == randomise(["ABB", "BAA", "AAB", "BBA"], seed=7)
     True
     """
-    check_keywords(roles, RoleKeywords)
-    design = as_design(design)
-    seed = secrets.randbelow(10**9) if seed is None else whole_number("seed", seed, 0)
+    design = planned_design(design, plan)
+    seed = secrets.randbelow(10**9) if seed is None else seed
     source, roster, notes = random.Random(seed), roster_of(design), list[str]()
     parts = _why_parts_differ(design, dict(roles), notes)
     relabel = _decide(design, relabel, parts, codes is not None, notes)
@@ -89,7 +93,7 @@ def randomise(
     schedule = AllocationList(
         from_array(names[dealt.rows], design.labels, roster, bool(parts) and not relabel),
         seed,
-        {label: design.labels[u] for label, u in zip(design.labels, names, strict=True)},
+        {label: design.labels[u] for label, u in zip(design.labels, names, strict=True)} if relabel else None,
         Randomisation(seed=seed, version=__version__, relabelled=relabel, **dealt.settings),
         (*warnings_of(design), *notes),
     )

@@ -8,10 +8,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from ..choices import Rows
 from ..design import check_crossover, is_table
 from ..errors import GroupDesignError, message_of, warn
 from ..files import as_path, read_bytes, read_stream
-from ..limits import as_list, one_of
+from ..limits import as_list
+from ..settings.calls import takes
+from ..settings.table import Columns, ReadingSettings
 from ..wording import listed
 from .decoding import to_utf8
 from .exports import several_designs
@@ -24,30 +27,37 @@ from .tables import NO_DESIGN, Table
 from .text import text_table
 from .workbook import is_workbook, sheets
 
-Names = str | int | Iterable[str | int] | None
 
-
+@takes(ReadingSettings)
 def read_design(
     source: Any,
     *,
-    rows: str | None = None,
+    rows: Rows | None = None,
     sheet: str | int | None = None,
-    subject_column: Names = None,
-    period_column: Names = None,
-    treatment_column: Names = None,
+    subject_column: Columns = None,
+    period_column: Columns = None,
+    treatment_column: Columns = None,
     sequence_column: str | int | None = None,
-    position_column: Names = None,
+    position_column: Columns = None,
     where: str | Iterable[str] | Mapping[str, object] | None = None,
     skip: str | Iterable[object] | None = None,
     encoding: str | None = None,
     keep_case: bool = False,
 ) -> ReadDesign:
-    """Read a design from a path, an open file, a data frame or a list of dictionaries.
+    """Read a design. Whatever had to be assumed or left out is reported as a ``GroupDesignWarning``.
 
-    A file may be CSV, TSV, text, Markdown, JSON, a workbook, or the data of SAS, Stata, SPSS or R. The
-    keywords are the reading options of ``groupdesign verify``. Whatever had to be assumed or left out is
-    reported as a ``GroupDesignWarning``.
+    Parameters
+    ----------
+    source
+        A path, an open file, a data frame or a list of dictionaries. A file may be CSV, TSV, text, Markdown,
+        JSON, a workbook, or the data of SAS, Stata, SPSS or R.
 
+    Returns
+    -------
+    Design
+
+    Examples
+    --------
     >>> import io
     >>> read_design(io.StringIO("ABB | BAA")).to_list()
     [['A', 'B', 'B'], ['B', 'A', 'A']]
@@ -60,7 +70,7 @@ def read_design(
         "position": position_column,
     }
     choices = Choices(
-        None if rows is None else one_of("rows", rows, ("subjects", "periods")),
+        rows,
         {role: list(map(str, as_list(names))) for role, names in given.items() if names is not None},
         [f"{name}={value}" for name, value in where.items()]
         if isinstance(where, Mapping)

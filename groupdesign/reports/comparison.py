@@ -2,21 +2,25 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Unpack
 
 from ..catalogue.entries import recipe_of
 from ..catalogue.store import is_entry_id, open_catalogue, shipped_catalogues
-from ..design import Design, as_design
+from ..choices import Effect, ModelName
+from ..design import Design
 from ..errors import GroupDesignError, message_of
 from ..files import PathLike
-from ..limits import FORMAT, check_keywords, whole_number
-from ..optimality.assumptions import AssumptionKeywords
+from ..limits import FORMAT, whole_number
 from ..optimality.efficiency import Efficiency
 from ..reading.opening import read_design
 from ..reading.result import ReadDesign, read_as
 from ..records import Record
+from ..settings.calls import takes
+from ..settings.designs import planned_design
+from ..settings.plans import Plan, PlanSource, open_plan
+from ..settings.table import AssumptionSettings
 from ..symmetry.group import canonical_form
 from ..wording import BALANCE, Table, listed, paragraphs, table_lines, variance, wrap
 from . import sentences
@@ -83,6 +87,13 @@ class Comparison(Record):
             )
             for each in self._ranked
         )
+
+    _if_present = ("plan",)
+
+    @property
+    def plan(self) -> str | None:
+        """The plan that the settings came from."""
+        return plan.name if (plan := self._ranked[0].facts.plan) else None
 
     @cached_property
     def _table(self) -> Table:
@@ -168,20 +179,33 @@ class Comparison(Record):
         )
 
 
+@takes(command="compare")
 def compare(
     designs: Iterable[object] | Mapping[str, object],
-    model: str = "full",
-    effect: str = "total",
+    model: ModelName = "full",
+    effect: Effect = "total",
     period_effects: bool = True,
-    **assumed: Unpack[AssumptionKeywords],
+    *,
+    plan: PlanSource = None,
+    **assumed: Unpack[AssumptionSettings],
 ) -> Comparison:
-    """Rank designs, paths and catalogue ids by mean variance. A dictionary gives them names.
+    """Rank designs by the mean variance of the contrasts, under one set of assumptions.
 
-    >>> rows = compare([["AB", "BA"], ["XY", "YX"]], model="none").to_dict()["designs"]
-    >>> [(row["rank"], row["same_as"]) for row in rows]
+    Parameters
+    ----------
+    designs
+        A list of designs, paths and catalogue ids, or a dictionary that gives them names.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> rows = compare([["AB", "BA"], ["XY", "YX"]], model="none").designs
+    >>> [(row.rank, row.same_as) for row in rows]
     [(1, None), (1, 'design 1')]
     """
-    check_keywords(assumed, AssumptionKeywords)
     if isinstance(designs, str | Design) or not isinstance(designs, Iterable):
         raise GroupDesignError(
             f"compare needs a list of designs, files or catalogue ids; got {type(designs).__name__}"
@@ -199,7 +223,9 @@ def compare(
         for name, item in named
     ]
     return compare_named(
-        opened, {"model": model, "effect": effect, "period_effects": period_effects, **assumed}
+        opened,
+        {"model": model, "effect": effect, "period_effects": period_effects, **assumed},
+        open_plan(plan),
     )
 
 
@@ -217,12 +243,12 @@ def open_item(
     return ReadDesign(recipe_of(shelves[0].find(str(item))).design(), source)
 
 
-def compare_named(named: list[tuple[str, Any]], assumed: dict[str, Any]) -> Comparison:
+def compare_named(named: list[tuple[str, Any]], assumed: dict[str, Any], plan: Plan | None) -> Comparison:
     whole_number("the number of designs to compare", len(named), 1, _MOST)
     found = []
     for name, item in named:
         try:
-            found.append(facts_of(verify(as_design(item), **assumed)))
+            found.append(replace(facts_of(verify(planned_design(item, plan), **assumed)), plan=plan))
         except GroupDesignError as error:
             raise GroupDesignError(f"for {name}, {message_of(error)}") from None
     means = [facts.own.score.mean_variance or float("inf") for facts in found]

@@ -18,6 +18,7 @@ from ..optimality.rule_checks import rule_witnesses
 from ..optimality.rules import Rules
 from ..reading.result import observed_in
 from ..records import Record
+from ..settings.plans import Plan
 from ..symmetry.balance import WITNESSES, transition_table
 from ..symmetry.group import GroupFacts, describe_group
 from ..symmetry.kinds import kinds_of
@@ -50,6 +51,7 @@ class Facts:
     assumptions: Assumptions
     rules: Rules
     model_was_asked: bool = True
+    plan: Plan | None = None
 
     @property
     def alternatives(self) -> Alternatives:

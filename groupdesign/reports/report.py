@@ -30,7 +30,7 @@ class Report(DesignRecord):
     _facts: Facts
     _if_present = (
         *DesignRecord._if_present,
-        *("unrestricted_bound", "sensitivity", "dropout_risk", "observed", "by_periods", "power"),
+        *("unrestricted_bound", "sensitivity", "dropout_risk", "observed", "by_periods", "power", "plan"),
     )
 
     @property
@@ -189,6 +189,11 @@ class Report(DesignRecord):
         from ..planning.power import Power
 
         return Power(making.power)
+
+    @property
+    def plan(self) -> str | None:
+        """The plan that the settings came from."""
+        return self._facts.plan.name if self._facts.plan else None
 
     def _is_shown(self, name: str) -> bool:
         """A key that the call asks for is there even where its value cannot be had."""

@@ -20,12 +20,22 @@ def write_design(
     long: bool = False,
     plain: bool = False,
 ) -> None:
-    """Write a .csv, .tsv, .json, .xlsx, .md, .tex or .html file, whole or not at all.
+    """Write a design, whole or not at all. An allocation list is never replaced without a copy.
 
-    ``long`` gives a row for each subject and period, with a carry-over column. ``plain`` leaves out the
-    apostrophes that protect a label such as 007 in CSV. An allocation list is never replaced without a copy.
-    An HTML page reports on the full model; for another, pass the report that ``verify`` returns in place of
-    the design.
+    Parameters
+    ----------
+    design
+        A design, or the report that ``verify`` returns. A page for a design reports on the full model.
+    path
+        A .csv, .tsv, .json, .xlsx, .md, .tex or .html file.
+    long
+        A row for each subject and period, with a carry-over column.
+    plain
+        Leave out the apostrophes that protect a label such as 007 in CSV.
+
+    Returns
+    -------
+    None
     """
     target = as_path(path)
     kind = format_of(target, long)

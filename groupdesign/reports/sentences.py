@@ -29,7 +29,7 @@ def assumed(facts: Facts) -> str:
         if assumptions.control is None
         else f"; each treatment against {assumptions.labels[assumptions.control]}"
     )
-    return f"Assumed: {assumptions}{control}."
+    return f"Assumed: {assumptions}{control}. {facts.plan or ''}".rstrip()
 
 
 def orbits(facts: Facts) -> str:

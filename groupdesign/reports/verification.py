@@ -3,41 +3,59 @@
 from collections.abc import Iterable
 from typing import Any, Unpack
 
-from ..design import Design, as_design, check_crossover
-from ..limits import DEFAULT_MODEL, check_keywords
-from ..optimality.assumptions import AssumptionKeywords, assume
-from ..optimality.rules import RuleKeywords, rules_for
+from ..choices import DEFAULT_MODEL, Effect, ModelName
+from ..design import Design, check_crossover
+from ..generation.result import GeneratedDesign, making_of
+from ..optimality.assumptions import assume
+from ..optimality.rules import rules_for
+from ..settings.calls import takes
+from ..settings.designs import planned_design
+from ..settings.plans import PlanSource, open_plan
+from ..settings.table import VerifyKeywords
 from .facts import Facts
 from .report import Report, report_of
 
 
-class TrialKeywords(AssumptionKeywords, RuleKeywords, total=False):
-    """A trial's assumptions and its rules."""
-
-
+@takes(command="verify")
 def verify(
     design: Design | Iterable[Iterable[object]],
-    model: str = DEFAULT_MODEL,
-    effect: str = "total",
+    model: ModelName = DEFAULT_MODEL,
+    effect: Effect = "total",
     period_effects: bool = True,
-    **given: Unpack[TrialKeywords],
+    *,
+    plan: PlanSource = None,
+    **given: Unpack[VerifyKeywords],
 ) -> Report:
-    """A design's group, balance, variances and efficiencies. Print the report, or call its ``to_dict``.
+    """A design's group, balance, variances and efficiencies, and where it breaks a rule.
 
-    The other keywords are the command's assumptions (``correlation``, ``subject_variance``, ``dropout``,
-    ``control``, ``contrasts``, ``proportion``, ``placebos``) and its rules (``max_times``, ``everyone_gets``,
-    ``forbid``, ``order``, ``uniform``, ``replication``, ``max_sequences``).
+    Parameters
+    ----------
+    design
+        A ``Design``, a row of treatments for each subject, or a table.
 
-    >>> report = verify(["ABC", "BCA", "CAB"], model="none").to_dict()
-    >>> report["group"]["order"], report["balance"]["carry_over_balanced"]["witness"]
+    Returns
+    -------
+    Report
+        Print it, or read its attributes.
+
+    Examples
+    --------
+    >>> report = verify(["ABC", "BCA", "CAB"], model="none")
+    >>> report.group.order, report.balance.carry_over_balanced.witness
     (3, 'B follows A twice but C never follows A')
     """
-    check_keywords(given, TrialKeywords)
-    design = check_crossover(as_design(design))
+    design = check_crossover(planned_design(design, plan))
     keywords: dict[str, Any] = dict(given)
     assumptions = assume(design.labels, design.periods, model, effect, period_effects, **keywords)
     rules = rules_for(design.labels, design.periods, **keywords)
-    return report_of(Facts(design, assumptions, rules, model is not DEFAULT_MODEL))
+    return report_of(Facts(design, assumptions, rules, model is not DEFAULT_MODEL, open_plan(plan)))
+
+
+def report_on(design: GeneratedDesign) -> Report:
+    """The report on a new design, under all that it was made for."""
+    making = making_of(design)
+    assert making is not None
+    return report_of(Facts(design, making.assumptions, making.rules, plan=making.plan))
 
 
 def why_not(facts: Facts, name: str) -> str | None:

@@ -17,8 +17,6 @@ from ..optimality.efficiency import EQUAL, Score, score_rows
 from ..optimality.models import Model
 from ..optimality.rules import NO_RULES, Rules
 
-SYMMETRIES = ("transitive", "doubly-transitive")
-
 # Called during a search with the number of subjects, the share done and the best efficiency so far.
 Progress = Callable[[int, float, float], None]
 

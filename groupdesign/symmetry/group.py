@@ -24,8 +24,20 @@ class GroupFacts(TypedDict):
 
 
 def symmetry_group(design: Design | Iterable[Iterable[object]]) -> PermutationGroup:
-    """The permutations of the treatments 0 to t-1 that keep the multiset of sequences.
+    """G_d: the relabellings of the treatments that keep the multiset of sequences.
 
+    Parameters
+    ----------
+    design
+        A ``Design``, a row of treatments for each subject, or a table.
+
+    Returns
+    -------
+    sympy.combinatorics.PermutationGroup
+        It acts on the treatments' numbers, 0 to t-1.
+
+    Examples
+    --------
     >>> symmetry_group(["ABC", "BCA", "CAB"]).order()
     3
     """

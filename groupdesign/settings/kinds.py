@@ -1,0 +1,119 @@
+"""The kinds of value that a setting can have: how each is typed, stored and checked."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple, get_args
+
+from ..errors import GroupDesignError
+from ..limits import as_list, one_of, positive_number, real_number, split_commas, whole_number
+from ..spelling import flag
+from ..wording import listed
+
+
+def _as_given(name: str, value: object) -> object:
+    return list(value) if isinstance(value, Iterator) else value
+
+
+class Kind(NamedTuple):
+    """A plan holds one of the ``stored`` types, and a flag one of the type ``typed``.
+
+    ``parse`` turns a flag's text into the keyword's value; where the flag ``repeats``, it gets all of them.
+    ``check`` takes the flag and the keyword's value. What depends on the labels is checked where it is used.
+    """
+
+    noun: str
+    stored: tuple[type, ...]
+    check: Callable[[str, Any], object] = _as_given
+    typed: type = str
+    parse: Callable[[str, Any], object] = _as_given
+    repeats: bool = False
+    choices: tuple[str, ...] = ()
+
+
+class Setting(NamedTuple):
+    """``flags`` are needed only where they are not the keyword's; one that starts with --no- gives False.
+
+    A plan's value of any of the ``rivals`` gives way when this setting is given in the call.
+    """
+
+    kind: Kind
+    metavar: str
+    help: str
+    flags: tuple[str, ...] = ()
+    rivals: tuple[str, ...] = ()
+
+    def flags_for(self, keyword: str) -> tuple[str, ...]:
+        return self.flags or (flag(keyword),)
+
+    def checked(self, keyword: str, value: object) -> object:
+        return self.kind.check(flag(keyword), value)
+
+
+def whole(least: int, most: int | None = None) -> Kind:
+    return Kind("a whole number", (int,), lambda name, value: whole_number(name, value, least, most), int)
+
+
+def number(above: float = -math.inf, below: float = math.inf) -> Kind:
+    return Kind("a number", (int, float), lambda name, value: real_number(name, value, above, below), float)
+
+
+def positive(most: float) -> Kind:
+    return Kind("a number", (int, float), lambda name, value: positive_number(name, value, most), float)
+
+
+def at_least_zero(below: float = math.inf) -> Kind:
+    def check(name: str, value: object) -> float:
+        if not 0 <= (found := real_number(name, value)) < below:
+            end = f", and below {below:g}" if math.isfinite(below) else ""
+            raise GroupDesignError(f"{name} must be 0 or more{end}; got {value!r}")
+        return found
+
+    return Kind("a number", (int, float), check, float)
+
+
+def choice(literal: object) -> Kind:
+    words = get_args(literal)
+    return Kind(
+        listed(words, "or", 12), (str,), lambda name, value: one_of(name, value, words), choices=words
+    )
+
+
+def several(each: Kind) -> Kind:
+    """A list, for which one item alone will do. Its flag has commas, and for words may be repeated."""
+
+    def parse(name: str, text: str | list[str]) -> list[object]:
+        try:
+            return [each.typed(part.strip()) for item in as_list(text) for part in item.split(",")]
+        except ValueError:
+            kind = "whole numbers" if each.typed is int else "numbers"
+            raise GroupDesignError(f"{name} must be {kind} with commas between them; got {text!r}") from None
+
+    return Kind(
+        f"a list, with each item {each.noun}",
+        (list, *each.stored),
+        lambda name, value: [each.check(name, item) for item in as_list(value)],
+        parse=parse,
+        repeats=bool(each.choices),
+        choices=each.choices,
+    )
+
+
+def _different(name: str, texts: list[str]) -> list[str]:
+    return list(dict.fromkeys(texts))
+
+
+def _names(name: str, texts: list[str]) -> list[str]:
+    return [item for text in dict.fromkeys(texts) for item in split_commas(name, text)]
+
+
+SWITCH = Kind("true or false", (bool,), lambda name, value: bool(value), bool)
+TEXT = Kind("text in quotes", (str,))
+PATH = Kind("a path in quotes", (str,))
+NAME = Kind("a name in quotes", (str, int, float))
+PATTERN = Kind("text in quotes, or a list", (str, int, list))
+LABELS = Kind("a list of names", (list,), parse=split_commas)
+# A label may hold a comma, so these texts are split only where the labels are known.
+TEXTS = Kind("a list", (list, str, int), parse=_different, repeats=True)
+CONTRASTS = Kind("a list", (list, str), repeats=True)
+CONDITIONS = TEXTS._replace(stored=(list, str, Mapping))
+NAMES = Kind("a list of names", (list, str), parse=_names, repeats=True)

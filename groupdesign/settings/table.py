@@ -1,0 +1,383 @@
+"""Every setting, with its type, its help and its check.
+
+A line here gives a Python keyword, a flag, a key of a plan and a field of the page. The code that uses the
+setting finds it, already checked, among its function's keywords.
+"""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Annotated, TypedDict
+
+from .. import limits
+from ..choices import (
+    Adjustment,
+    Criterion,
+    Effect,
+    MethodName,
+    ModelName,
+    Rows,
+    Symmetry,
+    TestName,
+    Uniformity,
+)
+from ..files import PathLike
+from . import kinds
+from .kinds import NAME, PATH, SWITCH, TEXTS, Setting, at_least_zero, choice, number, positive, several, whole
+
+Items = Iterable[object] | None
+Columns = str | int | Iterable[str | int] | None
+
+
+class SizeSettings(TypedDict, total=False):
+    """The trial"""
+
+    treatments: Annotated[
+        int | None,
+        Setting(
+            whole(2, limits.MAX_OPTIMUM_TREATMENTS),
+            "T",
+            "Number of treatments, unless the labels give it.",
+            ("-t", "--treatments"),
+        ),
+    ]
+    periods: Annotated[
+        int | None,
+        Setting(
+            whole(2, limits.MAX_PERIODS),
+            "K",
+            "Number of periods. Without it, generate gives a table to choose from.",
+            ("-k", "--periods"),
+        ),
+    ]
+    labels: Annotated[Items, Setting(kinds.LABELS, "A,B,...", "The treatments' names.")]
+    sequence: Annotated[object, Setting(kinds.PATTERN, "112233", "A pattern of treatments.")]
+
+
+class ModelSettings(TypedDict, total=False):
+    """Assumptions"""
+
+    model: Annotated[
+        ModelName,
+        Setting(
+            choice(ModelName),
+            "NAME",
+            "What may carry over: full (the default), self-mixed, additive, none, no-self, decay, "
+            "proportional, "
+            "placebo or second-order.",
+        ),
+    ]
+    effect: Annotated[
+        Effect,
+        Setting(choice(Effect), "NAME", "What is compared: total (the default), direct or carry-over."),
+    ]
+    period_effects: Annotated[
+        bool,
+        Setting(
+            SWITCH, "", "Whether the periods have effects; by default they do.", ("--no-period-effects",)
+        ),
+    ]
+
+
+class AssumptionSettings(TypedDict, total=False):
+    """Assumptions"""
+
+    proportion: Annotated[
+        float | None,
+        Setting(number(-100, 100), "X", "For proportional: carry-over as a share of the direct effect."),
+    ]
+    placebos: Annotated[Items, Setting(TEXTS, "A,B", "For placebo: the treatments that leave no carry-over.")]
+    correlation: Annotated[
+        float | None, Setting(number(-1, 1), "X", "AR(1) correlation of a subject's errors.")
+    ]
+    subject_variance: Annotated[
+        float | None,
+        Setting(at_least_zero(), "X", "Random subjects, with this multiple of the error variance."),
+    ]
+    dropout: Annotated[
+        float | Iterable[float] | None,
+        Setting(
+            several(at_least_zero(1)),
+            "0,0,0.5",
+            "The chance of leaving before each later period: one for all, or k-1.",
+        ),
+    ]
+    control: Annotated[
+        object,
+        Setting(
+            NAME, "A", "Compare each other treatment with this one, not all pairs.", rivals=("contrasts",)
+        ),
+    ]
+    contrasts: Annotated[
+        Items,
+        Setting(
+            kinds.CONTRASTS,
+            "TEXT",
+            'Your own contrasts, such as "high - placebo" or 1,1,-1,-1.',
+            rivals=("control",),
+        ),
+    ]
+
+
+class SequenceRules(TypedDict, total=False):
+    """Rules"""
+
+    max_times: Annotated[int | None, Setting(whole(1), "N", "No subject gets a treatment more often.")]
+    everyone_gets: Annotated[
+        Items, Setting(TEXTS, "R,R,T", "Each subject gets these, as often as named or more.")
+    ]
+    forbid: Annotated[Items, Setting(TEXTS, "A>B", 'In "A>B", B never comes straight after A.')]
+    order: Annotated[Items, Setting(TEXTS, "A,B,C", "No subject gets one of these after a later one.")]
+
+
+class CountRules(TypedDict, total=False):
+    """Rules"""
+
+    uniform: Annotated[
+        Uniformity | Iterable[Uniformity] | None,
+        Setting(
+            several(choice(Uniformity)), "WHAT", "periods or subjects: counts in each differ by at most one."
+        ),
+    ]
+    replication: Annotated[
+        Iterable[int] | None,
+        Setting(
+            several(whole(1, limits.MAX_SUBJECTS * limits.MAX_PERIODS)),
+            "24,12,12",
+            "How often each treatment is given in all.",
+            rivals=("power",),
+        ),
+    ]
+    max_sequences: Annotated[int | None, Setting(whole(1), "N", "At most this many different sequences.")]
+
+
+class HypothesisSettings(TypedDict, total=False):
+    """The test"""
+
+    sd: Annotated[
+        float | None, Setting(number(0), "X", "The within-subject standard deviation.", rivals=("cv",))
+    ]
+    difference: Annotated[
+        float | None,
+        Setting(number(-1e100, 1e100), "X", "The true value of each contrast.", rivals=("ratio",)),
+    ]
+    cv: Annotated[
+        float | None,
+        Setting(
+            number(0, 1e6), "X", "The within-subject CV, such as 0.3, for the log scale.", rivals=("sd",)
+        ),
+    ]
+    ratio: Annotated[
+        float | None, Setting(number(0), "X", "The true ratio, for the log scale.", rivals=("difference",))
+    ]
+    test: Annotated[
+        TestName | None, Setting(choice(TestName), "NAME", "difference, equivalence or non-inferiority.")
+    ]
+    limits: Annotated[
+        Iterable[float] | None,
+        Setting(several(number()), "0.8,1.25", "The limits of equivalence.", rivals=("margin",)),
+    ]
+    margin: Annotated[
+        float | None,
+        Setting(
+            number(),
+            "X",
+            "The margin of non-inferiority; below no difference if higher is better.",
+            rivals=("limits",),
+        ),
+    ]
+    alpha: Annotated[
+        float | None, Setting(number(1e-12, 0.5), "X", "The level: 0.05, or 0.025 for non-inferiority.")
+    ]
+    adjust: Annotated[
+        Adjustment | None, Setting(choice(Adjustment), "bonferroni", "Divide the level among the contrasts.")
+    ]
+
+
+class TargetSettings(TypedDict, total=False):
+    """The test"""
+
+    target: Annotated[
+        float | None, Setting(number(0, 1), "X", "Find the fewest copies of the design with this power.")
+    ]
+
+
+class GoalSettings(TypedDict, total=False):
+    """The trial"""
+
+    subjects: Annotated[
+        int | None,
+        Setting(
+            whole(1, limits.MAX_GENERATED_SUBJECTS),
+            "N",
+            "Number of subjects; if left out, the fewest that will do.",
+            ("-n", "--subjects"),
+            rivals=("power",),
+        ),
+    ]
+    min_efficiency: Annotated[float | None, Setting(positive(1), "X", "The least efficiency that will do.")]
+    power: Annotated[
+        float | None,
+        Setting(number(0, 1), "X", "Find the fewest subjects that give this power.", rivals=("subjects",)),
+    ]
+    keep: Annotated[
+        PathLike | Iterable[Iterable[object]] | None,
+        Setting(
+            PATH._replace(stored=(str, list)),
+            "FILE",
+            "These subjects are already enrolled, and open the design.",
+        ),
+    ]
+
+
+class SearchSettings(TypedDict, total=False):
+    """The search"""
+
+    criterion: Annotated[Criterion, Setting(choice(Criterion), "A|D|E", "The efficiency to maximise.")]
+    seed: Annotated[int, Setting(whole(0), "N", "Seed of the search.")]
+    effort: Annotated[
+        float, Setting(positive(limits.MAX_EFFORT), "X", "Multiplies the steps that a search takes.")
+    ]
+
+
+class SourceSettings(TypedDict, total=False):
+    """The search"""
+
+    method: Annotated[
+        MethodName,
+        Setting(choice(MethodName), "NAME", "auto, symmetric, cyclic, affine, williams, latin or search."),
+    ]
+    base: Annotated[object, Setting(kinds.PATTERN, "1,2,4", "The affine base tuple.")]
+    symmetry: Annotated[
+        Symmetry | None,
+        Setting(choice(Symmetry), "KIND", "Only transitive, or only doubly-transitive, designs."),
+    ]
+    balanced: Annotated[bool, Setting(SWITCH, "", "Only designs strongly balanced on the periods.")]
+    catalogue: Annotated[PathLike | None, Setting(PATH, "FOLDER", "Use this catalogue, not the shipped one.")]
+    use_catalogue: Annotated[
+        bool, Setting(SWITCH, "", "Whether to look in a catalogue; by default it does.", ("--no-catalogue",))
+    ]
+
+
+class BuildSettings(TypedDict, total=False):
+    """Sizes"""
+
+    max_subjects: Annotated[
+        int | None, Setting(whole(1, limits.MAX_GENERATED_SUBJECTS), "N", "The largest size.")
+    ]
+    every_size: Annotated[bool, Setting(SWITCH, "", "Every number of subjects, not just the multiples of t.")]
+
+
+class ListSettings(TypedDict, total=False):
+    """The list"""
+
+    seed: Annotated[
+        int | None, Setting(whole(0), "N", "Gives the same list again; if left out, one is drawn.")
+    ]
+    relabel: Annotated[
+        bool | None,
+        Setting(
+            SWITCH,
+            "",
+            "Whether to shuffle the labels; by default, where that cannot change the trial.",
+            ("--relabel", "--no-relabel"),
+        ),
+    ]
+    subjects: Annotated[
+        int | None,
+        Setting(
+            whole(1, limits.MAX_SUBJECTS),
+            "N",
+            "Repeat the design to this many subjects, in each stratum.",
+            ("-n", "--subjects"),
+        ),
+    ]
+    block_size: Annotated[
+        int | None, Setting(whole(1, limits.MAX_SUBJECTS), "N", "Deal in permuted blocks of this size.")
+    ]
+    strata: Annotated[Items, Setting(kinds.NAMES, "A,B", "Make a separate list for each.")]
+    codes: Annotated[
+        PathLike | None,
+        Setting(PATH, "KEYFILE", "Blind the list with codes, and write their key to this file."),
+    ]
+
+
+class ReadingSettings(TypedDict, total=False):
+    """Reading the file"""
+
+    rows: Annotated[Rows | None, Setting(choice(Rows), "WHAT", "What each row is: subjects or periods.")]
+    sheet: Annotated[str | int | None, Setting(NAME, "NAME", "A workbook's sheet, or an R file's table.")]
+    subject_column: Annotated[
+        Columns, Setting(TEXTS, "NAMES", "The column, or columns together, that name a subject.")
+    ]
+    period_column: Annotated[
+        Columns,
+        Setting(TEXTS, "NAMES", "A long table's column of periods, or a wide table's periods in order."),
+    ]
+    treatment_column: Annotated[
+        Columns, Setting(TEXTS, "NAMES", "The column, or columns together, that name a treatment.")
+    ]
+    sequence_column: Annotated[
+        str | int | None, Setting(NAME, "NAME", "The column that holds whole sequences.")
+    ]
+    position_column: Annotated[
+        Columns, Setting(TEXTS, "NAMES", "A column for each treatment, whose cells say when it was given.")
+    ]
+    where: Annotated[
+        str | Iterable[str] | Mapping[str, object] | None,
+        Setting(kinds.CONDITIONS, "NAME=X", "Read only these rows."),
+    ]
+    skip: Annotated[
+        Items, Setting(TEXTS, "A,B", "These are not treatments, and their periods do not count; or none.")
+    ]
+    encoding: Annotated[str | None, Setting(kinds.TEXT, "NAME", "The text's encoding, such as cp1250.")]
+    keep_case: Annotated[bool, Setting(SWITCH, "", "Count a and A as two treatments.")]
+
+
+# What the functions take as ``**given``, after the parameters that they name.
+class RuleKeywords(SequenceRules, CountRules, total=False):
+    pass
+
+
+class OptimumKeywords(AssumptionSettings, SequenceRules, total=False):
+    pass
+
+
+class VerifyKeywords(AssumptionSettings, RuleKeywords, total=False):
+    pass
+
+
+class PowerKeywords(AssumptionSettings, HypothesisSettings, total=False):
+    pass
+
+
+class GenerateKeywords(AssumptionSettings, RuleKeywords, HypothesisSettings, total=False):
+    pass
+
+
+class RandomiseKeywords(ModelSettings, AssumptionSettings, RuleKeywords, total=False):
+    pass
+
+
+ASSUMED = (ModelSettings, AssumptionSettings)
+RULES = (SequenceRules, CountRules)
+COMMANDS: dict[str, tuple[type, ...]] = {
+    "generate": (
+        SizeSettings,
+        GoalSettings,
+        *ASSUMED,
+        *RULES,
+        HypothesisSettings,
+        SourceSettings,
+        SearchSettings,
+    ),
+    "optimum": (SizeSettings, *ASSUMED, SequenceRules),
+    "verify": (*ASSUMED, *RULES),
+    "power": (TargetSettings, HypothesisSettings, *ASSUMED),
+    "compare": ASSUMED,
+    "randomise": (ListSettings, *ASSUMED, *RULES),
+}
+
+
+@cache
+def settings_in(*groups: type) -> dict[str, Setting]:
+    return {name: hint.__metadata__[0] for group in groups for name, hint in group.__annotations__.items()}
