@@ -1,6 +1,7 @@
 """The examples of the README and the docs. Each page runs in order, in an empty folder.
 
-A ``console`` block holds commands after ``$`` and what they print; ``...`` stands for any text.
+A ``console`` block holds commands after ``$`` and what they print; ``...`` stands for any text. A
+``toml`` block is saved under the name in its first line.
 """
 
 import doctest
@@ -16,7 +17,7 @@ import pytest
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(console|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(console|pycon|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -52,6 +53,8 @@ def test_the_examples_print_what_is_shown(page, tmp_path, monkeypatch):
     for kind, block in blocks:
         if kind == "console":
             check_console(block)
+        elif kind == "toml":
+            Path(block.split()[1]).write_text(block, "utf-8")
         else:  # A process of its own has imported nothing, as a reader's has not.
             (tmp_path / "example.txt").write_text(block, "utf-8")
             flags = ["-o", "ELLIPSIS", "-o", "NORMALIZE_WHITESPACE"]
