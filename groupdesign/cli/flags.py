@@ -116,7 +116,8 @@ def _parameters(flag: _Flag) -> Iterator[inspect.Parameter]:
     names, switch, many = setting.flags_for(keyword), setting.kind.typed is bool, list[setting.kind.typed]  # type: ignore[name-defined]
     help = setting.help + (" May be repeated." if setting.kind.repeats else "")
     for place, spellings in enumerate([[name] for name in names] if switch else [names]):
-        info = typer.Option(*spellings, help=help, metavar=setting.metavar or " ", rich_help_panel=panel)
+        said = f"Do not {help[0].lower()}{help[1:]}" if spellings[0].startswith("--no-") else help
+        info = typer.Option(*spellings, help=said, metavar=setting.metavar or " ", rich_help_panel=panel)
         yield inspect.Parameter(
             f"{keyword}_{place}",
             inspect.Parameter.KEYWORD_ONLY,

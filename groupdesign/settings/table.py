@@ -72,9 +72,7 @@ class ModelSettings(TypedDict, total=False):
     ]
     period_effects: Annotated[
         bool,
-        Setting(
-            SWITCH, "", "Whether the periods have effects; by default they do.", ("--no-period-effects",)
-        ),
+        Setting(SWITCH, "", "Allow for period effects.", ("--no-period-effects",)),
     ]
 
 
@@ -253,9 +251,7 @@ class SourceSettings(TypedDict, total=False):
     ]
     balanced: Annotated[bool, Setting(SWITCH, "", "Only designs strongly balanced on the periods.")]
     catalogue: Annotated[PathLike | None, Setting(PATH, "FOLDER", "Use this catalogue, not the shipped one.")]
-    use_catalogue: Annotated[
-        bool, Setting(SWITCH, "", "Whether to look in a catalogue; by default it does.", ("--no-catalogue",))
-    ]
+    use_catalogue: Annotated[bool, Setting(SWITCH, "", "Look in a catalogue.", ("--no-catalogue",))]
 
 
 class BuildSettings(TypedDict, total=False):
@@ -278,7 +274,7 @@ class ListSettings(TypedDict, total=False):
         Setting(
             SWITCH,
             "",
-            "Whether to shuffle the labels; by default, where that cannot change the trial.",
+            "Shuffle the labels, whatever the design.",
             ("--relabel", "--no-relabel"),
         ),
     ]
