@@ -80,7 +80,7 @@ def families(header: Sequence[str]) -> list[Family]:
     for j, name in enumerate(header):
         if parts := numbered(name):
             prefix = "p" if parts.prefix in ("p", "per", "period") else parts.prefix
-            by_prefix[prefix or "I" * parts.roman][j] = parts
+            by_prefix[prefix or ("I" if parts.roman else "")][j] = parts
     found = []
     for members in by_prefix.values():
         suffixes = {parts.suffix for parts in members.values()}

@@ -16,16 +16,16 @@ from ..limits import as_list
 from ..settings.calls import takes
 from ..settings.table import Columns, ReadingSettings
 from ..wording import listed
-from .decoding import to_utf8
-from .exports import several_designs
-from .interpreting import design_in
-from .packages import frame_table, package_tables
-from .records import design_from_record
+from .judging.interpreting import design_in
+from .layouts.drafts import Options
 from .result import ReadDesign
-from .subjects import Choices
-from .tables import NO_DESIGN, Table
-from .text import text_table
-from .workbook import is_workbook, sheets
+from .sources.decoding import to_utf8
+from .sources.exports import several_designs
+from .sources.json_designs import design_from_record
+from .sources.packages import frame_table, package_tables
+from .sources.tables import NO_DESIGN, Table
+from .sources.text import text_table
+from .sources.workbooks import is_workbook, sheets
 
 
 @takes(ReadingSettings)
@@ -69,7 +69,7 @@ def read_design(
         "sequence": sequence_column,
         "position": position_column,
     }
-    choices = Choices(
+    options = Options(
         rows,
         {role: list(map(str, as_list(names))) for role, names in given.items() if names is not None},
         [f"{name}={value}" for name, value in where.items()]
@@ -81,26 +81,26 @@ def read_design(
         bool(keep_case),
     )
     if is_table(source):
-        design = _from_table(frame_table(source), choices)
+        design = _from_table(frame_table(source), options)
     else:
         data = read_stream(source) if hasattr(source, "read") else read_bytes(as_path(source))
-        design = _from_bytes(data, None if sheet is None else str(sheet), encoding, choices)
+        design = _from_bytes(data, None if sheet is None else str(sheet), encoding, options)
     check_crossover(design)
-    for note in choices.notes:
+    for note in options.notes:
         warn(note)
-    return design.with_warnings(choices.notes)
+    return design.with_warnings(options.notes)
 
 
-def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, choices: Choices) -> ReadDesign:
+def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, options: Options) -> ReadDesign:
     try:
         if is_workbook(data):
-            return _from_sheets(sheets(data, sheet), choices, "sheet")
+            return _from_sheets(sheets(data, sheet), options, "sheet")
         if (tables := package_tables(data, sheet, encoding)) is not None:
-            return _from_sheets(((name, table, []) for name, table in tables), choices, "table")
+            return _from_sheets(((name, table, []) for name, table in tables), options, "table")
         if sheet is not None:
             raise GroupDesignError("--sheet is for workbooks, and this file is not one")
-        data, name = to_utf8(data, encoding, choices.notes)
-        return _from_json(data, choices) or _from_table(text_table(data), choices, name)
+        data, name = to_utf8(data, encoding, options.notes)
+        return _from_json(data, options) or _from_table(text_table(data), options, name)
     except csv.Error as error:
         if "field limit" in str(error):
             raise GroupDesignError(
@@ -112,15 +112,15 @@ def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, choices: C
         ) from None
 
 
-def _from_table(table: Table, choices: Choices, detail: str = "utf-8") -> ReadDesign:
-    return design_in(table, choices, table.kind if detail.startswith("utf-8") else f"{table.kind} ({detail})")
+def _from_table(table: Table, options: Options, detail: str = "utf-8") -> ReadDesign:
+    return design_in(table, options, table.kind if detail.startswith("utf-8") else f"{table.kind} ({detail})")
 
 
-def _from_sheets(tables: Iterable[tuple[str, Table, list[str]]], choices: Choices, noun: str) -> ReadDesign:
+def _from_sheets(tables: Iterable[tuple[str, Table, list[str]]], options: Options, noun: str) -> ReadDesign:
     """With several sheets, the one that holds a design."""
     found, failures = {}, {}
     for name, table, labels in tables:
-        own = replace(choices, exact_labels=labels, notes=[])
+        own = replace(options, exact_labels=labels, notes=[])
         try:
             found[name] = (_from_table(table, own, f"{noun} {name!r}" if name else "utf-8"), own.notes)
         except GroupDesignError as error:
@@ -134,13 +134,13 @@ def _from_sheets(tables: Iterable[tuple[str, Table, list[str]]], choices: Choice
             f"{noun}s {listed(map(repr, found))} each hold a design; choose one with --sheet"
         )
     name, (design, notes) = next(iter(found.items()))
-    choices.notes.extend(
+    options.notes.extend(
         notes + [f"read {noun} {name!r}, not {other!r}, where {why}" for other, why in serious.items()]
     )
     return design
 
 
-def _from_json(data: bytes, choices: Choices) -> ReadDesign | None:
+def _from_json(data: bytes, options: Options) -> ReadDesign | None:
     """None if the text is not JSON. Lists of rows, words or records are read as the tables that they are."""
     start = re.match(rb'(?:\s*+(?:```|//|#).*+)*+\s*+(?=\{\s*["}]|\[)', data)
     if not start:
@@ -159,14 +159,14 @@ def _from_json(data: bytes, choices: Choices) -> ReadDesign | None:
     if isinstance(value, dict):
         if "design" not in value:
             raise GroupDesignError(f'{NO_DESIGN}: its JSON has no "design"')
-        if choices.where or choices.skip:
+        if options.where or options.skip:
             raise GroupDesignError("--where and --skip are for tables, and this file is a design in JSON")
-        return design_from_record(value, choices.notes)
+        return design_from_record(value, options.notes)
     if value and all(isinstance(item, dict) for item in value):
-        return _from_table(replace(frame_table(value), kind="JSON"), choices)
+        return _from_table(replace(frame_table(value), kind="JSON"), options)
     if not any(isinstance(item, list) for item in value):
         value = [value]
-    return _from_table(Table(lambda: map(_json_row, value), len(value), "JSON", "row"), choices)
+    return _from_table(Table(lambda: map(_json_row, value), len(value), "JSON", "row"), options)
 
 
 def _number(text: str) -> float | None:

@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from ..errors import GroupDesignError
-from ..writing.sheets import ENTRY_COLUMNS
+from ...errors import GroupDesignError
+from ...writing.sheets import ENTRY_COLUMNS
 from .tables import Head, Table
 
 _ID = re.compile(r"t[0-9]+-k[0-9]+-n[0-9]+")

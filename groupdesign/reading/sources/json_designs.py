@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ..design import Design, Roster, array_of, from_array
-from ..errors import GroupDesignError
-from ..limits import FORMAT, MAX_SUBJECTS, as_list, check_format, whole_number
-from ..records import frozen
-from ..writing.randomisation import Randomisation
-from ..writing.sheets import ENROLLED, KEEP_LABELS, PLACES, SETTINGS
-from .result import ReadDesign
+from ...design import Design, Roster, array_of, from_array
+from ...errors import GroupDesignError
+from ...limits import FORMAT, MAX_SUBJECTS, as_list, check_format, whole_number
+from ...records import frozen
+from ...writing.randomisation import Randomisation
+from ...writing.sheets import ENROLLED, KEEP_LABELS, PLACES, SETTINGS
+from ..result import ReadDesign
 
 
 def design_from_record(record: dict[str, Any], notes: list[str]) -> ReadDesign:
@@ -54,7 +54,7 @@ def _randomisation(stored: object) -> Randomisation | None:
 def _construction(stored: object, design: Design, notes: list[str]) -> dict[str, Any] | None:
     if stored is None:
         return None
-    from ..constructions.orbits import recipe_from_dict
+    from ...constructions.orbits import recipe_from_dict
 
     try:
         recipe = recipe_from_dict(stored)

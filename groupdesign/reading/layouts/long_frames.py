@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..limits import MAX_SUBJECTS
-from .crowds import check_long
+from ...limits import MAX_SUBJECTS
+from ..headings import heading_of, is_written_header
+from ..sources.size_limits import check_long
+from ..sources.tables import SAMPLE, Head, Table, is_comment, load
+from .drafts import Options
 from .frames import Frame
-from .headings import heading_of, is_written_header
 from .long_readings import ROLES
-from .subjects import Choices
-from .tables import SAMPLE, Head, Table, is_comment, load
 
 _HEADER_ROWS = 60
 
 
-def long_header(table: Table, head: Head, choices: Choices) -> tuple[int, list[str]] | None:
+def long_header(table: Table, head: Head, options: Options) -> tuple[int, list[str]] | None:
     """Where the rows start, and the headings, if some row has those of two roles or all that the
     user named.
     """
@@ -23,7 +23,7 @@ def long_header(table: Table, head: Head, choices: Choices) -> tuple[int, list[s
     # Below the header of a wide table, even "subject" and "period" are only treatments.
     wide = next((i for i, (_, row) in enumerate(rows) if is_written_header(row)), _HEADER_ROWS)
     leading = rows[
-        : min(wide + bool(choices.columns), _HEADER_ROWS if table.headed is None else table.headed)
+        : min(wide + bool(options.columns), _HEADER_ROWS if table.headed is None else table.headed)
     ]
 
     def score(i: int) -> tuple[float, int]:
@@ -31,13 +31,13 @@ def long_header(table: Table, head: Head, choices: Choices) -> tuple[int, list[s
         roles = sum(
             max((0.5 + each.exact / 2 for each in headings if each.of(role) > 0), default=0) for role in ROLES
         )
-        return roles + 4 * choices.heads(leading[i][1]), -abs(_surplus(leading[i][1], rows[i + 1 :]))
+        return roles + 4 * options.heads(leading[i][1]), -abs(_surplus(leading[i][1], rows[i + 1 :]))
 
     at = max(range(len(leading)), key=score, default=None)
     if at is None or score(at)[0] < 1.5 or (score(at)[0] < 4 and _surplus(rows[at][1], rows[at + 1 :]) < -1):
         return None
     (index, header), below = rows[at], [row for _, row in rows[at + 1 :]]
-    return index + 1, [""] * (bool(below) and _has_row_names(header, below)) + header
+    return index + 1, ([""] if bool(below) and _has_row_names(header, below) else []) + header
 
 
 def _surplus(header: list[str], below: Head) -> int:

@@ -6,15 +6,15 @@ import re
 
 import numpy as np
 
-from ..design import Roster, from_array
-from ..wording import listed
-from ..writing.cells import is_missing, text_of
-from ..writing.sheets import ENROLLED, KEEP_LABELS, LABEL_ORDER, PLACES
-from .columns import Column
-from .headings import is_own_header, words_of
-from .result import ReadDesign
-from .weighing import Trial
-from .words import spelled_with
+from ...design import Roster, from_array
+from ...wording import listed
+from ...writing.cells import is_missing, text_of
+from ...writing.sheets import ENROLLED, KEEP_LABELS, LABEL_ORDER, PLACES
+from ..headings import is_own_header, words_of
+from ..layouts.columns import Column
+from ..result import ReadDesign
+from ..sequence_words import spelled_with
+from .verdict import Attempt
 
 
 def mark_of(column: Column) -> str | None:
@@ -22,11 +22,11 @@ def mark_of(column: Column) -> str | None:
     return name if name in (KEEP_LABELS, ENROLLED, LABEL_ORDER, *PLACES) else None
 
 
-def design_from(trial: Trial, kind: str, notes: list[str]) -> ReadDesign:
-    assert trial.settled and trial.draft
-    settled, draft, frame = trial.settled, trial.draft, trial.columns[0].frame
-    notes += trial.notes
-    marks = {mark_of(column): column for column in trial.columns if mark_of(column)}
+def design_from(attempt: Attempt, kind: str, notes: list[str]) -> ReadDesign:
+    assert attempt.settled and attempt.draft
+    settled, draft, frame = attempt.settled, attempt.draft, attempt.columns[0].frame
+    notes += attempt.notes
+    marks = {mark_of(column): column for column in attempt.columns if mark_of(column)}
 
     def marked(name: str) -> tuple[int, ...]:
         if name not in marks or draft.rows is None:
@@ -37,7 +37,7 @@ def design_from(trial: Trial, kind: str, notes: list[str]) -> ReadDesign:
     places = tuple(
         (name, [_value(cell) for cell in frame.body.texts(marks[name].codes[draft.rows][settled.kept])])
         for name in PLACES
-        if name in marks and draft.rows is not None and marks[name] not in trial.reading.cells
+        if name in marks and draft.rows is not None and marks[name] not in attempt.reading.cells
         # Elsewhere a block may be anything, such as a part of a session.
         if name == "stratum" or is_own_header(frame.all_names)
     )
@@ -50,8 +50,8 @@ def design_from(trial: Trial, kind: str, notes: list[str]) -> ReadDesign:
     order = order if order and sorted(order) == list(range(t)) else list(range(t))
     # Past the treatments come those that only partial subjects had, and last the gap.
     numbers = np.array([*np.argsort(order), *range(t, len(draft.labels)), -1], dtype=np.int8)
-    used = {each.name for each in (*trial.reading.used, *marks.values()) if mark_of(each) not in PLACES}
-    used |= {each.name for each in trial.reading.used} | {marks[name].name for name, _ in places}
+    used = {each.name for each in (*attempt.reading.used, *marks.values()) if mark_of(each) not in PLACES}
+    used |= {each.name for each in attempt.reading.used} | {marks[name].name for name, _ in places}
     unused = [
         repr(name) for name in frame.all_names if name and name not in used and repr(name) not in draft.layout
     ]

@@ -3,10 +3,10 @@
 import re
 from itertools import islice
 
-from ..errors import GroupDesignError
-from ..limits import MAX_SUBJECTS
-from .headings import has_role
-from .numbering import family
+from ...errors import GroupDesignError
+from ...limits import MAX_SUBJECTS
+from ..headings import has_role
+from ..numbering import family
 from .tables import TOO_MANY, Table
 
 

@@ -6,31 +6,31 @@ from itertools import takewhile
 
 import numpy as np
 
-from ..design import Integers
-from ..errors import GroupDesignError
-from ..wording import listed
-from ..writing.cells import clean, is_missing, text_of
+from ...design import Integers
+from ...errors import GroupDesignError
+from ...wording import listed
+from ...writing.cells import clean, is_missing, text_of
+from ..headings import is_a
+from ..numbering import numbered
+from ..sequence_words import are_sequences, is_no_sequence, split_word
+from ..sources.tables import NO_DESIGN, SAMPLE, TOO_MANY, Grid
 from .columns import TURN, Columns, Reading
+from .drafts import GAP, Draft, NotADesignError, Options, check_numbering, check_periods, contradiction
 from .frames import Frame
-from .headings import is_a
 from .labels import joined, treatments_in
-from .numbering import numbered
-from .stories import cells_given, check_one_row_each, stacked, subject_columns
-from .subjects import GAP, Choices, Draft, NoTrialError, check_numbering, check_periods, contradiction
-from .tables import NO_DESIGN, SAMPLE, TOO_MANY, Grid
-from .words import are_sequences, is_no_sequence, split_word
+from .side_columns import cells_given, check_one_row_each, stacked, subject_columns
 
 
-def wide_draft(reading: Reading, columns: Columns, choices: Choices) -> Draft:
+def wide_draft(reading: Reading, columns: Columns, options: Options) -> Draft:
     frame, body = columns[0].frame, columns[0].frame.body
     if frame.header and any(frame.header):
         beyond = max(j for j, name in enumerate(frame.header) if name) + 1
         for i, _ in np.argwhere(body.codes[:, beyond : beyond + 1])[:1]:
             raise GroupDesignError(f"{frame.where(i)} has more cells than the header has names")
     draft = {"wide": _from_cells, "positions": _from_positions, "sequences": _from_words}[reading.shape](
-        reading, columns, choices
+        reading, columns, options
     )
-    if reading.shape == "sequences" and choices.rows == "periods" and not frame.turned:
+    if reading.shape == "sequences" and options.rows == "periods" and not frame.turned:
         periods = [str(j + 1) for j in range(len(draft.array))]
         check_periods(len(periods))
         return Draft(
@@ -43,19 +43,21 @@ def wide_draft(reading: Reading, columns: Columns, choices: Choices) -> Draft:
         draft.plans = body.texts(reading.sequence.codes)
     if reading.copies:
         draft.counts = _counts(frame, reading.copies.j)
-        draft.layout += ", each with a count" + f" in {reading.copies}" * bool(frame.header)
+        draft.layout += ", each with a count" + (f" in {reading.copies}" if frame.header else "")
     if reading.subject:
-        naming = _name_subjects(draft, reading, columns, choices)
+        naming = _name_subjects(draft, reading, columns, options)
         first = (
             f"the first {'row' if frame.turned else 'column'}"
             if naming == columns[:1] and not naming[0].name
             else None
         )
-        draft.layout += f", subjects named in {first or listed(naming)}" * (
-            not frame.turned or not frame.header
+        draft.layout += (
+            f", subjects named in {first or listed(naming)}" if not frame.turned or not frame.header else ""
         )
-    draft.layout += f", sequences in {reading.sequence}" * bool(reading.sequence)
-    draft.layout += f", leaving aside {frame.skipped} of its rows as titles or notes" * (frame.skipped > 0)
+    draft.layout += f", sequences in {reading.sequence}" if reading.sequence else ""
+    draft.layout += (
+        f", leaving aside {frame.skipped} of its rows as titles or notes" if frame.skipped > 0 else ""
+    )
     return draft
 
 
@@ -83,16 +85,16 @@ def one_word_a_row(frame: Frame) -> Frame | None:
     return None
 
 
-def _from_cells(reading: Reading, columns: Columns, choices: Choices) -> Draft:
-    frame, header, notes = columns[0].frame, columns[0].frame.header, choices.notes
+def _from_cells(reading: Reading, columns: Columns, options: Options) -> Draft:
+    frame, header, notes = columns[0].frame, columns[0].frame.header, options.notes
     check_periods(len(reading.cells), "" if frame.stated else TURN)
-    given = cells_given(frame.body, reading, choices)
+    given = cells_given(frame.body, reading, options)
     if header is None:
         _check_lengths(frame, given.codes.shape[1] - np.argmax(given.codes[:, ::-1] != 0, axis=1))
-    array, labels = treatments_in(given, given.codes, choices, reading.source())
+    array, labels = treatments_in(given, given.codes, options, reading.source())
     wordy = 2 * sum(bool(re.search("[a-z]{2}", label)) for label in labels) > len(labels)
     if not frame.stated and wordy and 4 * len(labels) > 3 * np.count_nonzero(array != GAP):
-        raise NoTrialError(f"{NO_DESIGN}: it reads as text, in which hardly a word comes twice")
+        raise NotADesignError(f"{NO_DESIGN}: it reads as text, in which hardly a word comes twice")
     if not frame.stated and array.shape[1] > array.shape[0] and reading.source():
         notes.append(
             f"read as {array.shape[0]} subjects in {array.shape[1]} periods, which is wider than tall{TURN}"
@@ -105,7 +107,11 @@ def _from_cells(reading: Reading, columns: Columns, choices: Choices) -> Draft:
         f"a {'table' if header else 'bare grid'} with {'periods' if frame.turned else 'subjects'} in rows"
     )
     return Draft(
-        array, labels, names, layout + f" (periods {names[0]!r} to {names[-1]!r})" * bool(header), frame.where
+        array,
+        labels,
+        names,
+        layout + (f" (periods {names[0]!r} to {names[-1]!r})" if header else ""),
+        frame.where,
     )
 
 
@@ -125,7 +131,7 @@ def _check_neighbours(reading: Reading, columns: Columns, notes: list[str]) -> N
             )
 
 
-def _from_positions(reading: Reading, columns: Columns, choices: Choices) -> Draft:
+def _from_positions(reading: Reading, columns: Columns, options: Options) -> Draft:
     frame, body = columns[0].frame, columns[0].frame.body
     codes, names = stacked(body, reading.cells), [each.name or str(each.number) for each in reading.cells]
     for i, j in np.argwhere(
@@ -147,30 +153,30 @@ def _from_positions(reading: Reading, columns: Columns, choices: Choices) -> Dra
     values = ["", *(clean(name[len(start) : len(name) - len(end)]) or name for name in names)]
     cells = np.zeros((len(body), k + 1), dtype=np.int32)
     np.put_along_axis(cells, ranks, np.arange(1, len(values)), axis=1)
-    array, labels = treatments_in(Grid(cells, values, body.index), cells[:, 1:], choices, None)
+    array, labels = treatments_in(Grid(cells, values, body.index), cells[:, 1:], options, None)
     layout = (
         f"a table of positions (each of {listed(reading.cells, most=4)} says when that treatment was given)"
     )
     return Draft(array, labels, [str(j + 1) for j in range(k)], layout, frame.where)
 
 
-def _from_words(reading: Reading, columns: Columns, choices: Choices) -> Draft:
-    frame, given = columns[0].frame, cells_given(columns[0].frame.body, reading, choices)
+def _from_words(reading: Reading, columns: Columns, options: Options) -> Draft:
+    frame, given = columns[0].frame, cells_given(columns[0].frame.body, reading, options)
     present, index = np.unique(given.codes[:, 0], return_inverse=True)
     words = [[] if is_no_sequence(word) else split_word(word) for word in given.texts(present)]
     k = max(map(len, words))
-    check_periods(0 if choices.rows == "periods" and not frame.turned else k, TURN * (choices.rows is None))
+    check_periods(0 if options.rows == "periods" and not frame.turned else k, TURN * (options.rows is None))
     if not k:
-        raise NoTrialError(NO_DESIGN)
+        raise NotADesignError(NO_DESIGN)
     _check_lengths(frame, np.array([len(word) for word in words])[index])
     number = {symbol: code for code, symbol in enumerate({"": 0} | {s: 0 for word in words for s in word})}
     codes = np.array(
         [[number[symbol] for symbol in word] + [0] * (k - len(word)) for word in words], dtype=np.int32
     )
     array, labels = treatments_in(
-        Grid(codes, list(map(clean, number)), present), codes[index], choices, reading.source()
+        Grid(codes, list(map(clean, number)), present), codes[index], options, reading.source()
     )
-    layout = "a list of sequences" + f" in {reading.cells[0]}" * bool(frame.header)
+    layout = "a list of sequences" + (f" in {reading.cells[0]}" if frame.header else "")
     return Draft(array, labels, [str(j + 1) for j in range(k)], layout, frame.where)
 
 
@@ -195,7 +201,7 @@ def _counts(frame: Frame, j: int) -> Integers:
     return np.array([int(cell[-10:]) for cell in cells])
 
 
-def _name_subjects(draft: Draft, reading: Reading, columns: Columns, choices: Choices) -> Columns:
+def _name_subjects(draft: Draft, reading: Reading, columns: Columns, options: Options) -> Columns:
     """A subject who is listed twice is one subject, or a contradiction. Other names may well repeat."""
     frame, body, naming = columns[0].frame, columns[0].frame.body, reading.subject
 
@@ -213,7 +219,7 @@ def _name_subjects(draft: Draft, reading: Reading, columns: Columns, choices: Ch
     if (
         frame.turned
         or draft.counts is not None
-        or not (naming[0].heading.of("subject") or "subject" in choices.columns)
+        or not (naming[0].heading.of("subject") or "subject" in options.columns)
     ):
         draft.names = None
         return naming
@@ -222,7 +228,7 @@ def _name_subjects(draft: Draft, reading: Reading, columns: Columns, choices: Ch
         reading,
         tuple(each for each in columns if each not in (*naming, *reading.cells)),
         codes,
-        choices,
+        options,
     )
     names = names_in(naming)[1]
     # Under a banner or after an empty row, the numbering may start again.
@@ -233,11 +239,11 @@ def _name_subjects(draft: Draft, reading: Reading, columns: Columns, choices: Ch
         and set(starts) == {names[0]}
         and len(set(zip(section, names, strict=True))) == len(names)
     ):
-        choices.notes.append(
+        options.notes.append(
             "subject numbers start again in each part of the table; each is taken as a different subject"
         )
         names = [f"{part}/{name}" for part, name in zip(section, names, strict=True)]
-    _count_once(draft, names, choices.notes)
+    _count_once(draft, names, options.notes)
     return naming
 
 

@@ -7,12 +7,12 @@ from itertools import count
 
 import numpy as np
 
-from ..design import Integers, natural_key
-from ..limits import MAX_TREATMENTS
-from ..wording import counted, listed
-from ..writing.cells import clean, folded, is_missing, literal, text_of
-from .subjects import GAP, Choices, NoTrialError
-from .tables import Grid
+from ...design import Integers, natural_key
+from ...limits import MAX_TREATMENTS
+from ...wording import counted, listed
+from ...writing.cells import clean, folded, is_missing, literal, text_of
+from ..sources.tables import Grid
+from .drafts import GAP, NotADesignError, Options
 
 _NUMBER = re.compile(r"[<>]?\s*[-+]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _DATE = re.compile(
@@ -58,7 +58,7 @@ def joined(grid: Grid, parts: Sequence[Integers], joint: str = " ") -> Grid:
 
 
 def treatments_in(
-    grid: Grid, codes: Integers, choices: Choices, source: str | None
+    grid: Grid, codes: Integers, options: Options, source: str | None
 ) -> tuple[Integers, list[str]]:
     """Number the treatments in these cells, and give their labels.
 
@@ -74,31 +74,31 @@ def treatments_in(
         for code, cell in zip(present.tolist(), grid.texts(present), strict=True)
         if not is_missing(cell) or (cell == "-" and signed)
     }
-    if source is not None and not choices.own:
-        cells = _uncoded(cells, int(tally[list(cells)].sum()), choices.notes)
+    if source is not None and not options.own:
+        cells = _uncoded(cells, int(tally[list(cells)].sum()), options.notes)
     times = Counter[str]()
     for code, cell in cells.items():
         times[cell] += int(tally[code])
         if len(times) > _MOST_SPELLINGS:
             break
-    if source is not None and not choices.own and (are_dates(times) or are_measurements(times)):
-        raise NoTrialError(
+    if source is not None and not options.own and (are_dates(times) or are_measurements(times)):
+        raise NotADesignError(
             f"{source} hold {'dates' if are_dates(times) else 'measurements'}, not treatments "
             f"({', '.join(list(times)[:3])} ...); name the treatments' columns with --sequence-column, "
             "--period-column or --treatment-column"
         )
-    label_of = _merged(times, choices)
+    label_of = _merged(times, options)
     labels = sorted(set(label_of.values()), key=natural_key)
     if len(labels) > MAX_TREATMENTS:
-        raise NoTrialError(
+        raise NotADesignError(
             f"the file has more than {MAX_TREATMENTS} treatments (the limit): {listed(labels[:4], '')} ...; "
             "if some of these are not treatments, name the columns with --subject-column and the like"
         )
-    if set(labels) == set(choices.exact_labels):
-        labels = list(choices.exact_labels)
+    if set(labels) == set(options.exact_labels):
+        labels = list(options.exact_labels)
     _check_typing(
         {label: sum(n for cell, n in times.items() if label_of[cell] == label) for label in labels},
-        choices.notes,
+        options.notes,
     )
     numbers = np.full(len(grid.values), GAP, dtype=np.int8)
     for code, cell in cells.items():
@@ -135,16 +135,16 @@ def _uncoded(cells: dict[int, str], total: int, notes: list[str]) -> dict[int, s
     return cells
 
 
-def _merged(times: Mapping[str, int], choices: Choices) -> dict[str, str]:
+def _merged(times: Mapping[str, int], options: Options) -> dict[str, str]:
     """The label for each cell: the commonest of the spellings that differ only in case or width."""
     spellings = defaultdict(list)
     for cell in sorted(times, key=lambda cell: (-times[cell], cell)):
-        exact = choices.keep_case or cell.startswith("'")
+        exact = options.keep_case or cell.startswith("'")
         spellings[exact, text_of(cell) if exact else folded(cell)].append(cell)
     if merged := [
         " = ".join(group) for (exact, _), group in spellings.items() if len(group) > 1 and not exact
     ]:
-        choices.notes.append(
+        options.notes.append(
             f"labels that differ only in case or width are one treatment ({listed(merged)}); "
             "--keep-case parts them"
         )

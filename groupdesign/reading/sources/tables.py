@@ -8,10 +8,10 @@ from operator import itemgetter
 
 import numpy as np
 
-from ..design import Integers
-from ..errors import GroupDesignError
-from ..limits import MAX_PERIODS, MAX_SUBJECTS
-from ..writing.cells import clean, is_missing
+from ...design import Integers
+from ...errors import GroupDesignError
+from ...limits import MAX_PERIODS, MAX_SUBJECTS
+from ...writing.cells import clean, is_missing
 
 NO_DESIGN = "the file holds no design"
 TOO_MANY = f"the file has more than {MAX_SUBJECTS:,} subjects (the limit)"
@@ -47,7 +47,7 @@ class Table:
     def where(self, *indices: int) -> str:
         """Such as ``line 3`` or ``rows 3 and 4``."""
         numbers = " and ".join(str(self.line(int(index))) for index in indices)
-        return f"{self.unit}{'s' * (len(indices) > 1)} {numbers}"
+        return f"{self.unit}{'s' if (len(indices) > 1) else ''} {numbers}"
 
 
 @dataclass(frozen=True)

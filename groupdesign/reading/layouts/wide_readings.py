@@ -6,8 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..errors import GroupDesignError
-from ..wording import listed
+from ...errors import GroupDesignError
+from ...wording import listed
+from ..headings import LIKELY, POSSIBLE, SURE, heading_of, is_a, is_rest, words_of
+from ..numbering import Family, families, promise, stem
+from ..sequence_words import are_sequences
+from ..sources.tables import NO_DESIGN, SAMPLE
 from .columns import (
     NAMED,
     Column,
@@ -20,43 +24,39 @@ from .columns import (
     spelled,
     well_headed,
 )
+from .drafts import Options
 from .frames import first_column_is_stub
-from .headings import LIKELY, POSSIBLE, SURE, heading_of, is_a, is_rest, words_of
-from .numbering import Family, families, promise, stem
-from .subjects import Choices
-from .tables import NO_DESIGN, SAMPLE
-from .words import are_sequences
 
 # The merit of a reading with nothing for it but that it fits.
 _FITS = 2
 
 
-def wide_readings(columns: Columns, choices: Choices) -> list[Reading]:
-    if "treatment" in choices.columns or len(named("period", columns, choices) or "..") < 2:
+def wide_readings(columns: Columns, options: Options) -> list[Reading]:
+    if "treatment" in options.columns or len(named("period", columns, options) or "..") < 2:
         return []
     bare = columns[0].frame.header is None
-    found = list(_as_told(columns, choices)) or [
-        each for kind in (_BARE if bare else _KINDS) for each in kind(columns, choices)
+    found = list(_as_told(columns, options)) or [
+        each for kind in (_BARE if bare else _KINDS) for each in kind(columns, options)
     ]
     return (
         found
         if bare and found and not found[0].told
-        else [_with_subjects(each, columns, choices) for each in found]
+        else [_with_subjects(each, columns, options) for each in found]
     )
 
 
-def _as_told(columns: Columns, choices: Choices) -> Iterator[Reading]:
+def _as_told(columns: Columns, options: Options) -> Iterator[Reading]:
     for role, shape in (("period", "wide"), ("position", "positions"), ("sequence", "sequences")):
-        if cells := named(role, columns, choices):
+        if cells := named(role, columns, options):
             yield Reading(shape, NAMED, cells, told=True)
             return
 
 
-def _numbered_sets(columns: Columns, choices: Choices) -> Iterator[Reading]:
+def _numbered_sets(columns: Columns, options: Options) -> Iterator[Reading]:
     """``P1, P2, P3`` or ``TRT01A, TRT02A``. A set of doses or of planned treatments stands beside its
     partner.
     """
-    header, subject = [each.name for each in columns], _told_subject(columns, choices) or ()
+    header, subject = [each.name for each in columns], _told_subject(columns, options) or ()
     sets = families(["" if each in subject else each.name for each in columns])[:12]
 
     def ordered(members: Family) -> Columns:
@@ -100,10 +100,10 @@ def _numbers(members: Family) -> list[float]:
     return sorted(parts.number for parts in members.values())
 
 
-def _unnumbered(columns: Columns, choices: Choices) -> list[Column]:
+def _unnumbered(columns: Columns, options: Options) -> list[Column]:
     """The columns that could be periods under other names: no heading or look rules them out."""
     numbered = {j for members in families([each.name for each in columns]) for j in members}
-    taken = _with_subjects(Reading("wide", 0, ()), columns, choices).used
+    taken = _with_subjects(Reading("wide", 0, ()), columns, options).used
     return [
         each
         for each in columns
@@ -113,9 +113,9 @@ def _unnumbered(columns: Columns, choices: Choices) -> list[Column]:
     ]
 
 
-def _unnumbered_periods(columns: Columns, choices: Choices) -> Iterator[Reading]:
+def _unnumbered_periods(columns: Columns, options: Options) -> Iterator[Reading]:
     """``morning, noon, night``: columns that share their labels."""
-    free = _unnumbered(columns, choices)
+    free = _unnumbered(columns, options)
     unknown = [
         each for each in free if not any(is_a(role, each.name, LIKELY) for role in ("period", "treatment"))
     ]
@@ -127,8 +127,7 @@ def _unnumbered_periods(columns: Columns, choices: Choices) -> Iterator[Reading]
     ]
     if len(free) > 1 and (sharing or strangers):
         obstacle = strangers and (
-            f"{NO_DESIGN}: "
-            * (not sharing)
+            (f"{NO_DESIGN}: " if not sharing else "")
             + f"the column {strangers[0]} shares no treatment with the others; name the periods with "
             "--period-column"
             + (f" {spelled(sharing)}" if sharing else "")
@@ -143,17 +142,19 @@ def _unnumbered_periods(columns: Columns, choices: Choices) -> Iterator[Reading]
         merit = (
             _FITS + (3 if timed else 0 if rated or strangers else 2) * bool(sharing) - rated * bool(sharing)
         )
-        doubt = f"took {listed(sharing)} for the periods; --period-column names them" * (
-            len(sharing) < len(free) and not timed
+        doubt = (
+            f"took {listed(sharing)} for the periods; --period-column names them"
+            if len(sharing) < len(free) and not timed
+            else ""
         )
         yield Reading("wide", merit, tuple(sharing or free), doubt=doubt or None, obstacle=obstacle or None)
 
 
-def _positions(columns: Columns, choices: Choices) -> Iterator[Reading]:
+def _positions(columns: Columns, options: Options) -> Iterator[Reading]:
     """A column for each treatment, whose cells say when it was given: 1, 2, 3 in some order along
     each row.
     """
-    ranks = [each for each in _unnumbered(columns, choices) if each.whole_numbers and not each.measurements]
+    ranks = [each for each in _unnumbered(columns, options) if each.whole_numbers and not each.measurements]
     if len(ranks) < 2 or any(each.heading.of("time") for each in ranks):
         return
     body = columns[0].frame.body
@@ -170,9 +171,9 @@ def _positions(columns: Columns, choices: Choices) -> Iterator[Reading]:
     yield Reading("positions", SURE if said or ragged else _FITS + 2 * lettered, tuple(ranks), mention=True)
 
 
-def _sequences(columns: Columns, choices: Choices) -> Iterator[Reading]:
+def _sequences(columns: Columns, options: Options) -> Iterator[Reading]:
     """A column of words such as ``ABBA``, by its heading or because there is nothing else."""
-    free, ordered = _unnumbered(columns, choices), headed("sequence", columns)
+    free, ordered = _unnumbered(columns, options), headed("sequence", columns)
     sole = [each for each in free if not each.constant] if not any(each.sequences for each in ordered) else []
     worded = [
         each
@@ -182,7 +183,7 @@ def _sequences(columns: Columns, choices: Choices) -> Iterator[Reading]:
     for each in dict.fromkeys([*ordered, *headed("treatment", free), *(sole if len(sole) == 1 else worded)]):
         if (
             any(planned_beside(other, [each]) for other in ordered)
-            or named("sequence", columns, choices) == ()
+            or named("sequence", columns, options) == ()
         ):
             continue
         planned, strength = planned_beside(each, ordered), each.heading.of("sequence")
@@ -207,14 +208,14 @@ def _sequences(columns: Columns, choices: Choices) -> Iterator[Reading]:
                 )
 
 
-def _bare_subject(columns: Columns, choices: Choices) -> Columns:
-    told = named("subject", columns, choices)
+def _bare_subject(columns: Columns, options: Options) -> Columns:
+    told = named("subject", columns, options)
     return told if told is not None else columns[: first_column_is_stub(columns[0].frame.body)]
 
 
-def _bare_sequences(columns: Columns, choices: Choices) -> Iterator[Reading]:
+def _bare_sequences(columns: Columns, options: Options) -> Iterator[Reading]:
     """With no header: a column of words, perhaps after a name, and with a count on either side."""
-    subject = _bare_subject(columns, choices)
+    subject = _bare_subject(columns, options)
     words = [each for each in columns if each.sequences and not each.whole_numbers]
     words = words or [each for each in columns if each.sequences and (*subject, each) == columns]
     for word in words[-1:]:
@@ -229,15 +230,17 @@ def _bare_sequences(columns: Columns, choices: Choices) -> Iterator[Reading]:
             yield Reading("sequences", LIKELY, (word,), named_by, copies=counts[0] if counts else None)
 
 
-def _bare_grid(columns: Columns, choices: Choices) -> Iterator[Reading]:
+def _bare_grid(columns: Columns, options: Options) -> Iterator[Reading]:
     """With no header: every column is a period, but for a first that names the subjects."""
-    subject = _bare_subject(columns, choices)
+    subject = _bare_subject(columns, options)
     periods = tuple(each for each in columns if each not in subject and each.codes.any())
-    doubts = ["left out a column that is empty; its neighbours are taken as consecutive periods"] * (
-        len(periods) + len(subject) < len(columns)
+    doubts = (
+        ["left out a column that is empty; its neighbours are taken as consecutive periods"]
+        if len(periods) + len(subject) < len(columns)
+        else []
     )
     first, body = columns[0], columns[0].frame.body
-    if "subject" not in choices.columns and len(columns) > 2 and first.counts_off:
+    if "subject" not in options.columns and len(columns) > 2 and first.counts_off:
         others, k = set[str]().union(*(each.labels for each in columns[1:])), len(columns) - 1
         square = len(first.cells) == k and all(
             len(set(body.row(i)[1:])) == k for i in range(min(len(body), SAMPLE))
@@ -273,16 +276,16 @@ _KINDS = (_numbered_sets, _unnumbered_periods, _positions, _sequences)
 _BARE = (_bare_sequences, _bare_grid)
 
 
-def _told_subject(columns: Columns, choices: Choices) -> Columns | None:
+def _told_subject(columns: Columns, options: Options) -> Columns | None:
     """A turned table's columns are its periods, so the flag cannot name one."""
-    return None if columns[0].frame.turned else named("subject", columns, choices)
+    return None if columns[0].frame.turned else named("subject", columns, options)
 
 
-def _with_subjects(reading: Reading, columns: Columns, choices: Choices) -> Reading:
+def _with_subjects(reading: Reading, columns: Columns, options: Options) -> Reading:
     """Find, among the other columns, the subjects' names, their planned sequences and their counts."""
     numbered = {j for members in families([each.name for each in columns]) for j in members}
     free = [each for each in columns if each not in reading.cells and each.j not in numbered]
-    told, plans = _told_subject(columns, choices), plans_among(free, columns, choices)
+    told, plans = _told_subject(columns, options), plans_among(free, columns, options)
     names = sorted(
         well_headed("subject", free),
         key=lambda each: (-round(each.heading.of("subject")), not each.identifiers),

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from ..design import Integers
-from ..errors import GroupDesignError
-from ..wording import listed
-from ..writing.cells import is_missing
+from ...design import Integers
+from ...errors import GroupDesignError
+from ...wording import listed
+from ...writing.cells import is_missing
+from ..headings import POSSIBLE, SURE, Heading, heading_of
+from ..sequence_words import are_sequences, has_arrows, is_no_sequence
+from ..sources.tables import SAMPLE
+from .drafts import Options, check_periods, parted
 from .frames import Frame
-from .headings import POSSIBLE, SURE, Heading, heading_of
 from .labels import are_dates, are_measurements
-from .subjects import Choices, check_periods, parted
-from .tables import SAMPLE
-from .words import are_sequences, has_arrows, is_no_sequence
 
 TURN = "; if each column is a subject, use --rows periods"
 # The merit of a column that the user names, which no guess can come near.
@@ -158,12 +158,12 @@ def describe(frame: Frame) -> Columns:
     return tuple(Column(frame, j) for j in range(width))
 
 
-def named(role: str, columns: Columns, choices: Choices) -> Columns | None:
+def named(role: str, columns: Columns, options: Options) -> Columns | None:
     """The columns that the user gave for a role, by heading or by number; None if there was no such flag."""
-    if role not in choices.columns:
+    if role not in options.columns:
         return None
     found = []
-    for name in parted(choices.columns[role], [each.name for each in columns]):
+    for name in parted(options.columns[role], [each.name for each in columns]):
         headed = [each for each in columns if each.name and each.name.casefold() == name.casefold()]
         headed = [each for each in headed if each.name == name] or headed
         if len(headed) > 1:
@@ -183,7 +183,7 @@ def named(role: str, columns: Columns, choices: Choices) -> Columns | None:
     if len(set(found)) < len(found) or not found or (role == "sequence" and len(found) > 1):
         raise GroupDesignError(
             f"--{role}-column must name {'one column' if role == 'sequence' else 'columns, each once'}"
-            f"; got {listed(choices.columns[role])!r}"
+            f"; got {listed(options.columns[role])!r}"
         )
     return tuple(found)
 
@@ -216,9 +216,9 @@ def well_headed(role: str, columns: Sequence[Column]) -> list[Column]:
     return [each for each in headed(role, columns) if each.heading.exact or each.heading.of(role) > POSSIBLE]
 
 
-def plans_among(free: Sequence[Column], columns: Columns, choices: Choices) -> Columns:
+def plans_among(free: Sequence[Column], columns: Columns, options: Options) -> Columns:
     """The columns that may hold each subject's planned sequence, the likeliest first."""
-    told = named("sequence", columns, choices)
+    told = named("sequence", columns, options)
     return (
         tuple(sorted(well_headed("sequence", free), key=lambda each: not each.sequences))
         if told is None

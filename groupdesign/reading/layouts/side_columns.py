@@ -7,17 +7,17 @@ from itertools import product
 
 import numpy as np
 
-from ..design import Integers
-from ..errors import GroupDesignError
-from ..limits import MAX_TREATMENTS
-from ..wording import counted, listed
-from ..writing.cells import folded, is_missing, text_of
+from ...design import Integers
+from ...errors import GroupDesignError
+from ...limits import MAX_TREATMENTS
+from ...wording import counted, listed
+from ...writing.cells import folded, is_missing, text_of
+from ..headings import LIKELY, POSSIBLE, SURE, is_a
+from ..sequence_words import is_no_sequence
+from ..sources.tables import Grid
 from .columns import Column, Columns, Reading, headed, spelled
-from .headings import LIKELY, POSSIBLE, SURE, is_a
+from .drafts import Options
 from .labels import joined
-from .subjects import Choices
-from .tables import Grid
-from .words import is_no_sequence
 
 
 def kinds(*arrays: Integers) -> int:
@@ -35,9 +35,9 @@ def stacked(body: Grid, columns: Sequence[Column]) -> Integers:
     return body.codes[:, [each.j for each in columns]]
 
 
-def cells_given(body: Grid, reading: Reading, choices: Choices) -> Grid:
+def cells_given(body: Grid, reading: Reading, options: Options) -> Grid:
     """The cells that name what was given: the actual or else the planned, with the dose where that varies."""
-    codes, notes = stacked(body, reading.cells), choices.notes
+    codes, notes = stacked(body, reading.cells), options.notes
     if reading.shape == "long" and len(reading.cells) > 1:
         return joined(body, [codes[:, [j]] for j in range(codes.shape[1])])
     actual, planned = (listed(each, most=3) for each in (reading.cells, reading.planned))
@@ -91,9 +91,9 @@ def _splits(body: Grid, treatments: Integers, other: Integers, reading: Reading)
     return not visits or kinds(*visits, other[given]) <= kinds(*visits, treatments[given]) * 1.05
 
 
-def check_second_treatment(body: Grid, reading: Reading, spare: Columns, choices: Choices) -> None:
+def check_second_treatment(body: Grid, reading: Reading, spare: Columns, options: Options) -> None:
     """Warn of another column of treatments, such as a diet beside a drug, that changes within subjects."""
-    if "treatment" in choices.columns or not reading.period:
+    if "treatment" in options.columns or not reading.period:
         return
     subject, period, treatments = (
         body.codes[:, [each[0].j]] for each in (reading.subject, reading.period, reading.cells)
@@ -109,20 +109,20 @@ def check_second_treatment(body: Grid, reading: Reading, spare: Columns, choices
         if _splits(body, treatments, other, reading) and all(
             kinds(key, other) > kinds(key) for key in (subject, period)
         ):
-            choices.notes.append(
+            options.notes.append(
                 f"the column {each} also looks like a treatment, and is left out; to count it, use "
                 f"--treatment-column {spelled([*reading.cells, each])}"
             )
 
 
 def subject_columns(
-    body: Grid, reading: Reading, spare: Columns, subject: Integers, choices: Choices
+    body: Grid, reading: Reading, spare: Columns, subject: Integers, options: Options
 ) -> Columns:
     """The columns that name a subject, with any square or site in which the numbering starts again.
 
     Sessions that each have an order of their own are refused: only the user knows what carries over.
     """
-    told, visit = "subject" in choices.columns, [subject, *(body.codes[:, each.j] for each in reading.period)]
+    told, visit = "subject" in options.columns, [subject, *(body.codes[:, each.j] for each in reading.period)]
     cells, found = [body.codes[:, each.j] for each in reading.cells], list(reading.subject)
     ordered = reading.shape == "wide" or any(each.heading.of("position") for each in reading.period)
     for each in dict.fromkeys(
@@ -141,7 +141,7 @@ def subject_columns(
             if clashes or (ordered and (reading.period or each.heading.of("session") > POSSIBLE)):
                 raise GroupDesignError(_sessions(each, reading))
             if in_runs and each.heading.of("session") > POSSIBLE:
-                choices.notes.append(
+                options.notes.append(
                     f"each subject's periods come again for each value of {each}, and are counted once"
                 )
         elif told:
@@ -150,7 +150,7 @@ def subject_columns(
             found.insert(len(found) - len(reading.subject), each)
             visit.append(codes)
             if not (clashes or in_runs) or each.heading.of("sequence"):
-                choices.notes.append(_start_again(each, reading))
+                options.notes.append(_start_again(each, reading))
         elif (
             each.heading.of("sequence")
             and reading.shape == "long"
@@ -158,7 +158,7 @@ def subject_columns(
         ):
             found.insert(0, each)
             visit.append(codes)
-            choices.notes.append(_start_again(each, reading))
+            options.notes.append(_start_again(each, reading))
     return tuple(found)
 
 

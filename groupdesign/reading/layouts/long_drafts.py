@@ -2,31 +2,40 @@
 
 import numpy as np
 
-from ..design import Integers
-from ..errors import GroupDesignError
-from ..limits import MAX_SUBJECTS
-from ..wording import listed
-from ..writing.cells import folded, is_missing, text_of
+from ...design import Integers
+from ...errors import GroupDesignError
+from ...limits import MAX_SUBJECTS
+from ...wording import listed
+from ...writing.cells import folded, is_missing, text_of
+from ..headings import is_rest
+from ..numbering import period_numbers
+from ..sequence_words import spelled_with
+from ..sources.tables import TOO_MANY, Grid, is_comment
 from .columns import Columns, Reading, headed
-from .headings import is_rest
+from .drafts import (
+    GAP,
+    Draft,
+    NotADesignError,
+    Options,
+    check_numbering,
+    check_periods,
+    contradiction,
+    parted,
+)
 from .labels import joined, treatments_in
-from .numbering import period_numbers
-from .stories import cells_given, check_second_treatment, stacked, subject_columns
-from .subjects import GAP, Choices, Draft, NoTrialError, check_numbering, check_periods, contradiction, parted
-from .tables import TOO_MANY, Grid, is_comment
-from .words import spelled_with
+from .side_columns import cells_given, check_second_treatment, stacked, subject_columns
 
 
-def long_draft(reading: Reading, columns: Columns, choices: Choices) -> Draft:
+def long_draft(reading: Reading, columns: Columns, options: Options) -> Draft:
     """Subjects come in the order in which they first appear."""
     frame = columns[0].frame
     spare = tuple(each for each in columns if each not in (*reading.subject, *reading.period, *reading.cells))
-    rows, skipped = _data_rows(reading, spare, choices)
+    rows, skipped = _data_rows(reading, spare, options)
     body = frame.body if len(rows) == len(frame.body) else frame.body.take(rows)
-    subject, names, firsts, naming = _subjects(body, reading, spare, rows, choices)
-    given = cells_given(body, reading, choices)
-    treatment, labels = treatments_in(given, given.codes[:, 0], choices, reading.source())
-    check_second_treatment(body, reading, spare, choices)
+    subject, names, firsts, naming = _subjects(body, reading, spare, rows, options)
+    given = cells_given(body, reading, options)
+    treatment, labels = treatments_in(given, given.codes[:, 0], options, reading.source())
+    check_second_treatment(body, reading, spare, options)
     plans = body.texts(body.codes[firsts, reading.sequence.j]) if reading.sequence else None
     parts = {
         "subject": naming,
@@ -52,7 +61,7 @@ def long_draft(reading: Reading, columns: Columns, choices: Choices) -> Draft:
         {len(spelled_with(word, labels) or ()) for word in set(plans[:200])} if plans and labels else set()
     )
     period, draft.periods = _periods(
-        body, reading.period, planned.pop() if len(planned) == 1 else 0, choices.notes
+        body, reading.period, planned.pop() if len(planned) == 1 else 0, options.notes
     )
     seen = np.flatnonzero(treatment != GAP)
     place = subject[seen] * len(draft.periods) + period[seen]
@@ -62,8 +71,10 @@ def long_draft(reading: Reading, columns: Columns, choices: Choices) -> Draft:
         first, second = seen[np.argmax(place == place[clashes[0]])], seen[clashes[0]]
         both, where = [labels[u] for u in treatment[[first, second]]], frame.where(rows[first], rows[second])
         draft.clashing = len(np.unique(place[clashes])) / np.count_nonzero(array != GAP)
-        hint = "; if another column tells them apart, add it to --subject-column or --period-column" * (
-            len(clashes) > 1
+        hint = (
+            "; if another column tells them apart, add it to --subject-column or --period-column"
+            if len(clashes) > 1
+            else ""
         )
         draft.clash = contradiction(names[subject[first]], both, draft.periods[period[first]], where, hint)
     draft.array = array.reshape(len(names), -1)
@@ -74,7 +85,7 @@ def _ordered_by_plans(draft: Draft, subject: Integers, treatment: Integers) -> D
     """Each subject's sequence gives the periods, if it has the treatments of that subject's rows."""
     spelled = {word: spelled_with(word, draft.labels) for word in set(draft.plans or ())}
     if not draft.labels or len({len(row or ()) for row in spelled.values()}) != 1 or None in spelled.values():
-        raise NoTrialError(
+        raise NotADesignError(
             "no column holds the periods, and the sequences do not spell the treatments; use --period-column"
         )
     draft.array = np.array([spelled[word] for word in draft.plans or ()], dtype=np.int8)
@@ -91,7 +102,7 @@ def _ordered_by_plans(draft: Draft, subject: Integers, treatment: Integers) -> D
     return draft
 
 
-def _data_rows(reading: Reading, spare: Columns, choices: Choices) -> tuple[Integers, list[str]]:
+def _data_rows(reading: Reading, spare: Columns, options: Options) -> tuple[Integers, list[str]]:
     """The rows left without comments, notes, units, repeats of the header and rests; and the rests' names."""
     frame, when = reading.cells[0].frame, (reading.period or reading.subject)[-1]
     body, period, treatment, subject = (
@@ -111,23 +122,23 @@ def _data_rows(reading: Reading, spare: Columns, choices: Choices) -> tuple[Inte
         raise GroupDesignError(
             f"{frame.where(i)} has a treatment but no {'period' if reading.period else 'subject'}"
         )
-    rests, skipped = list[str](), {folded(name) for name in parted(choices.skip or (), when.cells)}
-    for each in (*reading.period, *headed("period", spare)) if reading.period and not choices.own else ():
+    rests, skipped = list[str](), {folded(name) for name in parted(options.skip or (), when.cells)}
+    for each in (*reading.period, *headed("period", spare)) if reading.period and not options.own else ():
         if len(body.present(each.codes)) > 1000:
             continue
         resting = body.test(
-            each.codes, lambda cell: is_rest(cell) if choices.skip is None else folded(cell) in skipped
+            each.codes, lambda cell: is_rest(cell) if options.skip is None else folded(cell) in skipped
         )
         resting &= ~skip
         if resting.any() and not np.isin(period[~resting & ~skip], body.present(period[resting])).any():
             rests += body.texts(body.present(each.codes[resting]))
             skip |= resting
-    if rests and choices.skip is None:
-        choices.notes.append(
+    if rests and options.skip is None:
+        options.notes.append(
             f"left out the rows of {listed(rests)}, taken for no treatment; --skip none keeps them"
         )
     if skip.all():
-        raise NoTrialError("the file holds no design: no row has a period and a treatment")
+        raise NotADesignError("the file holds no design: no row has a period and a treatment")
     return np.flatnonzero(~skip), rests
 
 
@@ -141,7 +152,7 @@ def _in_order_met(keys: Integers) -> tuple[Integers, Integers]:
 
 
 def _subjects(
-    body: Grid, reading: Reading, spare: Columns, rows: Integers, choices: Choices
+    body: Grid, reading: Reading, spare: Columns, rows: Integers, options: Options
 ) -> tuple[Integers, list[str], Integers, Columns]:
     """Each row's subject; each subject's name and first row; and the columns that name them."""
     last = reading.subject[-1]
@@ -149,7 +160,7 @@ def _subjects(
     if len(reading.subject) > 1:
         values = joined(body, [_carried_down(body, body.codes[:, each.j]) for each in reading.subject], "/")
         codes = values.codes
-    naming = subject_columns(body, reading, spare, codes, choices) if reading.period else reading.subject
+    naming = subject_columns(body, reading, spare, codes, options) if reading.period else reading.subject
     if len(naming) > len(reading.subject):
         values = joined(body, [_carried_down(body, body.codes[:, each.j]) for each in naming], "/")
         codes = values.codes

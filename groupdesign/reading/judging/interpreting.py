@@ -5,87 +5,92 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from ..errors import GroupDesignError
-from ..wording import listed
-from ..writing.cells import clean, folded, text_of
-from .columns import Columns, Reading, describe, named, well_headed
-from .crowds import check_wide
-from .exports import without_summary
+from ...errors import GroupDesignError
+from ...wording import listed
+from ...writing.cells import clean, folded, text_of
+from ..headings import LIKELY, POSSIBLE, is_own_header
+from ..layouts.columns import Columns, Reading, describe, named, well_headed
+from ..layouts.drafts import Options
+from ..layouts.frames import Frame, find_frame
+from ..layouts.long_frames import long_frame, long_header, some_subjects
+from ..layouts.long_readings import ROLES, long_readings
+from ..layouts.wide_drafts import one_word_a_row
+from ..layouts.wide_readings import wide_readings
+from ..result import ReadDesign
+from ..sources.exports import without_summary
+from ..sources.size_limits import check_wide
+from ..sources.tables import SAMPLE, Head, Table, load
 from .finishing import design_from, mark_of
-from .frames import Frame, find_frame
-from .headings import LIKELY, POSSIBLE, is_own_header
-from .long_frames import long_frame, long_header, some_subjects
-from .long_readings import ROLES, long_readings
-from .result import ReadDesign
-from .subjects import Choices
-from .tables import SAMPLE, Head, Table, load
-from .weighing import Trial, tried, winner
-from .wide import one_word_a_row
-from .wide_readings import wide_readings
+from .verdict import Attempt, tried, winner
 
 _TELLING = (*ROLES, "sequence", "dose", "group", "session")
 _MOST_COLUMNS = 16
 
 
-def design_in(table: Table, choices: Choices, kind: str) -> ReadDesign:
+def design_in(table: Table, options: Options, kind: str) -> ReadDesign:
     """A short table is weighed whole. A longer one is weighed on its top, and then read once."""
     head = table.head()
-    for narrow in (without_summary, lambda table, head: _where(table, head, choices.where)):
+    for narrow in (without_summary, lambda table, head: _where(table, head, options.where)):
         if (rest := narrow(table, head)) is not table:
             table, head = rest, rest.head()
-    choices = replace(choices, own=any(is_own_header(row) for _, row in head[:5]))
-    header = long_header(table, head, choices)
+    options = replace(options, own=any(is_own_header(row) for _, row in head[:5]))
+    header = long_header(table, head, options)
     if len(head) < SAMPLE:
-        return design_from(winner(_trials(table, header, choices), choices.notes), kind, choices.notes)
+        return design_from(winner(_attempts(table, header, options), options.notes), kind, options.notes)
     top = replace(table, rows=lambda: islice(table.rows(), head[-1][0] + 1), length=head[-1][0] + 1)
-    trials = _trials(top, header, choices)
-    long = [trial for trial in trials if trial.reading.shape == "long"]
+    attempts = _attempts(top, header, options)
+    long = [attempt for attempt in attempts if attempt.reading.shape == "long"]
     wide = max(
-        (trial.merit for trial in trials if trial.reading.shape != "long" and trial.settled), default=0
+        (attempt.merit for attempt in attempts if attempt.reading.shape != "long" and attempt.settled),
+        default=0,
     )
     # The top of a long table that is sorted by period shows no trial, so its headings may have to decide.
     likely = [
-        trial
-        for trial in long
-        if trial.merit > wide + 10 * trial.void * (wide >= LIKELY) and trial.reading.cells
+        attempt
+        for attempt in long
+        if attempt.merit > wide + 10 * attempt.void * (wide >= LIKELY) and attempt.reading.cells
     ]
     if likely or (header and long and wide <= POSSIBLE):
         columns = long[0].columns
         long = _whole_long(
-            table, header[0] if header else int(columns[0].frame.body.index[0]), columns, choices
+            table, header[0] if header else int(columns[0].frame.body.index[0]), columns, options
         )
-        if not wide or any(trial.reading.cells and not trial.void and trial.merit > wide for trial in long):
-            return design_from(winner(long, choices.notes), kind, choices.notes)
+        if not wide or any(
+            attempt.reading.cells and not attempt.void and attempt.merit > wide for attempt in long
+        ):
+            return design_from(winner(long, options.notes), kind, options.notes)
     check_wide(table)
     best = winner(
-        _wide_trials(_wide_frame(table, choices), choices, True) + [each for each in long if each.error],
-        choices.notes,
+        _wide_attempts(_wide_frame(table, options), options, True) + [each for each in long if each.error],
+        options.notes,
     )
-    return design_from(best, kind, choices.notes)
+    return design_from(best, kind, options.notes)
 
 
-def _trials(table: Table, header: tuple[int, list[str]] | None, choices: Choices) -> list[Trial]:
-    trials, failure = list[Trial](), None
+def _attempts(table: Table, header: tuple[int, list[str]] | None, options: Options) -> list[Attempt]:
+    attempts, failure = list[Attempt](), None
     try:
-        trials += _wide_trials(_wide_frame(table, choices), choices)
+        attempts += _wide_attempts(_wide_frame(table, options), options)
     except GroupDesignError as error:
         failure = error
     try:
-        frame = long_frame(table, *header) if header else _unturned(table, choices)
+        frame = long_frame(table, *header) if header else _unturned(table, options)
         columns = describe(frame)
-        trials += [tried(reading, columns, choices) for reading in long_readings(columns, choices)]
+        attempts += [tried(reading, columns, options) for reading in long_readings(columns, options)]
     except GroupDesignError:
-        if not trials:
+        if not attempts:
             raise
-    if failure and not any(trial.reading.shape == "long" and trial.reading.merit > 0 for trial in trials):
+    if failure and not any(
+        attempt.reading.shape == "long" and attempt.reading.merit > 0 for attempt in attempts
+    ):
         raise failure
-    return trials
+    return attempts
 
 
-def _unturned(table: Table, choices: Choices) -> Frame:
+def _unturned(table: Table, options: Options) -> Frame:
     """The table as it stands. Columns given by number need no header, but there may be one to pass over."""
-    frame = find_frame(load(table), table, replace(choices, rows="subjects"))
-    periods = named("period", describe(frame), choices) or ()
+    frame = find_frame(load(table), table, replace(options, rows="subjects"))
+    periods = named("period", describe(frame), options) or ()
     if frame.header is None and len(periods) == 1 and periods[0].cells:
         first = periods[0].cells[0]
         if periods[0].cells.count(first) == 1 and not first.isdecimal() and len(frame.body) > 1:
@@ -93,26 +98,26 @@ def _unturned(table: Table, choices: Choices) -> Frame:
     return frame
 
 
-def _wide_frame(table: Table, choices: Choices) -> Frame:
-    frame = find_frame(load(table), table, choices)
-    return frame if choices.rows == "periods" else one_word_a_row(frame) or frame
+def _wide_frame(table: Table, options: Options) -> Frame:
+    frame = find_frame(load(table), table, options)
+    return frame if options.rows == "periods" else one_word_a_row(frame) or frame
 
 
-def _wide_trials(frame: Frame, choices: Choices, large: bool = False) -> list[Trial]:
+def _wide_attempts(frame: Frame, options: Options, large: bool = False) -> list[Attempt]:
     """Of a large table, only the readings that its top leaves in the running are tried on all of it."""
     columns = describe(frame)
-    readings = wide_readings(columns, choices)
+    readings = wide_readings(columns, options)
     if large and len(readings) > 1:
         top = describe(replace(frame, body=frame.body.take(slice(SAMPLE))))
-        return _finalists([tried(_on(top, each), top, choices) for each in readings], columns, choices)
-    return [tried(reading, columns, choices) for reading in readings]
+        return _finalists([tried(_on(top, each), top, options) for each in readings], columns, options)
+    return [tried(reading, columns, options) for reading in readings]
 
 
-def _whole_long(table: Table, start: int, top: Columns, choices: Choices) -> list[Trial]:
+def _whole_long(table: Table, start: int, top: Columns, options: Options) -> list[Attempt]:
     """Load the columns that may play a part or tell another story, and weigh the readings on a
     few subjects.
     """
-    found = {role: named(role, top, choices) or well_headed(role, top) for role in (*ROLES, "sequence")}
+    found = {role: named(role, top, options) or well_headed(role, top) for role in (*ROLES, "sequence")}
     telling = [
         each for each in top if any(each.heading.of(role) > 0 for role in _TELLING) and not each.measurements
     ]
@@ -122,24 +127,24 @@ def _whole_long(table: Table, start: int, top: Columns, choices: Choices) -> lis
         if all(found[role] for role in ROLES)
         else [each for each in top if each.whole_numbers or not each.measurements]
     )
-    subject = found["subject"][-1:] if "subject" in choices.columns else found["subject"][:1]
+    subject = found["subject"][-1:] if "subject" in options.columns else found["subject"][:1]
     wanted = (*subject, *(each for some in found.values() for each in some), *marks, *telling, *others)
     places = list(dict.fromkeys(each.j for each in wanted))[:_MOST_COLUMNS]
     frame = long_frame(table, start, top[0].frame.header, sorted(places), subject[0].j if subject else None)
     whole = describe(frame)
     some = describe(some_subjects(frame, sorted(places).index(subject[0].j))) if subject else whole
-    readings = long_readings(some, choices)
+    readings = long_readings(some, options)
     if len(readings) == 1 or some is whole:
-        return [tried(_on(whole, each), whole, choices) for each in readings]
-    return _finalists([tried(each, some, choices) for each in readings], whole, choices)
+        return [tried(_on(whole, each), whole, options) for each in readings]
+    return _finalists([tried(each, some, options) for each in readings], whole, options)
 
 
-def _finalists(trials: list[Trial], whole: Columns, choices: Choices) -> list[Trial]:
-    live = [trial for trial in trials if not trial.void] or trials
-    most = max((trial.merit for trial in live), default=0)
-    close = [trial for trial in live if trial.merit > most - 2 or trial.reading.mention][:4]
-    return [tried(_on(whole, trial.reading), whole, choices) for trial in close] + [
-        trial for trial in trials if not any(trial is each for each in live)
+def _finalists(attempts: list[Attempt], whole: Columns, options: Options) -> list[Attempt]:
+    live = [attempt for attempt in attempts if not attempt.void] or attempts
+    most = max((attempt.merit for attempt in live), default=0)
+    close = [attempt for attempt in live if attempt.merit > most - 2 or attempt.reading.mention][:4]
+    return [tried(_on(whole, attempt.reading), whole, options) for attempt in close] + [
+        attempt for attempt in attempts if not any(attempt is each for each in live)
     ]
 
 

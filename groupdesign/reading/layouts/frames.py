@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..design import Integers
-from ..errors import GroupDesignError
-from ..writing.cells import is_missing
-from .headings import has_role, heading_of, is_a, is_written_header
-from .numbering import Numbered, family, numbered
-from .subjects import Choices
-from .tables import NO_DESIGN, SAMPLE, Grid, Table, is_comment
-from .words import are_sequences, split_word
+from ...design import Integers
+from ...errors import GroupDesignError
+from ...writing.cells import is_missing
+from ..headings import has_role, heading_of, is_a, is_written_header
+from ..numbering import Numbered, family, numbered
+from ..sequence_words import are_sequences, split_word
+from ..sources.tables import NO_DESIGN, SAMPLE, Grid, Table, is_comment
+from .drafts import Options
 
 _MARGIN = 40  # Titles and notes are looked for in this many rows at each end.
 _CAPTION = re.compile(
@@ -43,7 +43,7 @@ class Frame:
         return self.whole_header or self.header or []
 
 
-def find_frame(grid: Grid, table: Table, choices: Choices) -> Frame:
+def find_frame(grid: Grid, table: Table, options: Options) -> Frame:
     """The table with its subjects in rows."""
     comments = grid.test(grid.codes[:, 0], lambda cell: is_comment(cell) and cell != "#")
     if (
@@ -57,7 +57,7 @@ def find_frame(grid: Grid, table: Table, choices: Choices) -> Frame:
     grid = replace(grid, codes=grid.codes[:, int(np.argmax(grid.codes.any(axis=0))) :])
     sample = _Sample(grid)
     if table.headed is None:
-        at, start, end = sample.extent(grid, choices)
+        at, start, end = sample.extent(grid, options)
     else:
         at, start, end = 0 if table.headed else None, int(table.headed), len(grid)
     body = grid.take(slice(start, end))
@@ -80,7 +80,7 @@ def find_frame(grid: Grid, table: Table, choices: Choices) -> Frame:
         else body.codes[:, :width],
     )
     header = header and header + [""] * (width - len(header))
-    turned, stated = _orientation(header, body) if choices.rows is None else (choices.rows == "periods", True)
+    turned, stated = _orientation(header, body) if options.rows is None else (options.rows == "periods", True)
     skipped = len(grid) - (end - start) - (at is not None)
     frame = Frame(
         body,
@@ -116,13 +116,13 @@ class _Sample:
         ]
         self.symbols = Counter(symbol for word in words for symbol in set(split_word(word)))
 
-    def extent(self, grid: Grid, choices: Choices) -> tuple[int | None, int, int]:
+    def extent(self, grid: Grid, options: Options) -> tuple[int | None, int, int]:
         """The header's row, if there is one, and where the body starts and ends."""
-        at = self.header_row(choices)
+        at = self.header_row(options)
         start = at + 1 if at is not None else self.skip(range(len(grid)))
         if at is not None and start < len(grid) - 1 and self.is_units(start):
             start += 1
-        end = len(grid) if choices.own else self.summary_start(start, grid.index)
+        end = len(grid) if options.own else self.summary_start(start, grid.index)
         last = range(end - 1, max(start, len(grid) - _MARGIN) - 1, -1)
         return at, start, end - self.skip(last, cautious=at is not None)
 
@@ -198,10 +198,10 @@ class _Sample:
         bracketed = all(cell[0] in "([" for cell in cells)
         return all(map(self.is_own, cells)) and (bracketed or (not self.rows[i][0] and self.is_prose(i)))
 
-    def header_row(self, choices: Choices) -> int | None:
+    def header_row(self, options: Options) -> int | None:
         if is_written_header(self.rows[0]):
             return 0
-        for i in (i for i in range(min(_MARGIN, len(self.rows))) if choices.heads(self.rows[i])):
+        for i in (i for i in range(min(_MARGIN, len(self.rows))) if options.heads(self.rows[i])):
             return i
         titles = self.skip(range(len(self.rows)))
         scores = [self._heading_score(i, i <= titles) for i in range(min(_MARGIN, len(self.rows)))]

@@ -9,11 +9,11 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import GroupDesignError
-from ..files import check_size
-from ..wording import listed
-from ..writing.cells import literal
-from ..writing.sheets import ABOUT, LABELS
+from ...errors import GroupDesignError
+from ...files import check_size
+from ...wording import listed
+from ...writing.cells import literal
+from ...writing.sheets import ABOUT, LABELS
 from .tables import MOST_CELLS, Table
 from .text import text_table
 

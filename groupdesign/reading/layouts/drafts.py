@@ -7,25 +7,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..design import Integers
-from ..errors import GroupDesignError
-from ..limits import MAX_PERIODS, MAX_SUBJECTS, split_commas
-from ..wording import counted, listed
-from ..writing.cells import clean, folded, is_missing
-from .headings import SURE, is_rest
-from .tables import NO_DESIGN, TOO_MANY
-from .words import spelled_with
+from ...design import Integers
+from ...errors import GroupDesignError
+from ...limits import MAX_PERIODS, MAX_SUBJECTS, split_commas
+from ...wording import counted, listed
+from ...writing.cells import clean, folded, is_missing
+from ..headings import SURE, is_rest
+from ..sequence_words import spelled_with
+from ..sources.tables import NO_DESIGN, TOO_MANY
 
 GAP = -1
 _NAMED = 20
 
 
-class NoTrialError(GroupDesignError):
+class NotADesignError(GroupDesignError):
     """One way of reading a table gives nothing like a trial, though another may."""
 
 
 @dataclass(frozen=True)
-class Choices:
+class Options:
     """What the user said about the file, and the warnings that reading it has raised.
 
     ``columns`` has the names given for each role. ``skip`` is None where washouts are to be found by name.
@@ -81,8 +81,8 @@ class Draft:
         shown = [
             self.names[i] if self.names else f"{i + 1} ({self.where(i)})" for i in rows[:_NAMED].tolist()
         ]
-        more = [f"{len(rows) - _NAMED:,} more"] * (len(rows) > _NAMED)
-        return f"subject{'s' * (len(rows) > 1)} {listed(shown + more, most=_NAMED + 1)}"
+        more = [f"{len(rows) - _NAMED:,} more"] if len(rows) > _NAMED else []
+        return f"subject{'s' if (len(rows) > 1) else ''} {listed(shown + more, most=_NAMED + 1)}"
 
 
 def _period_called(name: str) -> str:
@@ -99,7 +99,7 @@ def contradiction(
 
 def check_periods(count: int, hint: str = "") -> None:
     if count > MAX_PERIODS:
-        raise NoTrialError(f"the file has {count:,} periods, and the limit is {MAX_PERIODS}{hint}")
+        raise NotADesignError(f"the file has {count:,} periods, and the limit is {MAX_PERIODS}{hint}")
 
 
 def check_numbering(numbers: Sequence[float], notes: list[str]) -> None:
@@ -119,13 +119,13 @@ class Settled(NamedTuple):
     observed: Integers | None
 
 
-def settle(draft: Draft, choices: Choices) -> Settled:
-    notes = choices.notes
+def settle(draft: Draft, options: Options) -> Settled:
+    notes = options.notes
     if draft.clash:
         raise draft.clash
     if not draft.labels:
-        raise NoTrialError(NO_DESIGN)
-    _without_rests(draft, choices)
+        raise NotADesignError(NO_DESIGN)
+    _without_rests(draft, options)
     seen = draft.array if draft.plans is None else draft.array.copy()
     if draft.plans is not None:
         _follow_plans(draft, draft.plans, notes)
@@ -138,7 +138,7 @@ def settle(draft: Draft, choices: Choices) -> Settled:
     if gaps.any():
         who = draft.who(np.flatnonzero(gaps))
         if gaps.all():
-            raise NoTrialError(
+            raise NotADesignError(
                 f"no subject has a treatment in all {array.shape[1]} periods ({listed(draft.periods)})"
             )
         notes.append(f"left out {who}, with no treatment in some period")
@@ -148,7 +148,7 @@ def settle(draft: Draft, choices: Choices) -> Settled:
     used[array] = True
     if not len(kept) or used.sum() < 2 or array.shape[1] < 2:
         found = f"{counted(int(used.sum()), 'treatment')} and {counted(array.shape[1], 'period')}"
-        raise NoTrialError(
+        raise NotADesignError(
             f"{NO_DESIGN}: a cross-over needs at least 2 treatments and 2 periods, and read as "
             f"{draft.layout} it has {found}"
         )
@@ -164,13 +164,13 @@ def settle(draft: Draft, choices: Choices) -> Settled:
     return Settled(numbers[array], labels, names, kept, observed)
 
 
-def _without_rests(draft: Draft, choices: Choices) -> None:
+def _without_rests(draft: Draft, options: Options) -> None:
     """Take out what the user skips and, unless told, any washout or run-in that fills its periods.
 
     "Rest" that some have while others exercise is a treatment like any other.
     """
-    if choices.skip is None:
-        named = np.array([not choices.own and is_rest(label) for label in draft.labels])
+    if options.skip is None:
+        named = np.array([not options.own and is_rest(label) for label in draft.labels])
         if not named.any():
             return
         resting, given = np.append(named, False)[draft.array], draft.array != GAP
@@ -179,20 +179,20 @@ def _without_rests(draft: Draft, choices: Choices) -> None:
         if doubtful := [
             label for u, label in enumerate(draft.labels) if not named[u] and is_rest(label, SURE)
         ]:
-            choices.notes.append(
+            options.notes.append(
                 f"{listed(doubtful)} is read as a treatment; if it is none, use --skip {','.join(doubtful)}"
             )
         if named.any():
             rests = listed(label for u, label in enumerate(draft.labels) if named[u])
-            choices.notes.append(
+            options.notes.append(
                 f"left out the periods of {rests}, taken for no treatment; --skip none keeps them"
             )
     else:
-        skipped = {folded(name) for name in parted(choices.skip, draft.labels)}
+        skipped = {folded(name) for name in parted(options.skip, draft.labels)}
         named = np.array([folded(label) in skipped for label in draft.labels])
         found = {folded(name) for name in (*draft.labels, *draft.periods, *draft.skipped)}
         if unknown := sorted(skipped - found - {"none"}):
-            choices.notes.append(f"--skip names {listed(unknown)}, which is not among {listed(draft.labels)}")
+            options.notes.append(f"--skip names {listed(unknown)}, which is not among {listed(draft.labels)}")
     if named.any():
         resting = np.append(named, False)[draft.array]
         whole = resting.any(axis=0) & (resting | (draft.array == GAP)).all(axis=0)
@@ -205,7 +205,7 @@ def _without_rests(draft: Draft, choices: Choices) -> None:
         draft.periods = [name for name, out in zip(draft.periods, whole, strict=True) if not out][:width]
         draft.labels = [label for label, out in zip(draft.labels, named, strict=True) if not out]
         if not (draft.array != GAP).any():
-            raise NoTrialError(f"{NO_DESIGN}, once the periods that are skipped are left out")
+            raise NotADesignError(f"{NO_DESIGN}, once the periods that are skipped are left out")
 
 
 def _follow_plans(draft: Draft, plans: list[str], notes: list[str]) -> None:

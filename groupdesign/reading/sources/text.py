@@ -8,11 +8,11 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
-from ..errors import GroupDesignError
-from ..writing.cells import literal
-from .numbering import NUMBERED
+from ...errors import GroupDesignError
+from ...writing.cells import literal
+from ..numbering import NUMBERED
+from ..sequence_words import THEN
 from .tables import SAMPLE, Table, is_comment
-from .words import THEN
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _PASTED_BYTES = 1_000_000  # Nobody pastes more than this, so larger files skip the tidying.

@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 
-from ..errors import GroupDesignError
+from ...errors import GroupDesignError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -12,14 +12,14 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ..errors import GroupDesignError
-from ..files import check_size
-from ..limits import MAX_FILE_BYTES
-from ..wording import listed
-from ..writing.cells import fragile, literal
-from .headings import LIKELY, is_a, is_own_header, is_rest
+from ...errors import GroupDesignError
+from ...files import check_size
+from ...limits import MAX_FILE_BYTES
+from ...wording import listed
+from ...writing.cells import fragile, literal
+from ..headings import LIKELY, is_a, is_own_header, is_rest
 from .tables import NO_DESIGN, Table, check_cells
-from .workbook import cell_text
+from .workbooks import cell_text
 
 # (how the file starts, whose it is, pyreadstat's reader).
 _PACKAGES = (
@@ -109,7 +109,7 @@ def package_tables(data: bytes, wanted: str | None, encoding: str | None) -> lis
     if not chosen:
         held = listed(repr(item[0]) for item in tables if item[0])
         raise GroupDesignError(
-            f"the file has no table {wanted!r}" + f"; it has {held}" * bool(held)
+            f"the file has no table {wanted!r}" + (f"; it has {held}" if held else "")
             if tables
             else f"{NO_DESIGN}: it has no data frame or matrix"
         )

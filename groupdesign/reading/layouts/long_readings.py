@@ -5,41 +5,41 @@ from itertools import product
 
 import numpy as np
 
-from ..errors import GroupDesignError
-from ..wording import listed
+from ...errors import GroupDesignError
+from ...wording import listed
+from ..headings import LIKELY, POSSIBLE, is_a
+from ..numbering import families
+from ..sources.tables import SAMPLE
 from .columns import NAMED, Column, Columns, Reading, headed, named, planned_beside, plans_among
-from .headings import LIKELY, POSSIBLE, is_a
-from .numbering import families
-from .stories import kinds
-from .subjects import Choices
-from .tables import SAMPLE
+from .drafts import Options
+from .side_columns import kinds
 
 ROLES = ("subject", "period", "treatment")
 _MOST_HEADED, _MOST_UNHEADED = 3, 6
 
 
-def long_readings(columns: Columns, choices: Choices) -> list[Reading]:
+def long_readings(columns: Columns, options: Options) -> list[Reading]:
     """Every choice among the columns headed for each role or, where none is, among those that
     look the part.
     """
-    if "position" in choices.columns:
+    if "position" in options.columns:
         return []
-    told = {role: named(role, columns, choices) for role in ROLES}
+    told = {role: named(role, columns, options) for role in ROLES}
     taken = [each for given in told.values() for each in given or ()]
     if len(set(taken)) < len(taken):
         raise GroupDesignError("the subject, period and treatment must be in three different columns")
     free = [each for each in columns if each not in taken]
-    plans = plans_among(free, columns, choices)
-    options = {role: [given] if (given := told[role]) else _by_heading(role, free) for role in ROLES}
-    lacking = [role for role in ROLES if not options[role]]
+    plans = plans_among(free, columns, options)
+    candidates = {role: [given] if (given := told[role]) else _by_heading(role, free) for role in ROLES}
+    lacking = [role for role in ROLES if not candidates[role]]
     found = [
-        *_by_headings(options, columns, plans, choices),
-        *_ordered_by_sequence(options, columns, plans, choices),
+        *_by_headings(candidates, columns, plans, options),
+        *_ordered_by_sequence(candidates, columns, plans, options),
     ]
     if lacking:
-        found += _by_looks(options, lacking, free, plans, choices)
-    if len(lacking) == 1 or (lacking and ("period" in choices.columns or "treatment" in choices.columns)):
-        repeated = "subject" in lacking or not options["subject"][0][0].identifiers
+        found += _by_looks(candidates, lacking, free, plans, options)
+    if len(lacking) == 1 or (lacking and ("period" in options.columns or "treatment" in options.columns)):
+        repeated = "subject" in lacking or not candidates["subject"][0][0].identifiers
         question = (
             f"this looks like a long table, but which column holds the {lacking[0]}? Name it with "
             f"--{lacking[0]}-column; the columns are "
@@ -72,14 +72,14 @@ def _strength(role: str, column: Column) -> float:
     return column.heading.of(role) + 2 * bool(actual)
 
 
-def _reading(parts: tuple[Columns, ...], columns: Columns, plans: Columns, choices: Choices) -> Reading:
+def _reading(parts: tuple[Columns, ...], columns: Columns, plans: Columns, options: Options) -> Reading:
     subject, period, cells = parts
     strengths = [
-        0 if not given else 10 if role in choices.columns else _strength(role, given[0])
+        0 if not given else 10 if role in options.columns else _strength(role, given[0])
         for role, given in zip(ROLES, parts, strict=True)
     ]
     spare = [each for each in columns if each not in (*subject, *period, *cells)]
-    told = "treatment" in choices.columns
+    told = "treatment" in options.columns
     planned = None if told else planned_beside(cells[0], headed("treatment", spare))
     doses = (
         []
@@ -88,7 +88,7 @@ def _reading(parts: tuple[Columns, ...], columns: Columns, plans: Columns, choic
     )
     return Reading(
         "long",
-        sum(strengths) + NAMED * (told or "period" in choices.columns),
+        sum(strengths) + NAMED * (told or "period" in options.columns),
         cells,
         subject,
         period,
@@ -99,24 +99,24 @@ def _reading(parts: tuple[Columns, ...], columns: Columns, plans: Columns, choic
     )
 
 
-def _different(options: list[list[Columns]]) -> Iterator[tuple[Columns, ...]]:
+def _different(candidates: list[list[Columns]]) -> Iterator[tuple[Columns, ...]]:
     return (
         parts
-        for parts in product(*options)
+        for parts in product(*candidates)
         if len({each for given in parts for each in given}) == sum(map(len, parts))
     )
 
 
 def _by_headings(
-    options: dict[str, list[Columns]], columns: Columns, plans: Columns, choices: Choices
+    candidates: dict[str, list[Columns]], columns: Columns, plans: Columns, options: Options
 ) -> Iterator[Reading]:
     """With no subjects, as in SDTM's TA, each arm or sequence stands for one."""
     arms: list[Columns] = [
-        (each,) for each in plans[:1] if "subject" not in choices.columns or not options["subject"]
+        (each,) for each in plans[:1] if "subject" not in options.columns or not candidates["subject"]
     ]
-    for parts in _different([options["subject"] or arms, options["period"], options["treatment"]]):
-        reading = _reading(parts, columns, plans, choices)
-        if not options["subject"]:
+    for parts in _different([candidates["subject"] or arms, candidates["period"], candidates["treatment"]]):
+        reading = _reading(parts, columns, plans, options)
+        if not candidates["subject"]:
             if kinds(parts[0][0].codes, parts[1][0].codes) < len(parts[0][0].codes):
                 continue  # Rows that repeat an arm's period are different subjects.
             reading = reading._replace(
@@ -127,33 +127,33 @@ def _by_headings(
 
 
 def _ordered_by_sequence(
-    options: dict[str, list[Columns]], columns: Columns, plans: Columns, choices: Choices
+    candidates: dict[str, list[Columns]], columns: Columns, plans: Columns, options: Options
 ) -> Iterator[Reading]:
     """No column of periods, but a sequence on each row that puts the subject's treatments in order."""
-    if plans and plans[0].sequences and "period" not in choices.columns:
-        for subject, cells in _different([options["subject"][:1], options["treatment"][:1]]):
-            reading = _reading((subject, (), cells), columns, plans[:1], choices)
+    if plans and plans[0].sequences and "period" not in options.columns:
+        for subject, cells in _different([candidates["subject"][:1], candidates["treatment"][:1]]):
+            reading = _reading((subject, (), cells), columns, plans[:1], options)
             if reading.sequence and not subject[0].identifiers:
                 yield reading._replace(merit=reading.merit - 0.5)
 
 
 def _by_looks(
-    options: dict[str, list[Columns]],
+    candidates: dict[str, list[Columns]],
     lacking: list[str],
     free: list[Column],
     plans: Columns,
-    choices: Choices,
+    options: Options,
 ) -> Iterator[Reading]:
     """One role with just one column left for it is taken, with a warning. More guessing than that needs the
     flags.
     """
-    if not free or (choices.rows and len(lacking) > 1):
+    if not free or (options.rows and len(lacking) > 1):
         return
     bare, numbered = (
         free[0].frame.header is None,
         {j for members in families(free[0].frame.header or ()) for j in members},
     )
-    known = [each for given in options.values() for parts in given[:1] for each in parts]
+    known = [each for given in candidates.values() for parts in given[:1] for each in parts]
     spare = [
         each
         for each in free
@@ -164,11 +164,11 @@ def _by_looks(
     spare = [each for each in spare if not (each.measurements and lacking == ["treatment"])]
     alone, spare = len(spare) == 1, [each for each in spare if not is_a("other", each.name)][:_MOST_UNHEADED]
     singly: list[Columns] = [(each,) for each in spare]
-    pools = [options[role][:1] or singly for role in ROLES]
+    pools = [candidates[role][:1] or singly for role in ROLES]
     for parts in _different(
         [[each] for each in singly[:3]] if bare and len(lacking) == 3 <= len(spare) else pools
     ):
-        reading = _reading(parts, (*known, *free), plans, choices)
+        reading = _reading(parts, (*known, *free), plans, options)
         if len(lacking) == 1 and alone:
             doubt = f"took the column {spare[0]} for the {lacking[0]}; --{lacking[0]}-column names it"
             yield reading._replace(doubt=doubt)

@@ -6,22 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import GroupDesignError
-from ..wording import counted, listed
-from ..writing.cells import is_missing
-from .columns import Columns, Reading
-from .headings import LIKELY, POSSIBLE
-from .long import long_draft
-from .subjects import GAP, Choices, Draft, NoTrialError, Settled, settle
-from .tables import NO_DESIGN, SAMPLE
-from .wide import wide_draft
-from .words import spelled_with
+from ...errors import GroupDesignError
+from ...wording import counted, listed
+from ...writing.cells import is_missing
+from ..headings import LIKELY, POSSIBLE
+from ..layouts.columns import Columns, Reading
+from ..layouts.drafts import GAP, Draft, NotADesignError, Options, Settled, settle
+from ..layouts.long_drafts import long_draft
+from ..layouts.wide_drafts import wide_draft
+from ..sequence_words import spelled_with
+from ..sources.tables import NO_DESIGN, SAMPLE
 
 # Readings nearer in merit than this are too close to choose between. One below _SOUND is only a guess.
 _MARGIN, _SOUND = 1.9, 3.5
 
 
-class Trial(NamedTuple):
+class Attempt(NamedTuple):
     """What came of a reading: a design with its warnings, or an error."""
 
     reading: Reading
@@ -34,18 +34,18 @@ class Trial(NamedTuple):
 
     @property
     def void(self) -> bool:
-        return isinstance(self.error, NoTrialError)
+        return isinstance(self.error, NotADesignError)
 
 
-def tried(reading: Reading, columns: Columns, choices: Choices) -> Trial:
-    own, merit, draft, settled = replace(choices, notes=[]), reading.merit, None, None
+def tried(reading: Reading, columns: Columns, options: Options) -> Attempt:
+    own, merit, draft, settled = replace(options, notes=[]), reading.merit, None, None
     try:
         if reading.cells:
             draft = (long_draft if reading.shape == "long" else wide_draft)(reading, columns, own)
             merit -= _faults(draft, reading, own)
             settled = None if reading.obstacle and draft.clash else settle(draft, own)
     except GroupDesignError as error:
-        return Trial(
+        return Attempt(
             reading,
             columns,
             merit,
@@ -53,7 +53,7 @@ def tried(reading: Reading, columns: Columns, choices: Choices) -> Trial:
             if reading.obstacle and reading.shape != "long"
             else error,
         )
-    return Trial(
+    return Attempt(
         reading,
         columns,
         merit,
@@ -64,7 +64,7 @@ def tried(reading: Reading, columns: Columns, choices: Choices) -> Trial:
     )
 
 
-def _faults(draft: Draft, reading: Reading, choices: Choices) -> float:
+def _faults(draft: Draft, reading: Reading, options: Options) -> float:
     """The merit that a draft loses by being unlike a trial."""
     array = draft.array[:SAMPLE]
     given = array != GAP
@@ -75,7 +75,7 @@ def _faults(draft: Draft, reading: Reading, choices: Choices) -> float:
     confined = len({*zip(array[given].tolist(), np.nonzero(given)[1].tolist(), strict=True)}) == len(
         set(array[given].tolist())
     )
-    if reading.source() and not choices.own:
+    if reading.source() and not options.own:
         _check_against_plans(draft, reading)
         if (
             static
@@ -84,7 +84,7 @@ def _faults(draft: Draft, reading: Reading, choices: Choices) -> float:
             and not draft.clash
             and len(reading.cells[0].frame.all_names) > 3
         ):
-            raise NoTrialError(
+            raise NotADesignError(
                 f"no subject ever changes treatment in {listed(reading.cells)}; name the treatments' "
                 "column with --treatment-column"
             )
@@ -111,29 +111,33 @@ def _check_against_plans(draft: Draft, reading: Reading) -> None:
     if all(
         label.replace(".", "").lstrip("-").isdecimal() for label in draft.labels
     ) and not _agrees_with_plans(draft):
-        raise NoTrialError(
+        raise NotADesignError(
             f"{reading.source()} hold measurements, not treatments: they differ among subjects with one "
             f"value of {plans}. If they are treatments, use {reading.flags()}"
         )
 
 
-def winner(trials: list[Trial], notes: list[str]) -> Trial:
+def winner(attempts: list[Attempt], notes: list[str]) -> Attempt:
     """The best reading, unless another that gives a different design comes close."""
-    if not trials:
+    if not attempts:
         raise GroupDesignError(f"{NO_DESIGN}: none of its columns holds treatments")
-    ranked = sorted(trials, key=lambda trial: -trial.merit)
-    best = next((trial for trial in ranked if not trial.void), ranked[0])
+    ranked = sorted(attempts, key=lambda attempt: -attempt.merit)
+    best = next((attempt for attempt in ranked if not attempt.void), ranked[0])
     # A reading with little for it does not win just because a much likelier one came to nothing.
     if (
         best.merit < _SOUND
-        and (likeliest := max(trials, key=lambda trial: trial.reading.merit * (not trial.reading.doubt))).void
+        and (
+            likeliest := max(
+                attempts, key=lambda attempt: attempt.reading.merit * (not attempt.reading.doubt)
+            )
+        ).void
     ):
         best = likeliest if likeliest.reading.merit >= best.merit + _MARGIN else best
     if best.error:
         raise best.error
-    others = [trial for trial in ranked if trial.settled and not _same(trial, best)]
+    others = [attempt for attempt in ranked if attempt.settled and not _same(attempt, best)]
     if best.draft and best.draft.plans and best.reading.merit >= LIKELY and _agrees_with_plans(best.draft):
-        others = [trial for trial in others if trial.reading.shape != "sequences"]
+        others = [attempt for attempt in others if attempt.reading.shape != "sequences"]
     for rival in others:
         if rival.merit > best.merit - _MARGIN:
             raise GroupDesignError(
@@ -141,12 +145,12 @@ def winner(trials: list[Trial], notes: list[str]) -> Trial:
                 f"{_shown(rival)}"
             )
     notes += [best.reading.doubt] if best.reading.doubt else []
-    for rival in [trial for trial in others if trial.reading.mention and best.reading.source()][:1]:
+    for rival in [attempt for attempt in others if attempt.reading.mention and best.reading.source()][:1]:
         notes.append(
             f"the table could also be read in another way. {_shown(rival)} To keep this reading, use "
             f"{best.reading.flags()}"
         )
-    if best.merit < POSSIBLE - 1.5 and len(trials) > 1:
+    if best.merit < POSSIBLE - 1.5 and len(attempts) > 1:
         notes.append(
             "no column is headed as treatments, so this reading is a guess; "
             f"{best.reading.flags()} confirms it"
@@ -154,7 +158,7 @@ def winner(trials: list[Trial], notes: list[str]) -> Trial:
     return best
 
 
-def _same(first: Trial, second: Trial) -> bool:
+def _same(first: Attempt, second: Attempt) -> bool:
     """Whether they give one design, under whatever labels."""
     assert first.settled and second.settled
     ours, theirs = first.settled.array, second.settled.array
@@ -167,12 +171,12 @@ def _same(first: Trial, second: Trial) -> bool:
     )
 
 
-def _shown(trial: Trial) -> str:
-    assert trial.settled and trial.draft
-    array, labels = trial.settled.array, trial.settled.labels
+def _shown(attempt: Attempt) -> str:
+    assert attempt.settled and attempt.draft
+    array, labels = attempt.settled.array, attempt.settled.labels
     first = "-".join(labels[u] for u in array[0][:8])
     size = f"{counted(len(labels), 'treatment')} in {array.shape[1]} periods"
     return (
-        f"As {trial.draft.layout}, it has {size}, and the first subject gets {first}: for that, use "
-        f"{trial.reading.flags()}."
+        f"As {attempt.draft.layout}, it has {size}, and the first subject gets {first}: for that, use "
+        f"{attempt.reading.flags()}."
     )

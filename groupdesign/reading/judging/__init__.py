@@ -1,0 +1,1 @@
+"""Which reading the table bears out, or else the question to ask."""

@@ -1,0 +1,1 @@
+"""The ways in which a table may hold a design, and the draft that each gives."""
