@@ -3,12 +3,15 @@
 import csv
 import json
 import os
+import re
 import subprocess
 import sys
 import warnings
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import groupdesign as gd
 from groupdesign.errors import message_of
@@ -143,3 +146,11 @@ def told(function, *arguments, **keywords):
         except gd.GroupDesignError as refusal:
             result, error = None, [message_of(refusal)]
     return result, " ".join([*(str(warning.message) for warning in caught), *error])
+
+
+@contextmanager
+def refused(pattern, kind=gd.GroupDesignError):
+    """The call must be refused with this message, as the command would word it."""
+    with pytest.raises(kind) as caught:
+        yield
+    assert re.search(pattern, message_of(caught.value))

@@ -6,7 +6,7 @@ import pytest
 
 import groupdesign as gd
 from groupdesign.reports.report import facts_of
-from tests.support import rebuilt, records, run, told
+from tests.support import rebuilt, records, refused, run, told
 from tests.twins import gls_variances, keeps
 
 DIRECT = {"model": "additive", "effect": "direct"}
@@ -140,7 +140,7 @@ def test_verify_agrees_with_the_definitions_and_random_rules_are_kept_or_refused
     ],
 )
 def test_rules_that_cannot_hold_are_named_with_the_count(size, options, pattern):
-    with pytest.raises(gd.NoDesignError, match=pattern):
+    with refused(pattern, gd.NoDesignError):
         gd.generate(*size, **DIRECT | {"effort": 0.02} | options)
 
 

@@ -11,7 +11,7 @@ from groupdesign.optimality.assumptions import assume
 from groupdesign.optimality.bounds import bound_for, listing_for
 from groupdesign.optimality.conic import Programme
 from groupdesign.optimality.rules import rules_for
-from tests.support import PAIRS, random_rows, records
+from tests.support import PAIRS, random_rows, records, refused
 from tests.twins import NEW_MODELS, estimators, gls_variances, keeps, regression
 
 MODELS = [{"model": model, "effect": effect} for model, effect in PAIRS] + NEW_MODELS
@@ -203,7 +203,7 @@ def test_any_label_works_in_a_contrast(labels, text, coefficients):
     ],
 )
 def test_a_bad_call_names_the_flag_the_rule_and_the_value(options, pattern):
-    with pytest.raises(gd.GroupDesignError, match=pattern):
+    with refused(pattern):
         gd.verify(WILLIAMS, **options)
 
 

@@ -6,7 +6,7 @@ from scipy import stats
 
 import groupdesign as gd
 from groupdesign.planning.hypotheses import hypothesis_for
-from tests.support import random_rows, records, run
+from tests.support import random_rows, records, refused, run
 from tests.twins import estimators, gls_variances, regression
 
 
@@ -72,7 +72,7 @@ def test_far_tails_give_numbers_that_agree_with_scipy_where_it_has_any():
     ],
 )
 def test_bad_calls(options, pattern):
-    with pytest.raises(gd.GroupDesignError, match=pattern):
+    with refused(pattern):
         gd.power(["TR", "RT"], **{"model": "none"} | options)
 
 

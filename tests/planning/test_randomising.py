@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import groupdesign as gd
-from tests.support import DATA, run, told
+from tests.support import DATA, refused, run, told
 
 ROWS = ["ABB", "BCC", "CAA", "AAB", "AAB"]
 
@@ -100,7 +100,7 @@ def test_every_block_of_every_stratum_is_in_proportion_and_every_place_is_fair()
     ],
 )
 def test_sizes_that_cannot_be_balanced_get_those_that_can(options, pattern):
-    with pytest.raises(gd.GroupDesignError, match=pattern):
+    with refused(pattern):
         gd.randomise(["AB", "BC", "CA"], 1, **options)
 
 
