@@ -104,7 +104,7 @@ def _latex(sheets: Sequence[Sheet]) -> bytes:
         while block := list(islice(rows, _LATEX_ROWS)):
             parts += [
                 r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-                rf"\begin{{tabular}}{{{'l' if len(sheet.header) else ''}}}",
+                rf"\begin{{tabular}}{{{'l' * len(sheet.header)}}}",
                 rf"\hline {header} \\ \hline",
                 *(" & ".join(map(spell, row)) + r" \\" for row in block),
                 "\\hline\n\\end{tabular}}\n",
