@@ -75,7 +75,7 @@ def _markdown_text(text: str, marked: bool = False) -> str:
 def _markdown(sheets: Sequence[Sheet]) -> bytes:
     def lines(level: int, sheet: Sheet) -> Iterator[str]:
         spell = _speller(sheet, _markdown_text)
-        yield f"{'#' if level else ''} {_markdown_text(sheet.title)}\n"
+        yield f"{'#' * level} {_markdown_text(sheet.title)}\n"
         yield from (_markdown_text(note) + "\n" for note in sheet.notes)
         yield "| " + " | ".join(name.replace("_", " ") for name in sheet.header) + " |"
         yield "|" + "---|" * len(sheet.header)
