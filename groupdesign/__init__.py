@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .planning.allocation import AllocationList
     from .planning.power import Power, power
     from .planning.randomising import randomise
+    from .reading.judging.questions import UnclearTableError
     from .reading.opening import read_design
     from .reports.comparison import Comparison, compare
     from .reports.report import Report
@@ -37,6 +38,7 @@ __all__ = [
     "Optimum",
     "Power",
     "Report",
+    "UnclearTableError",
     "build_catalogue",
     "compare",
     "generate",
@@ -53,6 +55,7 @@ __all__ = [
 # Loaded on first use, so that the command starts without the numerical libraries.
 _HOMES = {
     "Design": "design",
+    "UnclearTableError": "reading.judging.questions",
     "AllocationList": "planning.allocation",
     "Comparison": "reports.comparison",
     "Optimum": "optimality.optimum",

@@ -54,6 +54,12 @@ def test_the_public_names():
         "randomise",
         "power",
         "compare",
+        "AllocationList",
+        "Comparison",
+        "Optimum",
+        "Power",
+        "Report",
+        "UnclearTableError",
     }
     assert all(callable(getattr(gd, name)) for name in gd.__all__)
     assert issubclass(gd.NoDesignError, gd.GroupDesignError)

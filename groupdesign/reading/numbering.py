@@ -125,6 +125,8 @@ def promise(header: Sequence[str], members: Family) -> float:
 
 def period_numbers(names: Sequence[str]) -> list[float] | None:
     """A number for each name, equal for one period spelled two ways; None if the names give no order."""
+    if all(re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{2}:[0-9:.]+)?", name) for name in names):
+        return [sorted(names).index(name) + 1.0 for name in names]  # A time at midnight may be a bare date.
     parts = [numbered(name) for name in names]
     if all(found and not re.search("[0-9]", found.suffix) for found in parts):
         words = sorted({found.prefix + found.suffix for found in parts if found}, key=len)

@@ -88,7 +88,7 @@ def read_design(
     check_crossover(design)
     for note in options.notes:
         warn(note)
-    return design.with_warnings(options.notes)
+    return ReadDesign(design, warnings=tuple(options.notes))
 
 
 def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, options: Options) -> ReadDesign:
@@ -100,7 +100,7 @@ def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, options: O
         if sheet is not None:
             raise GroupDesignError("--sheet is for workbooks, and this file is not one")
         data, name = to_utf8(data, encoding, options.notes)
-        return _from_json(data, options) or _from_table(text_table(data), options, name)
+        return _from_json(data, options) or _from_table(text_table(data, options.heads), options, name)
     except csv.Error as error:
         if "field limit" in str(error):
             raise GroupDesignError(
@@ -124,18 +124,21 @@ def _from_sheets(tables: Iterable[tuple[str, Table, list[str]]], options: Option
         try:
             found[name] = (_from_table(table, own, f"{noun} {name!r}" if name else "utf-8"), own.notes)
         except GroupDesignError as error:
-            failures[name] = message_of(error)
-    serious = {name: cause for name, cause in failures.items() if not cause.startswith(NO_DESIGN)}
+            failures[name] = error
+    serious = {name: cause for name, cause in failures.items() if not message_of(cause).startswith(NO_DESIGN)}
     if not found:
-        name, cause = next(iter((serious or failures).items()), ("", NO_DESIGN))
-        raise GroupDesignError(f"in {noun} {name!r}, {cause}" if len(failures) > 1 and serious else cause)
+        name, cause = next(iter((serious or failures).items()), ("", GroupDesignError(NO_DESIGN)))
+        if len(failures) > 1 and serious:
+            cause.args = (f"in {noun} {name!r}, {cause.args[0]}",)
+        raise cause
     if len({design for design, _ in found.values()}) > 1:
         raise GroupDesignError(
             f"{noun}s {listed(map(repr, found))} each hold a design; choose one with --sheet"
         )
     name, (design, notes) = next(iter(found.items()))
     options.notes.extend(
-        notes + [f"read {noun} {name!r}, not {other!r}, where {why}" for other, why in serious.items()]
+        notes
+        + [f"read {noun} {name!r}, not {other!r}, where {why.args[0]}" for other, why in serious.items()]
     )
     return design
 

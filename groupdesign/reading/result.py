@@ -1,12 +1,21 @@
 """What the reader returns."""
 
-from collections.abc import Iterable, Sequence
-from typing import Self
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..design import Design, Integers
 from ..writing.randomisation import Randomisation
+
+
+class TableView(NamedTuple):
+    """The top of a table as it was read. ``parts`` gives the role of each column that has one, by number."""
+
+    numbers: tuple[int, ...]
+    header: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    parts: Mapping[int, str]
 
 
 class ReadDesign(Design):
@@ -17,24 +26,13 @@ class ReadDesign(Design):
     """
 
     read_as: str
-    warnings: tuple[str, ...]
-    observed: Integers | None
-    randomisation: Randomisation | None
+    warnings: tuple[str, ...] = ()
+    observed: Integers | None = None
+    randomisation: Randomisation | None = None
+    table: TableView | None = None
 
-    def __init__(
-        self,
-        design: Design,
-        read_as: str,
-        warnings: Iterable[str] = (),
-        observed: Integers | None = None,
-        randomisation: Randomisation | None = None,
-    ) -> None:
-        self._adopt(
-            design, read_as=read_as, warnings=tuple(warnings), observed=observed, randomisation=randomisation
-        )
-
-    def with_warnings(self, warnings: Iterable[str]) -> "ReadDesign":
-        return ReadDesign(self, self.read_as, warnings, self.observed, self.randomisation)
+    def __init__(self, design: Design, **found: object) -> None:
+        self._adopt(design, **found)
 
     def _in_order(self, order: Sequence[int]) -> Self:
         other = super()._in_order(order)

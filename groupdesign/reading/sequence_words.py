@@ -46,6 +46,13 @@ def split_word(word: str) -> list[str]:
     return symbols if "".join(symbols) == word else [word]
 
 
+def split_words(words: Collection[str]) -> list[list[str]]:
+    """Each word's symbols. One that is a single symbol of the others is a subject who stopped early."""
+    parts = [[] if is_no_sequence(word) else split_word(word) for word in words]
+    symbols = {symbol for each in parts for symbol in each}
+    return [[word] if word in symbols else each for word, each in zip(words, parts, strict=True)]
+
+
 def is_no_sequence(word: str) -> bool:
     return is_missing(word) or bool(_UNASSIGNED.fullmatch(word))
 
@@ -57,7 +64,7 @@ def has_arrows(word: str) -> bool:
 
 def are_sequences(words: Collection[str]) -> bool:
     """Whether these are sequences, and not names or prose: most are long enough, and they share symbols."""
-    parts = [split_word(word) for word in set(words)]
+    parts = split_words(set(words))
     if not parts or 2 * sum(len(symbols) > 1 for symbols in parts) <= len(parts):
         return False
     spread = Counter(symbol for symbols in parts for symbol in {symbol.casefold() for symbol in symbols})

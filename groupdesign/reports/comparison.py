@@ -240,7 +240,7 @@ def open_item(
     shelves = shipped_catalogues() if folder is None else [open_catalogue(folder)]
     shelves.sort(key=lambda shelf: (not shelf.has(str(item)), not shelf.serves(model, effect)))
     source = f"an entry of the catalogue for {shelves[0].aim()}"
-    return ReadDesign(recipe_of(shelves[0].find(str(item))).design(), source)
+    return ReadDesign(recipe_of(shelves[0].find(str(item))).design(), read_as=source)
 
 
 def compare_named(named: list[tuple[str, Any]], assumed: dict[str, Any], plan: Plan | None) -> Comparison:

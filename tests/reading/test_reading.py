@@ -8,6 +8,7 @@ import warnings
 import pytest
 
 import groupdesign as gd
+from groupdesign.errors import message_of
 from tests.support import DATA, records
 
 ROWS = ["ABB", "BAA", "AAB", "BBA"]
@@ -329,7 +330,7 @@ def test_options(text, options, rows):
         ('subject,p1,p2,note\n1,A,B,"oops\n2,B,A,', "line 2 is never closed"),
         ("sequence,n\nAB,2\nBA,two", "line 3 needs a whole number"),
         ("sequence,n\nAB,2\nBA,99999999999999999999", "1,000,000 subjects"),
-        (long("subject,period,x,y", "{0},{1},{2},{0}"), "--treatment-column"),
+        (long("subject,period,x,y", "{0},{1},{0},{0}"), "--treatment-column"),
         (long("who,when,what", "{0},{1},{2}"), "--period-column"),
         ("subject,period,treatment\n", "holds no design"),
         ("subject,p1,p2\n", "holds no design"),
@@ -351,7 +352,7 @@ def test_options(text, options, rows):
 def test_faults_are_named(text, phrase):
     with pytest.raises(gd.GroupDesignError) as caught:
         read(text)
-    assert phrase in str(caught.value)
+    assert phrase in message_of(caught.value)
 
 
 def test_an_edited_json_design_loses_its_construction(tmp_path):

@@ -3,6 +3,7 @@
 """
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from ...wording import listed
 from ...writing.cells import is_missing, text_of
 from ...writing.sheets import ENROLLED, KEEP_LABELS, LABEL_ORDER, PLACES
 from ..headings import is_own_header, words_of
-from ..layouts.columns import Column
-from ..result import ReadDesign
+from ..layouts.columns import Column, Columns
+from ..layouts.drafts import Options
+from ..result import ReadDesign, TableView
 from ..sequence_words import spelled_with
 from .verdict import Attempt
 
@@ -22,10 +24,10 @@ def mark_of(column: Column) -> str | None:
     return name if name in (KEEP_LABELS, ENROLLED, LABEL_ORDER, *PLACES) else None
 
 
-def design_from(attempt: Attempt, kind: str, notes: list[str]) -> ReadDesign:
+def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
     assert attempt.settled and attempt.draft
     settled, draft, frame = attempt.settled, attempt.draft, attempt.columns[0].frame
-    notes += attempt.notes
+    options.notes.extend(attempt.notes)
     marks = {mark_of(column): column for column in attempt.columns if mark_of(column)}
 
     def marked(name: str) -> tuple[int, ...]:
@@ -47,6 +49,8 @@ def design_from(attempt: Attempt, kind: str, notes: list[str]) -> ReadDesign:
         if LABEL_ORDER in marks and marks[LABEL_ORDER].cells
         else None
     )
+    levels = options.levels.get(attempt.reading.cells[0].name, ())
+    order = order or [labels.index(level) for level in levels if level in labels]
     order = order if order and sorted(order) == list(range(t)) else list(range(t))
     # Past the treatments come those that only partial subjects had, and last the gap.
     numbers = np.array([*np.argsort(order), *range(t, len(draft.labels)), -1], dtype=np.int8)
@@ -62,8 +66,10 @@ def design_from(attempt: Attempt, kind: str, notes: list[str]) -> ReadDesign:
         bool(marked(KEEP_LABELS) or marked(ENROLLED)),
     )
     rest = f"; not used: {listed(unused, most=5)}" if unused and not frame.turned else ""
+    roles = {"subject": attempt.reading.subject} | attempt.reading.named_columns()
+    view = view_of(attempt.columns, {each.number: role for role, some in roles.items() for each in some})
     observed = None if settled.observed is None else numbers[settled.observed]
-    return ReadDesign(design, f"{kind}: {draft.layout}{rest}", observed=observed)
+    return ReadDesign(design, read_as=f"{kind}: {draft.layout}{rest}", observed=observed, table=view)
 
 
 def _says_yes(cell: str) -> bool:
@@ -72,3 +78,10 @@ def _says_yes(cell: str) -> bool:
 
 def _value(cell: str) -> str | int:
     return int(cell) if re.fullmatch("0|[1-9][0-9]{0,8}", cell) else text_of(cell)
+
+
+def view_of(columns: Columns, parts: Mapping[int, str] | None = None) -> TableView:
+    frame, shown = columns[0].frame, columns[:100]
+    rows = [frame.body.texts(row) for row in frame.body.codes[:8, [each.j for each in shown]]]
+    header = tuple(each.name for each in shown if frame.header)
+    return TableView(tuple(each.number for each in shown), header, tuple(map(tuple, rows)), parts or {})

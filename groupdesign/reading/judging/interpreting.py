@@ -21,13 +21,28 @@ from ..sources.exports import without_summary
 from ..sources.size_limits import check_wide
 from ..sources.tables import SAMPLE, Head, Table, load
 from .finishing import design_from, mark_of
-from .verdict import Attempt, tried, winner
+from .questions import question
+from .verdict import Attempt, UnsureError, tried, winner
 
 _TELLING = (*ROLES, "sequence", "dose", "group", "session")
 _MOST_COLUMNS = 16
 
 
 def design_in(table: Table, options: Options, kind: str) -> ReadDesign:
+    def read(given: Options) -> ReadDesign:
+        return design_from(_best_reading(table, given), kind, given)
+
+    options = replace(options, levels=table.levels)
+    try:
+        design = read(options)
+    except UnsureError as unsure:
+        raise question(unsure, options, read) from None
+    if table.caution and design.observed is not None:
+        options.notes.append(table.caution)
+    return design
+
+
+def _best_reading(table: Table, options: Options) -> Attempt:
     """A short table is weighed whole. A longer one is weighed on its top, and then read once."""
     head = table.head()
     for narrow in (without_summary, lambda table, head: _where(table, head, options.where)):
@@ -36,7 +51,7 @@ def design_in(table: Table, options: Options, kind: str) -> ReadDesign:
     options = replace(options, own=any(is_own_header(row) for _, row in head[:5]))
     header = long_header(table, head, options)
     if len(head) < SAMPLE:
-        return design_from(winner(_attempts(table, header, options), options.notes), kind, options.notes)
+        return winner(_attempts(table, header, options), options.notes)
     top = replace(table, rows=lambda: islice(table.rows(), head[-1][0] + 1), length=head[-1][0] + 1)
     attempts = _attempts(top, header, options)
     long = [attempt for attempt in attempts if attempt.reading.shape == "long"]
@@ -58,13 +73,22 @@ def design_in(table: Table, options: Options, kind: str) -> ReadDesign:
         if not wide or any(
             attempt.reading.cells and not attempt.void and attempt.merit > wide for attempt in long
         ):
-            return design_from(winner(long, options.notes), kind, options.notes)
+            return winner(long, options.notes)
     check_wide(table)
-    best = winner(
-        _wide_attempts(_wide_frame(table, options), options, True) + [each for each in long if each.error],
-        options.notes,
-    )
-    return design_from(best, kind, options.notes)
+    frame = _wide_frame(table, options)
+    attempts = _wide_attempts(frame, options, True)
+    if not any(each.settled and each.reading.subject[:1] and _names_rows(each) for each in attempts):
+        # The top of a long table may be all one subject, or all one period.
+        whole = describe(frame)
+        long = [tried(each, whole, options) for each in long_readings(whole, options) if each.by_values] + [
+            each for each in long if each.error and not each.reading.by_values
+        ]
+        return winner(attempts + long, options.notes)
+    return winner(attempts + [each for each in long if each.error], options.notes)
+
+
+def _names_rows(attempt: Attempt) -> bool:
+    return attempt.reading.subject[0].heading.of("subject") > POSSIBLE
 
 
 def _attempts(table: Table, header: tuple[int, list[str]] | None, options: Options) -> list[Attempt]:
@@ -132,7 +156,7 @@ def _whole_long(table: Table, start: int, top: Columns, options: Options) -> lis
     places = list(dict.fromkeys(each.j for each in wanted))[:_MOST_COLUMNS]
     frame = long_frame(table, start, top[0].frame.header, sorted(places), subject[0].j if subject else None)
     whole = describe(frame)
-    some = describe(some_subjects(frame, sorted(places).index(subject[0].j))) if subject else whole
+    some = describe(some_subjects(whole[sorted(places).index(subject[0].j)])) if subject else whole
     readings = long_readings(some, options)
     if len(readings) == 1 or some is whole:
         return [tried(_on(whole, each), whole, options) for each in readings]

@@ -1,10 +1,13 @@
 """Each column described once, and a reading: which column plays which part."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from ...design import Integers
 from ...errors import GroupDesignError
@@ -20,6 +23,7 @@ from .labels import are_dates, are_measurements
 TURN = "; if each column is a subject, use --rows periods"
 # The merit of a column that the user names, which no guess can come near.
 NAMED = 30
+_CELLS = {"long": "treatment", "wide": "period", "positions": "position", "sequences": "sequence"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +61,18 @@ class Column:
     def labels(self) -> set[str]:
         return {cell.casefold() for cell in self.cells}
 
-    @property
+    @cached_property
     def constant(self) -> bool:
-        return len(self.labels) < 2
+        return len(self.labels) < 2 and bool(np.isin(self.codes[SAMPLE:], self.codes[:SAMPLE]).all())
 
     @property
     def identifiers(self) -> bool:
         return len(self.labels) == len(self.cells)
+
+    @property
+    def in_runs(self) -> bool:
+        """Whether equal cells stand together."""
+        return bool(np.count_nonzero(np.diff(self.codes[:SAMPLE])) < len(self.labels))
 
     @cached_property
     def whole_numbers(self) -> bool:
@@ -118,6 +127,7 @@ class Reading(NamedTuple):
     obstacle: str | None = None
     mention: bool = False
     told: bool = False  # Whether the user named the cells.
+    by_values: bool = False  # Whether it is a grid that the headings did not point to.
 
     @property
     def used(self) -> list[Column]:
@@ -129,27 +139,31 @@ class Reading(NamedTuple):
             return None
         return f"the cells of {listed(self.cells, most=4)}"
 
+    def named_columns(self) -> dict[str, Columns]:
+        """The columns that a user would name, by role, to choose this reading."""
+        given = {"subject": self.subject if self.shape == "long" else (), "period": self.period}
+        return {role: each for role, each in (given | {_CELLS[self.shape]: self.cells}).items() if each}
+
     def flags(self) -> str:
-        """What a user would give to choose this reading."""
-        role = {"long": "treatment", "wide": "period", "positions": "position", "sequences": "sequence"}[
-            self.shape
-        ]
-        given = [
-            ("subject", self.subject * (self.shape == "long")),
-            ("period", self.period),
-            (role, self.cells),
-        ]
-        return " ".join(f"--{name}-column {spelled(columns)}" for name, columns in given if columns)
+        return " ".join(f"--{role}-column {spelled(each)}" for role, each in self.named_columns().items())
+
+
+def names_for(columns: Sequence[Column]) -> str:
+    """Columns as a setting takes them: by name, or by number where a name would not serve."""
+    header = [name.casefold() for name in columns[0].frame.all_names]
+    plain = all(
+        header.count(each.name.casefold()) == 1 and re.fullmatch(r"""[^-,"$`\\!'][^,"$`\\!]*""", each.name)
+        for each in columns
+    ) or not {str(each.number) for each in columns}.isdisjoint(header)
+    return ",".join(each.name if plain else str(each.number) for each in columns)
 
 
 def spelled(columns: Sequence[Column]) -> str:
-    """Columns as a flag takes them: by name, or by number where a name would not serve."""
-    header = columns[0].frame.header or []
-    plain = all(
-        header.count(each.name) == 1 and each.name and set(each.name).isdisjoint(',"$`') for each in columns
-    )
-    text = ",".join(each.name if plain else str(each.number) for each in columns)
-    return text if text.replace(",", "").replace("_", "").isalnum() else f'"{text}"'
+    return quoted(names_for(columns))
+
+
+def quoted(text: str) -> str:
+    return text if re.fullmatch(r"[\w,.]+", text) else f'"{text}"'
 
 
 def describe(frame: Frame) -> Columns:
@@ -164,7 +178,11 @@ def named(role: str, columns: Columns, options: Options) -> Columns | None:
         return None
     found = []
     for name in parted(options.columns[role], [each.name for each in columns]):
-        headed = [each for each in columns if each.name and each.name.casefold() == name.casefold()]
+        headed = [
+            each
+            for each in columns
+            if each.name and each.name.casefold().lstrip("#") == name.casefold().lstrip("#")
+        ]
         headed = [each for each in headed if each.name == name] or headed
         if len(headed) > 1:
             raise GroupDesignError(

@@ -29,7 +29,7 @@ class Options:
     """What the user said about the file, and the warnings that reading it has raised.
 
     ``columns`` has the names given for each role. ``skip`` is None where washouts are to be found by name.
-    A file is ``own`` if groupdesign wrote it, so that its labels are beyond doubt.
+    A file is ``own`` if groupdesign wrote it, so that its labels are beyond doubt. ``levels`` is the table's.
     """
 
     rows: str | None = None
@@ -39,13 +39,16 @@ class Options:
     keep_case: bool = False
     exact_labels: Sequence[str] = ()
     own: bool = False
+    levels: Mapping[str, Sequence[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def heads(self, row: Sequence[str]) -> bool:
         """Whether a row has every column that the user named, of whom one at least by its heading."""
-        cells = {cell.casefold() for cell in row}
+        cells = {cell.casefold().lstrip("#") for cell in row}
         wanted = [name for names in self.columns.values() for name in parted(names, row)]
-        names = [name.casefold() for name in wanted if not name.isdecimal() and name.lower() != "none"]
+        names = [
+            name.casefold().lstrip("#") for name in wanted if not name.isdecimal() and name.lower() != "none"
+        ]
         return bool(names) and cells.issuperset(names)
 
 

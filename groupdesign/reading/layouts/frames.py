@@ -135,6 +135,10 @@ class _Sample:
         cells = [cell for cell in row if cell]
         if not cells or (_CAPTION.match(cells[0]) and self.is_own(cells[0])):
             return True
+        if "" in row[2:] and all(
+            self.inner[cell] and not self.is_own(cell) for cell in row[: row.index("", 2)]
+        ):
+            return False  # A subject, with a key or a note past an empty column.
         wordy = [cell for cell in cells if self.is_own(cell) and self._is_wordy(cell)]
         if not wordy or cells[0].startswith("'"):
             return False
@@ -316,6 +320,12 @@ def _orientation(header: list[str] | None, body: Grid) -> tuple[bool, bool]:
         stub = body.texts(body.codes[:SAMPLE, 0])
         down = list(family(stub).values())
         down = down if 2 * len(down) > len(stub) and (header or len(down) >= len(stub) - 2) else []
+        # The periods of a long table come again and again, and so do not name its rows.
+        repeated = 2 * len(set(stub) - {""}) <= len([cell for cell in stub if cell])
+        if repeated and any(stub) and is_a("period", corner):
+            return False, True
+        if not any(stub) and across and is_a("subject", corner):  # The corner then names its own row.
+            return True, True
         if len(set(stub)) == 1 < len(stub) or (across and 0 in family(header or [])):
             down = []
     people = is_a("subject", corner) or is_a("sequence", corner)
@@ -337,7 +347,7 @@ def _turned(frame: Frame) -> Frame:
     body, header = frame.body, frame.header
     stub = first_column_is_stub(body) or bool(header and (not header[0] or has_role(header[0])))
     codes, values = body.codes.T, body.values
-    names = body.texts(codes[0]) if stub else None
+    names = body.texts(codes[0]) if stub and codes[0].any() else None
     if header is not None:
         headings = np.arange(len(values), len(values) + len(header), dtype=np.int32) * np.array(
             [*map(bool, header)]

@@ -10,8 +10,8 @@ from ...writing.cells import folded, is_missing, text_of
 from ..headings import is_rest
 from ..numbering import period_numbers
 from ..sequence_words import spelled_with
-from ..sources.tables import TOO_MANY, Grid, is_comment
-from .columns import Columns, Reading, headed
+from ..sources.tables import NO_DESIGN, TOO_MANY, Grid, is_comment
+from .columns import Column, Columns, Reading, headed
 from .drafts import (
     GAP,
     Draft,
@@ -23,7 +23,7 @@ from .drafts import (
     parted,
 )
 from .labels import joined, treatments_in
-from .side_columns import cells_given, check_second_treatment, stacked, subject_columns
+from .side_columns import cells_given, check_second_treatment, subject_columns
 
 
 def long_draft(reading: Reading, columns: Columns, options: Options) -> Draft:
@@ -35,6 +35,8 @@ def long_draft(reading: Reading, columns: Columns, options: Options) -> Draft:
     subject, names, firsts, naming = _subjects(body, reading, spare, rows, options)
     given = cells_given(body, reading, options)
     treatment, labels = treatments_in(given, given.codes[:, 0], options, reading.source())
+    if not labels:
+        raise NotADesignError(f"{NO_DESIGN}: its column of treatments, {listed(reading.cells)}, is empty")
     check_second_treatment(body, reading, spare, options)
     plans = body.texts(body.codes[firsts, reading.sequence.j]) if reading.sequence else None
     parts = {
@@ -60,9 +62,7 @@ def long_draft(reading: Reading, columns: Columns, options: Options) -> Draft:
     planned = (
         {len(spelled_with(word, labels) or ()) for word in set(plans[:200])} if plans and labels else set()
     )
-    period, draft.periods = _periods(
-        body, reading.period, planned.pop() if len(planned) == 1 else 0, options.notes
-    )
+    period, draft.periods = _periods(body, reading.period, planned.pop() if len(planned) == 1 else 0, options)
     seen = np.flatnonzero(treatment != GAP)
     place = subject[seen] * len(draft.periods) + period[seen]
     array = np.full(len(names) * len(draft.periods), GAP, dtype=np.int8)
@@ -180,23 +180,27 @@ def _carried_down(body: Grid, codes: Integers) -> Integers:
     return codes[named[np.cumsum(codes != 0) - 1]] if len(body.present(codes)) == len(named) + 1 else codes
 
 
-def _periods(body: Grid, columns: Columns, planned: int, notes: list[str]) -> tuple[Integers, list[str]]:
+def _periods(body: Grid, columns: Columns, planned: int, options: Options) -> tuple[Integers, list[str]]:
     """Each row's period, and the names in order. Of several columns, the first changes most slowly."""
-    places, names = _periods_in(body, body.codes[:, columns[0].j], planned * (len(columns) == 1), notes)
-    for codes in stacked(body, columns[1:]).T:
-        inner, inner_names = _periods_in(body, codes, 0, notes)
+    places, names = _periods_in(body, columns[0], planned if len(columns) == 1 else 0, options)
+    for column in columns[1:]:
+        inner, inner_names = _periods_in(body, column, 0, options)
         present, places = np.unique(places * len(inner_names) + inner, return_inverse=True)
         names = [f"{names[key // len(inner_names)]}/{inner_names[key % len(inner_names)]}" for key in present]
         check_periods(len(names))
     return places, names
 
 
-def _periods_in(grid: Grid, codes: Integers, planned: int, notes: list[str]) -> tuple[Integers, list[str]]:
+def _periods_in(grid: Grid, column: Column, planned: int, options: Options) -> tuple[Integers, list[str]]:
     """A sequence column may plan periods that nobody has."""
+    codes, notes, levels = grid.codes[:, column.j], options.notes, options.levels.get(column.name, ())
     met, firsts = _in_order_met(codes)
     check_periods(len(firsts) if len(firsts) > 1000 else 0)
     names = [text_of(name) for name in grid.texts(codes[firsts])]
-    numbers = period_numbers(names)
+    ordered = [level for level in levels if level in names]
+    numbers = (
+        [ordered.index(name) + 1.0 for name in names] if len(ordered) == len(names) else period_numbers(names)
+    )
     if numbers is None:
         numbers = list(range(len(names)))
         notes.append(

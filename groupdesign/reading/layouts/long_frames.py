@@ -8,9 +8,11 @@ from ...limits import MAX_SUBJECTS
 from ..headings import heading_of, is_written_header
 from ..sources.size_limits import check_long
 from ..sources.tables import SAMPLE, Head, Table, is_comment, load
+from .columns import Column
 from .drafts import Options
 from .frames import Frame
 from .long_readings import ROLES
+from .structure import rows_of_first
 
 _HEADER_ROWS = 60
 
@@ -60,28 +62,19 @@ def long_frame(
     subject: int | None = None,
 ) -> Frame:
     """The rows from ``start``: every column, or those at ``places``."""
-    if places is None:
-        body = load(table, start, None if header is None else range(len(header)))
-        return Frame(body, header, lambda *rows: table.where(*body.index[list(rows)]), True)
     if subject is not None:
         check_long(table, subject)
-    body = load(table, start, places, max(len(places) - 2, 1) * MAX_SUBJECTS + 10_000)
-    names = header and [header[j] for j in places]
-    return Frame(
-        body,
-        names,
-        lambda *rows: table.where(*body.index[list(rows)]),
-        True,
-        places=places,
-        whole_header=header,
-    )
+    if places is None:
+        body, names = load(table, start, None if header is None else range(len(header))), header
+    else:
+        body = load(table, start, places, max(len(places) - 2, 1) * MAX_SUBJECTS + 10_000)
+        names = header and [header[j] for j in places]
+    frame = Frame(body, names, lambda *rows: table.where(*body.index[list(rows)]), True)
+    return replace(frame, places=places or (), whole_header=header)
 
 
-def some_subjects(frame: Frame, j: int) -> Frame:
-    """All the rows of the first few subjects, wherever they lie: the top of a table may be all one period."""
-    codes = frame.body.codes[:, j]
-    wanted = np.zeros(len(frame.body.values), dtype=bool)
-    wanted[list(dict.fromkeys(codes[: 100 * SAMPLE].tolist()))[: SAMPLE // 4]] = True
-    rows = np.flatnonzero(wanted[codes])
-    rows = rows[np.argsort(codes[rows], kind="stable")] if codes.all() else rows
-    return replace(frame, body=frame.body.take(rows[: 500 * SAMPLE]))
+def some_subjects(subject: Column) -> Frame:
+    """All the rows of the first few subjects."""
+    rows = rows_of_first(subject, SAMPLE // 4)
+    rows = rows[np.argsort(subject.codes[rows], kind="stable")] if subject.codes.all() else rows
+    return replace(subject.frame, body=subject.frame.body.take(rows))

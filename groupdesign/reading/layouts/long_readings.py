@@ -1,27 +1,22 @@
 """The readings of a table with a row for each subject and period."""
 
 from collections.abc import Iterator
-from itertools import product
-
-import numpy as np
+from itertools import islice, pairwise, product
 
 from ...errors import GroupDesignError
-from ...wording import listed
 from ..headings import LIKELY, POSSIBLE, is_a
 from ..numbering import families
 from ..sources.tables import SAMPLE
 from .columns import NAMED, Column, Columns, Reading, headed, named, planned_beside, plans_among
 from .drafts import Options
-from .side_columns import kinds
+from .structure import grids, kinds
 
 ROLES = ("subject", "period", "treatment")
-_MOST_HEADED, _MOST_UNHEADED = 3, 6
+_MOST_HEADED, _MOST_UNHEADED, _MOST_GRIDS = 3, 14, 60
 
 
 def long_readings(columns: Columns, options: Options) -> list[Reading]:
-    """Every choice among the columns headed for each role or, where none is, among those that
-    look the part.
-    """
+    """Every choice among the columns headed for each role, and every grid that the values form."""
     if "position" in options.columns:
         return []
     told = {role: named(role, columns, options) for role in ROLES}
@@ -36,15 +31,12 @@ def long_readings(columns: Columns, options: Options) -> list[Reading]:
         *_by_headings(candidates, columns, plans, options),
         *_ordered_by_sequence(candidates, columns, plans, options),
     ]
-    if lacking:
-        found += _by_looks(candidates, lacking, free, plans, options)
+    if not (options.rows == "periods" or (options.rows and len(lacking) > 1)):
+        found += _by_structure(candidates, free, plans, options)
+        found += _by_elimination(candidates, lacking, free, plans, options)
     if len(lacking) == 1 or (lacking and ("period" in options.columns or "treatment" in options.columns)):
         repeated = "subject" in lacking or not candidates["subject"][0][0].identifiers
-        question = (
-            f"this looks like a long table, but which column holds the {lacking[0]}? Name it with "
-            f"--{lacking[0]}-column; the columns are "
-            f"{listed(filter(None, columns[0].frame.all_names), most=20)}"
-        )
+        question = f"this looks like a long table, but no column is known for --{lacking[0]}-column"
         found.append(Reading("long", 2.5 if repeated else -1, (), obstacle=question))
     return found
 
@@ -137,74 +129,121 @@ def _ordered_by_sequence(
                 yield reading._replace(merit=reading.merit - 0.5)
 
 
-def _by_looks(
+def _unheaded(free: list[Column]) -> list[Column]:
+    """The columns that could play any part: no heading gives them another, and their cells vary."""
+    return [
+        each
+        for each in free
+        if not each.constant and (each.name or each.frame.header is None)
+        if not any(is_a(role, each.name, LIKELY) for role in ("other", *ROLES))
+    ]
+
+
+def _by_structure(
+    candidates: dict[str, list[Columns]], free: list[Column], plans: Columns, options: Options
+) -> Iterator[Reading]:
+    """Grids that the headings alone would not give. Each is taken only if no heading says otherwise."""
+    known = [[given[0] for given in candidates[role]] for role in ROLES]
+    one_row_each = any(
+        is_a("subject", each.name, LIKELY) and kinds(each.codes) == len(each.codes) for each in known[0]
+    )
+    if not free or one_row_each or next(grids(*(each[:1] for each in known)), None):
+        return
+    spare = [each for each in _unheaded(free) if each not in plans[:1]][:_MOST_UNHEADED]
+    pools = [
+        own if role in options.columns else list(dict.fromkeys([*own, *spare]))
+        for role, own in zip(ROLES, known, strict=True)
+    ]
+    pools[2] = [each for each in pools[2] if each in known[2] or not (each.measurements or each.dates)]
+    # Columns of 0 and 1 come last, since a table may have dozens of them.
+    pools = [sorted(pool, key=lambda each: each.labels <= {"0", "1"}) for pool in pools]
+    for parts in islice(grids(*pools), _MOST_GRIDS):
+        guessed = {role: each for role, each, own in zip(ROLES, parts, known, strict=True) if each not in own}
+        if not guessed or not _is_no_accident(parts, free, len(guessed) == 3):
+            continue
+        given = [
+            candidates[role][0] if role in options.columns else (each,)
+            for role, each in zip(ROLES, parts, strict=True)
+        ]
+        reading = _reading(tuple(given), (*parts, *free), plans, options)
+        # Where nothing else tells grids apart, the likeliest has the usual order, and more subjects than
+        # periods.
+        merit = max(reading.merit, POSSIBLE) + sum(0.1 for a, b in pairwise(parts) if a.j < b.j)
+        reading = reading._replace(
+            merit=merit + 0.1 * parts[0].in_runs + 0.4 * (len(parts[0].labels) > len(parts[1].labels)),
+            by_values=True,
+        )
+        outvoted = any(is_a(role, each.name, LIKELY) for role in guessed for (each, *_) in candidates[role])
+        if _three_bare(parts, free):
+            doubt = "with no header, took the three columns for subject, period and treatment"
+            yield reading._replace(merit=LIKELY + 1, doubt=doubt)
+        elif outvoted or len(guessed) == 3:
+            yield reading._replace(obstacle="this may be a long table, but its headings do not say so")
+        elif reading.sequence and "treatment" not in guessed and _spells(reading.sequence, *parts):
+            yield reading
+        else:
+            yield reading._replace(doubt=_took(guessed))
+
+
+def _is_no_accident(parts: tuple[Column, ...], free: list[Column], no_headings: bool) -> bool:
+    """The periods of a wide table can form a grid too, as in an orthogonal array, but they share their
+    labels.
+    """
+    subject, period, _ = parts
+    numbered = {j for members in families(subject.frame.header or ()) for j in members}
+    if not no_headings:
+        return numbered.isdisjoint(each.j for each in parts if not each.heading.roles)
+    others = [each for each in free if each is not subject and not each.measurements]
+    if subject.labels & period.labels and not subject.whole_numbers:
+        return False
+    if subject.labels == period.labels:
+        return subject.frame.header is not None and any(
+            each.measurements or each.identifiers for each in free
+        )
+    alien = any(each.labels - set().union(*(x.labels for x in others if x is not each)) for each in parts[:2])
+    return _three_bare(parts, free) or (
+        len(subject.codes) >= 6 and (alien or subject.in_runs or period.in_runs)
+    )
+
+
+def _three_bare(parts: tuple[Column, ...], free: list[Column]) -> bool:
+    subject, period, treatment = parts
+    numbered = all(any(map(str.isdigit, name)) for name in period.labels)
+    apart = not treatment.labels & (subject.labels | period.labels)
+    return subject.frame.header is None and list(parts) == free and numbered and apart
+
+
+def _spells(sequence: Column, subject: Column, period: Column, treatment: Column) -> bool:
+    """Whether a sequence column bears a grid out: a subject has one value, and that fixes the treatments."""
+    by_plan = kinds(sequence.codes, period.codes, treatment.codes) == kinds(sequence.codes, period.codes)
+    return by_plan and kinds(subject.codes, sequence.codes) == kinds(subject.codes) > kinds(sequence.codes)
+
+
+def _took(guessed: dict[str, Column]) -> str:
+    return "; ".join(
+        f"took the column {each} for the {role}; --{role}-column names it" for role, each in guessed.items()
+    )
+
+
+def _by_elimination(
     candidates: dict[str, list[Columns]],
     lacking: list[str],
     free: list[Column],
     plans: Columns,
     options: Options,
 ) -> Iterator[Reading]:
-    """One role with just one column left for it is taken, with a warning. More guessing than that needs the
-    flags.
-    """
-    if not free or (options.rows and len(lacking) > 1):
+    """The one column that is left for one role, where there is no grid: all may have one sequence."""
+    if len(lacking) != 1:
         return
-    bare, numbered = (
-        free[0].frame.header is None,
-        {j for members in families(free[0].frame.header or ()) for j in members},
-    )
-    known = [each for given in candidates.values() for parts in given[:1] for each in parts]
-    spare = [
+    (role,), known = lacking, [each for given in candidates.values() for parts in given[:1] for each in parts]
+    numbered = {j for members in families(known[0].frame.header or ()) for j in members}
+    left = [
         each
         for each in free
-        if each not in (*known, *plans[:1]) and not each.constant
-        if not each.identifiers or (lacking == ["subject"] and len(each.codes) > SAMPLE)
-        if (each.name or bare) and (each.j not in numbered or len(lacking) == 3)
+        if each not in (*known, *plans[:1]) and each.j not in numbered and not each.constant
+        if (each.name or each.frame.header is None) and not (each.measurements and role == "treatment")
+        if not each.identifiers or (role == "subject" and len(each.codes) > SAMPLE)
     ]
-    spare = [each for each in spare if not (each.measurements and lacking == ["treatment"])]
-    alone, spare = len(spare) == 1, [each for each in spare if not is_a("other", each.name)][:_MOST_UNHEADED]
-    singly: list[Columns] = [(each,) for each in spare]
-    pools = [candidates[role][:1] or singly for role in ROLES]
-    for parts in _different(
-        [[each] for each in singly[:3]] if bare and len(lacking) == 3 <= len(spare) else pools
-    ):
-        reading = _reading(parts, (*known, *free), plans, options)
-        if len(lacking) == 1 and alone:
-            doubt = f"took the column {spare[0]} for the {lacking[0]}; --{lacking[0]}-column names it"
-            yield reading._replace(doubt=doubt)
-        elif _is_crossed(*(given[0] for given in parts)):
-            yield from _guessed(reading, bare and len(free) == 3, len(lacking) == 3)
-
-
-def _is_crossed(subject: Column, period: Column, treatment: Column) -> bool:
-    """Whether each subject has each period just once, and the treatment is not tied to either."""
-    rows = list(zip(*(each.codes[:SAMPLE].tolist() for each in (subject, period, treatment)), strict=True))
-    counts = [
-        len({tuple(row[j] for j in places) for row in rows})
-        for places in ((0,), (1,), (0, 1), (0, 2), (1, 2))
-    ]
-    full = len(rows) == counts[2] > 0.8 * counts[0] * counts[1]
-    return full and len(rows) >= 4 and counts[3] > counts[0] and counts[4] > counts[1]
-
-
-def _guessed(reading: Reading, three_bare: bool, no_headings: bool) -> Iterator[Reading]:
-    """A few rows of a wide table can be crossed by chance, but are then seldom sorted too."""
-    subject, period, treatment = reading.subject[0], reading.period[0], reading.cells[0]
-    numbered = all(any(map(str.isdigit, name)) for name in period.labels)
-    in_order = 0.1 * (subject.j < period.j) + 0.1 * (period.j < treatment.j)
-    in_runs = any(
-        np.count_nonzero(np.diff(each.codes[:SAMPLE])) < len(each.labels) for each in (subject, period)
-    )
-    if three_bare and numbered and not treatment.labels & (subject.labels | period.labels):
-        yield reading._replace(
-            merit=LIKELY + 1, doubt="with no header, took the three columns for subject, period and treatment"
-        )
-    elif no_headings and subject.labels == period.labels == treatment.labels:
-        # An orthogonal array with a row for each subject looks just the same.
-        if len(subject.labels) > 2 and subject.frame.body.codes.shape[1] == 3 and subject.whole_numbers:
-            yield reading._replace(merit=-POSSIBLE + in_order, mention=in_runs and in_order > 0.15)
-    elif not no_headings or (in_runs and len(subject.codes) >= 6 and subject.labels != period.labels):
-        obstacle = (
-            f"this may be a long table, but its headings do not say so; if it is, use {reading.flags()}"
-        )
-        yield reading._replace(merit=POSSIBLE + in_order + reading.merit / 40, obstacle=obstacle)
+    if len(left) == 1 and not is_a("other", left[0].name):
+        for parts in _different([candidates[each][:1] or [(left[0],)] for each in ROLES]):
+            yield _reading(parts, (*known, *free), plans, options)._replace(doubt=_took({role: left[0]}))

@@ -3,7 +3,6 @@ of subjects.
 """
 
 from collections.abc import Sequence
-from itertools import product
 
 import numpy as np
 
@@ -12,23 +11,13 @@ from ...errors import GroupDesignError
 from ...limits import MAX_TREATMENTS
 from ...wording import counted, listed
 from ...writing.cells import folded, is_missing, text_of
-from ..headings import LIKELY, POSSIBLE, SURE, is_a
+from ..headings import LIKELY, POSSIBLE, SURE
 from ..sequence_words import is_no_sequence
 from ..sources.tables import Grid
 from .columns import Column, Columns, Reading, headed, spelled
 from .drafts import Options
 from .labels import joined
-
-
-def kinds(*arrays: Integers) -> int:
-    """How many different combinations these arrays hold, place by place."""
-    keys = arrays[0].ravel().astype(np.int64)
-    for array in arrays[1:]:
-        size = int(array.max()) + 1
-        keys = (
-            np.unique(keys, return_inverse=True)[1] if int(keys.max()) * size > 2**62 else keys
-        ) * size + array.ravel()
-    return len(np.unique(keys))
+from .structure import kinds
 
 
 def stacked(body: Grid, columns: Sequence[Column]) -> Integers:
@@ -179,24 +168,3 @@ def _sessions(session: Column, reading: Reading) -> str:
         f'--where "{session.name}={text_of(session.cells[0])}"{chained}; or count each as a subject of '
         f"its own with --subject-column {spelled([*reading.subject, session])}"
     )
-
-
-def check_one_row_each(reading: Reading, columns: Columns, periods: int) -> None:
-    """A long table repeats each subject's sequence on every row, and must not be read as so many subjects."""
-    if reading.told or (reading.subject and reading.subject[0].heading.of("subject")):
-        return
-    spare, rows = [each for each in columns[:40] if each not in reading.used], len(columns[0].codes)
-    visits = [each for each in spare if kinds(each.codes) == periods]
-    for who, when in product(spare, visits):
-        count, named = kinds(who.codes), is_a("period", when.name, LIKELY)
-        crossed = who is not when and kinds(who.codes, when.codes) == rows and count < rows
-        if (
-            crossed
-            and (named or count * periods == rows)
-            and kinds(who.codes, reading.cells[0].codes) == count
-        ):
-            raise GroupDesignError(
-                f"this looks like a long table, with a row for each value of {when}; if so, use "
-                f"--subject-column {spelled([who])} --period-column {spelled([when])} and "
-                f"--treatment-column, and if not, {reading.flags()}"
-            )

@@ -12,18 +12,18 @@ from ...wording import listed
 from ...writing.cells import clean, is_missing, text_of
 from ..headings import is_a
 from ..numbering import numbered
-from ..sequence_words import are_sequences, is_no_sequence, split_word
+from ..sequence_words import are_sequences, split_word, split_words
 from ..sources.tables import NO_DESIGN, SAMPLE, TOO_MANY, Grid
-from .columns import TURN, Columns, Reading
+from .columns import TURN, Columns, Reading, well_headed
 from .drafts import GAP, Draft, NotADesignError, Options, check_numbering, check_periods, contradiction
 from .frames import Frame
 from .labels import joined, treatments_in
-from .side_columns import cells_given, check_one_row_each, stacked, subject_columns
+from .side_columns import cells_given, stacked, subject_columns
 
 
 def wide_draft(reading: Reading, columns: Columns, options: Options) -> Draft:
     frame, body = columns[0].frame, columns[0].frame.body
-    if frame.header and any(frame.header):
+    if frame.header and any(frame.header) and not reading.told:
         beyond = max(j for j, name in enumerate(frame.header) if name) + 1
         for i, _ in np.argwhere(body.codes[:, beyond : beyond + 1])[:1]:
             raise GroupDesignError(f"{frame.where(i)} has more cells than the header has names")
@@ -36,8 +36,7 @@ def wide_draft(reading: Reading, columns: Columns, options: Options) -> Draft:
         return Draft(
             draft.array.T, draft.labels, periods, "a word for each period", lambda i: f"column {i + 1}"
         )
-    if reading.shape == "sequences":
-        check_one_row_each(reading, columns, len(draft.periods))
+
     draft.rows = np.arange(len(body))
     if reading.sequence:
         draft.plans = body.texts(reading.sequence.codes)
@@ -163,7 +162,7 @@ def _from_positions(reading: Reading, columns: Columns, options: Options) -> Dra
 def _from_words(reading: Reading, columns: Columns, options: Options) -> Draft:
     frame, given = columns[0].frame, cells_given(columns[0].frame.body, reading, options)
     present, index = np.unique(given.codes[:, 0], return_inverse=True)
-    words = [[] if is_no_sequence(word) else split_word(word) for word in given.texts(present)]
+    words = split_words(given.texts(present))
     k = max(map(len, words))
     check_periods(0 if options.rows == "periods" and not frame.turned else k, TURN * (options.rows is None))
     if not k:
@@ -243,7 +242,8 @@ def _name_subjects(draft: Draft, reading: Reading, columns: Columns, options: Op
             "subject numbers start again in each part of the table; each is taken as a different subject"
         )
         names = [f"{part}/{name}" for part, name in zip(section, names, strict=True)]
-    _count_once(draft, names, options.notes)
+    # A column of periods says why a subject's sequence comes again.
+    _count_once(draft, names, [] if well_headed("period", columns) else options.notes)
     return naming
 
 

@@ -68,6 +68,14 @@ def _numbered_sets(columns: Columns, options: Options) -> Iterator[Reading]:
     def shared(first: Family, second: Family) -> bool:
         return any(columns[i].labels & columns[j].labels for i in first for j in second)
 
+    twice_numbered = {
+        j: parts for members in sets for j, parts in members.items() if re.search("[0-9]", parts.suffix)
+    }
+    if len(twice_numbered) > len(next(iter(sets), ())) and all(
+        shared(sets[0], {j: each}) for j, each in twice_numbered.items()
+    ):
+        # Such as a day and a block, D1.B1 to D3.B3. One heading does not say which changes first.
+        yield Reading("wide", promise(header, sets[0]), tuple(columns[j] for j in sorted(twice_numbered)))
     for members in sets:
         alike = [other for other in sets if other is not members and _numbers(other) == _numbers(members)]
         if not says("actual", members) and any(
@@ -234,6 +242,9 @@ def _bare_grid(columns: Columns, options: Options) -> Iterator[Reading]:
     """With no header: every column is a period, but for a first that names the subjects."""
     subject = _bare_subject(columns, options)
     periods = tuple(each for each in columns if each not in subject and each.codes.any())
+    if part := _block_of_treatments(periods):
+        several = "the table has several blocks of columns, and not all of them hold treatments"
+        yield Reading("wide", POSSIBLE + 0.5, part, subject, obstacle=several)
     doubts = (
         ["left out a column that is empty; its neighbours are taken as consecutive periods"]
         if len(periods) + len(subject) < len(columns)
@@ -258,6 +269,17 @@ def _bare_grid(columns: Columns, options: Options) -> Iterator[Reading]:
     if periods:
         obstacle = _stranger(periods)
         yield Reading("wide", POSSIBLE, periods, subject, doubt="; ".join(doubts) or None, obstacle=obstacle)
+
+
+def _block_of_treatments(periods: Columns) -> Columns:
+    """What follows a block that only numbers the periods, or comes before a shorter one past an empty
+    column.
+    """
+    half = len(periods) // 2
+    if half > 1 and all(each.labels == {str(j)} for j, each in enumerate(periods[:half], 1)):
+        return periods[half:] if not any(each.constant for each in periods[half:]) else ()
+    gaps = [i for i in range(2, len(periods)) if periods[i].j > periods[i - 1].j + 1]
+    return next((periods[:i] for i in gaps if len(periods[i].cells) != len(periods[i - 1].cells)), ())
 
 
 def _stranger(periods: Columns) -> str | None:
@@ -300,7 +322,12 @@ def _with_subjects(reading: Reading, columns: Columns, options: Options) -> Read
         ),
         None,
     )
-    if copies and len(copies.name) > 7 and copies.counts_off and len(copies.cells) > 2:
+    if (
+        copies
+        and words_of(copies.name)[-1] in ("subjects", "patients", "participants")
+        and copies.counts_off
+        and len(copies.cells) > 2
+    ):
         subject, copies = (copies,), None  # "Subjects" over 1, 2, 3.
     first = columns[0]
     if not subject and told is None and first in free and first not in (*plans[:1], copies):

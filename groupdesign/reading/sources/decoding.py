@@ -72,6 +72,12 @@ def _guess(data: bytes, notes: list[str]) -> str:
         return "utf-8"  # With a stray byte, whose line the error will name.
     western = _decoded(sample, "cp1252")
     if western is not None and _reads_as_western(western):
+        if odd := set(re.findall(r"(?<![^\W\d])[À-ÖØ-öø-ÿ]+(?![^\W\d])", western)) - set("àÀéÉèÈå"):
+            notes.append(
+                f"read as cp1252, {min(odd)!r} has only accented letters; if the file is in Cyrillic or "
+                "Greek, "
+                "use --encoding cp1251 or cp1253"
+            )
         return "cp1252"
     from charset_normalizer import from_bytes
 

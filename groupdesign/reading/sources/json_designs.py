@@ -40,7 +40,7 @@ def design_from_record(record: dict[str, Any], notes: list[str]) -> ReadDesign:
     )
     recipe, keep = _construction(record.get("construction"), design, notes), record.get(KEEP_LABELS)
     design = from_array(array_of(design), design.labels, roster, bool(keep or enrolled), recipe)
-    return ReadDesign(design, "JSON", randomisation=_randomisation(record.get("randomisation")))
+    return ReadDesign(design, read_as="JSON", randomisation=_randomisation(record.get("randomisation")))
 
 
 def _randomisation(stored: object) -> Randomisation | None:

@@ -8,6 +8,7 @@ import warnings
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,8 @@ from ...errors import GroupDesignError
 from ...files import check_size
 from ...limits import MAX_FILE_BYTES
 from ...wording import listed
-from ...writing.cells import fragile, literal
-from ..headings import LIKELY, is_a, is_own_header, is_rest
+from ...writing.cells import clean, fragile, literal
+from ..headings import LIKELY, is_a, is_own_header
 from .tables import NO_DESIGN, Table, check_cells
 from .workbooks import cell_text
 
@@ -32,7 +33,12 @@ _R = rb"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]|A\n[23]\n[0-9]{5,6}\n"
 _ABSENT = {"nan", "NaT", "<NA>", "None"}
 
 
-def table_of(header: Sequence[object], columns: Sequence[Iterable[object]], kind: str) -> Table:
+def table_of(
+    header: Sequence[object],
+    columns: Sequence[Iterable[object]],
+    kind: str,
+    levels: Mapping[Any, Any] | None = None,
+) -> Table:
     names = ["" if name is None else cell_text(name) for name in header]
     cells = [[_text(value) for value in column] for column in columns]
     numbered_by_default = names in ([f"{stem}{j}" for j in range(len(names))] for stem in ("", "column_"))
@@ -42,7 +48,10 @@ def table_of(header: Sequence[object], columns: Sequence[Iterable[object]], kind
     length = 1 + max(map(len, cells), default=0)
     if numbered_by_default:
         return Table(lambda: zip(*cells, strict=True), length - 1, kind, "row", headed=False)
-    return Table(lambda: chain([names], zip(*cells, strict=True)), length, kind, "row", int, headed=True)
+    order = {clean(str(name)): [clean(_text(x)) for x in values] for name, values in (levels or {}).items()}
+    return Table(
+        lambda: chain([names], zip(*cells, strict=True)), length, kind, "row", int, None, True, order
+    )
 
 
 def _text(value: object) -> str:
@@ -64,7 +73,12 @@ def frame_table(frame: Any) -> Table:
             raise GroupDesignError(
                 f"a table must be a pandas or polars DataFrame; got {type(frame).__name__}"
             )
-        return table_of(frame.columns, [column.to_list() for column in frame.get_columns()], "a data frame")
+        ordered = {
+            name: kind.categories for name, kind in frame.schema.items() if str(kind).startswith("Enum")
+        }
+        return table_of(
+            frame.columns, [each.to_list() for each in frame.get_columns()], "a data frame", ordered
+        )
     index = frame.index
     levels = [
         level
@@ -78,7 +92,10 @@ def frame_table(frame: Any) -> Table:
     columns = [index.get_level_values(level).tolist() for level in levels] + [
         frame.iloc[:, j].tolist() for j in range(len(header))
     ]
-    return table_of([*corner, *header], columns, "a data frame")
+    ordered = {
+        name: kind.categories for name, kind in frame.dtypes.items() if getattr(kind, "ordered", False)
+    }
+    return table_of([*corner, *header], columns, "a data frame", ordered)
 
 
 def package_tables(data: bytes, wanted: str | None, encoding: str | None) -> list[tuple[str, Table]] | None:
@@ -142,29 +159,51 @@ def _by_readstat(data: bytes, name: str, reader: str, encoding: str | None) -> T
         check_cells(about.number_rows or 0, about.number_columns or 0)
         columns, about = read(str(path), encoding=encoding, output_format="dict")
 
-    def labelled(heading: str) -> list[object]:
-        """The codes of periods give their order, which their labels might not."""
-        labels = about.variable_value_labels.get(heading, {})
-        if is_a("period", heading) and not is_a("sequence", heading):
-            labels = {code: label for code, label in labels.items() if is_rest(label)}
-        return [labels.get(value, value) for value in columns[heading]]
-
-    return table_of(list(columns), list(map(labelled, columns)), f"{name} data")
+    labels = about.variable_value_labels
+    cells = [
+        [labels.get(heading, {}).get(value, value) for value in column] for heading, column in columns.items()
+    ]
+    # The codes give the order of periods, which their labels might not.
+    codes = {heading: sorted({x for x in columns[heading] if _text(x)}) for heading in labels}
+    levels = {heading: [labels[heading].get(x, x) for x in found] for heading, found in codes.items()}
+    return table_of(list(columns), cells, f"{name} data", levels)
 
 
 def _by_rdata(data: bytes, encoding: str | None) -> Iterator[tuple[str, Table]]:
+    import pandas
     import rdata
 
-    many = data.startswith(b"RD")
-    parsed = rdata.parser.parse_data(data, extension=".rda" if many else ".rds")
-    value = rdata.conversion.convert(parsed, default_encoding=encoding or "utf-8")
-    for name, item in value.items() if isinstance(value, dict) else [("", value)]:
-        if hasattr(item, "to_pandas") and item.ndim == 2:  # A matrix with names.
-            item = item.to_pandas().rename_axis(index=None)
-        if hasattr(item, "columns") and any(isinstance(heading, str) for heading in item.columns):
-            table = frame_table(item)
-            yield str(name), Table(table.rows, table.length, "R data", "row", int, headed=True)
-        elif getattr(item, "ndim", 0) == 2 or (getattr(item, "ndim", 0) == 1 and item.dtype.kind in "UO"):
-            values = item.to_numpy() if hasattr(item, "to_numpy") else item
-            rows = [list(map(_text, row)) for row in values.reshape(len(values), -1).tolist()]
-            yield str(name), Table(rows.__iter__, len(rows), "R data", "row")
+    class Converter(rdata.conversion.SimpleConverter):  # type: ignore[misc]
+        def _convert_next(self, item: Any) -> Any:
+            """rdata would give a matrix of text flat, without its dimensions and their names."""
+            value = super()._convert_next(item)
+            if not (getattr(value, "ndim", 0) == 1 and value.dtype.kind in "UO"):
+                return value
+            about = rdata.conversion.convert_attrs(getattr(item, "object", item), self._convert_next)
+            if len(about.get("dim", ())) != 2:
+                return value
+            names = about.get("dimnames") or [None, None]
+            axes = names.items() if isinstance(names, dict) else [(None, each) for each in names]
+            sides = [None if each is None else pandas.Index(each, name=name or None) for name, each in axes]
+            return pandas.DataFrame(value.reshape(about["dim"], order="F"), *sides)
+
+    parsed = rdata.parser.parse_data(data, extension=".rda" if data.startswith(b"RD") else ".rds")
+    return _r_tables("", Converter(default_encoding=encoding or "utf-8").convert(parsed))
+
+
+def _r_tables(name: str, item: Any) -> Iterator[tuple[str, Table]]:
+    if isinstance(item, dict):
+        for key, part in item.items():
+            yield from _r_tables(f"{name}${key}" if name else str(key), part)
+    elif isinstance(item, list):
+        for number, part in enumerate(item, 1):
+            yield from _r_tables(f"{name}[[{number}]]", part) if getattr(part, "ndim", 0) != 1 else ()
+    elif hasattr(item, "to_pandas") and item.ndim == 2:  # A matrix with names.
+        axes = [None if str(axis).startswith("dim_") else axis for axis in item.dims]
+        yield from _r_tables(name, item.to_pandas().rename_axis(index=axes[0], columns=axes[1]))
+    elif hasattr(item, "columns") and any(isinstance(heading, str) for heading in item.columns):
+        yield name, replace(frame_table(item), kind="R data")
+    elif getattr(item, "ndim", 0) == 2 or (getattr(item, "ndim", 0) == 1 and item.dtype.kind in "UO"):
+        values = item.to_numpy() if hasattr(item, "to_numpy") else item
+        rows = [list(map(_text, row)) for row in values.reshape(len(values), -1).tolist()]
+        yield name, Table(rows.__iter__, len(rows), "R data", "row")

@@ -1,8 +1,8 @@
 """A table as a stream of rows, and as an array that holds each different cell once."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import chain, count, islice
 from operator import itemgetter
 
@@ -28,6 +28,7 @@ class Table:
 
     ``unquoted`` holds the text and its delimiter, if any, where each line is surely one row. ``headed`` says
     whether the first row is the header, where the format tells; such a table has no titles or notes.
+    ``levels`` has the order that the format gives to a column's values, and ``caution`` what it may hide.
     """
 
     rows: Callable[[], Iterator[Sequence[str]]]
@@ -37,6 +38,9 @@ class Table:
     line: Callable[[int], int] = (1).__add__
     unquoted: tuple[bytes, bytes] | None = None
     headed: bool | None = None
+    levels: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    caution: str = ""
 
     def head(self) -> Head:
         """The first rows that hold anything, cleaned, each after its index."""

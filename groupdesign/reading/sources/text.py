@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
 from ...errors import GroupDesignError
-from ...writing.cells import literal
-from ..numbering import NUMBERED
+from ...writing.cells import clean, literal
+from ..headings import has_role
+from ..numbering import NUMBERED, family
 from ..sequence_words import THEN
 from .tables import SAMPLE, Table, is_comment
 
@@ -29,8 +30,11 @@ _ROW_NAME = re.compile(r"\s*([\w .]{1,30}:|[0-9]+[.)]) +(?=\w)")
 _END = "\x01"
 
 
-def text_table(data: bytes) -> Table:
-    """``data`` is UTF-8 with plain line ends."""
+def text_table(data: bytes, named: Callable[[list[str]], bool] = lambda row: False) -> Table:
+    """``data`` is UTF-8 with plain line ends. ``named`` tells a row that has the columns that the user
+    named.
+    """
+    data = _without_hash(_datalines(data), named)
     if len(data) < _PASTED_BYTES:
         data = _unwrapped(data)
     sample = _sample(data)
@@ -50,6 +54,37 @@ def text_table(data: bytes) -> Table:
         split = _splitter(sample)
         return Table(lambda: map(split, _lines(data)), _length(data), "text", unquoted=(data, b""))
     return _delimited(data, delimiter)
+
+
+def _datalines(data: bytes) -> bytes:
+    """Of a SAS program, only the data and the names of its INPUT statement, each on the line where it was."""
+    found = re.search(rb"(?is)\binput\s([^;]*);.*?\b(?:datalines|cards|lines)4?\s*;[ \t]*\n", data[:100_000])
+    if not found:
+        return data
+    names = re.findall(rb"(?<![\w$.:])[A-Za-z_]\w*(?![\w.])", found[1])
+    rows = data[found.end() :].partition(b";")[0]
+    delimiter = b"," if re.search(rb"(?i)\bdsd\b|(dlm|delimiter)\s*=\s*.,", data[: found.end()]) else b" "
+    if b"@@" in found[1] and names:  # A line may hold several rows.
+        cells = rows.replace(delimiter, b" ").split()
+        rows = b"\n".join(delimiter.join(cells[i : i + len(names)]) for i in range(0, len(cells), len(names)))
+    return b"\n" * (data.count(b"\n", 0, found.end()) - 1) + delimiter.join(names) + b"\n" + rows
+
+
+def _without_hash(data: bytes, named: Callable[[list[str]], bool]) -> bytes:
+    """The last line of the opening comments is the header, if it has the rows' width and they have no
+    other.
+    """
+    if found := re.match(rb"(?:\s*#.*\n)*?\s*(#+ *)([^\W\d].*)\n\s*([^#\s].*)", data[:100_000]):
+        mark = _delimiter([found[3].decode(errors="replace")])
+        top, row = ([clean(x) for x in found[i].decode(errors="replace").split(mark)] for i in (2, 3))
+        headed = named(top) or sum(map(has_role, top)) >= (1 if mark else 2)
+        if headed and len(top) == len(row) > 1 and not any(map(has_role, row)) and not _periodic(row):
+            return data[: found.start(1)] + data[found.end(1) :]
+    return data
+
+
+def _periodic(row: list[str]) -> bool:
+    return any(each.periodic for each in family(row).values())
 
 
 def _unwrapped(data: bytes) -> bytes:

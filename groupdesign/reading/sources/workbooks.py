@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ...errors import GroupDesignError
@@ -21,6 +22,9 @@ _FAR = "a sheet has cells far from its table; clear them, or save the table as C
 _DAMAGED = "the file is not a workbook that can be read; it may be damaged, or locked with a password"
 
 
+_MERGED = "this ods file has merged cells, whose later places read as empty; unmerge them, or save it as xlsx"
+
+
 def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
@@ -29,7 +33,7 @@ def sheets(data: bytes, wanted: str | None) -> Iterator[tuple[str, Table, list[s
     """The sheet that is wanted, or else each visible one: its name, its table and any exact labels."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    _check_archive(data)
+    merged = _check_archive(data)
     book = _guarded(CalamineWorkbook.from_filelike, io.BytesIO(data))
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
@@ -46,7 +50,7 @@ def sheets(data: bytes, wanted: str | None) -> Iterator[tuple[str, Table, list[s
         if not chosen:
             raise GroupDesignError(f"the workbook has no sheet {wanted!r}; it has {listed(map(repr, names))}")
     for name in chosen:
-        yield name, _table(_cells(book, name), labels), labels
+        yield name, replace(_table(_cells(book, name), labels), caution=_MERGED if merged else ""), labels
 
 
 def _guarded(function: Any, *arguments: object) -> Any:
@@ -58,30 +62,27 @@ def _guarded(function: Any, *arguments: object) -> Any:
         raise GroupDesignError(_DAMAGED) from None
 
 
-def _check_archive(data: bytes) -> None:
-    """calamine fills the whole rectangle of a sheet, so one stray cell far away could exhaust the memory."""
+def _check_archive(data: bytes) -> bool:
+    """calamine fills the whole rectangle of a sheet, so one stray cell far away could exhaust the memory.
+
+    The answer is whether there are merged cells that calamine will not report, as in ods.
+    """
     if not data.startswith(b"PK"):
-        return  # An xls sheet has at most 256 columns by 65,536 rows.
+        return False  # An xls sheet has at most 256 columns by 65,536 rows.
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_size(sum(member.file_size for member in archive.infolist()), "the workbook, unpacked,")
             parts = [name for name in archive.namelist() if re.search(r"worksheets/[^/]+\.xml$", name)]
             if "content.xml" in archive.namelist():
-                _check_repeats(archive.read("content.xml"))
-            elif not parts:
+                _check_repeats(content := archive.read("content.xml"))
+                return b"covered-table-cell" in content
+            if not parts:
                 raise GroupDesignError("the file is an archive but not a workbook; save it as xlsx or CSV")
             for name in parts:
                 _check_extent(archive.read(name))
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        NotImplementedError,
-        RuntimeError,
-        OSError,
-        ValueError,
-    ) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
         raise error if isinstance(error, GroupDesignError) else GroupDesignError(_DAMAGED) from None
+    return False
 
 
 def _check_extent(sheet: bytes) -> None:
@@ -142,6 +143,8 @@ def cell_text(value: object) -> str:
         return f"{value:.15g}"
     if isinstance(value, bool):
         return str(value).upper()
+    if isinstance(value, datetime.timedelta):
+        return f"{value.total_seconds() / 3600:.9g} h"
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
 
 

@@ -1,0 +1,104 @@
+"""A refusal that one flag answers: the top of the table, and each reading that works."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from ...design import array_of
+from ...errors import GroupDesignError
+from ...spelling import flag, in_python
+from ...wording import columns, counted
+from ..layouts.columns import names_for, quoted
+from ..layouts.drafts import Options
+from ..result import ReadDesign, TableView
+from .finishing import view_of
+from .verdict import RefusedError, UnsureError
+
+_MOST_READINGS, _MOST_TRIED = 6, 14
+_COLUMNS, _ROWS, _WIDTH = 12, 4, 14  # Of the part of the table that a message shows.
+
+
+@dataclass(frozen=True)
+class PossibleReading:
+    """One way to read a table: pass its ``keywords`` to ``read_design``, beside any that were given."""
+
+    keywords: Mapping[str, str]
+    treatments: int
+    periods: int
+    subjects: int
+    first_subject: tuple[str, ...]
+
+    @property
+    def flags(self) -> str:
+        return " ".join(f"{flag(name)} {quoted(value)}" for name, value in self.keywords.items())
+
+    def __str__(self) -> str:
+        size = f"{counted(self.subjects, 'subject')}, {self.periods} periods, {self.treatments} treatments"
+        return f"{size}; the first gets {', '.join(self.first_subject[:12])}"
+
+
+class UnclearTableError(GroupDesignError):
+    """The reader will not guess. ``readings`` are the ways that work, the likeliest first."""
+
+    def __init__(
+        self, cause: str, table: TableView | None = None, readings: Sequence[PossibleReading] = ()
+    ) -> None:
+        super().__init__(cause)
+        self.table, self.readings = table, tuple(readings)
+
+    @property
+    def _message(self) -> str:
+        return self._worded(str, lambda reading: reading.flags)
+
+    def __str__(self) -> str:
+        return self._worded(in_python, lambda each: ", ".join(f'{k}="{v}"' for k, v in each.keywords.items()))
+
+    def _worded(self, spell: Callable[[str], str], chosen_by: Callable[[PossibleReading], str]) -> str:
+        lines = [spell(self.args[0])]
+        if table := self.table:
+            rows = [
+                [f"[{number}]" for number in table.numbers],
+                *filter(None, [table.header]),
+                *table.rows[:_ROWS],
+            ]
+            lines += ["", *columns(([cell[:_WIDTH] for cell in row[:_COLUMNS]] for row in rows), "<")]
+        for reading in self.readings:
+            lines += ["", f"{reading}:", f"  {chosen_by(reading)}"]
+        advice = "name the columns, by heading or number, with --subject-column, --period-column and "
+        advice += "--treatment-column, or with --sequence-column."
+        return "\n".join(
+            [
+                *lines,
+                "",
+                spell(f"For another reading, {advice}" if self.readings else f"To read it, {advice}"),
+            ]
+        )
+
+
+def question(
+    unsure: UnsureError, options: Options, read: Callable[[Options], ReadDesign]
+) -> UnclearTableError:
+    """Each reading is offered only once it has been read again from its own keywords."""
+
+    def working() -> Iterator[PossibleReading]:
+        seen: list[ReadDesign] = []
+        refused = [each for each in unsure.attempts if isinstance(each.error, RefusedError)]
+        for attempt in [*(each for each in unsure.attempts if each.settled), *refused][:_MOST_TRIED]:
+            named = attempt.reading.named_columns().items()
+            names = {role: names_for(each) for role, each in named if role not in options.columns}
+            rows = "periods" if attempt.columns[0].frame.turned else options.rows
+            told = {**options.columns, **{role: [name] for role, name in names.items()}}
+            try:
+                design = read(replace(options, rows=rows, columns=told, notes=[]))
+            except GroupDesignError:
+                continue
+            keywords = {f"{role}_column": name for role, name in names.items()}
+            keywords |= {"rows": rows} if rows and not options.rows else {}
+            if keywords and design not in seen:
+                seen.append(design)
+                first = tuple(design.labels[u] for u in array_of(design)[0])
+                yield PossibleReading(keywords, design.treatments, design.periods, design.subjects, first)
+
+    widest = max(unsure.attempts, key=lambda each: (not each.columns[0].frame.turned, len(each.columns)))
+    readings = list(islice(working(), _MOST_READINGS))
+    return UnclearTableError(unsure.args[0], view_of(widest.columns), readings)
