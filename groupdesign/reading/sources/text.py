@@ -71,14 +71,20 @@ def _datalines(data: bytes) -> bytes:
 
 
 def _without_hash(data: bytes, named: Callable[[list[str]], bool]) -> bytes:
-    """The last line of the opening comments is the header, if it has the rows' width and they have no
-    other.
-    """
-    if found := re.match(rb"(?:\s*#.*\n)*?\s*(#+ *)([^\W\d].*)\n\s*([^#\s].*)", data[:100_000]):
+    """A comment is the header, if it has headings and the width of the rows below it, which have none."""
+    for found in islice(re.finditer(rb'(?m)^"?(#+ *)([^\W\d].*)\n(?=\s*([^#\s].*))', data[:100_000]), 3):
         mark = _delimiter([found[3].decode(errors="replace")])
-        top, row = ([clean(x) for x in found[i].decode(errors="replace").split(mark)] for i in (2, 3))
+        top, row = (
+            [clean(x.strip('"')) for x in found[i].decode(errors="replace").split(mark)] for i in (2, 3)
+        )
         headed = named(top) or sum(map(has_role, top)) >= (1 if mark else 2)
-        if headed and len(top) == len(row) > 1 and not any(map(has_role, row)) and not _periodic(row):
+        if (
+            headed
+            and len(top) == len(row) > 1
+            and not any(map(has_role, row))
+            and not _periodic(row)
+            and data.count(b"\n", 0, found.start()) < 40
+        ):
             return data[: found.start(1)] + data[found.end(1) :]
     return data
 
