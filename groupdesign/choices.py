@@ -12,11 +12,23 @@ Symmetry = Literal["transitive", "doubly-transitive"]
 Uniformity = Literal["periods", "subjects"]
 TestName = Literal["difference", "equivalence", "non-inferiority"]
 Adjustment = Literal["none", "bonferroni"]
+Direction = Literal["higher", "lower"]
 Rows = Literal["subjects", "periods"]
 
 WORDS = frozenset(
     word
-    for choice in (ModelName, Effect, MethodName, Criterion, Symmetry, Uniformity, TestName, Adjustment, Rows)
+    for choice in (
+        ModelName,
+        Effect,
+        MethodName,
+        Criterion,
+        Symmetry,
+        Uniformity,
+        TestName,
+        Adjustment,
+        Direction,
+        Rows,
+    )
     for word in get_args(choice)
 )
 

@@ -125,3 +125,16 @@ def with_commas(value: object) -> str:
     return ",".join(
         '"' + item.replace('"', '""') + '"' if set(item) & set(',"') else item for item in map(str, value)
     )
+
+
+def rough_percent(share: float, error: float) -> str:
+    """A simulated share, rounded to a step that is at least twice its standard error.
+
+    >>> rough_percent(0.688, 0.004), rough_percent(0.688, 0.02), rough_percent(0.002, 0.001)
+    ('about 69%', 'about 70%', 'under 1%')
+    """
+    step = next((step for step in (1, 5, 10) if step >= 200 * error), 20)
+    rounded = step * round(100 * share / step)
+    return (
+        f"under {step}%" if rounded == 0 else f"over {100 - step}%" if rounded == 100 else f"about {rounded}%"
+    )

@@ -19,7 +19,7 @@ RESULTS = {
     "powered": lambda: gd.verify(gd.generate(2, 2, model="none", power=0.8, sd=1, difference=1)),
     "list": lambda: gd.verify(gd.randomise(SQUARE, 1, block_size=4, strata=["n", "s"]), plan={}),
     "gaps": lambda: gd.verify(told(gd.read_design, io.StringIO(GAPS))[0]),
-    "power": lambda: gd.power(SQUARE, sd=1, difference=1, target=0.8, **ASSUMED),
+    "power": lambda: told(gd.power, SQUARE, sd=1, difference=1, target=0.8, **ASSUMED)[0],
     "optimum": lambda: gd.optimum(3, 3, sequence="122", max_times=2),
     "comparison": lambda: gd.compare([SQUARE, "t4-k4-n8"]),
 }

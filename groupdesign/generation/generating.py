@@ -36,7 +36,7 @@ from ..optimality.assumptions import assume
 from ..optimality.classes import split_sequence
 from ..optimality.rules import rules_for
 from ..planning.hypotheses import Hypothesis, checked_target, hypothesis_for
-from ..planning.precision import precision_of
+from ..planning.study import Study
 from ..reading.result import observed_in
 from ..search.request import Progress, Request
 from ..settings.calls import takes
@@ -153,9 +153,10 @@ def generate(
         chosen.notes.append(
             "the enrolled subjects keep their strata; the new ones have none, so fill them in"
         )
-    for note in chosen.notes:
+    design = _finished(chosen, goal, options, enrolled, open_plan(plan))
+    for note in design.warnings:
         warn(note)
-    return _finished(chosen, goal, options, enrolled, open_plan(plan))
+    return design
 
 
 def _enrolled(keep: PathLike | Iterable[Iterable[object]] | None, plan: Plan | None) -> Design | None:
@@ -251,7 +252,8 @@ def _finished(
     if goal.power:
         from ..planning.power_facts import PowerFacts
 
-        power = PowerFacts(design, precision_of(design, assumptions), *goal.power)
+        power = PowerFacts(Study(design, assumptions), *goal.power)
+        chosen.notes.extend(power.cautions)
     open_choice = request.criterion == "A" and request.bound.h_star and not (request.rules or request.kept)
     alternatives = Alternatives(chosen.larger, options, found.doubly if open_choice else 0.0)
     return GeneratedDesign(

@@ -78,6 +78,22 @@ class Assumptions:
         return padded
 
     @cached_property
+    def covariances(self) -> list[Floats]:
+        """The covariance of a subject's responses, then its slope in each further parameter that is
+        estimated.
+        """
+        lags, rho = np.abs(np.arange(self.k)[:, None] - np.arange(self.k)), self.correlation or 0.0
+        found = [rho**lags + (self.subject_variance or 0.0)]
+        if self.subject_variance is not None:
+            found.append(np.ones(lags.shape))
+        return [*found, lags * rho ** np.maximum(lags - 1, 0)] if rho else found
+
+    @cached_property
+    def leaving(self) -> Floats:
+        """The chance that each period is a subject's last."""
+        return -np.diff(self.staying, append=0)
+
+    @cached_property
     def staying(self) -> Floats:
         """The chance that a subject is still there in each period."""
         return np.cumprod(
@@ -89,8 +105,10 @@ class Assumptions:
         """W, the one matrix that holds the errors, the subjects and dropout: M = Σ X'W X."""
         if not any(self.dropout):
             return self.weight_of(range(self.k))
-        lasts = -np.diff(self.staying, append=0)
-        return np.asarray(sum(share * self.weight_of(range(j + 1)) for j, share in enumerate(lasts) if share))
+
+        return np.asarray(
+            sum(share * self.weight_of(range(j + 1)) for j, share in enumerate(self.leaving) if share)
+        )
 
     def under(self, model: Model) -> "Assumptions":
         """The same trial, analysed by another model."""
@@ -116,14 +134,21 @@ class Assumptions:
         return aim(self.model.name, self.model.effect, self.period_effects)
 
     def __str__(self) -> str:
-        """What is assumed besides the model and the contrasts."""
+        return self.in_words()
+
+    def in_words(self, error_variance: float = 1.0) -> str:
+        """What is assumed besides the model and the contrasts, in the units that give this error variance."""
         parts = []
         if self.proportion is not None:
             parts.append(f"carry-over {self.proportion:g} times the direct effect")
         if self.model.placebos:
             parts.append(f"no carry-over from {listed(self.labels[u] for u in self.model.placebos)}")
         variance = self.subject_variance
-        parts.append("fixed subjects" if variance is None else f"random subjects of variance {variance:g}")
+        parts.append(
+            "fixed subjects"
+            if variance is None
+            else f"random subjects of variance {variance * error_variance:g}"
+        )
         parts.append(f"AR(1) correlation {self.correlation:g}" if self.correlation else "uncorrelated errors")
         chances = [f"{100 * chance:.3g}%" for chance in self.dropout]
         if len(set(chances)) > 1:

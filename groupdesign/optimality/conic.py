@@ -16,6 +16,7 @@ from scipy import linalg, sparse
 from ..design import Floats, Integers
 from .allowed import Parts
 from .assumptions import Assumptions
+from .information import period_columns
 from .models import feature_count, feature_periods, features_of, model_entries
 
 MAX_GAP = 1e-6
@@ -255,13 +256,11 @@ class Programme:
 
 def _regressors(assumptions: Assumptions) -> Any:
     """A row for each feature and then each period. The last columns are the periods, or the constant."""
-    t, k = assumptions.t, assumptions.k
+    t = assumptions.t
     feature, parameter, coefficient = model_entries(assumptions.model, t)
     width = sum(t * (t + 1) if term.by_cell else t for term in assumptions.model.terms)
     own = sparse.csr_array((coefficient, (feature, parameter)), shape=(feature_count(t), width))
-    return sparse.block_diag(
-        [own, np.eye(k) if assumptions.period_effects else np.ones((k, 1))], format="csr"
-    )
+    return sparse.block_diag([own, period_columns(assumptions)], format="csr")
 
 
 def _orbits(assumptions: Assumptions, parts: Parts, used: Integers, count: int) -> Integers:

@@ -64,12 +64,6 @@ class Score:
         return getattr(self.efficiency, criterion, None) or 0.0
 
 
-def variances_of(matrix: Floats, contrasts: Floats) -> Floats:
-    """The variance of each row of contrasts, or NaN."""
-    values, vectors = np.linalg.eigh(matrix)
-    return _variances(values, contrasts @ vectors)
-
-
 def _variances(values: Floats, coordinates: Floats) -> Floats:
     """From C's eigenvalues, and each contrast along its eigenvectors."""
     # The rank is already decided: what was set to zero is far below this.

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any, Unpack
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..choices import Effect, ModelName
 from ..design import Design, Floats, Integers, array_of, as_design, distinct_of
@@ -112,28 +113,29 @@ class Information:
 
     def on_target(self, assumptions: Assumptions) -> Floats:
         """C, for the model and the period effects that are assumed."""
-        return self._eliminated(assumptions)[0]
-
-    def rank(self, assumptions: Assumptions) -> int:
-        """The rank of the whole of M."""
-        matrix, eliminated = self._eliminated(assumptions)
-        return eliminated + int(np.linalg.matrix_rank(matrix, rtol=1e-13, hermitian=True))
-
-    def _eliminated(self, assumptions: Assumptions) -> tuple[Floats, int]:
-        columns, k = regressors(assumptions.model, self.t)[self.features], len(self.by_period)
+        columns = regressors(assumptions.model, self.t)[self.features]
         scale = np.sqrt((columns * columns).T @ self.counts)
         keep = scale > 0
         keep[: self.t] = True
-        columns, periods = columns[:, keep].T, np.eye(k) if assumptions.period_effects else np.ones((k, 1))
+        sizes = np.sqrt(np.abs(self.among_periods.diagonal()) @ period_columns(assumptions))
+        scale = np.concatenate([scale[keep], sizes + (sizes == 0)])
+        return _schur_complement(self.whole(assumptions, keep), scale, self.t)
+
+    def whole(self, assumptions: Assumptions, keep: NDArray[np.bool_]) -> Floats:
+        """M itself: for those of the model's columns that are kept, and then for the periods."""
+        columns = regressors(assumptions.model, self.t)[self.features][:, keep].T
+        periods = period_columns(assumptions)
         shared = columns @ (self.by_period.T @ periods)
         own, joint = len(shared), np.empty((sum(shared.shape),) * 2)
-        joint[:own, :own], joint[own:, own:] = (
-            columns @ (columns @ self.matrix).T,
-            periods.T @ self.among_periods @ periods,
-        )
+        joint[:own, :own] = columns @ (columns @ self.matrix).T
+        joint[own:, own:] = periods.T @ self.among_periods @ periods
         joint[:own, own:], joint[own:, :own] = shared, shared.T
-        sizes = np.sqrt(np.abs(self.among_periods.diagonal()) @ periods)
-        return _schur_complement(joint, np.concatenate([scale[keep], sizes + (sizes == 0)]), self.t)
+        return joint
+
+
+def period_columns(assumptions: Assumptions) -> Floats:
+    """An effect for each period, or just a constant."""
+    return np.eye(assumptions.k) if assumptions.period_effects else np.ones((assumptions.k, 1))
 
 
 def information_of(sequences: Integers, subjects: Any, assumptions: Assumptions) -> Information:
@@ -173,8 +175,8 @@ def regressors(model: Model, t: int) -> Any:
     return columns
 
 
-def _schur_complement(joint: Floats, scale: Floats, t: int) -> tuple[Floats, int]:
-    """Eliminate all but the first t parameters, set rounding error to zero, and give the rank eliminated."""
+def _schur_complement(joint: Floats, scale: Floats, t: int) -> Floats:
+    """Eliminate all but the first t parameters, and set rounding error to zero."""
     nuisance = joint[t:, t:]
     nuisance /= scale[t:, None]
     nuisance /= scale[t:]
@@ -182,7 +184,7 @@ def _schur_complement(joint: Floats, scale: Floats, t: int) -> tuple[Floats, int
     values, vectors = np.linalg.eigh(joint[:t, :t] - explained.T @ explained)
     values[values <= RANK_TOLERANCE * scale[:t].max() ** 2] = 0
     cleaned = (vectors * values) @ vectors.T
-    return np.asarray((cleaned + cleaned.T) / 2), len(explained)
+    return np.asarray((cleaned + cleaned.T) / 2)
 
 
 def _whitened(nuisance: Floats, shared: Floats) -> Floats:

@@ -1,19 +1,22 @@
 """The test that a trial is planned for, and its power at a given standard error."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..design import Floats
 from ..errors import GroupDesignError, warn
 from ..limits import as_list, real_number
+from ..spelling import flag
+from ..wording import listed
 
 _ALPHAS = {"difference": 0.05, "equivalence": 0.05, "non-inferiority": 0.025}
 _TAIL = 1e-15
+_LEAST_DF = 0.99  # Satterthwaite's can be less than 1, and there is then no test to speak of.
 
 
 @dataclass(frozen=True)
@@ -21,18 +24,20 @@ class Hypothesis:
     """On the scale of the analysis, the trial is to show that each contrast lies between ``low`` and
     ``high``.
 
-    One of those is infinite for non-inferiority. For a difference both are 0, and it is to lie outside them.
+    One of those is infinite for a one-sided test. For a difference both are 0, and it is to lie outside them.
+    ``sd`` is the error's, and ``spread`` says how it was given. ``sd`` and ``true`` are NaN where they were
+    not.
     """
 
     kind: str
-    sd: float
-    true: float
     low: float
     high: float
     alpha: float
     bonferroni: bool
     logarithms: bool
-    cv: float | None
+    sd: float = math.nan
+    spread: str = ""
+    true: float = math.nan
 
     @property
     def hopeless(self) -> str | None:
@@ -41,7 +46,9 @@ class Hypothesis:
             return None if self.true else f"the true {self.noun} is {self.shown(0)}"
         if self.low < self.true < self.high:
             return None
-        return f"the true {self.noun} of {self.shown(self.true)} is not {self._region}"
+        other = "lower" if math.isfinite(self.low) else "higher"
+        advice = f" (if {other} is better, add --better {other})" if self.kind == "non-inferiority" else ""
+        return f"the true {self.noun} of {self.shown(self.true)} is not {self._region}{advice}"
 
     @property
     def noun(self) -> str:
@@ -57,45 +64,67 @@ class Hypothesis:
         side, margin = ("above", self.low) if math.isfinite(self.low) else ("below", self.high)
         return f"{side} the margin {self.shown(margin)}"
 
-    def in_words(self, contrasts: int) -> str:
+    def in_words(self, contrasts: int, correlation: float | None) -> str:
         """What the power is for, to follow "power"."""
         level, true = f"{100 * self.alpha:.4g}% level", f"a true {self.noun} of {self.shown(self.true)}"
         better = "higher" if math.isfinite(self.low) else "lower"
+        claim = "non-inferiority" if self.low < 0 < self.high else "superiority"
         aim = {
             "difference": f"to detect {true}, by a two-sided t-test at the {level}",
             "equivalence": f"to show equivalence {self._region}, by two one-sided t-tests each at the "
             f"{level}, given {true}",
-            "non-inferiority": f"to show non-inferiority ({self._region}; {better} is better), by a "
+            "non-inferiority": f"to show {claim} ({self._region}; {better} is better), by a "
             f"one-sided t-test at the {level}, given {true}",
         }[self.kind]
-        spread = f"standard deviation is {self.sd:.6g}{' on the log scale' if self.logarithms else ''}"
-        spread = f"CV is {100 * self.cv:.6g}% (analysis on the log scale)" if self.cv else spread
+        spread = self.spread
+        if correlation:
+            spread = f"each error has standard deviation {self.sd:.6g}, so that {self.implied(correlation)}"
+        spread += " (analysis on the log scale)" if self.logarithms else ""
         shared = f" The level is divided among the {contrasts} contrasts (Bonferroni)."
         unshared = " The level is not adjusted for the number of contrasts."
         adjusted = "" if contrasts == 1 else shared if self.bonferroni else unshared
-        return f"{aim}, if the within-subject {spread}.{adjusted}"
+        return f"{aim}, if {spread}.{adjusted}"
 
-    def power(self, variance: float, df: float, contrasts: int) -> float:
-        """The chance of rejecting, as a mean over the estimate s of σ.
+    def implied(self, correlation: float) -> str:
+        sd = self.sd * math.sqrt(2 * (1 - correlation))
+        return f"a difference between two neighbouring periods has standard deviation {sd:.4g}"
 
-        This is the non-central t, and Owen's Q for equivalence, but has no trouble in the tails.
+    def level(self, contrasts: int) -> float:
+        """The level of each tail."""
+        return self.alpha / (contrasts if self.bonferroni else 1) / (2 if self.kind == "difference" else 1)
+
+    def power(self, variances: ArrayLike, df: ArrayLike, contrasts: int) -> Floats:
+        """The chance of rejecting, for each variance with its degrees of freedom; 0 where there is no
+        test.
+        """
+        pairs, places = np.unique(np.asarray(df) + 1j * np.minimum(variances, 1e300), return_inverse=True)
+        chances, tested = (
+            np.zeros(len(pairs)),
+            np.flatnonzero((pairs.real >= _LEAST_DF) & (pairs.imag < 1e300)),
+        )
+        for some in np.split(tested, range(500, len(tested), 500)):
+            chances[some] = self._integral(pairs.imag[some, None], pairs.real[some, None], contrasts)
+        return chances[places]
+
+    def _integral(self, variance: Floats, df: Floats, contrasts: int) -> Floats:
+        """A mean over the estimate s of σ. It is the non-central t, or Owen's Q, with no trouble in the
+        tails.
         """
         from scipy import special
 
-        se, alpha = self.sd * math.sqrt(variance), self.alpha / (contrasts if self.bonferroni else 1)
-        critical = -float(special.stdtrit(df, alpha / 2 if self.kind == "difference" else alpha))
+        se, critical = self.sd * np.sqrt(variance), -special.stdtrit(df, self.level(contrasts))
         above, below = (self.true - self.low) / se, (self.high - self.true) / se
-        start, end = (math.sqrt(special.chdtri(df, tail) / df) for tail in (1 - _TAIL, _TAIL))
+        start, end = (np.sqrt(special.chdtri(df, tail) / df) for tail in (1 - _TAIL, _TAIL))
         # The chance given s bends sharply near these places, so the range is cut at them.
         bends = [(x + step) / critical for x in (above, below, (above + below) / 2) for step in (-8, 0, 8)]
-        cuts = sorted({*np.linspace(start, end, 7).tolist(), *(x for x in bends if start < x < end)})
-        nodes, weights = _legendre()
-        s = np.concatenate([a + (b - a) * nodes for a, b in pairwise(cuts)])
+        cuts = np.sort(np.clip(np.hstack([start + (end - start) * np.linspace(0, 1, 7), *bends]), start, end))
+        (nodes, weights), widths = _legendre(), np.diff(cuts)[:, :, None]
+        s = (cuts[:, :-1, None] + widths * nodes).reshape(len(df), widths.shape[1] * len(nodes))
         logs = special.xlogy(df - 1, s) - df * (s * s - 1) / 2
-        density = np.outer(np.diff(cuts), weights).ravel() * np.exp(logs - logs.max())
+        density = (widths * weights).reshape(s.shape) * np.exp(logs - logs.max(axis=1, keepdims=True))
         sides = special.ndtr(above - critical * s) + special.ndtr(below - critical * s)
         chances = sides if self.kind == "difference" else np.maximum(sides - 1, 0)
-        return min(float(chances @ density / density.sum()), 1.0)
+        return np.asarray(np.minimum((chances * density).sum(axis=1) / density.sum(axis=1), 1.0))
 
 
 @cache
@@ -104,80 +133,100 @@ def _legendre() -> tuple[Floats, Floats]:
     return (nodes + 1) / 2, weights
 
 
-def hypothesis_for(**given: Any) -> Hypothesis:
-    """Check a call's test. Other keywords are passed over."""
-    sd, cv, difference, ratio, limits, margin = map(
-        given.get, ("sd", "cv", "difference", "ratio", "limits", "margin")
+def planned_test(**given: Any) -> Hypothesis:
+    """What is to be shown, from a call's checked keywords. Others are passed over."""
+    cv, limits, margin, better = map(given.get, ("cv", "limits", "margin", "better"))
+    logarithms, one_sided = cv is not None or given.get("ratio") is not None, margin is not None or better
+    equivalence = cv is not None or limits is not None
+    kind = given.get("test") or (
+        "non-inferiority" if one_sided else "equivalence" if equivalence else "difference"
     )
-    logarithms = cv is not None or ratio is not None
-    if (sd is None) == (cv is None):
-        raise GroupDesignError(
-            "give the within-subject spread as --sd, or as --cv for the log scale"
-            + (", not both" if sd is not None else "")
-        )
-    if logarithms and difference is not None:
-        raise GroupDesignError(
-            f"--cv and --ratio mean the log scale, so give --ratio and not --difference; got {difference!r}"
-        )
-    if (ratio if logarithms else difference) is None:
-        raise GroupDesignError(
-            "give the true ratio as --ratio, such as 0.95"
-            if logarithms
-            else "give the true difference as --difference"
-        )
-    usual = (
-        "non-inferiority"
-        if margin is not None
-        else "equivalence"
-        if cv is not None or limits is not None
-        else "difference"
-    )
-    kind = given.get("test") or usual
-    for name, value, owner in (("--limits", limits, "equivalence"), ("--margin", margin, "non-inferiority")):
-        if value is not None and kind != owner:
-            raise GroupDesignError(f"{name} belongs to --test {owner}, not to {kind}; got {value!r}")
-
-    def scaled(name: str, value: object) -> float:
-        return (
-            math.log(real_number(name, value, 0)) if logarithms else real_number(name, value, -1e100, 1e100)
-        )
-
+    for name, owner in (
+        ("limits", "equivalence"),
+        ("margin", "non-inferiority"),
+        ("better", "non-inferiority"),
+    ):
+        if given.get(name) is not None and kind != owner:
+            raise GroupDesignError(
+                f"{flag(name)} belongs to --test {owner}, not to {kind}; got {given[name]!r}"
+            )
     low = high = 0.0
     if kind == "equivalence":
         ends = as_list([0.8, 1.25] if limits is None and logarithms else limits)
-        if len(ends) != 2 or not scaled("--limits", ends[0]) < scaled("--limits", ends[1]):
+        scaled = [_scaled("--limits", end, logarithms) for end in ends]
+        if len(ends) != 2 or not scaled[0] < scaled[1]:
             raise GroupDesignError(
                 "--limits must be two numbers, the lower first, such as "
                 f"{'0.8,1.25' if logarithms else '-5,5'}; got {ends or 'none'}"
             )
-        low, high = (scaled("--limits", end) for end in ends)
+        low, high = scaled
     elif kind == "non-inferiority":
-        if margin is None or not (edge := scaled("--margin", margin)):
+        if margin is None or not ((edge := _scaled("--margin", margin, logarithms)) or better):
             raise GroupDesignError(
-                f"--margin must be below {int(logarithms)} if higher is better, or else above it; "
-                f"got {margin!r}"
+                f"--margin must be below {int(logarithms)} if higher is better, or else above it, unless "
+                f"--better says which is; got {margin!r}"
             )
-        low, high = (edge, math.inf) if edge < 0 else (-math.inf, edge)
-    spread = None if cv is None else real_number("--cv", cv, 0, 1e6)
-    if spread is not None and spread > 3:
-        warn(f"--cv {spread:g} means {100 * spread:g}%; for {spread:g}%, give {spread / 100:g}")
-    sigma = real_number("--sd", sd, 0) if spread is None else math.sqrt(math.log1p(spread**2))
-    real_number("--sd" if spread is None else "--cv", sigma, 1e-100, 1e100)
+        low, high = (edge, math.inf) if better == "higher" or (not better and edge < 0) else (-math.inf, edge)
     return Hypothesis(
-        kind,
-        sigma,
-        scaled("--ratio", ratio) if logarithms else scaled("--difference", difference),
-        low,
-        high,
-        given.get("alpha") or _ALPHAS[kind],
-        given.get("adjust") == "bonferroni",
-        logarithms,
-        spread,
+        kind, low, high, given.get("alpha") or _ALPHAS[kind], given.get("adjust") == "bonferroni", logarithms
     )
 
 
-def checked_target(name: str, target: object, hypothesis: Hypothesis) -> float:
-    share = real_number(name, target, 0, 1)
+def hypothesis_for(solving: bool = False, **given: Any) -> Hypothesis:
+    """The test with its spread and its true value, which may be left out when ``solving`` for it."""
+    sd, spread = _spread(given)
+    logarithms = given.get("cv") is not None or given.get("ratio") is not None
+    if logarithms and (difference := given.get("difference")) is not None:
+        raise GroupDesignError(
+            f"--cv and --ratio mean the log scale, so give --ratio and not --difference; got {difference!r}"
+        )
+    test, name = replace(planned_test(**given), sd=sd, spread=spread), "ratio" if logarithms else "difference"
+    if given.get(name) is not None:
+        return replace(test, true=_scaled(flag(name), given[name], logarithms))
+    if not solving or test.kind == "equivalence":
+        raise GroupDesignError(
+            f"give the true {name} as {flag(name)}" + (", such as 0.95" if logarithms else "")
+        )
+    return test
+
+
+def _scaled(name: str, value: object, logarithms: bool) -> float:
+    return math.log(real_number(name, value, 0)) if logarithms else real_number(name, value, -1e100, 1e100)
+
+
+def _spread(given: dict[str, Any]) -> tuple[float, str]:
+    """The error's standard deviation, and what was said of it."""
+    names = [name for name in ("sd", "cv", "total_sd", "sd_of_difference") if given.get(name) is not None]
+    if len(names) > 1:
+        raise GroupDesignError(f"{listed(map(flag, names))} each give the spread; give one of them")
+    if (names == ["total_sd"]) != (given.get("icc") is not None):
+        raise GroupDesignError("--total-sd and --icc give the spread together; give both or neither")
+    if not names:
+        raise GroupDesignError(
+            "give the within-subject spread as --sd, or as --cv for the log scale; or give "
+            "--sd-of-difference, "
+            "or --total-sd with --icc"
+        )
+    (name,), x, icc = names, given[names[0]], given.get("icc") or 0
+    if name == "cv" and x > 3:
+        warn(f"--cv {x:g} means {100 * x:g}%; for {x:g}%, give {x / 100:g}")
+    sd, words = {
+        "sd": (x, f"the within-subject standard deviation is {x:.6g}"),
+        "cv": (math.sqrt(math.log1p(min(x, 1e6) ** 2)), f"the within-subject CV is {100 * x:.6g}%"),
+        "total_sd": (
+            x * math.sqrt(1 - icc),
+            f"the total standard deviation is {x:.6g} with a correlation of {icc:g} within subjects",
+        ),
+        "sd_of_difference": (
+            x / math.sqrt(2),
+            f"a difference between two of a subject's periods has standard deviation {x:.6g}",
+        ),
+    }[name]
+    within = "" if name in ("sd", "cv") else f" (a within-subject standard deviation of {sd:.4g})"
+    return real_number(flag(name), sd, 1e-100, 1e100), words + within
+
+
+def checked_target(name: str, target: float, hypothesis: Hypothesis) -> float:
     if why := hypothesis.hopeless:
-        raise GroupDesignError(f"no number of subjects reaches {name} {share:g}, because {why}")
-    return share
+        raise GroupDesignError(f"no number of subjects reaches {name} {target:g}, because {why}")
+    return target

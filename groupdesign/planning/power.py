@@ -1,14 +1,15 @@
 """``power``: the power of a design, and the copies of it that reach a target."""
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import numpy as np
 
 from ..choices import Effect, ModelName
 from ..design import Design, check_crossover
-from ..errors import GroupDesignError
+from ..errors import GroupDesignError, warn
 from ..limits import FORMAT, MAX_SUBJECTS
 from ..optimality.assumed import Assumed, assumed
 from ..optimality.assumptions import assume
@@ -23,15 +24,18 @@ from ..wording import counted, listed, paragraphs, table_lines, wrap
 from ..writing.phrases import size
 from .hypotheses import checked_target, hypothesis_for
 from .power_facts import PowerFacts
-from .precision import Precision, precision_of
+from .study import Study
 
 
 @dataclass(frozen=True)
 class ContrastPower(Record):
-    """``se`` is in the units of the response, or of its logarithm."""
+    """``se`` is in the units of the response, or of its logarithm. With dropout, it and ``df`` are those
+    expected.
+    """
 
     name: str
     se: float
+    df: float
     power: float | None
 
 
@@ -58,16 +62,19 @@ class Power(Record):
 
     @property
     def subjects(self) -> int:
-        return self._facts.design.subjects
+        return self._facts.study.design.subjects
 
     @property
-    def df(self) -> int:
-        """The residual degrees of freedom within subjects, of the observations that are expected."""
-        return self._facts.precision.df(self.subjects)
+    def df(self) -> float:
+        """The degrees of freedom of the contrast with the least power."""
+        return self._facts.df(self.subjects)
 
     @property
     def contrasts(self) -> tuple[ContrastPower, ...]:
-        return tuple(ContrastPower(*each) for each in self._facts.contrasts(self.subjects))
+        facts, n = self._facts, self.subjects
+        names, tested = [each.name for each in facts.study.assumptions.contrasts], facts.can_test(n)
+        powers = facts.powers(n).each.tolist() if tested else [None] * len(names)
+        return tuple(map(ContrastPower, names, facts.standard_errors(n), facts.study.df(n).tolist(), powers))
 
     @property
     def power(self) -> float | None:
@@ -80,20 +87,36 @@ class Power(Record):
         return Needed(n // self.subjects, n, self._facts.power(n)) if n else None
 
     @property
+    def detectable(self) -> float | None:
+        """The least true difference, or ratio, that has the target's power, where none was given."""
+        true, logarithms = self._facts.hypothesis.true, self._facts.hypothesis.logarithms
+        return (math.exp(true) if logarithms else true) if self._facts.solved else None
+
+    @property
     def test(self) -> str:
         return self._facts.hypothesis.kind
 
     @property
     def assumptions(self) -> Assumed:
-        return assumed(self._facts.precision.assumptions)
+        return assumed(self._facts.study.assumptions)
 
     @property
     def approximate(self) -> bool:
         return self._facts.approximate
 
     @property
+    def simulation_error(self) -> float:
+        """The greatest standard error of a simulated power, and 0 where none was simulated."""
+        return self._facts.powers(self.subjects).error
+
+    @property
     def power_under_simulated_dropout(self) -> float | None:
-        return self._facts.under_dropout
+        """With dropout, the same as ``power``."""
+        return self.power if any(self._facts.study.assumptions.dropout) else None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._facts.cautions)
 
     @property
     def plan(self) -> str | None:
@@ -103,10 +126,10 @@ class Power(Record):
     def __repr__(self) -> str:
         facts = self._facts
         heading = [
-            f"Power: {size(facts.design)}",
+            f"Power: {size(facts.study.design)}",
             *(line for text in facts.headline() for line in wrap(text)),
         ]
-        read = wrap(f"Read as {how}.") if (how := read_as(facts.design)) else []
+        read = wrap(f"Read as {how}.") if (how := read_as(facts.study.design)) else []
         return paragraphs(
             [
                 heading,
@@ -117,11 +140,11 @@ class Power(Record):
         )
 
     def _repr_html_(self) -> str:
-        return self._facts.page(whole_page=False)
+        return self._facts.page(False, str(self._plan or ""))
 
 
 def page_of(result: Power) -> str:
-    return result._facts.page(whole_page=True)
+    return result._facts.page(True, str(result._plan or ""))
 
 
 @takes(command="power")
@@ -153,36 +176,50 @@ def power(
     40
     """
     keywords: dict[str, Any] = dict(given)
-    hypothesis, design = hypothesis_for(**keywords), check_crossover(planned_design(design, plan))
-    share = None if target is None else checked_target("--target", target, hypothesis)
-    precision = precision_of(
-        design, assume(design.labels, design.periods, model, effect, period_effects, **keywords)
-    )
-    if np.isnan(precision.variances).any():
-        raise GroupDesignError(_why_no_test(design, precision))
-    if share is None:
-        if precision.df(design.subjects) < 1:
+    hypothesis = hypothesis_for(solving=target is not None, **keywords)
+    design = check_crossover(planned_design(design, plan))
+    study = Study(design, assume(design.labels, design.periods, model, effect, period_effects, **keywords))
+    if _lost(study):
+        raise GroupDesignError(_why_no_test(study))
+    facts = PowerFacts(study, hypothesis, target)
+    if target is not None and not math.isnan(hypothesis.true):
+        checked_target("--target", target, hypothesis)
+        facts = replace(facts, needed=study.fewest(hypothesis, target, design.subjects, MAX_SUBJECTS))
+        if facts.needed is None:
             raise GroupDesignError(
-                f"with {counted(design.subjects, 'subject')} the design leaves no residual degrees of "
-                "freedom, so nothing can be tested; give every subject a row, or let --target 0.8 find how "
-                "many copies are needed"
+                f"--target {target:g} needs more than {MAX_SUBJECTS:,} subjects (the limit)"
             )
-        return Power(PowerFacts(design, precision, hypothesis), open_plan(plan))
-    needed = precision.fewest(hypothesis, share, design.subjects, MAX_SUBJECTS)
-    if needed is None:
-        raise GroupDesignError(f"--target {share:g} needs more than {MAX_SUBJECTS:,} subjects (the limit)")
-    return Power(PowerFacts(design, precision, hypothesis, share, needed), open_plan(plan))
+    elif not replace(facts, hypothesis=replace(hypothesis, true=0.0)).can_test(design.subjects):
+        raise GroupDesignError(
+            f"with {counted(design.subjects, 'subject')} the design leaves no residual degrees of freedom, "
+            "so "
+            "nothing can be tested; give every subject a row, or let --target 0.8, with a true value, find "
+            "how "
+            "many copies are needed"
+        )
+    elif target is not None:
+        if (least := study.detectable(hypothesis, target)) is None:
+            raise GroupDesignError(
+                f"no true {hypothesis.noun} reaches --target {target:g}, since dropout too often leaves no "
+                "test"
+            )
+        facts = replace(facts, hypothesis=replace(hypothesis, true=least), solved=True)
+    for note in facts.cautions:
+        warn(note)
+    return Power(facts, open_plan(plan))
 
 
-def _why_no_test(design: Design, precision: Precision) -> str:
-    assumptions = precision.assumptions
-    lost = [
-        each.name for each, x in zip(assumptions.contrasts, precision.variances, strict=True) if np.isnan(x)
-    ]
+def _lost(study: Study) -> list[str]:
+    variances = study.expected(study.design.subjects).variances[0]
+    return [each.name for each, x in zip(study.assumptions.contrasts, variances, strict=True) if np.isinf(x)]
+
+
+def _why_no_test(study: Study) -> str:
     served = [
         "--model none" if model.name == "none" else f"--model {model.name} --effect {model.effect}"
         for model in USUAL_MODELS
-        if not np.isnan(precision_of(design, assumptions.under(model)).variances).any()
+        if not _lost(Study(study.design, study.assumptions.under(model)))
     ]
     advice = f"; it can with {listed(served[-2:], 'or')}" if served else ""
-    return f"the design cannot estimate {listed(lost)} for {assumptions.model}, so there is no test{advice}"
+    lost, model = listed(_lost(study)), study.assumptions.model
+    return f"the design cannot estimate {lost} for {model}, so there is no test{advice}"

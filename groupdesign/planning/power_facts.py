@@ -1,147 +1,178 @@
-"""The power of one design: its figures, and their dictionary, sentences and page."""
+"""The power of one design: its figures, and their sentences and page."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..design import Design, distinct_of, warnings_of
-from ..optimality.dropout import simulated_variances
-from ..wording import Table, counted, listed, percent, sentence
+from ..design import warnings_of
+from ..wording import Table, counted, listed, percent, rough_percent, sentence
 from ..writing.phrases import size
 from .hypotheses import Hypothesis
-from .precision import Precision
+from .study import Powers, Study, first_size
+
+# With fewer subjects or degrees of freedom than these, a mixed model's t-test may not keep its level.
+_FEW_SUBJECTS, _FEW_DF = 12, 10
+_NEARLY_FULL = 0.97
 
 
 @dataclass(frozen=True, eq=False)
 class PowerFacts:
-    """``needed`` is the number of subjects in the fewest copies that reach the ``target``."""
+    """``needed`` is the number of subjects in the fewest copies that reach the ``target``.
 
-    design: Design
-    precision: Precision
+    If the hypothesis's true value was ``solved`` for, the design itself reaches it.
+    """
+
+    study: Study
     hypothesis: Hypothesis
     target: float | None = None
     needed: int | None = None
+    solved: bool = False
 
-    def power(self, subjects: int) -> float | None:
-        return self.precision.power(self.hypothesis, subjects) if self.precision.df(subjects) > 0 else None
+    @property
+    def subjects(self) -> int:
+        """The size that is recommended."""
+        return self.needed or self.study.design.subjects
 
-    def contrasts(self, subjects: int) -> list[tuple[str, float, float | None]]:
-        """Each contrast's name, standard error and power."""
-        df, variances = self.precision.df(subjects), (self.precision.variances / subjects).tolist()
-        powers = {x: self.hypothesis.power(x, df, len(variances)) if df > 0 else None for x in set(variances)}
-        named = zip(self.precision.assumptions.contrasts, variances, strict=True)
-        return [(contrast.name, self.hypothesis.sd * math.sqrt(x), powers[x]) for contrast, x in named]
+    def powers(self, n: int) -> Powers:
+        return self.study.power(self.hypothesis, n)
 
-    @cached_property
-    def under_dropout(self) -> float | None:
-        """The least precise contrast's power at the recommended size, as a mean over simulated dropout.
+    def can_test(self, n: int) -> bool:
+        return bool(self.study.df(n).min() >= 0.99 or (self.study.averaged and self.powers(n).least))
 
-        Expected information overstates power, and in a small trial by a great deal.
-        """
-        assumptions, n = self.precision.assumptions, self.needed or self.design.subjects
-        if not any(assumptions.dropout):
-            return None
-        worst = assumptions.contrasts[int(self.precision.variances.argmax())]
-        (sequences, counts), alone = (
-            distinct_of(self.design),
-            replace(assumptions, asked=(worst.coefficients,), names=(worst.name,)),
-        )
-        if (found := simulated_variances(sequences, counts * (n // self.design.subjects), alone)) is None:
-            return None
-        points, df = (
-            np.quantile(found, np.arange(0.005, 1, 0.01), method="inverted_cdf"),
-            self.precision.df(n),
-        )
-        return sum(
-            self.hypothesis.power(x, df, len(assumptions.contrasts))
-            for x in points[np.isfinite(points)].tolist()
-        ) / len(points)
+    def power(self, n: int) -> float | None:
+        return self.powers(n).least if self.can_test(n) else None
 
-    def sizes(self, count: int) -> list[int]:
-        """About so many sizes with the design's proportions, up to where the power is nearly full."""
-        n = self.design.subjects
-        step = n // int(np.gcd.reduce(distinct_of(self.design)[1]))
-        full = (
-            None
-            if self.hypothesis.hopeless
-            else self.precision.fewest(self.hypothesis, 0.97, step, 30 * (self.needed or n))
-        )
-        last = max(full or 4 * n, self.needed or n, 4 * step)
-        stride = step * -(-last // (step * count))
-        near = [self.needed - n, self.needed] if self.needed else []
-        return sorted(
-            m for m in {n, *near, *range(stride, last + stride, stride)} if m and self.precision.df(m) > 0
-        )
+    def df(self, n: int) -> float:
+        """That of the contrast with the least power."""
+        df = float(self.study.df(n)[self.study.nominal_power(self.hypothesis, n).each.argmin()])
+        return int(df) if df.is_integer() else df
+
+    def standard_errors(self, n: int) -> list[float]:
+        return list((self.hypothesis.sd * np.sqrt(self.study.expected(n).variances[0])).tolist())
 
     @property
     def approximate(self) -> bool:
-        assumptions = self.precision.assumptions
-        return not assumptions.exchangeable or assumptions.subject_variance is not None
+        return len(self.study.assumptions.covariances) > 1 or any(self.study.assumptions.dropout)
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        """What may make the figure another than the planner thinks."""
+        assumptions, n, notes = self.study.assumptions, self.subjects, []
+        if rho := assumptions.correlation:
+            notes.append(
+                f"with --correlation, {self.hypothesis.sd:.4g} is taken as the standard deviation of each "
+                f"correlated error, so {self.hypothesis.implied(rho)}. If yours is a within-subject SD "
+                "from an "
+                "analysis of variance, this power is wrong. Planners usually mean --total-sd with --icc, or "
+                "--sd-of-difference, and no --correlation"
+            )
+        if len(assumptions.covariances) > 1 and (n < _FEW_SUBJECTS or self.df(n) < _FEW_DF):
+            notes.append(
+                f"with so few subjects ({n}) the covariance is poorly estimated, and the test's true level "
+                "may "
+                "differ from the stated one; check it by simulation, or plan on fixed subjects with no "
+                "correlation"
+            )
+        if any(assumptions.dropout) and not self.study.averaged:
+            notes.append(
+                "the design is too large to simulate its dropout, so this power errs on the high side"
+            )
+        for name, coefficients in zip(assumptions.names, assumptions.asked, strict=True):
+            if abs((total := sum(map(abs, coefficients)) / 2) - 1) > 1e-3:
+                notes.append(
+                    f"the contrast {name!r} is a sum, and not a difference of means: it is {total:g} times "
+                    "one, "
+                    f"so a true {self.hypothesis.noun} in those terms needs {total**2:.3g} times the "
+                    "subjects. If "
+                    f"you mean a difference of means, divide its coefficients by {total:g}"
+                )
+        return notes
+
+    def sizes(self, count: int) -> list[int]:
+        """About so many sizes with the design's proportions, up to where the power is nearly full."""
+        study, n, full = self.study, self.study.design.subjects, None
+        step = n // int(np.gcd.reduce(study.counts))
+        if not self.hypothesis.hopeless:
+            sizes = range(step, 30 * self.subjects + 1, step)
+            full = first_size(lambda m: study.nominal_power(self.hypothesis, m).least >= _NEARLY_FULL, sizes)
+        last = max(full or 4 * n, self.subjects, 4 * step)
+        stride = step * -(-last // (step * count))
+        near = [self.needed - n, self.needed] if self.needed else []
+        return sorted(m for m in {n, *near, *range(stride, last + stride, stride)} if m and self.can_test(m))
+
+    def _stated(self, n: int, contrast: int | None = None) -> str:
+        powers = self.powers(n)
+        share = powers.least if contrast is None else float(powers.each[contrast])
+        return rough_percent(share, powers.error) if powers.trials else percent(share)
 
     def headline(self) -> list[str]:
-        n, own = self.design.subjects, self.power(self.design.subjects)
-        least = " for the least precise contrast" if len(self.precision.variances) > 1 else ""
-        lines = [
-            f"With its {counted(n, 'subject')} the design has "
-            + (f"{percent(own)} power{least}." if own is not None else "no residual degrees of freedom.")
-        ]
-        if why := self.hypothesis.hopeless:
+        n, hypothesis = self.study.design.subjects, self.hypothesis
+        least = " for the least precise contrast" if len(self.study.assumptions.contrasts) > 1 else ""
+        has = (
+            f"has {self._stated(n)} power{least}"
+            if self.can_test(n)
+            else "has no residual degrees of freedom"
+        )
+        if self.solved:
+            true = hypothesis.shown(hypothesis.true)
+            has += f" at a true {hypothesis.noun} of {true}, the least that it detects"
+        lines = [f"With its {counted(n, 'subject')} the design {has}."]
+        if why := hypothesis.hopeless:
             lines.append(sentence(f"{why}, so this is only the chance of a wrong claim"))
         if self.needed and self.target:
             copies = "the design once" if self.needed == n else f"{self.needed // n:,} copies of the design"
             lines.append(
                 f"For {100 * self.target:g}% power, use {copies}: {counted(self.needed, 'subject')}, "
-                f"with {percent(self.power(self.needed) or 0)}."
+                f"with {self._stated(self.needed)}."
             )
         return lines
 
-    def _caution(self) -> list[str]:
-        if self.under_dropout is None:
-            return []
-        return [
-            f"Dropout falls unevenly: over simulated losses, the mean power is {percent(self.under_dropout)}."
-        ]
-
     def protocol(self) -> str:
-        """A paragraph for a protocol, on the size that reaches the target, or else on the design's own."""
-        assumptions, n = self.precision.assumptions, self.needed or self.design.subjects
+        """A paragraph for a protocol, on the size that is recommended."""
+        assumptions, n = self.study.assumptions, self.subjects
         names = [contrast.name for contrast in assumptions.contrasts]
         scope = (
-            f"for {names[0]}"
-            if len(names) == 1
-            else f"or more for each of {listed(names)}"
+            f"or more for each of {listed(names)}"
             if assumptions.asked
             else "or more for each pair of treatments"
         )
-        sequences = counted(len(distinct_of(self.design)[0]), "sequence")
-        text = (
-            f"With {counted(n, 'subject')} in {assumptions.k} periods ({sequences}), the trial has "
-            f"{percent(self.power(n) or 0)} power {scope} {self.hypothesis.in_words(len(names))} The "
-            f"analysis is of {assumptions.aim}, and assumes {assumptions}. It has "
-            f"{counted(self.precision.df(n), 'residual degree')} of freedom"
+        return (
+            f"With {counted(n, 'subject')} in {assumptions.k} periods "
+            f"({counted(len(self.study.sequences), 'sequence')}), the trial has {self._stated(n)} power "
+            f"{f'for {names[0]}' if len(names) == 1 else scope} "
+            f"{self.hypothesis.in_words(len(names), assumptions.correlation)} The analysis is of "
+            f"{assumptions.aim}, and assumes {assumptions.in_words(self.hypothesis.sd**2)}. {self._method()}"
         )
-        if not self.approximate:
-            return text + "."
-        if not any(assumptions.dropout):
-            return (
-                f"{text}: those within subjects. The power is approximate, as it takes the "
-                "covariance as known."
-            )
-        text += (
-            ": those within subjects, from the observations that are expected. The power is approximate, "
-            "and errs on the high side."
+
+    def _method(self) -> str:
+        study, df, trials = self.study, self.df(self.subjects), self.powers(self.subjects).trials
+        residual = len(study.assumptions.covariances) == 1
+        freedom = (
+            f"{counted(int(df), 'residual degree')} of freedom"
+            if residual
+            else f"{df:.1f} degrees of freedom, by Satterthwaite's approximation"
         )
-        return " ".join([text, *self._caution()])
+        if not any(study.assumptions.dropout):
+            return f"It has {freedom}."
+        if not study.averaged:
+            return f"It is expected to have {freedom}. The power is approximate, and errs on the high side."
+        over = f"{trials:,} simulated trials" if trials else "every case"
+        return (
+            f"It is expected to have {freedom}. The power is the mean over who leaves and when ({over}); a "
+            "trial that cannot estimate a contrast counts as failing."
+        )
 
     def tables(self) -> list[Table]:
-        n = self.needed or self.design.subjects
-        rows = [[name, f"{se:.4g}", percent(chance or 0)] for name, se, chance in self.contrasts(n)]
-        error = "Standard error" + (" (log scale)" if self.hypothesis.logarithms else "")
-        sizes = [[f"{m:,}", f"{self.precision.df(m):,}", percent(self.power(m) or 0)] for m in self.sizes(6)]
+        n, study = self.subjects, self.study
+        figures = zip(study.assumptions.contrasts, self.standard_errors(n), study.df(n), strict=True)
+        rows = [
+            [each.name, f"{se:.4g}", _df(df), self._stated(n, i)] for i, (each, se, df) in enumerate(figures)
+        ]
+        error = "Standard error (log scale)" if self.hypothesis.logarithms else "Standard error"
+        sizes = [[f"{m:,}", _df(self.df(m)), self._stated(m)] for m in self.sizes(4 if study.averaged else 6)]
         return [
-            Table(f"Each contrast, with {counted(n, 'subject')}", ["Contrast", error, "Power"], rows),
+            Table(f"Each contrast, with {counted(n, 'subject')}", ["Contrast", error, "df", "Power"], rows),
             Table(
                 "Power against subjects, with the sequences in the same proportions",
                 ["Subjects", "df", "Power"],
@@ -150,20 +181,22 @@ class PowerFacts:
             ),
         ]
 
-    def page(self, whole_page: bool) -> str:
+    def page(self, whole_page: bool, source: str = "") -> str:
         from ..writing.documents import Curve, Section, Text, document
 
-        n = self.needed or self.design.subjects
-        points = [(m, self.power(m) or 0.0) for m in self.sizes(40)]
-        curve = Curve("Subjects", "Power", points, (n, self.power(n) or 0.0), self.target)
+        n, design = self.subjects, self.study.design
+        points = [(m, self.powers(m).least) for m in self.sizes(10 if self.study.averaged else 40)]
+        curve = Curve("Subjects", "Power", points, (n, self.powers(n).least), self.target)
         contrasts, sizes = self.tables()
-        lead = [
-            Text(" ".join(self.headline()), "lead"),
-            *(Text(f"Warning: {note}", "warning") for note in warnings_of(self.design)),
-        ]
+        lead = [Text(" ".join(self.headline()), "lead"), Text(source, "quiet")]
+        lead += [Text(f"Warning: {note}", "warning") for note in (*warnings_of(design), *self.cautions)]
         rows = [
             [Section("For the protocol", [Text(self.protocol())])],
             [Section("Power against subjects", [curve]), Section("In figures", [sizes])],
             [Section(contrasts.title, [contrasts])],
         ]
-        return document(f"Power: {size(self.design)}", lead, rows, whole_page)
+        return document(f"Power: {size(design)}", lead, rows, whole_page)
+
+
+def _df(value: float) -> str:
+    return f"{value:,.1f}".removesuffix(".0")

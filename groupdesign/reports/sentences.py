@@ -5,8 +5,9 @@ from itertools import combinations
 
 from ..design import Design
 from ..generation.result import making_of
+from ..optimality.dropout import DropoutRisk
 from ..reading.result import read_as
-from ..wording import Table, counted, efficiency, listed, percent, sentence, variance
+from ..wording import Table, counted, efficiency, listed, percent, rough_percent, sentence, variance
 from ..writing.randomisation import randomisation_of
 from .facts import Facts
 from .fits import Fit
@@ -181,14 +182,8 @@ def risks(facts: Facts) -> list[str]:
     """What dropout may do, and what it has done to a file with gaps."""
     lines = []
     if risk := facts.dropout_risk:
-        median, high = (
-            f"is {variance(x)}" if x else "is lost" for x in (risk.median_variance, risk.variance_95)
-        )
-        share = percent(risk.inestimable) if risk.inestimable else "none"
         lines.append(
-            f"Dropout risk: in {share} of {risk.trials:,} simulated trials some contrast cannot be "
-            f"estimated. The mean variance {median} in the median trial, and {high} at the 95th percentile. "
-            "The other figures use the expected information, which hides this risk."
+            f"Dropout risk: {_risk(risk)} The variances above use the expected information, which hides this."
         )
     elif facts.assumptions.dropout:
         lines.append(
@@ -285,3 +280,18 @@ def sized_for_power(facts: Facts) -> str | None:
     if not power or not power.target:
         return None
     return f"These are the fewest subjects found for {100 * power.target:g}% power. {power.protocol()}"
+
+
+def _risk(risk: DropoutRisk) -> str:
+    if risk.exact:
+        chance = f"the chance is {percent(risk.inestimable)}" if risk.inestimable else "there is no chance"
+        loss = f"{chance} that some contrast cannot be estimated"
+    else:
+        error = math.sqrt((risk.inestimable * (1 - risk.inestimable) + 1 / risk.trials) / risk.trials)
+        share = rough_percent(risk.inestimable, error) if risk.inestimable else "none"
+        loss = f"in {share} of {risk.trials:,} simulated trials some contrast cannot be estimated"
+    median, high = (
+        "is lost" if x is None else f"is {variance(x)}" if risk.exact else f"is about {float(f'{x:.2g}'):g}"
+        for x in (risk.median_variance, risk.variance_95)
+    )
+    return f"{loss}. The mean variance {median} in the median trial, and {high} at the 95th percentile."

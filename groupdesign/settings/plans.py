@@ -20,6 +20,7 @@ _LONGEST = 1_000_000
 # Settings that mean something only beside one value of another.
 _OWNERS = {"proportion": ("model", "proportional"), "placebos": ("model", "placebo")}
 _OWNERS |= {"limits": ("test", "equivalence"), "margin": ("test", "non-inferiority")}
+_OWNERS["better"] = _OWNERS["margin"]
 
 
 class Plan(NamedTuple):

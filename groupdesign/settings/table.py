@@ -12,6 +12,7 @@ from .. import limits
 from ..choices import (
     Adjustment,
     Criterion,
+    Direction,
     Effect,
     MethodName,
     ModelName,
@@ -24,6 +25,7 @@ from ..files import PathLike
 from . import kinds
 from .kinds import NAME, PATH, SWITCH, TEXTS, Setting, at_least_zero, choice, number, positive, several, whole
 
+_SPREADS = ("sd", "cv", "sd_of_difference", "total_sd", "icc")
 Items = Iterable[object] | None
 Columns = str | int | Iterable[str | int] | None
 
@@ -152,7 +154,26 @@ class HypothesisSettings(TypedDict, total=False):
     """The test"""
 
     sd: Annotated[
-        float | None, Setting(number(0), "X", "The within-subject standard deviation.", rivals=("cv",))
+        float | None, Setting(number(0), "X", "The within-subject standard deviation.", rivals=_SPREADS)
+    ]
+    total_sd: Annotated[
+        float | None,
+        Setting(
+            number(0),
+            "X",
+            "Or the SD between observations on different subjects, given with the ICC.",
+            rivals=_SPREADS[:-1],
+        ),
+    ]
+    icc: Annotated[
+        float | None,
+        Setting(at_least_zero(1), "X", "The correlation of any two observations on one subject."),
+    ]
+    sd_of_difference: Annotated[
+        float | None,
+        Setting(
+            number(0), "X", "Or the SD of a difference between two of a subject's periods.", rivals=_SPREADS
+        ),
     ]
     difference: Annotated[
         float | None,
@@ -161,7 +182,7 @@ class HypothesisSettings(TypedDict, total=False):
     cv: Annotated[
         float | None,
         Setting(
-            number(0, 1e6), "X", "The within-subject CV, such as 0.3, for the log scale.", rivals=("sd",)
+            number(0, 1e6), "X", "The within-subject CV, such as 0.3, for the log scale.", rivals=_SPREADS
         ),
     ]
     ratio: Annotated[
@@ -172,15 +193,23 @@ class HypothesisSettings(TypedDict, total=False):
     ]
     limits: Annotated[
         Iterable[float] | None,
-        Setting(several(number()), "0.8,1.25", "The limits of equivalence.", rivals=("margin",)),
+        Setting(several(number()), "0.8,1.25", "The limits of equivalence.", rivals=("margin", "better")),
     ]
     margin: Annotated[
         float | None,
         Setting(
             number(),
             "X",
-            "The margin of non-inferiority; below no difference if higher is better.",
+            "The margin of a one-sided test, such as of non-inferiority.",
             rivals=("limits",),
+        ),
+    ]
+    better: Annotated[
+        Direction | None,
+        Setting(
+            choice(Direction),
+            "higher|lower",
+            "The side of the margin to be shown; by default, that of no difference.",
         ),
     ]
     alpha: Annotated[
@@ -195,7 +224,12 @@ class TargetSettings(TypedDict, total=False):
     """The test"""
 
     target: Annotated[
-        float | None, Setting(number(0, 1), "X", "Find the fewest copies of the design with this power.")
+        float | None,
+        Setting(
+            number(0, 1),
+            "X",
+            "Find the fewest copies with this power or, with no true value, what the design detects.",
+        ),
     ]
 
 
@@ -370,6 +404,7 @@ COMMANDS: dict[str, tuple[type, ...]] = {
     "verify": (*ASSUMED, *RULES),
     "power": (TargetSettings, HypothesisSettings, *ASSUMED),
     "compare": ASSUMED,
+    "analysis": (*ASSUMED, HypothesisSettings),
     "randomise": (ListSettings, *ASSUMED, *RULES),
 }
 

@@ -12,14 +12,14 @@ SQUARE = [[0, 1, 3, 2], [1, 2, 0, 3], [2, 3, 1, 0], [3, 0, 2, 1]]
 
 
 @pytest.mark.parametrize("more", [{}, {"correlation": 0.5, "subject_variance": 1.0}])
-def test_the_simulated_risk_is_that_of_listing_every_outcome(more):
+def test_the_risk_is_that_of_listing_every_outcome(more):
     options = {"model": "additive", "effect": "direct", **more}
     outcomes = [
         [row[:stay] for row, stay in zip(SQUARE, stays, strict=True)] for stays in product((3, 4), repeat=4)
     ]
     means = np.sort([np.nan_to_num(gls_variances(rows, 4, options).mean(), nan=np.inf) for rows in outcomes])
     risk = gd.verify(np.array(SQUARE) + 1, dropout=[0, 0, 0.5], **options).to_dict()["dropout_risk"]
-    assert risk["inestimable"] == pytest.approx(np.isinf(means).mean(), abs=0.025)
+    assert risk["inestimable"] == pytest.approx(np.isinf(means).mean(), abs=1e-12)
     assert (risk["median_variance"] or np.inf) == pytest.approx(means[8])
     assert (risk["variance_95"] or np.inf) == pytest.approx(means[-1])
     assert bool(risk["inestimable"]) != bool(more)
