@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .optimality.information import information_matrix
     from .optimality.optimum import Optimum, optimum
     from .planning.allocation import AllocationList
+    from .planning.analysis import analysis_script
     from .planning.power import Power, power
     from .planning.randomising import randomise
     from .reading.judging.questions import UnclearTableError
@@ -39,6 +40,7 @@ __all__ = [
     "Power",
     "Report",
     "UnclearTableError",
+    "analysis_script",
     "build_catalogue",
     "compare",
     "generate",
@@ -55,6 +57,7 @@ __all__ = [
 # Loaded on first use, so that the command starts without the numerical libraries.
 _HOMES = {
     "Design": "design",
+    "analysis_script": "planning.analysis",
     "UnclearTableError": "reading.judging.questions",
     "AllocationList": "planning.allocation",
     "Comparison": "reports.comparison",

@@ -60,6 +60,7 @@ def test_the_public_names():
         "Power",
         "Report",
         "UnclearTableError",
+        "analysis_script",
     }
     assert all(callable(getattr(gd, name)) for name in gd.__all__)
     assert issubclass(gd.NoDesignError, gd.GroupDesignError)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from ..errors import GroupDesignError
+from ..files import as_path
 from ..settings.plans import merged, open_plan, reading_settings, save_plan
 from ..settings.table import COMMANDS, ReadingSettings, SourceSettings
 from ..spelling import flag
@@ -173,3 +174,26 @@ def randomise(
         show_json(DesignRecord(schedule).to_dict())
     elif not output:
         show(allocation_text(schedule))
+
+
+def analysis(
+    file: File,
+    settings: Keywords = flags(*COMMANDS["analysis"]),
+    own: Keywords = flags(Own, only="plan script"),
+    reading: Keywords = flags(ReadingSettings),
+) -> None:
+    """Write an R script that analyses the trial as it was planned."""
+    plan = open_plan(own.get("plan"))
+    check_target(own.get("script"), file, own.get("plan"))
+    design = read(file, reading_settings(plan, "analysis", reading))
+    from ..planning.analysis import analysis_script
+    from ..writing.backups import save
+
+    script = analysis_script(design, plan=plan, **settings)
+    tell(f"Read as {design.read_as}" + (f". {plan}" if plan else ""))
+    if path := own.get("script"):
+        save(as_path(path), script.encode())
+        tell(f"Wrote {path}. Add a column named response to the --long list, and run:")
+        tell(f"  Rscript {path} data.csv results.csv")
+    else:
+        show(script)

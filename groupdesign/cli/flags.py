@@ -46,6 +46,7 @@ class Own(TypedDict, total=False):
         list[str], Setting(several(choice(_PROPERTIES)), "PROPERTY", "Exit with 1 unless this holds.")
     ]
     html: Annotated[str, Setting(PATH, "PATH", "Also write the result as a page.")]
+    script: Annotated[str, Setting(PATH, "PATH", "Write the script to this file.", ("-o", "--output"))]
     verbose: Annotated[bool, Setting(SWITCH, "", "Print the whole report.")]
     json: Annotated[bool, Setting(SWITCH, "", "Print one JSON value in place of the text.")]
 

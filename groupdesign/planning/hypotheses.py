@@ -48,7 +48,7 @@ class Hypothesis:
             return None
         other = "lower" if math.isfinite(self.low) else "higher"
         advice = f" (if {other} is better, add --better {other})" if self.kind == "non-inferiority" else ""
-        return f"the true {self.noun} of {self.shown(self.true)} is not {self._region}{advice}"
+        return f"the true {self.noun} of {self.shown(self.true)} is not {self.region}{advice}"
 
     @property
     def noun(self) -> str:
@@ -58,7 +58,7 @@ class Hypothesis:
         return f"{math.exp(value) if self.logarithms else value:.6g}"
 
     @property
-    def _region(self) -> str:
+    def region(self) -> str:
         if self.kind == "equivalence":
             return f"within the limits {self.shown(self.low)} and {self.shown(self.high)}"
         side, margin = ("above", self.low) if math.isfinite(self.low) else ("below", self.high)
@@ -71,9 +71,9 @@ class Hypothesis:
         claim = "non-inferiority" if self.low < 0 < self.high else "superiority"
         aim = {
             "difference": f"to detect {true}, by a two-sided t-test at the {level}",
-            "equivalence": f"to show equivalence {self._region}, by two one-sided t-tests each at the "
+            "equivalence": f"to show equivalence {self.region}, by two one-sided t-tests each at the "
             f"{level}, given {true}",
-            "non-inferiority": f"to show {claim} ({self._region}; {better} is better), by a "
+            "non-inferiority": f"to show {claim} ({self.region}; {better} is better), by a "
             f"one-sided t-test at the {level}, given {true}",
         }[self.kind]
         spread = self.spread

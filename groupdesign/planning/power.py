@@ -5,8 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
-import numpy as np
-
 from ..choices import Effect, ModelName
 from ..design import Design, check_crossover
 from ..errors import GroupDesignError, warn
@@ -179,7 +177,7 @@ def power(
     hypothesis = hypothesis_for(solving=target is not None, **keywords)
     design = check_crossover(planned_design(design, plan))
     study = Study(design, assume(design.labels, design.periods, model, effect, period_effects, **keywords))
-    if _lost(study):
+    if study.lost:
         raise GroupDesignError(_why_no_test(study))
     facts = PowerFacts(study, hypothesis, target)
     if target is not None and not math.isnan(hypothesis.true):
@@ -209,17 +207,12 @@ def power(
     return Power(facts, open_plan(plan))
 
 
-def _lost(study: Study) -> list[str]:
-    variances = study.expected(study.design.subjects).variances[0]
-    return [each.name for each, x in zip(study.assumptions.contrasts, variances, strict=True) if np.isinf(x)]
-
-
 def _why_no_test(study: Study) -> str:
     served = [
         "--model none" if model.name == "none" else f"--model {model.name} --effect {model.effect}"
         for model in USUAL_MODELS
-        if not _lost(Study(study.design, study.assumptions.under(model)))
+        if not Study(study.design, study.assumptions.under(model)).lost
     ]
     advice = f"; it can with {listed(served[-2:], 'or')}" if served else ""
-    lost, model = listed(_lost(study)), study.assumptions.model
+    lost, model = listed(study.lost), study.assumptions.model
     return f"the design cannot estimate {lost} for {model}, so there is no test{advice}"

@@ -54,6 +54,12 @@ class Study:
         self._drawn: dict[tuple[int, int], tuple[Floats, Floats]] = {}
         self._listed: dict[int, tuple[Precision, Floats] | None] = {}
 
+    @property
+    def lost(self) -> list[str]:
+        """The contrasts that cannot be estimated."""
+        named = zip(self.assumptions.contrasts, self._whole.variances[0], strict=True)
+        return [contrast.name for contrast, variance in named if np.isinf(variance)]
+
     def expected(self, n: int) -> Precision:
         """That of one trial with the information that is expected."""
         return self._whole.times(n / self.design.subjects)

@@ -32,6 +32,7 @@ print(sorted(name for name in late if name in libraries or name.startswith("grou
         "power - --model none --sd 1 --difference 1",
         "compare - t4-k4-n8",
         "randomise - -o list.xlsx",
+        "analysis - --model none -o analysis.R",
         "catalogue list -t 3",
         "catalogue show t3-k4-n6",
         "catalogue export -t 3 -k 3 -o all.html",

@@ -1,0 +1,123 @@
+"""The R scripts, run on simulated trials."""
+
+import csv
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+
+import groupdesign as gd
+from tests.support import PAIRS, random_rows, told
+from tests.twins import NEW_MODELS, estimators, regression
+
+pytestmark = pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+MODELS = [{"model": model, "effect": effect} for model, effect in PAIRS] + NEW_MODELS
+# One process runs the script on many files, since R takes longer to start than to fit.
+DRIVER = """for (name in Sys.glob("data*.csv")) {
+  commandArgs <- function(...) c(name, paste0("out-", name)); source("analysis.R") }"""
+
+
+def write(path, lines, **dialect):
+    with path.open("w", encoding="utf-8-sig", newline="") as stream:
+        csv.writer(stream, **dialect).writerows([["subject", "period", "treatment", "response"], *lines])
+
+
+def analysed(folder, rows, responses, options):
+    """Estimate, standard error, degrees of freedom, interval and p, for each trial and contrast."""
+    (folder / "analysis.R").write_text(told(gd.analysis_script, rows + 1, **options)[0])
+    for trial, y in enumerate(responses):
+        lines = [
+            (i, j + 1, u + 1, y[i * len(row) + j]) for i, row in enumerate(rows) for j, u in enumerate(row)
+        ]
+        write(folder / f"data{trial:03}.csv", lines[::-1])
+    done = subprocess.run(["Rscript", "-e", DRIVER], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    files = sorted(folder.glob("out-*.csv"))
+    return np.array([np.genfromtxt(path, delimiter=",", skip_header=1, ndmin=2)[:, 1:] for path in files])
+
+
+@pytest.mark.parametrize("options", MODELS, ids=lambda options: f"{options['model']}-{options['effect']}")
+def test_each_model_gives_the_least_squares_estimates_and_the_planned_precision(options, tmp_path):
+    rng = np.random.default_rng(22)
+    rows, options = random_rows(rng, 3, 5, 12), options | {"period_effects": options["effect"] != "total"}
+    (x, _, contrasts), (weights, _) = regression(rows, 3, options), estimators(rows, 3, options)
+    truth, noise = rng.normal(size=x.shape[1]) * 5, rng.normal(size=len(x))
+    noise -= x @ np.linalg.lstsq(x, noise)[0]
+    planned = gd.power(rows + 1, sd=2, difference=1, **options)
+    # Errors that no effect explains, and whose estimated SD is just 2, leave only the truth to be found.
+    exact, random = x @ truth + 2 * noise * np.sqrt(planned.df / (noise @ noise)), rng.normal(size=len(x))
+    found = analysed(tmp_path, rows, [exact, random], options)
+    assert found[:, :, 0] == pytest.approx(np.array([contrasts @ truth, weights @ random]))
+    assert found[0, :, 1:3] == pytest.approx(np.array([(each.se, each.df) for each in planned.contrasts]))
+
+
+@pytest.mark.parametrize(
+    "more",
+    [{"subject_variance": 1}, {"correlation": 0.5}, {"subject_variance": 1, "correlation": 0.4}],
+    ids=str,
+)
+def test_mixed_models_are_unbiased_with_about_the_planned_precision(more, tmp_path):
+    rng, options, trials = np.random.default_rng(1), {"model": "additive", "effect": "direct", **more}, 40
+    rows = random_rows(rng, 3, 4, 30)
+    x, covariance, contrasts = regression(rows, 3, options)
+    truth = rng.normal(size=x.shape[1]) * 3
+    responses = x @ truth + rng.normal(size=(trials, len(x))) @ np.linalg.cholesky(covariance).T
+    found = analysed(tmp_path, rows, responses, options)
+    se, df = np.transpose(
+        [(each.se, each.df) for each in told(gd.power, rows + 1, sd=1, difference=1, **options)[0].contrasts]
+    )
+    assert (np.abs(found[:, :, 0].mean(axis=0) - contrasts @ truth) < 3.5 * se / np.sqrt(trials)).all()
+    assert found[:, :, 1].mean(axis=0) == pytest.approx(se, rel=0.06)
+    assert np.median(found[:, :, 2], axis=0) == pytest.approx(df, rel=0.08)
+
+
+def test_a_missing_response_keeps_its_carry_over_and_a_lost_contrast_is_marked(tmp_path):
+    rng, options = np.random.default_rng(2), {"model": "full", "control": "1"}
+    rows = random_rows(rng, 3, 5, 14)
+    x, _, contrasts = regression(rows, 3, options)
+    truth = rng.normal(size=x.shape[1])
+    y = (x @ truth + 1e-7 * rng.normal(size=len(x))).astype(object)
+    y[(x[:, 8] == 1) | (np.arange(len(x)) % 11 == 1)] = ""  # Every 3 after a 3, and a few others.
+    found = analysed(tmp_path, rows, [y], options)[0]
+    assert found[0, 0] == pytest.approx((contrasts @ truth)[0], abs=1e-5)
+    assert np.isnan(found[1]).all()
+
+
+def test_bioequivalence_has_the_90_percent_interval_of_the_ratio(tmp_path):
+    rows, y = np.array([[0, 1], [1, 0]] * 3), np.array([10, 11, 9, 8.5, 12, 12.5, 7, 7.7, 10, 9, 11, 10])
+    found = analysed(tmp_path, rows, [y], {"model": "none", "cv": 0.2})[0, 0]
+    halves = np.diff(np.log(y).reshape(6, 2)).ravel() / 2
+    estimate, se = (
+        halves[::2].mean() - halves[1::2].mean(),
+        np.sqrt((halves[::2].var(ddof=1) + halves[1::2].var(ddof=1)) / 3),
+    )
+    assert found[6:] == pytest.approx(np.exp(estimate + se * 2.131847 * np.array([0, -1, 1])))
+
+
+LABELS = ['a"); quit(status = 7) #', "NA", "007", "é\\n=", "=1+1"]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda lines: lines, ""),
+        (lambda lines: [*lines, lines[3]], "subject 0, period 4: this row is doubled"),
+        (lambda lines: [(9, 1, "7", 1), *lines], "subject 9, period 1: the treatment '7' is unknown"),
+        (lambda lines: [(9, 1, "NA", "high"), *lines], "the response 'high' is not a number"),
+    ],
+)
+def test_labels_stay_text_and_faulty_data_are_refused(tmp_path, change, message):
+    rows = [LABELS[i:] + LABELS[:i] for i in range(5)]
+    (tmp_path / "a.R").write_text(gd.analysis_script(rows, "none", control="NA"), "ascii")
+    lines = [
+        (i, j + 1, u.replace("007", "'007"), f"{i * j % 7},5")
+        for i, row in enumerate(rows)
+        for j, u in enumerate(row)
+    ]
+    write(tmp_path / "d.csv", change(lines), delimiter=";")
+    done = subprocess.run(["Rscript", "a.R", "d.csv", "r.csv"], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, message in done.stderr) == (bool(message), True), done.stderr
+    if not message:
+        names = [row[0] for row in csv.reader((tmp_path / "r.csv").read_text("utf-8").splitlines())]
+        assert names[1:] == ["007 - NA", "'=1+1 - NA", f"{LABELS[0]} - NA", f"{LABELS[3]} - NA"]
