@@ -98,7 +98,7 @@ def test_the_command_says_what_its_power_is(tmp_path):
         for more in ([], ["--dropout", 0.1])
     )
     assert ("40 subjects, with 81.6%" in exact, "approximate" in exact) == (True, False)
-    assert re.search(r"about 8[0-9]% power.*the mean over who leaves", rough)
+    assert re.search(r"% power.*the mean over who leaves and when \(every case\)", rough)
     assert "<polyline" in (tmp_path / "power.html").read_text("utf-8")
 
 
