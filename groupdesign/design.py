@@ -37,7 +37,14 @@ class Roster(NamedTuple):
     enrolled: tuple[int, ...] = ()
 
 
-NO_ROSTER = Roster()
+class Marks(NamedTuple):
+    """What is known of the treatments besides their labels. It too takes no part in comparing designs."""
+
+    keep_labels: bool = False  # They play different parts, and so must not be relabelled.
+    coded: bool = False  # The labels are a blinded list's codes, and so must not be coded again.
+
+
+NO_ROSTER, NO_MARKS = Roster(), Marks()
 
 
 class Design:
@@ -66,7 +73,7 @@ class Design:
     _array: NDArray[np.uint8]
     _labels: tuple[str, ...]
     _roster = NO_ROSTER
-    _keep_labels = False  # Whether the treatments play different parts, and so must not be relabelled.
+    _marks = NO_MARKS
     _construction: Mapping[str, Any] | None = None
 
     def __init__(self, rows: Iterable[Iterable[object]], labels: Iterable[object] | None = None) -> None:
@@ -205,13 +212,13 @@ def from_array(
     array: Integers,
     labels: Sequence[str],
     roster: Roster = NO_ROSTER,
-    keep_labels: bool = False,
+    marks: Marks = NO_MARKS,
     construction: Mapping[str, Any] | None = None,
 ) -> Design:
     """The design whose treatments, already numbered 0 to t-1, are in ``array``."""
     design = Design.__new__(Design)
     design._fill(array, labels)
-    design.__dict__.update(_roster=roster, _keep_labels=keep_labels, _construction=construction)
+    design.__dict__.update(_roster=roster, _marks=marks, _construction=construction)
     return design
 
 
@@ -240,8 +247,8 @@ def roster_of(design: Design) -> Roster:
     return design._roster
 
 
-def keeps_labels(design: Design) -> bool:
-    return design._keep_labels
+def marks_of(design: Design) -> Marks:
+    return design._marks
 
 
 def warnings_of(design: Design) -> tuple[str, ...]:

@@ -2,7 +2,8 @@
 
 import os
 import stat
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -74,13 +75,26 @@ def write_whole(path: Path, data: bytes, like: Path | None = None) -> None:
 
     The new file has the permissions of the old, or of the file that it is to be ``like``.
     """
+    with staged(path, data, like) as put_in_place:
+        put_in_place()
+
+
+@contextmanager
+def staged(path: Path, data: bytes, like: Path | None = None) -> Iterator[Callable[[], None]]:
+    """The first half of ``write_whole``, which gives the second. Several files can thus be ready before any
+    lands.
+    """
     check_writable(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".groupdesign-{os.urandom(6).hex()}.tmp")
+
+    def append() -> None:
+        with path.open("ab") as stream:
+            stream.write(data)
+
     try:
         if is_stream(path):
-            with path.open("ab") as stream:
-                stream.write(data)
+            yield append
             return
         try:
             with draft.open("xb") as stream:
@@ -89,7 +103,7 @@ def write_whole(path: Path, data: bytes, like: Path | None = None) -> None:
                 os.fsync(stream.fileno())
             if (like or target).exists():
                 draft.chmod(stat.S_IMODE((like or target).stat().st_mode))
-            os.replace(draft, target)
+            yield lambda: os.replace(draft, target)
         finally:  # Only now is the draft closed, and Windows cannot unlink an open file.
             with suppress(OSError):
                 draft.unlink()

@@ -1,7 +1,7 @@
 """Numbers, lists and columns in words, for 80 columns."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 WIDTH = 79
@@ -118,8 +118,10 @@ def width_of(text: str) -> int:
     return cell_len(text)
 
 
-def with_commas(value: object) -> str:
-    """A setting as it would follow its flag."""
+def with_commas(value: object, between: str = "; ") -> str:
+    """A setting as it would follow its flag. Named lists have this ``between`` them."""
+    if isinstance(value, Mapping):
+        return between.join(f"{name}={with_commas(items)}" for name, items in value.items())
     if not isinstance(value, list | tuple):
         return str(value)
     return ",".join(

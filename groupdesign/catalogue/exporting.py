@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..design import Design, keeps_labels
+from ..design import Design, marks_of
 from ..errors import NoDesignError
 from ..files import PathLike, as_path
 from ..wording import efficiency
@@ -51,7 +51,7 @@ def export_catalogues(
 
 
 def _marks(design: Design) -> dict[str, bool]:
-    return {KEEP_LABELS: True} if keeps_labels(design) else {}
+    return {KEEP_LABELS: True} if marks_of(design).keep_labels else {}
 
 
 def _shelf(catalogue: Catalogue, built: Built) -> dict[str, Any]:
@@ -61,7 +61,7 @@ def _shelf(catalogue: Catalogue, built: Built) -> dict[str, Any]:
         else f"{catalogue.model}, {catalogue.effect} effects",
         "aim": catalogue.aim(),
         "criterion": catalogue.criterion,
-        "keep_labels": keeps_labels(built[0][1]),
+        "keep_labels": marks_of(built[0][1]).keep_labels,
         "entries": [_for_page(entry, design, catalogue.criterion) for entry, design in built],
     }
 

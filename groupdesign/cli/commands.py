@@ -7,10 +7,18 @@ import typer
 from ..errors import GroupDesignError
 from ..files import as_path
 from ..settings.plans import merged, open_plan, reading_settings, save_plan
-from ..settings.table import COMMANDS, ReadingSettings, SourceSettings
+from ..settings.table import (
+    ASSUMED,
+    COMMANDS,
+    RULES,
+    BlindingSettings,
+    ListSettings,
+    ReadingSettings,
+    SourceSettings,
+)
 from ..spelling import flag
 from ..wording import listed
-from .flags import File, Keywords, Output, Own, flags
+from .flags import File, Keywords, ListOutput, Output, Own, flags
 from .results import check_output, check_target, deliver, read, same_file, show_result, write_page
 from .terminal import progress_bar, show, show_json, tell
 
@@ -27,7 +35,7 @@ def generate(
         plan, whole = merged(plan, "generate", whole)
     keep = whole.get("keep")
     file = None if keep is None or isinstance(keep, list) else str(keep)
-    check_output(output, file, own.get("plan"))
+    check_output(output, file, own.get("plan"), whole.get("key"))
     check_target(own.get("save_plan"), file, output.get("path"))
     if reading and file is None:
         raise GroupDesignError(
@@ -135,26 +143,33 @@ def compare(
 
 def randomise(
     file: File,
-    settings: Keywords = flags(*COMMANDS["randomise"]),
+    settings: Keywords = flags(ListSettings, BlindingSettings, *ASSUMED, *RULES),
     own: Keywords = flags(Own, only="plan json"),
-    output: Keywords = flags(Output),
+    output: Keywords = flags(ListOutput),
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Turn a design into an allocation list."""
     plan = open_plan(own.get("plan"))
     codes = settings.get("codes") or (plan and plan.of("randomise").get("codes"))
-    check_output(output, file, own.get("plan"))
+    reading = reading_settings(plan, "randomise", reading)
+    check_output(output, file, own.get("plan"), reading.get("key"))
     check_target(codes, file, own.get("plan"))
-    if codes and output and same_file(codes, output["path"]):
-        raise GroupDesignError(
-            f"--codes and -o must name different files, or the list would replace its key; got {codes}"
-        )
-    design = read(file, reading_settings(plan, "randomise", reading))
-    from ..planning.randomising import randomise
-    from ..writing.design_record import DesignRecord
+    design = read(file, reading)
+    from ..planning.randomising import allocate, key_file
+    from ..reports.saving import design_files
+    from ..writing.backups import save_together
+    from ..writing.design_record import stored_record
     from ..writing.sheets import allocation_text
 
-    schedule = randomise(design, plan=plan, **settings)
+    schedule, key = allocate(design, plan=plan, **settings)
+    files = design_files(schedule, **output) if output else {}
+    for path in files:
+        check_target(str(path), file)
+        if codes and same_file(codes, str(path)):
+            raise GroupDesignError(
+                f"--codes and -o must name different files, or the list would replace its key; got {codes}"
+            )
+    save_together(key_file(key, codes) | files)
     tell(f"Read as {design.read_as}" + (f". {plan}" if plan else ""))
     moved = [f"{old} became {new}" for old, new in schedule.became.items() if old != new]
     # Whether a shuffle happened to move nothing is itself a secret.
@@ -165,14 +180,11 @@ def randomise(
         )
     if codes:
         tell(f"Wrote {codes}, the key to the codes, with the seed. Keep it apart from the list.")
-    if output:
-        from ..reports.saving import write_design
-
-        write_design(schedule, **output)
-        tell(f"Wrote {output['path']}. {schedule.randomisation}")
+    if files:
+        tell(f"Wrote {listed(files)}. {schedule.randomisation}")
     if own.get("json"):
-        show_json(DesignRecord(schedule).to_dict())
-    elif not output:
+        show_json(stored_record(schedule))
+    elif not files:
         show(allocation_text(schedule))
 
 

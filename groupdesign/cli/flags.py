@@ -64,6 +64,14 @@ class Output(TypedDict, total=False):
     plain: Annotated[bool, Setting(SWITCH, "", "With -o x.csv, put no apostrophe before a name such as 001.")]
 
 
+class ListOutput(Output, total=False):
+    """Writing a file"""
+
+    redcap: Annotated[
+        bool, Setting(SWITCH, "", "With -o x.csv, write REDCap's allocation table and a legend.")
+    ]
+
+
 class Ranges(TypedDict, total=False):
     """Sizes"""
 

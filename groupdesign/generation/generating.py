@@ -14,10 +14,12 @@ from ..constructions.orbits import Row
 from ..design import (
     NO_ROSTER,
     Design,
+    Marks,
     Roster,
     as_design,
     checked_labels,
     from_array,
+    marks_of,
     names_of,
     numbered_labels,
     roster_of,
@@ -149,7 +151,11 @@ def generate(
             chosen.notes.insert(
                 0, f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
             )
-    if enrolled and "stratum" in dict(roster_of(enrolled).columns):
+    if enrolled and getattr(enrolled, "key", None):
+        chosen.notes.append(
+            "this design shows the enrolled subjects' treatments, so keep it as secret as the key"
+        )
+    if enrolled and dict(roster_of(enrolled).columns).keys() - {"block"}:
         chosen.notes.append(
             "the enrolled subjects keep their strata; the new ones have none, so fill them in"
         )
@@ -239,13 +245,12 @@ def _finished(
     request, found, assumptions = chosen.request, chosen.candidate, chosen.request.assumptions
     rest = Counter(map(tuple, found.recipe.rows().tolist())) - Counter(request.kept)
     rows = np.array([*request.kept, *rest.elements()])
+    apart = assumptions.asked or assumptions.model.placebos or request.rules.tell_treatments_apart
     design = from_array(
         rows,
         assumptions.labels,
         NO_ROSTER if enrolled is None else _extended_roster(enrolled, len(rows)),
-        bool(
-            assumptions.asked or assumptions.model.placebos or request.rules.tell_treatments_apart or enrolled
-        ),
+        Marks(bool(apart or enrolled), enrolled is not None and marks_of(enrolled).coded),
         found.recipe.to_dict(),
     )
     power = None

@@ -1,23 +1,25 @@
 """Dealing a design's sequences to subjects: repeated to a size, in permuted blocks, for each stratum."""
 
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..design import Design, Integers, array_of, checked_labels, distinct_rows, roster_of
+from ..design import Design, Integers, array_of, distinct_rows, roster_of
 from ..errors import GroupDesignError
-from ..limits import MAX_SUBJECTS, as_list, split_commas, whole_number
+from ..limits import MAX_SUBJECTS, whole_number
 from ..wording import counted, listed
-
-_MOST_STRATA = 1000
+from .strata import Strata
 
 
 class Dealt(NamedTuple):
+    """``in_proportion`` is whether the rows have the sequences in just the design's proportions."""
+
     rows: Integers
-    columns: tuple[tuple[str, Sequence[str | int]], ...]
+    columns: dict[str, Sequence[str | int]]
     settings: dict[str, Any]
+    in_proportion: bool = True
 
 
 def permutation(size: int, source: random.Random) -> list[int]:
@@ -29,67 +31,68 @@ def permutation(size: int, source: random.Random) -> list[int]:
 def deal(
     design: Design,
     subjects: int | None,
-    block_size: int | None,
-    strata: Iterable[object] | None,
+    block_sizes: Sequence[int],
+    strata: Strata,
     source: random.Random,
     notes: list[str],
 ) -> Dealt:
     """Enrolled subjects stay as they are, and the rest is dealt around them."""
-    rows, names = array_of(design).copy(), _strata(strata)
+    rows = array_of(design).copy()
     free = np.setdiff1d(np.arange(len(rows)), roster_of(design).enrolled).astype(int)
-    if len(free) < len(rows) and (subjects is not None or names):
+    if len(free) < len(rows) and (subjects is not None or strata.levels):
         raise GroupDesignError(
             "--subjects and --strata repeat a design, and this one has subjects who are already enrolled"
         )
-    if not len(free) or (subjects is None and block_size is None and not names):
+    if not len(free) or not (subjects or block_sizes or strata.levels):
         rows[free] = rows[free][permutation(len(free), source)]
-        return Dealt(rows, (), {})
+        return Dealt(rows, {}, {})
     sequences, counts = distinct_rows(rows[free])
-    unit = np.repeat(sequences, counts // np.gcd.reduce(counts), axis=0)
-    size = len(free) if subjects is None else _in_proportion("--subjects", subjects, len(unit), MAX_SUBJECTS)
-    block = size if block_size is None else _in_proportion("--block-size", block_size, len(unit), size)
-    whole_number("the number of subjects in all strata", size * max(len(names), 1), 1, MAX_SUBJECTS)
-    if size % block:
+    unit, size = np.repeat(sequences, counts // np.gcd.reduce(counts), axis=0), subjects or len(free)
+    whole_number("the number of subjects in all strata", size * strata.size, 1, MAX_SUBJECTS)
+    for block in block_sizes:
+        _check_block(block, len(unit), MAX_SUBJECTS if subjects else size)
+    order: list[int] = []
+    numbers: list[int] = []
+    for _ in range(strata.size):
+        for number, length in enumerate(_lengths(size, block_sizes or [size], source), 1):
+            order += _block(length, len(unit), source)
+            numbers += [number] * length
+    if len(block_sizes) == 1 and (last := size % block_sizes[0]) and not size % len(unit):
         notes.append(
-            f"the last block has {counted(size % block, 'subject')}, not {block}; it too is in the "
-            "design's proportions"
+            f"the last block is of {counted(last, 'subject')}; it too is in the design's proportions"
         )
-    lengths = [min(block, size - start) for start in range(0, size, block)]
-    order = np.concatenate([permutation(length, source) for _ in names or [""] for length in lengths])
-    numbers = [i // block + 1 for i in range(size)] * max(len(names), 1)
-    dealt, blocks = unit[order % len(unit)], list[str | int](numbers)
+    dealt, blocks = unit[order], np.array(numbers)
     if len(free) < len(rows):
-        rows[free], places = dealt, dict(zip(free.tolist(), numbers, strict=True))
-        dealt, blocks = rows, [places.get(i, 0) for i in range(len(rows))]
-    columns: list[tuple[str, Sequence[str | int]]] = (
-        [("stratum", [name for name in names for _ in range(size)])] if names else []
-    )
-    columns += [("block", blocks)] if block_size is not None else []
-    settings = {"subjects": subjects and size, "block_size": block_size and block, "strata": names}
-    return Dealt(dealt, tuple(columns), {key: value for key, value in settings.items() if value})
+        rows[free], blocks = dealt, np.bincount(free, blocks, len(rows)).astype(int)
+        dealt = rows
+    columns = strata.columns(size) | ({"block": blocks.tolist()} if block_sizes else {})
+    sizes = block_sizes[0] if len(block_sizes) == 1 else tuple(block_sizes) or None
+    settings = {"subjects": subjects, "block_size": sizes, "strata": strata.recorded}
+    return Dealt(dealt, columns, settings, not size % len(unit))
 
 
-def _strata(strata: Iterable[object] | None) -> tuple[str, ...]:
-    if strata is None:
-        return ()
-    names = split_commas("--strata", strata) if isinstance(strata, str) else as_list(strata)
-    whole_number("the number of --strata", len(names), 1, _MOST_STRATA)
-    try:
-        return checked_labels(names, len(names))
-    except GroupDesignError:
-        raise GroupDesignError(
-            f"--strata must be different names, none of them empty; got {listed(map(repr, names))}"
-        ) from None
+def _lengths(size: int, choices: Sequence[int], source: random.Random) -> list[int]:
+    """Each is drawn from the choices, and the last is cut short. With no choice, nothing is drawn."""
+    lengths = []
+    while size:
+        lengths.append(min(size, choices[int(source.random() * len(choices)) if len(choices) > 1 else 0]))
+        size -= lengths[-1]
+    return lengths
 
 
-def _in_proportion(name: str, value: object, unit: int, most: int) -> int:
-    number = whole_number(name, value, 1, MAX_SUBJECTS)
+def _block(length: int, unit: int, source: random.Random) -> list[int]:
+    """Whole copies of the design's ``unit`` of subjects, and as many more as fit, none of those twice."""
+    whole = length - length % unit
+    extra = permutation(unit, source) if whole < length else []
+    return [place % unit if place < whole else extra[place - whole] for place in permutation(length, source)]
+
+
+def _check_block(number: int, unit: int, most: int) -> None:
     if number % unit or number > most:
         near = min(number, most) // unit
         sizes = [unit * step for step in range(max(near - 1, 1), max(near, 1) + 3) if unit * step <= most]
         longer = f"; the list has {most:,} subjects, and --subjects makes it longer" if number > most else ""
         raise GroupDesignError(
-            f"{name} must hold the sequences in the design's proportions, so it must be a multiple of "
+            "--block-size must hold the sequences in the design's proportions, so it must be a multiple of "
             f"{unit}, such as {listed(sizes, 'or')}; got {number}{longer}"
         )
-    return number

@@ -1,9 +1,11 @@
 """``randomise``: from a design to an allocation list."""
 
+import os
 import random
 import secrets
-from collections.abc import Iterable
-from itertools import permutations
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -13,34 +15,37 @@ from ..design import (
     Design,
     Roster,
     array_of,
-    distinct_of,
+    as_design,
     from_array,
-    keeps_labels,
-    numbered_labels,
+    marks_of,
+    renamed,
     roster_of,
-    treatment_number,
-    treatment_numbers,
     warnings_of,
 )
 from ..errors import GroupDesignError, warn
-from ..files import PathLike
+from ..files import PathLike, as_path
 from ..limits import as_list
-from ..optimality.contrasts import asked_contrasts
+from ..optimality.assumptions import assume
+from ..optimality.efficiency import score_rows
 from ..optimality.rule_checks import rule_witnesses
 from ..optimality.rules import rules_for
+from ..reading.sources.keys import Key, read_key
 from ..settings.calls import takes
 from ..settings.designs import planned_design
 from ..settings.plans import PlanSource
 from ..settings.table import RandomiseKeywords
-from ..spelling import flag
-from ..wording import listed
+from ..wording import efficiency
+from ..writing.backups import save_together
+from ..writing.formats import format_of
 from ..writing.randomisation import Randomisation
 from .allocation import AllocationList
-from .blinding import blinded
+from .blinding import SEED_DIGITS, SHORT_SEED, KeyTable, blinded, key_bytes, uniquely_coded
 from .blocks import deal, permutation
+from .relabelling import fixed_order, may_relabel, why_parts_differ
+from .strata import strata_for
 
-# Labels are kept when the commonest treatment is given more than this times as often as the rarest.
-_UNEQUAL = 1.25
+_USUAL = (("full", "total"), ("additive", "direct"), ("none", "direct"))
+_TELLING = 1.1  # A code that is given more than this times as often as another stands out.
 
 
 @takes(command="randomise")
@@ -50,8 +55,8 @@ def randomise(
     *,
     relabel: bool | None = None,
     subjects: int | None = None,
-    block_size: int | None = None,
-    strata: Iterable[object] | None = None,
+    block_size: int | Iterable[int] | None = None,
+    strata: Mapping[str, Iterable[object]] | Iterable[object] | None = None,
     codes: PathLike | None = None,
     plan: PlanSource = None,
     **roles: Unpack[RandomiseKeywords],
@@ -70,101 +75,145 @@ def randomise(
     Returns
     -------
     AllocationList
-        A ``Design``, with its ``seed``.
+        A ``Design``, with its ``seed``, and with ``codes`` if those are unique.
 
     Examples
     --------
     >>> randomise(["ABB", "BAA", "AAB", "BBA"], seed=7) == randomise(["ABB", "BAA", "AAB", "BBA"], seed=7)
     True
     """
-    design = planned_design(design, plan)
-    seed = secrets.randbelow(10**9) if seed is None else seed
-    source, roster, notes = random.Random(seed), roster_of(design), list[str]()
-    parts = _why_parts_differ(design, dict(roles), notes)
-    relabel = _decide(design, relabel, parts, codes is not None, notes)
-    dealt = deal(design, subjects, block_size, strata, source, notes)
+    own = {"seed": seed, "relabel": relabel, "subjects": subjects, "block_size": block_size, "strata": strata}
+    schedule, key = allocate(design, codes=codes, plan=plan, **own, **roles)
+    save_together(key_file(key, codes))
+    return schedule
+
+
+@takes(command="randomise")
+def allocate(design: Any, plan: PlanSource = None, **given: Any) -> tuple[AllocationList, KeyTable | None]:
+    """The list and its key, of which nothing is yet written."""
+    design, blind, notes = as_design(design), "codes" in given, list[str]()
+    if given.get("unique_codes") and not blind:
+        raise GroupDesignError("--unique-codes needs a file for the key; add --codes, as in --codes key.csv")
+    design, earlier = _uncoded(design, given, notes) if blind else (design, None)
+    least = 10 ** (SEED_DIGITS - 1)
+    seed = given.get("seed", least + secrets.randbelow(9 * least) if blind else secrets.randbelow(10**9))
+    source = random.Random(seed)
+    schedule = _open_list(planned_design(design, plan), seed, source, given, notes)
+    for note in [*notes, *(_leaks(design, seed, given) if blind else ())]:
+        warn(note)
+    if not blind:
+        return schedule, None
+    return (uniquely_coded if given.get("unique_codes") else blinded)(schedule, source, earlier)
+
+
+def key_file(key: KeyTable | None, path: PathLike | None) -> dict[Path, bytes]:
+    if key is None or path is None:
+        return {}
+    if (kind := format_of(target := as_path(path))) == "html":
+        raise GroupDesignError(f"--codes must name a file for a table, such as key.csv; got {target}")
+    return {target: key_bytes(key, kind)}
+
+
+def _open_list(
+    design: Design, seed: int, source: random.Random, given: dict[str, Any], notes: list[str]
+) -> AllocationList:
+    roster, parts = roster_of(design), why_parts_differ(design, given, notes)
+    relabel = may_relabel(design, given.get("relabel"), parts, "codes" in given, notes)
+    sizes, strata = as_list(given.get("block_size")), strata_for(given.get("strata"))
+    dealt = deal(design, given.get("subjects"), sizes, strata, source, notes)
     names = np.array(
         permutation(design.treatments, source) if relabel else range(design.treatments), np.uint8
     )
-    columns = dict(roster.columns if roster.enrolled else ()) | dict(dealt.columns)
-    roster = Roster(
-        roster.names if len(dealt.rows) == design.subjects else None, tuple(columns.items()), roster.enrolled
+    columns = dict(roster.columns if roster.enrolled else ()) | dealt.columns
+    called = roster.names if len(dealt.rows) == design.subjects else None
+    marks = marks_of(design)._replace(keep_labels=bool(parts) and not relabel)
+    listed = from_array(
+        names[dealt.rows], design.labels, Roster(called, tuple(columns.items()), roster.enrolled), marks
     )
-    schedule = AllocationList(
-        from_array(names[dealt.rows], design.labels, roster, bool(parts) and not relabel),
-        seed,
-        {label: design.labels[u] for label, u in zip(design.labels, names, strict=True)} if relabel else None,
-        Randomisation(seed=seed, version=__version__, relabelled=relabel, **dealt.settings),
-        (*warnings_of(design), *notes),
+    if not dealt.in_proportion:
+        notes += _what_is_lost(design, listed, given)
+    return AllocationList(
+        listed,
+        seed=seed,
+        became={design.labels[u]: design.labels[v] for u, v in enumerate(names) if relabel},
+        relabelled=relabel,
+        randomisation=Randomisation(seed=seed, version=__version__, relabelled=relabel, **dealt.settings),
+        warnings=(*warnings_of(design), *notes),
     )
-    for note in notes:
-        warn(note)
-    return schedule if codes is None else blinded(schedule, codes, source)
 
 
-def _why_parts_differ(design: Design, roles: dict[str, Any], notes: list[str]) -> str | None:
-    labels, control = design.labels, roles.get("control")
-    rules = rules_for(labels, design.periods, **roles)
-    notes += [
-        f"the design breaks {flag(name)}; verify shows where"
-        for name, why in rule_witnesses(design, rules).items()
-        if why
-    ]
-    place = None if control is None else treatment_number("--control", control, labels)
-    named = [flag(name) for name in ("everyone_gets", "forbid", "order") if name in rules.names]
-    named += ["--replication"] if len(set(rules.replication)) > 1 else []
-    named += ["--placebos"] if treatment_numbers("--placebos", roles.get("placebos"), labels) else []
-    if asked_contrasts(labels, place, as_list(roles.get("contrasts"))):
-        named.append("--contrast" if place is None else "--control")
-    if roster_of(design).enrolled:
-        return "some subjects are already enrolled"
-    if named:
-        return f"{listed(named)} give{'s' if (len(named) == 1) else ''} the treatments different parts"
-    return "the design was made with different parts for its treatments" if keeps_labels(design) else None
-
-
-def _decide(design: Design, relabel: bool | None, parts: str | None, blind: bool, notes: list[str]) -> bool:
-    """Whether to relabel. No note on a ``blind`` list names a label."""
-    if relabel and roster_of(design).enrolled:
-        raise GroupDesignError(
-            "--relabel would change the treatments of the subjects who are already enrolled; leave it out"
-        )
-    if relabel is not None:
-        if relabel and parts:
-            notes.append(f"--relabel may spoil this design, since {parts}")
-        return bool(relabel)
-    counts = np.bincount(array_of(design).ravel(), minlength=design.treatments)
-    if parts:
-        notes.append(f"the labels were kept, since {parts}")
-    elif counts.max() > _UNEQUAL * counts.min():
-        notes.append(
-            f"the labels were kept, since the treatments are not given equally often (from {counts.min():,} "
-            f"to {counts.max():,} times), and relabelling would change which is replicated; --relabel "
-            "forces it"
-        )
-    elif pair := fixed_order(design):
-        first, second = ("one treatment", "another") if blind else (design.labels[u] for u in pair)
-        why = f"{first} always comes before {second}, as with rising doses"
-        if set(design.labels) == set(numbered_labels(design.treatments)):
-            notes.append(f"{why}, and shuffling the labels has lost that order; --no-relabel keeps it")
-            return True
-        notes.append(f"the labels were kept, since {why}; --relabel shuffles them all the same")
+def _what_is_lost(design: Design, listed: Design, given: dict[str, Any]) -> Iterator[str]:
+    """The efficiency of a list that ends in part of a block: under the model given, or the first that
+    suits.
+    """
+    rules, said = rules_for(design.labels, design.periods, **given), "the list ends in part of a block"
+    if "model" in given:
+        choices = [assume(design.labels, design.periods, **given)]
     else:
-        return True
-    return False
+        plain = {
+            key: value for key, value in given.items() if key not in ("effect", "placebos", "proportion")
+        }
+        choices = [assume(design.labels, design.periods, *pair, **plain) for pair in _USUAL]
+    for assumptions in choices:
+        whole, part = (score_rows(array_of(each), assumptions, rules.allowed) for each in (design, listed))
+        if whole.value("A") and part.estimable:
+            yield (
+                f"{said}, so it is not quite in the design's proportions. As it is, it has efficiency "
+                f"{efficiency(part.value('A'))} for {assumptions.model}, against the design's "
+                f"{efficiency(whole.value('A'))}"
+            )
+            break
+        if whole.estimable and not part.estimable:
+            yield f"{said}, and as it is it cannot estimate {assumptions.model}; make it longer"
+            break
+    else:
+        yield f"{said}, so it is not quite in the design's proportions; verify shows what it can estimate"
+    if rule_witnesses(listed, rules).get("uniform") and not rule_witnesses(design, rules)["uniform"]:
+        yield "that part of a block breaks --uniform periods; a whole number of copies would keep it"
 
 
-def fixed_order(design: Design) -> tuple[int, int] | None:
-    """Two treatments that most subjects get, three at least, and always the first before the second."""
-    (rows, counts), needed = distinct_of(design), max(design.subjects // 2 + 1, 3)
-    first = np.full((design.treatments, len(rows)), -1, dtype=np.int8)
-    last, everyone = first.copy(), np.arange(len(rows))
-    for j in range(design.periods):
-        last[rows[:, j], everyone] = j
-        first[rows[:, -1 - j], everyone] = design.periods - 1 - j
-    common = [u for u in range(design.treatments) if counts[last[u] >= 0].sum() >= needed]
-    for u, v in permutations(common, 2):
-        both = (last[u] >= 0) & (last[v] >= 0)
-        if not (both & (last[u] > first[v])).any() and counts[both].sum() >= needed:
-            return u, v
-    return None
+def _uncoded(design: Design, given: dict[str, Any], notes: list[str]) -> tuple[Design, Key | None]:
+    """The design with its true labels, and the key from which enrolled subjects keep their codes."""
+    enrolled, coded = bool(roster_of(design).enrolled), marks_of(design).coded
+    key = getattr(design, "key", None) or (read_key(given["key"]) if "key" in given else None)
+    if key is None and (enrolled or coded) and os.path.isfile(as_path(given["codes"])):
+        with suppress(GroupDesignError):
+            key = read_key(given["codes"])
+    if key and set(design.labels) <= key.treatments.keys() and not key.given_to:
+        design, coded = renamed(design, key.labels_of(design.labels)), False
+    if coded:
+        raise GroupDesignError(
+            "this list is already coded, and a second key would map codes to codes; leave out --codes, or "
+            "name "
+            "its key with --key"
+        )
+    if not enrolled:
+        return design, None
+    if key is None or set(design.labels).isdisjoint(key.treatments.values()):
+        notes.append(
+            "the enrolled subjects get new codes; if they already have some, name that key with --key"
+        )
+        return design, None
+    if bool(key.given_to) != bool(given.get("unique_codes")):
+        advice = "give --unique-codes" if key.given_to else "leave out --unique-codes"
+        raise GroupDesignError(f"the enrolled subjects keep their codes, so {advice}, as their key has it")
+    return design, key
+
+
+def _leaks(design: Design, seed: int, given: dict[str, Any]) -> Iterator[str]:
+    """Where the blind may be seen through. Nothing here names a label or the seed."""
+    if seed < SHORT_SEED:
+        yield (
+            "so short a seed can be found from the blinded list by trying them all, and it gives the key; "
+            "leave "
+            f"out --seed, and one of {SEED_DIGITS} digits is drawn"
+        )
+    counts = np.bincount(array_of(design).ravel())
+    signs = {
+        "the frequency of the codes shows which treatment is given most": counts.max()
+        > _TELLING * counts.min(),
+        "the order of the codes shows which treatment always comes first": fixed_order(design),
+        "the blocks show the last allocation in each": given.get("block_size"),
+    }
+    if not given.get("unique_codes") and any(signs.values()):
+        yield f"{', and '.join(sign for sign, shows in signs.items() if shows)}; --unique-codes hides that"

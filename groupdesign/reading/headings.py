@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from ..writing.sheets import MARKS, SETTINGS
+
 SURE, LIKELY, POSSIBLE = 7, 5, 3
 
 # (role, strength, words). Words have no case, accents or spaces. The languages are English, German, French,
@@ -94,7 +96,7 @@ _TABLE = (
         SURE,
         "carryover residual seed version groupdesignversion relabelled listsize blocksize allstrata",
     ),
-    ("other", SURE, "blinded keeplabels labelorder alreadyenrolled seqno exdosu duration"),
+    ("other", SURE, "blinded uniquecodes keeplabels labelorder alreadyenrolled seqno exdosu duration"),
     ("actual", SURE, "actual received given administered taken trta trtan trtseqa actarm actarmcd"),
     ("actual", SURE, "tatsachlich erhalten reel recu real recibido recebido effettivo werkelijk"),
     (
@@ -208,3 +210,18 @@ def words_for(*roles: str) -> list[str]:
         for word, known in _ROLES.items()
         if any(role in known for role in roles) and "filler" not in known
     ]
+
+
+def is_free_heading(name: object) -> bool:
+    """Whether a column of ours may have this name, and the table still be read as it was meant."""
+    if not isinstance(name, str) or not re.fullmatch(r"[^\W\d_][\w -]{0,60}", name):
+        return False
+    stem = re.sub(r"[0-9_ -]+$", "", name)
+    parts = any(is_a(role, stem, LIKELY) for role in (*_PARTS, "session")) or stem.lower() == "p"
+    return not parts and "_".join(words_of(name)) not in (
+        *MARKS,
+        *SETTINGS.values(),
+        "block",
+        "carry_over",
+        "response",
+    )

@@ -11,7 +11,7 @@ from typing import Any
 from ..choices import Rows
 from ..design import check_crossover, is_table
 from ..errors import GroupDesignError, message_of, warn
-from ..files import as_path, read_bytes, read_stream
+from ..files import PathLike, as_path, read_bytes, read_stream
 from ..limits import as_list
 from ..settings.calls import takes
 from ..settings.table import Columns, ReadingSettings
@@ -22,6 +22,7 @@ from .result import ReadDesign
 from .sources.decoding import to_utf8
 from .sources.exports import several_designs
 from .sources.json_designs import design_from_record
+from .sources.keys import read_key
 from .sources.packages import frame_table, package_tables
 from .sources.tables import NO_DESIGN, Table
 from .sources.text import text_table
@@ -43,6 +44,7 @@ def read_design(
     skip: str | Iterable[object] | None = None,
     encoding: str | None = None,
     keep_case: bool = False,
+    key: PathLike | None = None,
 ) -> ReadDesign:
     """Read a design. Whatever had to be assumed or left out is reported as a ``GroupDesignWarning``.
 
@@ -79,6 +81,7 @@ def read_design(
         ],
         None if skip is None else list(map(str, as_list(skip))),
         bool(keep_case),
+        key=None if key is None else read_key(key),
     )
     if is_table(source):
         design = _from_table(frame_table(source), options)
@@ -88,7 +91,7 @@ def read_design(
     check_crossover(design)
     for note in options.notes:
         warn(note)
-    return ReadDesign(design, warnings=tuple(options.notes))
+    return ReadDesign(design, warnings=tuple(options.notes), key=options.key)
 
 
 def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, options: Options) -> ReadDesign:
@@ -164,7 +167,7 @@ def _from_json(data: bytes, options: Options) -> ReadDesign | None:
             raise GroupDesignError(f'{NO_DESIGN}: its JSON has no "design"')
         if options.where or options.skip:
             raise GroupDesignError("--where and --skip are for tables, and this file is a design in JSON")
-        return design_from_record(value, options.notes)
+        return design_from_record(value, options.notes, options.key)
     if value and all(isinstance(item, dict) for item in value):
         return _from_table(replace(frame_table(value), kind="JSON"), options)
     if not any(isinstance(item, list) for item in value):

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..design import Design, Integers
 from ..writing.randomisation import Randomisation
+from .sources.keys import Key
 
 
 class TableView(NamedTuple):
@@ -30,6 +31,7 @@ class ReadDesign(Design):
     observed: Integers | None = None
     randomisation: Randomisation | None = None
     table: TableView | None = None
+    key: Key | None = None
 
     def __init__(self, design: Design, **found: object) -> None:
         self._adopt(design, **found)

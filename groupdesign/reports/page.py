@@ -3,13 +3,11 @@
 from ..design import warnings_of
 from ..wording import BALANCE, Table, variance
 from ..writing.documents import Checks, Grid, Section, Square, Text, Tiles, document, table_section
-from ..writing.pages import NOTEBOOK_SUBJECTS
+from ..writing.pages import NOTEBOOK_SUBJECTS, PAGE_SUBJECTS
 from ..writing.phrases import group_summary, title_of
 from . import sentences
 from .facts import Facts
 from .verdict import verdict
-
-_PAGE_SUBJECTS = 10_000
 
 
 def report_html(facts: Facts, whole_page: bool) -> str:
@@ -32,7 +30,7 @@ def report_html(facts: Facts, whole_page: bool) -> str:
                 "Design",
                 [
                     Text("A row for each subject, a column for each period.", "quiet"),
-                    Grid(design, _PAGE_SUBJECTS if whole_page else NOTEBOOK_SUBJECTS),
+                    Grid(design, PAGE_SUBJECTS if whole_page else NOTEBOOK_SUBJECTS),
                 ],
             )
         ],

@@ -2,12 +2,17 @@
 
 import json
 from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
 
 from ..design import Design, as_design, check_crossover
+from ..errors import GroupDesignError
 from ..files import PathLike, as_path, check_size, check_writable
-from ..writing.backups import save
-from ..writing.design_record import DesignRecord
+from ..writing.backups import save_together
+from ..writing.design_record import stored_record
 from ..writing.formats import format_of
+from ..writing.randomisation import randomisation_of
+from ..writing.redcap import redcap_files
 from ..writing.sheets import design_sheet
 from ..writing.writers import table_bytes
 from .report import Report, facts_of, page_of
@@ -19,40 +24,66 @@ def write_design(
     *,
     long: bool = False,
     plain: bool = False,
+    redcap: bool = False,
 ) -> None:
     """Write a design, whole or not at all. An allocation list is never replaced without a copy.
 
     Parameters
     ----------
     design
-        A design, or the report that ``verify`` returns. A page for a design reports on the full model.
+        A design, or the report that ``verify`` returns. A page for a design reports on the full model;
+        that for an allocation list is the list, for printing.
     path
         A .csv, .tsv, .json, .xlsx, .md, .tex or .html file.
     long
         A row for each subject and period, with a carry-over column.
     plain
         Leave out the apostrophes that protect a label such as 007 in CSV.
+    redcap
+        Write REDCap's allocation table, and beside it a legend, such as list-legend.csv.
 
     Returns
     -------
     None
     """
+    save_together(design_files(design, path, long, plain, redcap))
+
+
+def design_files(
+    design: Any, path: PathLike, long: bool = False, plain: bool = False, redcap: bool = False
+) -> dict[Path, bytes]:
     target = as_path(path)
     kind = format_of(target, long)
     check_writable(target)
-    report = design if isinstance(design, Report) else None
-    plan = facts_of(design).design if isinstance(design, Report) else check_crossover(as_design(design))
+    if redcap and long:
+        raise GroupDesignError("--redcap has a row for each subject, so leave out --long")
+    if redcap:
+        return redcap_files(
+            facts_of(design).design if isinstance(design, Report) else as_design(design), target, plain
+        )
+    return {target: design_bytes(design, kind, bool(long), bool(plain))}
+
+
+def design_bytes(source: Any, kind: str, long: bool = False, plain: bool = False) -> bytes:
+    report = source if isinstance(source, Report) else None
+    design = facts_of(report).design if report else check_crossover(as_design(source))
     if kind == "html":
+        from ..writing.list_page import list_html
         from .verification import verify
 
-        data = page_of(report or verify(plan)).encode()
-    elif kind == "json":
-        data = _json_lines(DesignRecord(plan).to_dict()).encode()
-    else:
-        data = table_bytes(kind, [design_sheet(plan, bool(long))], bool(plain))
-    if kind not in ("html", "latex"):
+        return (
+            list_html(design)
+            if randomisation_of(design) and not report
+            else page_of(report or verify(design))
+        ).encode()
+    data = (
+        _json_lines(stored_record(design)).encode()
+        if kind == "json"
+        else table_bytes(kind, [design_sheet(design, long)], plain)
+    )
+    if kind != "latex":
         check_size(len(data), "the file could not be read back, as it")
-    save(target, data)
+    return data
 
 
 def _json_lines(record: dict[str, object]) -> str:

@@ -1,6 +1,7 @@
 """The kinds of value that a setting can have: how each is typed, stored and checked."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, get_args
 
@@ -83,7 +84,9 @@ def several(each: Kind) -> Kind:
 
     def parse(name: str, text: str | list[str]) -> list[object]:
         try:
-            return [each.typed(part.strip()) for item in as_list(text) for part in item.split(",")]
+            return [
+                each.typed(part.strip()) for item in dict.fromkeys(as_list(text)) for part in item.split(",")
+            ]
         except ValueError:
             kind = "whole numbers" if each.typed is int else "numbers"
             raise GroupDesignError(f"{name} must be {kind} with commas between them; got {text!r}") from None
@@ -102,8 +105,28 @@ def _different(name: str, texts: list[str]) -> list[str]:
     return list(dict.fromkeys(texts))
 
 
-def _names(name: str, texts: list[str]) -> list[str]:
-    return [item for text in dict.fromkeys(texts) for item in split_commas(name, text)]
+def _named_lists(name: str, texts: list[str]) -> dict[str, list[str]] | list[str]:
+    """
+    >>> _named_lists("--strata", ["site=a,b", "sex=F,M"]), _named_lists("--strata", ["age>=65,young", "c"])
+    ({'site': ['a', 'b'], 'sex': ['F', 'M']}, ['age>=65', 'young', 'c'])
+    """
+    lists: dict[str, list[str]] = {}
+    for text in dict.fromkeys(texts):
+        found = re.fullmatch(r"\s*([^\W\d][\w -]*?)\s*=([^=]*)", text)
+        lists.setdefault(found[1] if found else "", []).extend(
+            split_commas(name, found[2] if found else text)
+        )
+    if "" in lists and len(lists) > 1:
+        raise GroupDesignError(
+            f"{name} must be given a name each time, as in name=a,b, or never; got {listed(texts)}"
+        )
+    return lists.get("", lists)
+
+
+def _seed(name: str, value: object) -> int:
+    """A key stores its seed as text."""
+    digits = isinstance(value, str) and re.fullmatch(r"'?([0-9]{1,100})", value.strip())
+    return whole_number(name, int(digits[1]) if digits else value, 0)
 
 
 SWITCH = Kind("true or false", (bool,), lambda name, value: bool(value), bool)
@@ -116,4 +139,5 @@ LABELS = Kind("a list of names", (list,), parse=split_commas)
 TEXTS = Kind("a list", (list, str, int), parse=_different, repeats=True)
 CONTRASTS = Kind("a list", (list, str), repeats=True)
 CONDITIONS = TEXTS._replace(stored=(list, str, Mapping))
-NAMES = Kind("a list of names", (list, str), parse=_names, repeats=True)
+NAMED_LISTS = Kind("a table of lists, or one list", (Mapping, list, str), parse=_named_lists, repeats=True)
+SECRET_SEED = Kind("a whole number", (int,), _seed)

@@ -15,7 +15,7 @@ from .kinds import Setting
 from .table import ASSUMED, COMMANDS, RULES, HypothesisSettings, ReadingSettings, settings_in
 
 PLAN_FORMAT = 1
-PATHS = ("keep", "catalogue", "codes")
+PATHS = ("keep", "catalogue", "codes", "key")
 _LONGEST = 1_000_000
 # Settings that mean something only beside one value of another.
 _OWNERS = {"proportion": ("model", "proportional"), "placebos": ("model", "placebo")}

@@ -301,7 +301,7 @@ class ListSettings(TypedDict, total=False):
     """The list"""
 
     seed: Annotated[
-        int | None, Setting(whole(0), "N", "Gives the same list again; if left out, one is drawn.")
+        int | None, Setting(kinds.SECRET_SEED, "N", "Gives the same list again; if left out, one is drawn.")
     ]
     relabel: Annotated[
         bool | None,
@@ -322,16 +322,38 @@ class ListSettings(TypedDict, total=False):
         ),
     ]
     block_size: Annotated[
-        int | None, Setting(whole(1, limits.MAX_SUBJECTS), "N", "Deal in permuted blocks of this size.")
+        int | Iterable[int] | None,
+        Setting(
+            several(whole(1, limits.MAX_SUBJECTS))._replace(repeats=True),
+            "4,8",
+            "Deal in permuted blocks, each of a size drawn from these.",
+        ),
     ]
-    strata: Annotated[Items, Setting(kinds.NAMES, "A,B", "Make a separate list for each.")]
+    strata: Annotated[
+        Mapping[str, Iterable[object]] | Items,
+        Setting(kinds.NAMED_LISTS, "site=A,B", "Make a separate list for each. Named ones are crossed."),
+    ]
     codes: Annotated[
         PathLike | None,
         Setting(PATH, "KEYFILE", "Blind the list with codes, and write their key to this file."),
     ]
 
 
-class ReadingSettings(TypedDict, total=False):
+class BlindingSettings(TypedDict, total=False):
+    """The list"""
+
+    unique_codes: Annotated[bool, Setting(SWITCH, "", "Give each subject and period a code of its own.")]
+
+
+class KeySettings(TypedDict, total=False):
+    """Reading the file"""
+
+    key: Annotated[
+        PathLike | None, Setting(PATH, "FILE", "The key to a blinded list, whose codes then become labels.")
+    ]
+
+
+class ReadingSettings(KeySettings, total=False):
     """Reading the file"""
 
     rows: Annotated[Rows | None, Setting(choice(Rows), "WHAT", "What each row is: subjects or periods.")]
@@ -384,7 +406,9 @@ class GenerateKeywords(AssumptionSettings, RuleKeywords, HypothesisSettings, tot
     pass
 
 
-class RandomiseKeywords(ModelSettings, AssumptionSettings, RuleKeywords, total=False):
+class RandomiseKeywords(
+    BlindingSettings, KeySettings, ModelSettings, AssumptionSettings, RuleKeywords, total=False
+):
     pass
 
 
@@ -405,7 +429,7 @@ COMMANDS: dict[str, tuple[type, ...]] = {
     "power": (TargetSettings, HypothesisSettings, *ASSUMED),
     "compare": ASSUMED,
     "analysis": (*ASSUMED, HypothesisSettings),
-    "randomise": (ListSettings, *ASSUMED, *RULES),
+    "randomise": (ListSettings, BlindingSettings, KeySettings, *ASSUMED, *RULES),
 }
 
 

@@ -91,3 +91,7 @@ def printable(text: str) -> str:
 def is_formula(cell: str) -> bool:
     """Whether a spreadsheet would run it."""
     return bool(re.match(r"\s*[=+\-@＝＋－＠].", cell, re.DOTALL) and not re.fullmatch(r"[+-][0-9.,]+", cell))
+
+
+class Digits(str):
+    """A long number that is written as text, since a spreadsheet would round it."""

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-from ..design import Design, keeps_labels, roster_of
+from ..design import Design, marks_of, roster_of
 from ..limits import FORMAT
 from ..records import Entries, Record
-from .randomisation import Randomisation, randomisation_of
+from .randomisation import Randomisation, codes_of, randomisation_of, shown_rows
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class DesignRecord(Record):
     _if_present: ClassVar[tuple[str, ...]] = (
         "subject_names",
         "keep_labels",
+        "blinded",
         "already_enrolled",
         "subject_columns",
         "randomisation",
@@ -88,7 +89,12 @@ class DesignRecord(Record):
     @property
     def keep_labels(self) -> bool | None:
         """True where ``randomise`` must not shuffle the labels."""
-        return keeps_labels(self._design) or None
+        return marks_of(self._design).keep_labels or None
+
+    @property
+    def blinded(self) -> bool | None:
+        """True where the labels are codes."""
+        return marks_of(self._design).coded or None
 
     @property
     def already_enrolled(self) -> tuple[int, ...] | None:
@@ -103,3 +109,12 @@ class DesignRecord(Record):
     @property
     def randomisation(self) -> Randomisation | None:
         return randomisation_of(self._design)
+
+
+def stored_record(design: Design) -> dict[str, Any]:
+    """What a JSON file holds. A list with unique codes has those in place of its labels."""
+    record = DesignRecord(design).to_dict()
+    if codes_of(design) is not None:
+        del record["labels"]
+        record["design"] = [list(map(str, row)) for row in shown_rows(design)]
+    return record

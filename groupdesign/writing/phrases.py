@@ -28,3 +28,7 @@ def group_summary(group: Mapping[str, Any]) -> str:
     }
     name = f" ({group['name']})" if group.get("name") else ""
     return f"order {group['order']}{name}, {kinds[symmetry(group)]}"
+
+
+def period(design: Design, j: int) -> str:
+    return f"Period {j + 1}"

@@ -1,32 +1,35 @@
 """The record that is written with an allocation list, from which the list can be made again."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..design import Design
-from ..records import Record
+from ..design import Design, Integers
+from ..records import Entries, Record
 from ..spelling import flag
 from ..wording import with_commas
 
 
 @dataclass(frozen=True, kw_only=True)
 class Randomisation(Record):
-    """The seed and the settings. A ``blinded`` list leaves the seed and ``relabelled`` to its key."""
+    """The seed and the settings. A ``blinded`` list leaves the seed and ``relabelled`` to its key, and one
+    with ``unique_codes`` its blocks too."""
 
     seed: int | None = None
     version: str
     relabelled: bool | None = None
     subjects: int | None = None
-    block_size: int | None = None
-    strata: tuple[str, ...] | None = None
+    block_size: int | tuple[int, ...] | None = None
+    strata: tuple[str, ...] | Entries[tuple[str, ...]] | None = None
     blinded: bool | None = None
-    _if_present = ("seed", "relabelled", "subjects", "block_size", "strata", "blinded")
+    unique_codes: bool | None = None
+    _if_present = ("seed", "relabelled", "subjects", "block_size", "strata", "blinded", "unique_codes")
 
     def __str__(self) -> str:
         if self.seed is None:
             return f"Randomised and coded by groupdesign {self.version}. The key is in a file of its own."
         kept, stored = ", without relabelling," if self.relabelled is False else "", self.to_dict()
         settings = "".join(
-            f", {flag(name)} {with_commas(stored[name])}"
+            f", {flag(name)} {with_commas(stored[name], f' {flag(name)} ')}"
             for name in ("subjects", "block_size", "strata")
             if name in stored
         )
@@ -36,3 +39,13 @@ class Randomisation(Record):
 def randomisation_of(design: Design) -> Randomisation | None:
     """The record of a list that was just made, or read from a file that holds one."""
     return getattr(design, "randomisation", None)
+
+
+def codes_of(design: Design) -> Integers | None:
+    """Where each subject and period has a code of its own, those. Only they may then be shown."""
+    return getattr(design, "codes", None)
+
+
+def shown_rows(design: Design) -> Sequence[Sequence[str | int]]:
+    codes = codes_of(design)
+    return design.to_list() if codes is None else list(codes.tolist())

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, repeat
 
-from ..design import Design, keeps_labels, names_of, natural_key, roster_of
+from ..design import Design, marks_of, names_of, natural_key, roster_of
 from ..wording import columns, with_commas
 from .phrases import title_of
-from .randomisation import Randomisation, randomisation_of
+from .randomisation import Randomisation, codes_of, randomisation_of, shown_rows
 
 Cell = str | int | float | None
 
@@ -20,6 +21,8 @@ KEEP_LABELS, ENROLLED = "keep_labels", "already_enrolled"
 PLACES = ("stratum", "block")
 # Coefficients and replications follow the labels' order, so a design made with them must keep that too.
 LABEL_ORDER = "label_order"
+BLINDED, UNIQUE_CODES = "blinded", "unique_codes"
+MARKS = (KEEP_LABELS, ENROLLED, LABEL_ORDER, BLINDED)
 # The column for each key of a randomisation's record.
 SETTINGS = {
     "seed": "seed",
@@ -28,7 +31,8 @@ SETTINGS = {
     "subjects": "list_size",
     "block_size": "block_size",
     "strata": "all_strata",
-    "blinded": "blinded",
+    "blinded": BLINDED,
+    "unique_codes": UNIQUE_CODES,
 }
 
 
@@ -43,6 +47,11 @@ class Sheet:
     labels: Sequence[str] = ()
     notes: Sequence[str] = ()
     constants: Sequence[tuple[str, Cell]] = ()
+    constants_once: bool = False  # On the first row alone, where there may be millions.
+
+    def beside_rows(self, values: Sequence[Cell]) -> Iterator[Sequence[Cell]]:
+        """What follows each row, given the constants as they are to be written."""
+        return chain([values], repeat([None] * len(values) if self.constants_once else values))
 
 
 def design_header(periods: int, long: bool) -> list[str]:
@@ -57,9 +66,9 @@ def design_rows(
 ) -> Iterator[Sequence[Cell]]:
     # A blank would make R and SAS drop the whole first period from a model.
     nothing = "none"
-    while nothing in map(str.casefold, design.labels):
+    while nothing in map(str.casefold, design.labels) and codes_of(design) is None:
         nothing += "_"
-    for number, (called, row) in enumerate(zip(names_of(design), design, strict=True), 1):
+    for number, (called, row) in enumerate(zip(names_of(design), shown_rows(design), strict=True), 1):
         name = number if called == str(number) else called
         more = [column[number - 1] for column in beside]
         if long:
@@ -76,7 +85,9 @@ def columns_beside(design: Design) -> dict[str, Sequence[Cell]]:
     columns: dict[str, Sequence[Cell]] = dict(roster_of(design).columns)
     if enrolled:
         columns[ENROLLED] = ["yes" if i in enrolled else "no" for i in range(design.subjects)]
-    if keeps_labels(design):
+    if marks_of(design).coded or codes_of(design) is not None:
+        columns[BLINDED if codes_of(design) is None else UNIQUE_CODES] = ["yes"] * design.subjects
+    if marks_of(design).keep_labels and codes_of(design) is None:
         columns[KEEP_LABELS] = ["yes"] * design.subjects
         if list(design.labels) != sorted(design.labels, key=natural_key):
             columns[LABEL_ORDER] = ["<".join(design.labels)] * design.subjects
@@ -105,9 +116,9 @@ def design_sheet(design: Design, long: bool) -> Sheet:
         title_of(design),
         [*design_header(design.periods, long), *beside],
         design_rows(design, long, list(beside.values())),
-        design.labels,
+        design.labels if codes_of(design) is None else (),
         notes,
-        settings_of(drawn) if drawn else (),
+        [each for each in settings_of(drawn) if each[0] not in beside] if drawn else (),
     )
 
 

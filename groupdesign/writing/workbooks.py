@@ -62,8 +62,10 @@ def _filled(book: Any, sheets: Sequence[Sheet]) -> bytes:
             longest = max(len(str(row[j])) for row in chain([header], rows[:200]) if j < len(row))
             page.column_dimensions[get_column_letter(j + 1)].width = min(max(longest, len(name)) + 3, 60)
         page.append([cell(page, name, heading=True) for name in header])
-        for row in rows:
-            page.append([cell(page, value) for value in chain(row, (value for _, value in sheet.constants))])
+        for row, beside in zip(
+            rows, sheet.beside_rows([value for _, value in sheet.constants]), strict=False
+        ):
+            page.append([cell(page, value) for value in chain(row, beside)])
     first, page = sheets[0], book.create_sheet(ABOUT)
     page.column_dimensions["A"].width = 100
     for line in [first.title, *first.notes, *([None, LABELS, *first.labels] if first.labels else [])]:

@@ -9,7 +9,7 @@ from itertools import islice
 
 from ..errors import warn
 from ..wording import listed
-from .cells import fragile, is_formula, literal, printable
+from .cells import Digits, fragile, is_formula, literal, printable
 from .sheets import Cell, Sheet
 from .workbooks import workbook_bytes
 
@@ -28,6 +28,7 @@ def _speller(sheet: Sheet, spell: Callable[[str, bool], str]) -> Callable[[Cell]
     """Cells as text. ``spell`` is told whether a string must be marked as literal."""
     marked = fragile(sheet.labels)
     known = lru_cache(maxsize=1024)(lambda text: spell(text, text in marked or bool(fragile([text]))))
+
     return lambda cell: known(cell) if isinstance(cell, str) else "" if cell is None else str(cell)
 
 
@@ -35,16 +36,20 @@ def _delimited(delimiter: str, sheet: Sheet, plain: bool) -> bytes:
     text, noted = io.StringIO(), dict[str, None]()
 
     def protect(cell: str, marked: bool) -> str:
-        if marked and (not plain or is_formula(cell)):
+        if marked and (not plain or is_formula(cell)) and not isinstance(cell, Digits):
             noted[cell] = None
         return literal(cell) if marked and not plain else cell
 
     writer, spell = csv.writer(text, delimiter=delimiter, lineterminator="\n"), _speller(sheet, protect)
     constants = [
-        protect(value, is_formula(value)) if isinstance(value, str) else value for _, value in sheet.constants
+        protect(value, is_formula(value) or isinstance(value, Digits)) if isinstance(value, str) else value
+        for _, value in sheet.constants
     ]
     writer.writerow([*sheet.header, *(name for name, _ in sheet.constants)])
-    writer.writerows([*map(spell, row), *constants] for row in sheet.rows)
+    lines = zip(sheet.rows, sheet.beside_rows(constants), strict=False)
+    writer.writerows(
+        [spell(x) if isinstance(x, str) else x for x in row] + [*beside] for row, beside in lines
+    )
     if noted:
         cells = listed(map(repr, noted), most=3)
         message = (

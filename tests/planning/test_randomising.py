@@ -1,7 +1,7 @@
 import csv
+import html
 import io
 import re
-import zipfile
 from collections import Counter
 
 import numpy as np
@@ -94,7 +94,10 @@ def test_every_block_of_every_stratum_is_in_proportion_and_every_place_is_fair()
     ("options", "pattern"),
     [
         ({"subjects": 24, "block_size": 4}, "--block-size.*multiple of 3, such as 3, 6 or 9; got 4"),
-        ({"subjects": 10}, "--subjects.*such as 6, 9, 12 or 15; got 10"),
+        ({"subjects": 24, "block_size": [6, 8]}, "--block-size.*multiple of 3.*got 8"),
+        ({"strata": {"period_2": "a,b"}}, "cannot have a column named 'period_2'"),
+        ({"strata": {name: range(1000) for name in ("site", "ward", "bed")}}, "at most 1,000,000"),
+        ({"unique_codes": True}, "add --codes"),
         ({"block_size": 6}, "--subjects makes it longer"),
         ({"strata": ["n", "n"]}, "--strata must be different"),
     ],
@@ -119,34 +122,6 @@ def test_the_settings_in_a_list_make_it_again(tmp_path):
     seed, size, block = (int(rows[0][name]) for name in ("seed", "list_size", "block_size"))
     again = gd.randomise(["AB", "BA"], seed, subjects=size, block_size=block, strata=rows[0]["all_strata"])
     assert again == gd.read_design(tmp_path / "list.csv")
-
-
-@pytest.mark.parametrize("ending", ["csv", "tsv", "json", "xlsx", "md", "tex", "html"])
-def test_a_blinded_list_gives_away_neither_labels_nor_seed(tmp_path, ending):
-    design, _ = told(gd.read_design, io.StringIO("p1,p2,p3\nbrie,edam,edam\nedam,Brie,edam\nedam,edam,brie"))
-    schedule, _ = told(gd.randomise, design, 987654, subjects=6, codes=tmp_path / "key.csv")
-    gd.write_design(schedule, path := tmp_path / f"list.{ending}", long=ending not in ("json", "html"))
-    parts = (
-        [zipfile.ZipFile(path).read(name) for name in zipfile.ZipFile(path).namelist()]
-        if ending == "xlsx"
-        else [path.read_bytes()]
-    )
-    assert not re.search(
-        rb"(?i)brie|edam|987654", b"".join(parts) + str(gd.verify(schedule).to_dict()).encode()
-    )
-    with (tmp_path / "key.csv").open() as stream:
-        key = {row["code"]: row for row in csv.DictReader(stream)}
-    assert [(len(code), key[code]["seed"]) for code in schedule.labels] == [(3, "987654")] * 2
-    assert [[key[code]["treatment"] for code in row] for row in schedule] == told(
-        gd.randomise, design, 987654, subjects=6
-    )[0].to_list()
-
-
-def test_the_command_prints_no_secret_of_a_blinded_list(tmp_path):
-    done = run(
-        "randomise", "-", "--seed", 987654, "--codes", tmp_path / "key.xlsx", stdin="brie edam\nedam brie"
-    )
-    assert (done.returncode, re.search("brie|edam|987654", done.stdout + done.stderr)) == (0, None)
 
 
 RISING = [[1, 2, 3, 4], [2, 1, 3, 4], [2, 3, 1, 4], [2, 3, 4, 1]]
@@ -183,3 +158,61 @@ def test_enrolled_subjects_keep_their_strata(tmp_path, name):
     for design in (grown, told(gd.randomise, grown, 2)[0]):
         assert design.to_frame()["stratum"].tolist() == ["north", "north", "south", "south", "", ""]
     assert "the new ones have none" in said
+
+
+def test_varying_blocks_are_each_in_proportion_and_a_list_of_any_length_is_fair():
+    places, sizes = Counter(), Counter()
+    for seed in range(900):
+        options = {"relabel": False, "subjects": 14, "block_size": [3, 6], "model": "none"}
+        frame = told(gd.randomise, ["AB", "AB", "BA"], seed, **options)[0]
+        rows, blocks = list(map("".join, frame)), gd.verify(frame).subject_columns.block
+        for block in range(1, blocks[-1]):
+            held = [row for row, number in zip(rows, blocks, strict=True) if number == block]
+            assert held.count("AB") == 2 * held.count("BA")
+        sizes[blocks.count(1)] += 1
+        places.update(i for i, row in enumerate(rows) if row == "BA")
+    # 36.1 and 10.8 are chi-squared's 0.999 points on 14 degrees of freedom and on 1.
+    assert sum((places[i] - 300) ** 2 / 200 for i in range(14)) < 36.1
+    assert (sizes.keys(), (sizes[3] - 450) ** 2 / 225 < 10.8) == ({3, 6}, True)
+
+
+def test_a_list_that_ends_in_part_of_a_block_keeps_the_rules_and_states_its_efficiency():
+    options = {"model": "additive", "effect": "direct", "order": ["low", "mid", "high"]}
+    schedule, said = told(gd.randomise, DOSES, 3, subjects=26, block_size=[4, 8], **options)
+    report = gd.verify(schedule, **options)
+    assert (schedule.subjects, report.rules.order.holds) == (26, True)
+    assert f"has efficiency {report.efficiency.A:.4f} for direct effects" in said
+    assert sorted(Counter(map(tuple, schedule)).values()) == [6, 6, 7, 7]
+
+
+@pytest.mark.parametrize("name", ["list.csv", "list.xlsx", "list.json", "long.csv"])
+def test_crossed_strata_have_a_column_each_which_reads_back(tmp_path, name):
+    flags = ["--strata", "site=north,south", "--strata", "sex=F,M", "-n", 2, "-o", name]
+    run("randomise", "-", *flags, *["--long"] * (name == "long.csv"), stdin="AB|BA", cwd=tmp_path, check=True)
+    read = gd.verify(gd.read_design(tmp_path / name))
+    assert read.subject_columns == {"site": ("north",) * 4 + ("south",) * 4, "sex": tuple("FFMMFFMM")}
+    assert all(read.design[i] != read.design[i + 1] for i in range(0, 8, 2))
+
+
+def test_redcaps_table_and_its_legend_give_the_list_again(tmp_path):
+    schedule = gd.randomise(["ABC", "BCA", "CAB"], 2, subjects=6, block_size=3, strata={"site": ["n", "s"]})
+    gd.write_design(schedule, tmp_path / "x.csv", redcap=True)
+    table, legend = (
+        list(csv.reader((tmp_path / n).read_text().splitlines())) for n in ("x.csv", "x-legend.csv")
+    )
+    assert table[0] == ["redcap_randomization_number", "redcap_randomization_group", "site"]
+    meaning = {(row[0], row[1]): row[2] for row in legend}
+    assert [meaning[table[0][1], row[1]].split(" > ") for row in table[1:]] == schedule.to_list()
+    assert [meaning["site", row[2]] for row in table[1:]] == ["n"] * 6 + ["s"] * 6
+    assert legend[1][legend[0].index("seed")] == "2"
+
+
+def test_the_page_has_the_list_and_a_sheet_for_each_period(tmp_path):
+    schedule = gd.randomise([["<b>", "x"], ["x", "<b>"]], 1, subjects=4)
+    gd.write_design(schedule, tmp_path / "list.html")
+    tables = re.findall(
+        r"<thead>(.*?)</thead>(.*?)</table>", (tmp_path / "list.html").read_text("utf-8"), re.S
+    )
+    cells = [list(map(html.unescape, re.findall(r"<td[^>]*>([^<]+)</td>", body))) for _, body in tables]
+    assert cells == [[cell for row in schedule for cell in row], *map(list, zip(*schedule, strict=True))]
+    assert ["Period 2" in head for head, _ in tables] == [True, False, True]

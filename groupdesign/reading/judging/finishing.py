@@ -7,11 +7,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...design import Roster, from_array
+from ...design import Marks, Roster, from_array
 from ...wording import listed
 from ...writing.cells import is_missing, text_of
-from ...writing.sheets import ENROLLED, KEEP_LABELS, LABEL_ORDER, PLACES
-from ..headings import is_own_header, words_of
+from ...writing.sheets import BLINDED, ENROLLED, KEEP_LABELS, LABEL_ORDER, MARKS, PLACES, SETTINGS
+from ..headings import is_free_heading, is_own_header, words_of
 from ..layouts.columns import Column, Columns
 from ..layouts.drafts import Options
 from ..result import ReadDesign, TableView
@@ -21,7 +21,18 @@ from .verdict import Attempt
 
 def mark_of(column: Column) -> str | None:
     name = "_".join(words_of(column.name))
-    return name if name in (KEEP_LABELS, ENROLLED, LABEL_ORDER, *PLACES) else None
+    return name if name in MARKS else None
+
+
+def subject_columns_in(columns: Columns) -> list[Column]:
+    """Strata and blocks. In a table of our own, they stand between the treatments and the marks."""
+    names = columns[0].frame.all_names
+    if not is_own_header(names):
+        return [each for each in columns if each.name.lower() == "stratum"]
+    end = next((j for j, name in enumerate(names) if name in (*MARKS, *SETTINGS.values(), "block")), 0)
+    return [
+        each for each in columns if each.name in PLACES or (each.number <= end and is_free_heading(each.name))
+    ]
 
 
 def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
@@ -36,12 +47,14 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
         said = frame.body.test(marks[name].codes[draft.rows], _says_yes)
         return tuple(np.flatnonzero(said[settled.kept]).tolist())
 
+    beside = subject_columns_in(attempt.columns) if draft.rows is not None else []
     places = tuple(
-        (name, [_value(cell) for cell in frame.body.texts(marks[name].codes[draft.rows][settled.kept])])
-        for name in PLACES
-        if name in marks and draft.rows is not None and marks[name] not in attempt.reading.cells
-        # Elsewhere a block may be anything, such as a part of a session.
-        if name == "stratum" or is_own_header(frame.all_names)
+        (
+            each.name.lower() if each.name.lower() in PLACES else each.name,
+            [_value(cell) for cell in frame.body.texts(each.codes[draft.rows][settled.kept])],
+        )
+        for each in beside
+        if each not in attempt.reading.cells
     )
     labels, t = settled.labels, len(settled.labels)
     order = (
@@ -54,8 +67,7 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
     order = order if order and sorted(order) == list(range(t)) else list(range(t))
     # Past the treatments come those that only partial subjects had, and last the gap.
     numbers = np.array([*np.argsort(order), *range(t, len(draft.labels)), -1], dtype=np.int8)
-    used = {each.name for each in (*attempt.reading.used, *marks.values()) if mark_of(each) not in PLACES}
-    used |= {each.name for each in attempt.reading.used} | {marks[name].name for name, _ in places}
+    used = {each.name for each in (*attempt.reading.used, *marks.values(), *beside)}
     unused = [
         repr(name) for name in frame.all_names if name and name not in used and repr(name) not in draft.layout
     ]
@@ -63,7 +75,7 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
         numbers[settled.array],
         [labels[u] for u in order],
         Roster(settled.names, places, marked(ENROLLED)),
-        bool(marked(KEEP_LABELS) or marked(ENROLLED)),
+        Marks(bool(marked(KEEP_LABELS) or marked(ENROLLED)), bool(marked(BLINDED)) and not options.key),
     )
     rest = f"; not used: {listed(unused, most=5)}" if unused and not frame.turned else ""
     roles = {"subject": attempt.reading.subject} | attempt.reading.named_columns()

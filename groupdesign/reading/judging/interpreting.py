@@ -8,6 +8,7 @@ from itertools import islice
 from ...errors import GroupDesignError
 from ...wording import listed
 from ...writing.cells import clean, folded, text_of
+from ...writing.sheets import UNIQUE_CODES
 from ..headings import LIKELY, POSSIBLE, is_own_header
 from ..layouts.columns import Columns, Reading, describe, named, well_headed
 from ..layouts.drafts import Options
@@ -18,9 +19,10 @@ from ..layouts.wide_drafts import one_word_a_row
 from ..layouts.wide_readings import wide_readings
 from ..result import ReadDesign
 from ..sources.exports import without_summary
+from ..sources.keys import NEEDS_KEY
 from ..sources.size_limits import check_wide
 from ..sources.tables import SAMPLE, Head, Table, load
-from .finishing import design_from, mark_of
+from .finishing import design_from, mark_of, subject_columns_in
 from .questions import question
 from .verdict import Attempt, UnsureError, tried, winner
 
@@ -49,6 +51,8 @@ def _best_reading(table: Table, options: Options) -> Attempt:
         if (rest := narrow(table, head)) is not table:
             table, head = rest, rest.head()
     options = replace(options, own=any(is_own_header(row) for _, row in head[:5]))
+    if not options.key and any(UNIQUE_CODES in (x.replace(" ", "_") for x in row) for _, row in head[:5]):
+        raise GroupDesignError(NEEDS_KEY)
     header = long_header(table, head, options)
     if len(head) < SAMPLE:
         return winner(_attempts(table, header, options), options.notes)
@@ -145,7 +149,7 @@ def _whole_long(table: Table, start: int, top: Columns, options: Options) -> lis
     telling = [
         each for each in top if any(each.heading.of(role) > 0 for role in _TELLING) and not each.measurements
     ]
-    marks = [each for each in top if mark_of(each)]
+    marks = [each for each in top if mark_of(each)] + subject_columns_in(top)
     others = (
         []
         if all(found[role] for role in ROLES)
@@ -154,7 +158,14 @@ def _whole_long(table: Table, start: int, top: Columns, options: Options) -> lis
     subject = found["subject"][-1:] if "subject" in options.columns else found["subject"][:1]
     wanted = (*subject, *(each for some in found.values() for each in some), *marks, *telling, *others)
     places = list(dict.fromkeys(each.j for each in wanted))[:_MOST_COLUMNS]
-    frame = long_frame(table, start, top[0].frame.header, sorted(places), subject[0].j if subject else None)
+    frame = long_frame(
+        table,
+        start,
+        top[0].frame.header,
+        sorted(places),
+        subject[0].j if subject else None,
+        bool(options.key),
+    )
     whole = describe(frame)
     some = describe(some_subjects(whole[sorted(places).index(subject[0].j)])) if subject else whole
     readings = long_readings(some, options)

@@ -14,6 +14,7 @@ from ...wording import counted, listed
 from ...writing.cells import clean, folded, is_missing
 from ..headings import SURE, is_rest
 from ..sequence_words import spelled_with
+from ..sources.keys import Key
 from ..sources.tables import NO_DESIGN, TOO_MANY
 
 GAP = -1
@@ -39,6 +40,7 @@ class Options:
     keep_case: bool = False
     exact_labels: Sequence[str] = ()
     own: bool = False
+    key: Key | None = None
     levels: Mapping[str, Sequence[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 

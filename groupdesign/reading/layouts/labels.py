@@ -74,7 +74,10 @@ def treatments_in(
         for code, cell in zip(present.tolist(), grid.texts(present), strict=True)
         if not is_missing(cell) or (cell == "-" and signed)
     }
-    if source is not None and not options.own:
+    if options.key:
+        labels = options.key.labels_of(map(text_of, cells.values()))
+        cells = dict(zip(cells, map(literal, labels), strict=True))
+    elif source is not None and not options.own:
         cells = _uncoded(cells, int(tally[list(cells)].sum()), options.notes)
     times = Counter[str]()
     for code, cell in cells.items():

@@ -60,14 +60,15 @@ def long_frame(
     header: list[str] | None,
     places: list[int] | None = None,
     subject: int | None = None,
+    coded: bool = False,
 ) -> Frame:
-    """The rows from ``start``: every column, or those at ``places``."""
+    """The rows from ``start``: every column, or those at ``places``. ``coded`` cells may all differ."""
     if subject is not None:
         check_long(table, subject)
     if places is None:
         body, names = load(table, start, None if header is None else range(len(header))), header
     else:
-        body = load(table, start, places, max(len(places) - 2, 1) * MAX_SUBJECTS + 10_000)
+        body = load(table, start, places, None if coded else max(len(places) - 2, 1) * MAX_SUBJECTS + 10_000)
         names = header and [header[j] for j in places]
     frame = Frame(body, names, lambda *rows: table.where(*body.index[list(rows)]), True)
     return replace(frame, places=places or (), whole_header=header)

@@ -2,26 +2,33 @@
 
 from typing import Any
 
-from ...design import Design, Roster, array_of, from_array
+from ...design import Design, Marks, Roster, array_of, from_array
 from ...errors import GroupDesignError
 from ...limits import FORMAT, MAX_SUBJECTS, as_list, check_format, whole_number
 from ...records import frozen
 from ...writing.randomisation import Randomisation
-from ...writing.sheets import ENROLLED, KEEP_LABELS, PLACES, SETTINGS
+from ...writing.sheets import BLINDED, ENROLLED, KEEP_LABELS, PLACES, SETTINGS
+from ..headings import is_free_heading
 from ..result import ReadDesign
+from .keys import NEEDS_KEY, Key
 
 
-def design_from_record(record: dict[str, Any], notes: list[str]) -> ReadDesign:
+def design_from_record(record: dict[str, Any], notes: list[str], key: Key | None) -> ReadDesign:
     """The rows are the design. What else is stored is kept only while it agrees with them."""
     check_format(record.get("format", FORMAT), "the file")
     rows = record["design"]
     if not isinstance(rows, list):
         raise GroupDesignError('"design" must be a list with a row for each subject')
     whole_number("the number of subjects", len(rows), 1, MAX_SUBJECTS)
-    design = Design(rows, record.get("labels"))
-    for key in ("treatments", "periods", "subjects"):
-        if record.get(key, getattr(design, key)) != getattr(design, key):
-            notes.append(f"the file says {record[key]} {key}, but its design has {getattr(design, key)}")
+    drawn = _randomisation(record.get("randomisation"))
+    if key:
+        rows = [key.labels_of(map(str, as_list(row))) for row in rows]
+    elif drawn and drawn.unique_codes:
+        raise GroupDesignError(NEEDS_KEY)
+    design = Design(rows, None if key else record.get("labels"))
+    for size in ("treatments", "periods", "subjects"):
+        if record.get(size, getattr(design, size)) != getattr(design, size):
+            notes.append(f"the file says {record[size]} {size}, but its design has {getattr(design, size)}")
     names = record.get("subject_names")
     places = as_list(record.get(ENROLLED))
     enrolled = tuple(
@@ -33,14 +40,19 @@ def design_from_record(record: dict[str, Any], notes: list[str]) -> ReadDesign:
         tuple(
             (name, values)
             for name, values in (beside.items() if isinstance(beside, dict) else ())
-            if name in PLACES and isinstance(values, list) and len(values) == design.subjects
+            if (name in PLACES or is_free_heading(name))
+            and isinstance(values, list)
+            and len(values) == design.subjects
             if all(isinstance(value, str | int) for value in values)
         ),
         enrolled,
     )
     recipe, keep = _construction(record.get("construction"), design, notes), record.get(KEEP_LABELS)
-    design = from_array(array_of(design), design.labels, roster, bool(keep or enrolled), recipe)
-    return ReadDesign(design, read_as="JSON", randomisation=_randomisation(record.get("randomisation")))
+    coded = bool(record.get(BLINDED) or (drawn and drawn.blinded))
+    design = from_array(
+        array_of(design), design.labels, roster, Marks(bool(keep or enrolled), coded and not key), recipe
+    )
+    return ReadDesign(design, read_as="JSON", randomisation=None if key else drawn)
 
 
 def _randomisation(stored: object) -> Randomisation | None:

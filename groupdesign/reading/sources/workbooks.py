@@ -38,12 +38,14 @@ def sheets(data: bytes, wanted: str | None) -> Iterator[tuple[str, Table, list[s
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
     labels: list[str] = []
+    own = False
     if ABOUT in names:
         column = [cell_text(row[0]) for row in _cells(book, ABOUT) if row]
+        own = LABELS in column or any(line.startswith("Allocation list:") for line in column[:1])
         labels = (
             list(dict.fromkeys(filter(None, column[column.index(LABELS) + 1 :]))) if LABELS in column else []
         )
-    chosen = [name for name in names if name not in hidden and not (labels and name == ABOUT)]
+    chosen = [name for name in names if name not in hidden and not (own and name == ABOUT)]
     if wanted is not None:
         chosen = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
         chosen = chosen or [name for number, name in enumerate(names, 1) if str(number) == wanted]
