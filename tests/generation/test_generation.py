@@ -140,6 +140,7 @@ def test_with_no_periods_any_assumptions_will_do():
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the contrast .* is a sum")
 def test_power_gives_the_fewest_subjects_that_have_it(size, test, assumed):
     design = gd.generate(*size, power=0.9, effort=0.2, **test, **assumed)
     fewer = gd.generate(*size, design.subjects - 1, effort=0.2, **assumed)

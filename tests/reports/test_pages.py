@@ -9,6 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 import groupdesign as gd
 from groupdesign.catalogue.exporting import export_catalogues
 from groupdesign.catalogue.store import open_catalogue, shipped_catalogues
+from tests.support import told
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 LABELS = ["<b>", "</td><script>document.title = 1</script>", "=1+1"]
@@ -111,7 +112,7 @@ def test_the_pages_say_what_was_assumed_and_draw_the_power(page):
     assert page.locator("h2").first.inner_text().startswith("Variance of each contrast")
     for phrase in ("AR(1) correlation 0.5", "=1+1 - <b>", "If the correlation differs", "Dropout risk"):
         assert phrase in page.inner_text("main")
-    page.set_content(gd.power(design, sd=1, difference=0.5, target=0.9, **options)._repr_html_())
+    page.set_content(told(gd.power, design, sd=1, difference=0.5, target=0.9, **options)[0]._repr_html_())
     heights = page.eval_on_selector("svg polyline", "line => [...line.points].map(point => point.y)")
     assert len(heights) > 5
     assert heights == sorted(heights, reverse=True)
