@@ -24,6 +24,8 @@ _HOT, _WARM, _COLD = 0.03, 0.004, 0.0005
 _HOTTEST = 0.25  # For a walk with time to visit nearly everything.
 _COOLING = 50  # The most by which that share falls in one cycle.
 _SWEEPS_PER_CYCLE = 300
+# A move is not tried if its loss of height is above this multiple of the root of the design's shortfall.
+_SCREEN, _NO_SCREEN = 0.35, 1e9
 _ATTEMPTS = 40
 _CALL = 0.3  # What a trial or an accepted move costs before any arithmetic.
 
@@ -97,6 +99,17 @@ class Annealer:
                 return self.filled(base)
         return None
 
+    def wild_start(self, rng: np.random.Generator) -> Filling | None:
+        """A start that ignores the optimum: each period has its own random shares of the treatments."""
+        if (start := self.random_start(rng)) is None:
+            return None
+        (count, k), t = start.base.shape, self.request.t
+        shares = rng.dirichlet(np.full(t, rng.choice([0.3, 3])), k).cumsum(axis=1)
+        drawn = (rng.random((count, k, 1)) > shares[:, :-1]).sum(axis=2)
+        free = (np.arange(count) >= self.slots.frozen) & self.allowed.permits(drawn, t)
+        start.base[free] = drawn[free]
+        return start
+
     def balanced_start(self, rng: np.random.Generator) -> Filling | None:
         """Base sequences, under a regular group, whose changes in each period come in complete sets."""
         t, movers, start = self.request.t, self.slots.movers, self.random_start(rng)
@@ -115,7 +128,13 @@ class Annealer:
         return self.filled(base)
 
     def run(
-        self, start: Filling, budget: float, rng: np.random.Generator, stop: Integers, polish: bool = False
+        self,
+        start: Filling,
+        budget: float,
+        rng: np.random.Generator,
+        stop: Integers,
+        polish: bool = False,
+        bold: bool = False,
     ) -> tuple[Filling, float]:
         """The best filling met on a walk, and the kernel's idea of its efficiency: 0 if none kept
         the counts.
@@ -142,6 +161,7 @@ class Annealer:
             trial_cost=costs.trial,
             accept_cost=costs.accept,
             refresh_cost=costs.refresh,
+            screen=_NO_SCREEN if bold else _SCREEN,
             refresh_every=100 + int(self.blocks.shape[:, SIZE].max()),
         )
         memory, change = memory_for(start, request.t, int(rng.integers(2**63)), stop)

@@ -17,7 +17,7 @@ _BALANCED_STARTS = 8
 # The shares of its shortfall that a layout may yet make up: if its walk had no time to settle, and if its
 # design was fitted from another size.
 _UNSETTLED_HOPE, _FITTED_HOPE = 0.25, 0.125
-_SETTLING, _TRY = 300, 15  # Sweeps, each of a trial for every period of every base sequence.
+_SETTLING, _TRY, _VENTURE = 300, 15, 20  # Sweeps, each of a trial for every period of every base sequence.
 
 
 @dataclass(frozen=True)
@@ -161,6 +161,33 @@ class Attempts:
         rows = self.free.layout.expand(filling)
         efficiency = self._score(rows, claimed)
         return Result(layout, earlier.filling, self.free.layout.group, rows, efficiency, efficiency)
+
+    def venture(
+        self, layout: Layout, earlier: Result | None, steps: float, rng: np.random.Generator
+    ) -> Result | None:
+        """Short walks of single subjects from wild starts, with no screen.
+
+        With few subjects the best design may be far from the optimum's mixture, and have sequences of low
+        height.
+        """
+        free = self.free
+        best: tuple[Filling | None, float] = (None, 0.0)
+        tries = max(int(steps / (_VENTURE * free.sweep + self.overhead)), 1)
+        for _ in range(tries):
+            if (start := free.wild_start(rng)) is not None and not self.stop[0]:
+                found = free.run(
+                    start, steps / tries - self.overhead * (tries > 1), rng, self.stop, bold=True
+                )
+                best = max(best, found, key=lambda pair: pair[1])
+        if best[0] is None:
+            return None
+        rows = free.layout.expand(best[0])
+        efficiency = self._score(rows, best[1])
+        return Result(free.layout, best[0], free.layout.group, rows, efficiency, efficiency)
+
+    def settles(self, steps: float) -> bool:
+        """Whether so many steps let single subjects settle several times over."""
+        return steps >= 4 * _VENTURE * self.free.sweep
 
     def _score(self, rows: Integers, claimed: float) -> float:
         """A strongly balanced start is made without regard to the rules, and a walk may never meet the

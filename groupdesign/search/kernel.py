@@ -26,7 +26,6 @@ from .moves import copy_row, propose, uniform
 _PROPOSAL_STEPS = 0.1
 _OPTIMAL = 1 + 1e-8
 _QUENCH = 0.25  # The last part of each cycle, in which the temperature falls to zero.
-_SCREEN = 0.35
 
 
 class Walk(NamedTuple):
@@ -49,6 +48,7 @@ class Walk(NamedTuple):
     accept_cost: float
     refresh_cost: float
     refresh_every: int
+    screen: float
 
 
 class Memory(NamedTuple):
@@ -238,7 +238,9 @@ def anneal(
             shortfall = math.sqrt(max(current / walk.ideal - 1, 0.0))
             if (
                 bound + gain + 1e-5
-            ) * limit < walk.ideal or -gain > allowance + _SCREEN * shortfall * change.subjects[0] / subjects:
+            ) * limit < walk.ideal or -gain > allowance + walk.screen * shortfall * change.subjects[
+                0
+            ] / subjects:
                 temperature = min(temperature * (1 + 0.005 * rate), 1.0)
                 continue
             spent += count * walk.trial_cost

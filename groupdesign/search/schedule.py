@@ -23,12 +23,13 @@ from .threads import one_blas_thread, outcome
 
 # (share of the budget, runs). The first round tries every layout; the last frees the subjects.
 _ROUNDS = ((0.10, 64), (0.18, 12), (0.27, 8), (0.30, 4), (0.15, 4))
+_VENTURING = (2, 3)  # The rounds of which half goes to wild starts, where there are few enough subjects.
 _PURE = (6, 2)  # Layouts entered again with the optimum's commonest class alone, and with its second.
 
 
 # Steps, chosen so that a default search takes a second or so for few treatments and a few seconds for many.
 _STEPS_PER_PAIR, _LARGEST_COUNTED = 45_000, 22
-_NARROW_FROM, _NARROW_STEPS, _UNUSUAL_STEPS = 7, 7_000_000, 2_000_000
+_NARROW_FROM, _NARROW_STEPS, _UNUSUAL_STEPS, _FEWEST_STEPS = 7, 7_000_000, 2_000_000, 720_000
 
 
 def budget(request: Request) -> float:
@@ -37,7 +38,7 @@ def budget(request: Request) -> float:
     The best designs are often narrow peaks from t = 7, and at any t away from the paper's assumptions.
     """
     usual = request.assumptions.classical and not request.rules and not request.kept
-    least = _NARROW_STEPS if request.t >= _NARROW_FROM else 0 if usual else _UNUSUAL_STEPS
+    least = _NARROW_STEPS if request.t >= _NARROW_FROM else _FEWEST_STEPS if usual else _UNUSUAL_STEPS
     return request.effort * max(_STEPS_PER_PAIR * min(request.t, _LARGEST_COUNTED) ** 2, least)
 
 
@@ -87,35 +88,36 @@ class _Contest:
         return [self.attempts.free.layout, *(layout for layout in layouts if layout.group.generators)]
 
     def play(self, pool: ThreadPoolExecutor, halt: Event | None) -> None:
-        layouts = self._starting_layouts()
+        layouts, request, attempts = self._starting_layouts(), self.request, self.attempts
         for number, (share, most) in enumerate(_ROUNDS if layouts else ()):
-            steps = share * budget(self.request)
-            runs = max(2, min(most, int(steps / self.attempts.overhead)))
+            steps, last = share * budget(request), number == len(_ROUNDS) - 1
+            runs = max(2, min(most, int(steps / attempts.overhead)))
             if number == 0:
-                chosen = layouts if self.request.symmetry == "doubly-transitive" else layouts[: max(runs, 6)]
+                chosen = layouts if request.symmetry == "doubly-transitive" else layouts[: max(runs, 6)]
             elif not self.results:
                 return
             else:
-                last = number == len(_ROUNDS) - 1
                 order = sorted(
                     self.results.values(), key=lambda r: -round(r.efficiency if last else r.promise, 9)
                 )
                 chosen = [order[i % len(order)].layout for i in range(runs)]
                 chosen += self._of_one_class(chosen) if number == 1 else []
-            run = (
-                self.attempts.polish
-                if number == len(_ROUNDS) - 1 and not self.request.symmetry
-                else self.attempts.anneal
-            )
+            turns = [attempts.polish if last and not request.symmetry else attempts.anneal] * len(chosen)
+            if (
+                number in _VENTURING
+                and attempts.settles(steps / runs)
+                and not (request.symmetry or request.balanced)
+            ):
+                turns[runs // 2 :] = [attempts.venture] * (runs - runs // 2)
             # The free layout is taken last, so that of designs that attain the bound one with a group wins.
             places = sorted(range(len(chosen)), key=lambda place: not chosen[place].group.generators)
             self.running = [
                 pool.submit(
-                    run,
+                    turns[place],
                     chosen[place],
                     self.results.get(chosen[place]),
                     steps / len(chosen),
-                    np.random.default_rng([self.request.seed, number, place]),
+                    np.random.default_rng([request.seed, number, place]),
                 )
                 for place in places
             ]
