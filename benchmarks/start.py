@@ -23,6 +23,7 @@ def in_units(folder):
         ("generate -t 4 -k 5 -n 17", cold, 7, 2.5),
         ("generate -t 5 -k 4 -n 13 --model additive --effect direct", cold, 7, 2.5),
         ("generate -t 4 -k 9 -n 7", cold, 3, 20),
+        ("generate -t 4 -k 5 -n 17 --no-catalogue", command, 9, 2.5),
         ("verify FILE", command, 9, 1.35),
     ]:
         runs = [

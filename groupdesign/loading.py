@@ -14,3 +14,8 @@ def load(*modules: str) -> None:
     with LOADING:
         for module in modules:
             import_module(module, __package__)
+
+
+def load_meanwhile(module: str) -> None:
+    """Import a module in the background, while other threads run compiled code. Use it under ``LOADING``."""
+    threading.Thread(target=load, args=[module], daemon=True).start()

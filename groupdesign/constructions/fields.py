@@ -24,11 +24,11 @@ class Field(NamedTuple):
 
 
 def prime_power(q: int) -> tuple[int, int] | None:
-    """(p, e) with q = p^e, or None."""
-    from sympy import factorint
-
-    factors = [(int(p), int(e)) for p, e in factorint(q).items()]
-    return factors[0] if len(factors) == 1 and q > 1 else None
+    """(p, e) with q = p^e, or None. For so small a q, sympy would take far longer to load than this to
+    run.
+    """
+    p = next((p for p in range(2, q + 1) if q % p == 0), 0)
+    return next(((p, e) for e in range(1, q) if p**e == q), None)
 
 
 @cache

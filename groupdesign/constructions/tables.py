@@ -56,3 +56,11 @@ def latin_square(t: int) -> Recipe:
     base = tuple((row, 1) for row in _rows(line["base"]))
     description = f"a carry-over balanced Latin square, made of orbits of {line['group']}"
     return Recipe("latin", t, _rows(line["generators"]), base, description)
+
+
+def field_powers(q: int) -> list[int]:
+    """The powers of galois's primitive element of GF(q), where q is a power of a prime but not a prime.
+
+    A search needs no more of a field than this, and galois takes longer to load than a small search to run.
+    """
+    return next((line["powers"] for line in _table("fields") if line["order"] == q), [])

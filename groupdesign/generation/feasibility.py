@@ -11,6 +11,7 @@ import numpy as np
 
 from ..constructions.orbits import Recipe
 from ..design import Integers, from_array
+from ..loading import LOADING
 from ..optimality.allowed import Allowed, parts_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import listing_for, why_no_design
@@ -209,7 +210,9 @@ def why_unfit(request: Request, recipe: Recipe) -> str | None:
     """What a design fails to keep. This asks the verifier, which knows nothing of how it was made."""
     if not (request.symmetry or request.balanced or request.rules or request.kept):
         return None
-    from ..symmetry.balance import strong_balance_witness
+    with LOADING:
+        from ..symmetry.balance import strong_balance_witness
+        from ..symmetry.group import describe_group
 
     design = recipe.design(request.assumptions.labels)
     for name, why in rule_witnesses(design, request.rules).items():
@@ -217,11 +220,6 @@ def why_unfit(request: Request, recipe: Recipe) -> str | None:
             return f"{request.rules.spelled(name)}: {why}"
     if Counter(request.kept) - Counter(map(tuple, design.to_array().tolist())):
         return "--keep: it lacks the sequence of an enrolled subject"
-    if request.symmetry:
-        from ..symmetry.group import describe_group
-
-        if not describe_group(design)[
-            "transitive" if request.symmetry == "transitive" else "doubly_transitive"
-        ]:
-            return f"--symmetry {request.symmetry}"
+    if request.symmetry and not describe_group(design).get(request.symmetry.replace("-", "_")):
+        return f"--symmetry {request.symmetry}"
     return f"--balanced: {why}" if request.balanced and (why := strong_balance_witness(design)) else None

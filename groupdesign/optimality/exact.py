@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..design import Floats
+from ..loading import LOADING
 from .best_class import best_class
 from .classes import Pattern, family, whole_forms
 from .models import Model
@@ -35,7 +36,8 @@ def exact_trace(
     if near is not None:
         x = [Fraction(value).limit_denominator(_DENOMINATOR) for value in near]
     if x:
-        from sympy import Matrix
+        with LOADING:
+            from sympy import Matrix
 
         reduced, pivots = Matrix(np.hstack([form[1:, 1:], -form[1:, :1]]).tolist()).rref()
         for row, pivot in enumerate(pivots):

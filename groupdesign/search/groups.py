@@ -8,9 +8,9 @@ from itertools import product
 
 import numpy as np
 
-from ..constructions.fields import field, prime_power
+from ..constructions.fields import prime_power
 from ..constructions.orbits import Row, orbit, rotation, symmetric_generators
-from ..constructions.tables import SYMMETRIC_TABLED, doubly_transitive
+from ..constructions.tables import SYMMETRIC_TABLED, doubly_transitive, field_powers
 from ..optimality.allowed import Parts
 
 # Larger groups are never listed; they serve through their short orbits alone.
@@ -176,9 +176,9 @@ def _multipliers(factors: tuple[int, ...]) -> list[Row]:
         return [
             tuple(a * x % order for x in range(order)) for a in range(2, order) if math.gcd(a, order) == 1
         ]
-    if prime_power(order) == (factors[0], len(factors)):
-        return [tuple(row) for row in field(order).times[2:].tolist()]
-    return []
+    powers = field_powers(order) if order == factors[0] ** len(factors) else []
+    maps = [dict(zip(powers, powers[step:] + powers[:step], strict=True)) for step in range(1, len(powers))]
+    return sorted(((0, *map(times.__getitem__, range(1, order))) for times in maps), key=lambda row: row[1])
 
 
 def _projective(p: int) -> Group:

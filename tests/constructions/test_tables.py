@@ -6,10 +6,11 @@ import pytest
 from sympy.combinatorics import Permutation, PermutationGroup
 
 import groupdesign as gd
-from groupdesign.constructions.fields import field, is_field
+from groupdesign.constructions.fields import field, is_field, prime_power
 from groupdesign.constructions.finders.groups import group_lines
 from groupdesign.constructions.finders.squares import find_square
 from groupdesign.constructions.tables import doubly_transitive, latin_square
+from groupdesign.search.groups import _multipliers
 from tests.support import rebuilt
 
 # The orders of the doubly transitive groups, other than A_t and S_t for t > 7, from their classification.
@@ -75,3 +76,9 @@ def test_fields_built_at_once_in_threads_keep_the_laws():
     assert all((each.times == field(q).times).all() for q, each in zip(orders, tables, strict=True))
     assert not is_field(field(9)._replace(times=field(9).times[:, [0, 1, 3, 2, 4, 5, 6, 7, 8]]))
     assert not is_field(field(9)._replace(plus=(field(9).plus[0, :, None] + range(9)) % 9))
+
+
+@pytest.mark.parametrize("q", [4, 8, 9, 16, 25, 27, 32])
+def test_the_searchs_multipliers_are_galoiss(q):
+    p, e = prime_power(q)
+    assert _multipliers((p,) * e) == list(map(tuple, field(q).times[2:].tolist()))
