@@ -140,3 +140,10 @@ def rough_percent(share: float, error: float) -> str:
     return (
         f"under {step}%" if rounded == 0 else f"over {100 - step}%" if rounded == 100 else f"about {rounded}%"
     )
+
+
+def doing(subjects: int, best: float) -> str:
+    """What a search or a proof is at, from the values that it gives to ``progress``."""
+    if best < 0:
+        return f"Proving, with {counted(subjects, 'subject')}"
+    return f"Searching {counted(subjects, 'subject')}" + (f": best so far {best:.4f}" if best else "")

@@ -15,15 +15,19 @@ _SOLVER_TOLERANCE = 1e-6  # For a bound from the cone programme.
 
 
 def check_catalogue(
-    catalogue: Catalogue, progress: Callable[[int, int], None] | None = None
+    catalogue: Catalogue,
+    progress: Callable[[int, int], None] | None = None,
+    why_unproved: Callable[[Catalogue, Entry], str | None] | None = None,
 ) -> tuple[int, list[str]]:
-    """How many entries there are, and a sentence for each fault."""
+    """How many entries there are, and a sentence for each fault. ``why_unproved`` tries each proof again."""
     lines = [(t, k, *line) for t, k in catalogue.shapes() for line in catalogue.lines(t, k)]
     problems, seen = [], set()
     for done, (t, k, where, line) in enumerate(lines, 1):
         try:
             entry = parse_entry(where, line, t, k)
             faults = [*_faults(catalogue, entry), *(["its id is used twice"] if entry["id"] in seen else [])]
+            if why_unproved and entry.get("proved") and (why := why_unproved(catalogue, entry)):
+                faults.append(why)
             problems += [f"{entry['id']} ({where}): {fault}" for fault in faults]
             seen.add(entry["id"])
         except GroupDesignError as error:

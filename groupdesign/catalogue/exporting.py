@@ -18,7 +18,14 @@ from .entries import design_of
 from .store import Catalogue, Entry, public
 
 _SCORES = ("A", "D", "E", "trace")
-_HEADER = [*ENTRY_COLUMNS, *(f"{name}_efficiency" for name in _SCORES), "group_order", "symmetry", "method"]
+_HEADER = [
+    *ENTRY_COLUMNS,
+    *(f"{name}_efficiency" for name in _SCORES),
+    "group_order",
+    "symmetry",
+    "method",
+    "proved",
+]
 Built = list[tuple[Entry, Design]]
 
 
@@ -102,12 +109,14 @@ def _summary(entry: Entry, rounded: bool) -> list[Cell]:
         entry["group"]["order"],
         phrases.symmetry(entry["group"]) or "none",
         entry["construction"]["method"],
+        "yes" if entry.get("proved") else "no",
     ]
 
 
 def _about(entry: Entry) -> str:
     group = phrases.group_summary(entry["group"])
-    return f"Built by {entry['construction']['description']}. Its group has {group}."
+    proved = " It is proved to be the best of its size." if entry.get("proved") else ""
+    return f"Built by {entry['construction']['description']}. Its group has {group}.{proved}"
 
 
 def _for_page(entry: Entry, design: Design, criterion: str) -> dict[str, Any]:
@@ -122,5 +131,6 @@ def _for_page(entry: Entry, design: Design, criterion: str) -> dict[str, Any]:
             name: efficiency(entry["efficiency"][name]) for name in _SCORES if entry["efficiency"][name]
         },
         "about": _about(entry),
+        "proved": entry.get("proved", False),
         "design": " ".join(map("".join, digits[design.to_array()].tolist())),
     }

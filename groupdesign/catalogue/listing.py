@@ -17,9 +17,12 @@ def listing(catalogue: Catalogue, entries: list[Entry]) -> str:
             else "yes"
             if entry["group"]["transitive"]
             else "no",
+            "yes" if entry.get("proved") else "-",
             entry["construction"]["method"],
         ]
         for entry in entries
     ]
-    lines = columns([["Id", "Efficiency", "Group order", "Transitive", "Method"], *rows], "<>><")
+    lines = columns(
+        [["Id", "Efficiency", "Group order", "Transitive", "Proved best", "Method"], *rows], "<>><"
+    )
     return "\n".join([*lines, "", *wrap(f"{counted(len(entries), 'design')}, scored by {catalogue.aim()}.")])

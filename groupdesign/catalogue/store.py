@@ -22,6 +22,7 @@ MANIFEST = "catalogue.json"
 Entry = dict[str, Any]
 
 _ID = re.compile(r"t(\d+)-k(\d+)-n(\d+)(?:-[a-z-]+)?")
+_NOTES = ("searches", "proof_nodes")
 _GROUP_KEYS = {"order": int, "transitive": bool, "doubly_transitive": bool}
 
 
@@ -200,7 +201,8 @@ def parse_entry(where: str, line: bytes, t: int, k: int) -> Entry:
             size is not None
             and tuple(map(int, size.groups())) == (t, k, entry["subjects"])
             and (entry["treatments"], entry["periods"]) == (t, k)
-            and type(entry["subjects"]) is int
+            and type(entry["subjects"]) is type(entry.get("proof_nodes", 0)) is int
+            and type(entry.get("proved", False)) is bool
             and math.isfinite(entry["efficiency"]["A"])
             and all(math.isfinite(entry["efficiency"][name] or 0) for name in ("D", "E", "trace"))
             and all(isinstance(entry["group"][key], kind) for key, kind in _GROUP_KEYS.items())
@@ -217,6 +219,13 @@ def parse_entry(where: str, line: bytes, t: int, k: int) -> Entry:
     return entry
 
 
+def proof_nodes(entry: Entry) -> int | None:
+    """The nodes that proved an entry the best of its size, if it is proved."""
+    return int(entry.get("proof_nodes", 0)) if entry.get("proved") else None
+
+
 def public(entry: Entry) -> Entry:
     """An entry as ``catalogue list --json`` prints it, without the builder's notes."""
-    return {key: value for key, value in entry.items() if key != "searches"}
+    return {key: value for key, value in entry.items() if key not in _NOTES} | {
+        "proved": entry.get("proved", False)
+    }

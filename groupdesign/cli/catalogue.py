@@ -1,11 +1,12 @@
 """The ``catalogue`` subcommands."""
 
 import os
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
-from ..catalogue.store import Catalogue, catalogue_for, public, shipped_catalogues
+from ..catalogue.store import Catalogue, catalogue_for, proof_nodes, public, shipped_catalogues
 from ..errors import GroupDesignError
 from ..files import as_path
 from ..limits import FORMAT
@@ -14,6 +15,7 @@ from ..settings.table import (
     BuildSettings,
     GoalSettings,
     ModelSettings,
+    ProofSettings,
     SearchSettings,
     SourceSettings,
 )
@@ -69,10 +71,16 @@ def show_entry(
     catalogue = _catalogue(which)
     entry = catalogue.find(name)
     from ..catalogue.entries import design_of
+    from ..optimality.proof import Proof
+    from ..reports.report import facts_of, report_of
     from ..reports.verification import verify
 
     assumed: Keywords = {key: getattr(catalogue, key) for key in ("model", "effect", "period_effects")}
     report = verify(design_of(catalogue, entry), **assumed, **catalogue.assumptions)
+    if (nodes := proof_nodes(entry)) is not None:
+        report = report_of(
+            replace(facts_of(report), proof=Proof(True, report.mean_contrast_variance or 0, nodes))
+        )
     deliver(report, output, own)
 
 
@@ -98,7 +106,7 @@ def export(
 
 def build(
     folder: Annotated[str, typer.Argument(metavar="FOLDER", help="Where the catalogue is, or will be.")],
-    settings: Keywords = flags(Ranges, BuildSettings, SearchSettings, *ASSUMED),
+    settings: Keywords = flags(Ranges, BuildSettings, SearchSettings, ProofSettings, *ASSUMED),
     own: Keywords = _JSON,
 ) -> None:
     """Make or improve a catalogue. If it is stopped, run it again to go on."""
@@ -122,14 +130,22 @@ def build(
         show(f"Added or improved {counted(changed, 'design')} in {folder}")
 
 
-def check(own: Keywords = _JSON, which: Keywords = _WHICH) -> None:
+def check(own: Keywords = flags(Own, ProofSettings, only="json prove"), which: Keywords = _WHICH) -> None:
     """Rebuild every entry, and confirm its group and its scores."""
     catalogues, count, problems = _all_meant(which), 0, list[str]()
     from ..catalogue.checking import check_catalogue
 
+    again = None
+    if own.get("prove"):
+        from ..generation.catalogue_jobs import why_unproved
+
+        again = why_unproved
+
     with progress_bar() as update:
         for catalogue in catalogues:
-            checked, found = check_catalogue(catalogue, lambda done, total: update("Checking", done / total))
+            checked, found = check_catalogue(
+                catalogue, lambda done, total: update("Checking", done / total), again
+            )
             count += checked
             problems += [
                 (f"--model {catalogue.model}: " if len(catalogues) > 1 else "") + problem for problem in found

@@ -1,11 +1,13 @@
 """The commands, other than ``catalogue``."""
 
+from functools import cache
 from typing import Annotated
 
 import typer
 
 from ..errors import GroupDesignError
 from ..files import as_path
+from ..loading import LOADING, load_meanwhile
 from ..settings.plans import merged, open_plan, reading_settings, save_plan
 from ..settings.table import (
     ASSUMED,
@@ -20,7 +22,7 @@ from ..spelling import flag
 from ..wording import listed
 from .flags import File, Keywords, ListOutput, Output, Own, flags
 from .results import check_output, check_target, deliver, read, same_file, show_result, write_page
-from .terminal import progress_bar, show, show_json, tell
+from .terminal import search_progress, show, show_json, tell
 
 
 def generate(
@@ -42,19 +44,24 @@ def generate(
             f"{listed(map(flag, reading))} can be given only with --keep, whose file is to be read"
         )
     from ..generation import generating
-    from ..reports.verification import report_on
 
     enrolled: Keywords = (
         {} if file is None else {"keep": read(file, reading_settings(plan, "generate", reading))}
     )
     if file is not None:
         tell(f"Read {file} as {enrolled['keep'].read_as}")
-    with progress_bar() as update:
+    load_report = cache(lambda: load_meanwhile(".reports.verification"))
+    with search_progress() as show_progress:
 
-        def progress(n: int, done: float, best: float) -> None:
-            update(f"Searching {n} subjects" + (f": best so far {best:.4f}" if best else ""), done)
+        def progress(subjects: int, done: float, best: float) -> None:
+            show_progress(subjects, done, best)
+            if done:  # The kernel is loaded, and the report's libraries take as long as a small search.
+                load_report()
 
         design = generating.generate(plan=plan, progress=progress, **settings | enrolled)
+    with LOADING:
+        from ..reports.verification import report_on
+
     deliver(report_on(design), output, own)
     if "save_plan" in own:
         save_plan(own["save_plan"], plan, whole | (enrolled if file == "-" else {}))
@@ -83,7 +90,8 @@ def verify(
     from ..reports import verification
     from ..reports.report import facts_of, page_of
 
-    report = verification.verify(design, plan=plan, **settings)
+    with search_progress() as progress:
+        report = verification.verify(design, plan=plan, progress=progress, **settings)
     show_result(report, own)
     write_page(own.get("html"), lambda: page_of(report))
     facts = facts_of(report)

@@ -15,6 +15,7 @@ from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from ..errors import GroupDesignError, GroupDesignWarning
+from ..wording import doing
 
 
 def prepare_streams() -> None:
@@ -93,3 +94,9 @@ def progress_bar(log_steps: int = 0) -> Iterator[Callable[[str, float], None]]:
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=1.0, visible=False)
         yield lambda caption, share: bar.update(task, description=caption, completed=share, visible=True)
+
+
+@contextmanager
+def search_progress() -> Iterator[Callable[[int, float, float], None]]:
+    with progress_bar() as update:
+        yield lambda subjects, done, best: update(doing(subjects, best), done)

@@ -7,12 +7,13 @@ a size notes the searches made for it, which is how a stopped build knows where 
 import logging
 import math
 import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from threading import Event
-from typing import Unpack
+from typing import Any, Unpack
 
 from filelock import FileLock
 
@@ -23,17 +24,26 @@ from ..design import numbered_labels
 from ..errors import GroupDesignError
 from ..files import as_path
 from ..limits import (
+    MAX_GENERATED_SUBJECTS,
     MAX_GENERATED_TREATMENTS,
     MAX_SEARCH_PERIODS,
     whole_number,
 )
+from ..loading import load
 from ..optimality.assumptions import assume
+from ..optimality.proof import Proof
 from ..search.request import Request, cores
 from ..search.threads import POLL_SECONDS, one_blas_thread
 from ..settings.calls import takes
-from ..settings.table import ASSUMED, AssumptionSettings, BuildSettings, SearchSettings
+from ..settings.table import (
+    ASSUMED,
+    BuildKeywords,
+    BuildSettings,
+    ProofSettings,
+    SearchSettings,
+)
 from ..wording import listed
-from .catalogue_jobs import designs_of_size, load_for_jobs, merged, unions
+from .catalogue_jobs import designs_of_size, load_for_jobs, marked, merged, proof_of_entry, unions
 from .feasibility import why_impossible
 from .goals import Goal, check_request
 from .sources import Sources
@@ -41,7 +51,7 @@ from .sources import Sources
 _WATCHED = 256  # Jobs start in order, so only the first few can be the next to finish.
 
 
-@takes(BuildSettings, SearchSettings, *ASSUMED)
+@takes(BuildSettings, SearchSettings, ProofSettings, *ASSUMED)
 def build_catalogue(
     folder: str | os.PathLike[str],
     treatments: Iterable[int] | int = range(2, 17),
@@ -57,7 +67,7 @@ def build_catalogue(
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,
     every_size: bool = False,
-    **assumed: Unpack[AssumptionSettings],
+    **assumed: Unpack[BuildKeywords],
 ) -> int:
     """Make or improve a catalogue. Sizes already searched with this seed and this much effort are skipped.
 
@@ -85,9 +95,12 @@ def build_catalogue(
     if assumed.get("contrasts") is not None and len(ts) > 1:
         raise GroupDesignError(f"--contrast is for one number of treatments; got {listed(ts)}")
 
+    if assumed.get("prove") and criterion != "A":
+        raise GroupDesignError(f"--prove is for the A criterion; got --criterion {criterion}")
+    keywords: dict[str, Any] = dict(assumed)
     asked = [
         Request(
-            assume(numbered_labels(t), k, model, effect, period_effects, **assumed),
+            assume(numbered_labels(t), k, model, effect, period_effects, **keywords),
             criterion=criterion,
             seed=seed,
             effort=effort,
@@ -105,7 +118,6 @@ def build_catalogue(
         for n in _sizes_left(catalogue, request, max_subjects, bool(every_size))
     ]
 
-    improved: set[str] = set()
     load_for_jobs()
     with ExitStack() as stack:
         stack.enter_context(one_blas_thread())
@@ -114,31 +126,76 @@ def build_catalogue(
             executor, halt = ThreadPoolExecutor(cores()), Event()
             stack.callback(executor.shutdown, wait=False)
             stack.callback(halt.set)
-        waiting = {executor.submit(designs_of_size, *job, halt): job for job in jobs}
-        for future in waiting:
-            stack.callback(future.cancel)
-        try:
-            if progress:
-                progress(0, len(jobs))
-            while waiting:
-                for future in wait(list(waiting)[:_WATCHED], POLL_SECONDS, FIRST_COMPLETED).done:
-                    improved |= _merge(catalogue, *waiting[future], future.result())
-                    del waiting[future]
-                    if progress:
-                        progress(len(jobs) - len(waiting), len(jobs))
-        except KeyboardInterrupt:
-            for future, job in waiting.items():
-                if not future.cancel() and future.done() and not future.exception():
-                    _merge(catalogue, *job, future.result())
-            raise
+        searches = {
+            executor.submit(designs_of_size, *job, halt): partial(_merge, catalogue, *job) for job in jobs
+        }
+        improved = _gathered(searches, progress)
         for request in requests:
             with _lock(catalogue.folder):
                 entries, changed = unions(catalogue.entries(request.t, request.k), request)
                 if changed:
                     catalogue.save(request.t, request.k, entries)
             improved |= changed
+        if assumed.get("prove"):
+            load(".proving.margins")
+            proofs = {
+                executor.submit(proof_of_entry, request, entry, halt): partial(
+                    _merge_proof, catalogue, request
+                )
+                for request in requests
+                for entry in _unproved(catalogue, request, max_subjects)
+            }
+            improved |= _gathered(proofs, progress)
     _name_empty_sizes(catalogue, jobs)
     return len(improved)
+
+
+def _gathered(
+    waiting: Mapping[Future[Any], Callable[[Any], set[str]]], progress: Callable[[int, int], None] | None
+) -> set[str]:
+    """Merge each job's result as soon as it is in, and give the ids that changed."""
+    left, changed = dict(waiting), set[str]()
+    try:
+        if progress:
+            progress(0, len(waiting))
+        while left:
+            for future in wait(list(left)[:_WATCHED], POLL_SECONDS, FIRST_COMPLETED).done:
+                changed |= left[future](future.result())
+                del left[future]
+                if progress:
+                    progress(len(waiting) - len(left), len(waiting))
+    except KeyboardInterrupt:
+        for future, merge in left.items():
+            if not future.cancel() and future.done() and not future.exception():
+                merge(future.result())
+        raise
+    finally:
+        for future in left:
+            future.cancel()
+    return changed
+
+
+def _unproved(catalogue: Catalogue, request: Request, most: int | None) -> list[Entry]:
+    return [
+        entry
+        for entry in catalogue.entries(request.t, request.k)
+        if entry["id"] == entry_id(request.t, request.k, entry["subjects"]) and not entry.get("proved")
+        if entry["subjects"] <= (most or MAX_GENERATED_SUBJECTS)
+    ]
+
+
+def _merge_proof(catalogue: Catalogue, request: Request, found: tuple[Entry, Proof] | None) -> set[str]:
+    if found is None:
+        return set()
+    with _lock(catalogue.folder):
+        entries, changed = merged(catalogue.entries(request.t, request.k), [found[0]], request.criterion)
+        if changed or found[1].proved:
+            catalogue.save(
+                request.t,
+                request.k,
+                marked(entries, found[0], found[1].nodes) if found[1].proved else entries,
+            )
+    return changed
 
 
 def _name_empty_sizes(catalogue: Catalogue, jobs: list[tuple[Request, int]]) -> None:
@@ -201,11 +258,13 @@ def _prepare(folder: Path, request: Request) -> Catalogue:
 
 
 def _sizes_left(catalogue: Catalogue, request: Request, most: int | None, every_size: bool) -> list[int]:
+    """A proved size needs no search, unless it may have a doubly transitive entry too."""
     t, step = request.t, 1 if every_size else request.t
     searched = {
         entry["subjects"]
         for entry in catalogue.entries(t, request.k)
-        if any(
+        if (entry.get("proved") and entry["subjects"] % (t * (t - 1)))
+        or any(
             seed == request.seed and effort >= request.effort for seed, effort in entry.get("searches", ())
         )
     }

@@ -6,16 +6,19 @@ from threading import Event
 
 import numpy as np
 
-from ..catalogue.entries import make_entry, recipe_of
-from ..catalogue.store import Entry, entry_id
+from ..catalogue.entries import make_entry, recipe_of, request_for
+from ..catalogue.store import Catalogue, Entry, entry_id, proof_nodes
 from ..constructions.caching import tolerant_caches
 from ..constructions.orbits import Recipe, base_of
 from ..loading import load
 from ..optimality.efficiency import EQUAL
 from ..optimality.maximin import solve
+from ..optimality.proof import Proof
 from ..optimality.ranking import ranked_classes
+from ..proving.problem import why_unlisted
 from ..search.request import Candidate, Request, best_of
 from .methods import CONSTRUCTIONS, Method
+from .proofs import Prover
 from .sources import Sources
 
 DOUBLY = "doubly-transitive"
@@ -25,7 +28,13 @@ _GOOD_CLASS = 0.9  # A class whose trace is this share of h* is worth an entry.
 
 def load_for_jobs() -> None:
     """Import all that a job would otherwise import late, beside another job that is doing the same."""
-    load(".search.schedule", ".symmetry.group", ".symmetry.balance", ".optimality.conic", "scipy.optimize")
+    load(
+        ".search.schedule",
+        ".symmetry.group",
+        ".symmetry.balance",
+        ".optimality.conic",
+        "scipy.optimize",
+    )
     with tolerant_caches():
         load("galois")
 
@@ -48,6 +57,36 @@ def designs_of_size(request: Request, n: int, halt: Event | None = None) -> list
             if built.efficiency:
                 entries.append(make_entry(request, built.recipe, method.name))
     return entries
+
+
+def proof_of_entry(request: Request, entry: Entry, halt: Event | None = None) -> tuple[Entry, Proof] | None:
+    """One job: the best design that a proof meets, starting from this entry. None where none can be tried."""
+    load_for_jobs()
+    found = request.candidate(recipe_of(entry))
+    if found.efficiency < 1 - EQUAL and why_unlisted(request, found.subjects):
+        return None
+    prover = Prover(Sources(request, halt=halt), 2 * (proof_nodes(entry) or 0))
+    best, proof = prover.best(found)
+    return (entry if best is found else make_entry(request, best.recipe)), proof
+
+
+def marked(entries: list[Entry], best: Entry, nodes: int) -> list[Entry]:
+    """The entries, with each that is as good as this proved one marked as proved too."""
+    level = best["efficiency"]["A"] - EQUAL
+    return [
+        entry | {"proved": True, "proof_nodes": nodes}
+        if entry["subjects"] == best["subjects"] and entry["efficiency"]["A"] >= level
+        else entry
+        for entry in entries
+    ]
+
+
+def why_unproved(catalogue: Catalogue, entry: Entry) -> str | None:
+    """Prove again an entry that is marked as proved."""
+    found = proof_of_entry(request_for(catalogue, entry["treatments"], entry["periods"]), entry)
+    if found and found[0] is not entry:
+        return f"it is marked as proved, but a design of efficiency {found[0]['efficiency']['A']} exists"
+    return None if found and found[1].proved else "it is marked as proved, but the proof was not finished"
 
 
 def _as_in_the_paper(method: Method, request: Request, n: int) -> Candidate:

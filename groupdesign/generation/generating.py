@@ -36,6 +36,7 @@ from ..limits import (
 )
 from ..optimality.assumptions import assume
 from ..optimality.classes import split_sequence
+from ..optimality.proof import Proof
 from ..optimality.rules import rules_for
 from ..planning.hypotheses import Hypothesis, checked_target, hypothesis_for
 from ..planning.study import Study
@@ -88,7 +89,8 @@ def generate(
     Parameters
     ----------
     progress
-        Called as ``progress(subjects, share_done, best_efficiency)`` during a search.
+        Called as ``progress(subjects, share_done, best_efficiency)`` during a search, and with -1 in
+        place of the efficiency during a proof.
     save_plan
         A file to which this call's own plan is written.
 
@@ -118,6 +120,8 @@ def generate(
     names = _names(t, labels, enrolled)
     goal = Goal(subjects, min_efficiency, _power(power, subjects, keywords))
     searches = method in ("auto", "search") and sequence is None and base is None
+    if given.get("prove") and criterion != "A":
+        raise GroupDesignError(f"--prove is for the A criterion; got --criterion {criterion}")
     if enrolled is not None and (symmetry or balanced):
         raise GroupDesignError("--keep leaves no room for --symmetry or --balanced; give one or the other")
 
@@ -145,12 +149,20 @@ def generate(
         chosen, options = choose_periods(t, sources_for, goal, not sources_for(3).request.model.needs_repeats)
     else:
         sources = sources_for(k)
+        if given.get("prove"):
+            from .proofs import check_provable
+
+            check_provable(sources.request, subjects)
         chosen = choose(sources, goal)
         if sources.catalogue and catalogue is not None and not sources.catalogue_applies:
             stored = sources.catalogue
             chosen.notes.insert(
                 0, f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
             )
+    if given.get("prove"):
+        from .proofs import proved
+
+        chosen = proved(sources_for(chosen.request.k), goal, chosen)
     if enrolled and getattr(enrolled, "key", None):
         chosen.notes.append(
             "this design shows the enrolled subjects' treatments, so keep it as secret as the key"
@@ -260,9 +272,22 @@ def _finished(
         power = PowerFacts(Study(design, assumptions), *goal.power)
         chosen.notes.extend(power.cautions)
     open_choice = request.criterion == "A" and request.bound.h_star and not (request.rules or request.kept)
+    proof = chosen.proof
+    if proof is None and found.proof_nodes is not None:
+        proof = Proof(True, request.least_variance / len(rows) / found.efficiency, found.proof_nodes)
     alternatives = Alternatives(chosen.larger, options, found.doubly if open_choice else 0.0)
     return GeneratedDesign(
-        design, tuple(chosen.notes), Making(assumptions, request.rules, alternatives, power, plan)
+        design,
+        tuple(chosen.notes),
+        Making(
+            assumptions,
+            request.rules,
+            alternatives,
+            power,
+            plan,
+            proof,
+            request.restrictions if chosen.proof else (),
+        ),
     )
 
 

@@ -8,6 +8,7 @@ from ..errors import GroupDesignError, NoDesignError
 from ..limits import MAX_GENERATED_SUBJECTS, MAX_SEARCH_PERIODS
 from ..optimality.bounds import bound_for, why_no_design
 from ..optimality.efficiency import EQUAL
+from ..optimality.proof import Proof
 from ..planning.hypotheses import Hypothesis
 from ..search.request import Candidate, Interrupted, Request
 from ..wording import counted, efficiency, listed
@@ -39,6 +40,7 @@ class Outcome(NamedTuple):
     candidate: Candidate
     notes: list[str]
     larger: tuple[LargerSize, ...] = ()
+    proof: Proof | None = None
 
 
 def check_request(sources: Sources, goal: Goal) -> int | None:

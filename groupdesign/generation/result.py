@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..design import Design
 from ..optimality.assumptions import Assumptions
+from ..optimality.proof import Proof
 from ..optimality.rules import Rules
 from ..records import Record
 from ..settings.plans import Plan
@@ -42,13 +43,17 @@ class Alternatives(NamedTuple):
 
 
 class Making(NamedTuple):
-    """What a design was made for, and what was learnt on the way. ``power`` is there if it set the size."""
+    """What a design was made for, and what was learnt on the way. ``power`` is there if it set the size.
+
+    ``restrictions`` has the flags, besides the rules, that narrow the designs among which the proof holds."""
 
     assumptions: Assumptions
     rules: Rules
     alternatives: Alternatives
     power: "PowerFacts | None"
     plan: Plan | None
+    proof: Proof | None
+    restrictions: tuple[str, ...] = ()
 
 
 class GeneratedDesign(Design):

@@ -27,7 +27,9 @@ def fewest_with_power(sources: Sources, hypothesis: Hypothesis, target: float) -
     A size that was stepped over is then sought by bisection, which supposes that power rises with size.
     """
     request = sources.request
-    first = first_size(lambda n: _ideal_power(request, hypothesis, n) >= target, _SIZES)
+    first = first_size(
+        lambda n: _ideal_power(request, hypothesis, n, request.least_variance / n) >= target, _SIZES
+    )
     units = [1] if sources.can_search else [method.unit(request) for method in sources.methods]
     sizes = [n for n in range(first or 1, MAX_GENERATED_SUBJECTS + 1) if any(n % unit == 0 for unit in units)]
     if first is None or not sizes:
@@ -58,12 +60,25 @@ def fewest_with_power(sources: Sources, hypothesis: Hypothesis, target: float) -
     return enough
 
 
-def _ideal_power(request: Request, hypothesis: Hypothesis, n: int) -> float:
-    """With the bound's variance, and the most degrees of freedom that any design could have."""
+def variance_for_power(request: Request, hypothesis: Hypothesis, target: float, n: int) -> float:
+    """A mean variance above which n subjects cannot have the power, since some contrast is then above it
+    too.
+    """
+    low, high = 0.0, 1e9 * request.least_variance
+    for _ in range(80):
+        middle = (low + high) / 2
+        low, high = (
+            (middle, high) if _ideal_power(request, hypothesis, n, middle) >= target else (low, middle)
+        )
+    return high
+
+
+def _ideal_power(request: Request, hypothesis: Hypothesis, n: int, variance: float) -> float:
+    """With the most degrees of freedom that any design could have."""
     assumptions = request.assumptions
     observations = np.trace(assumptions.weight @ assumptions.covariances[0])
     df = np.floor(n * observations + 1e-9) - np.linalg.matrix_rank(assumptions.interest)
-    return float(hypothesis.power([request.least_variance / n], [df], len(assumptions.contrasts))[0])
+    return float(hypothesis.power([variance], [df], len(assumptions.contrasts))[0])
 
 
 def _tried(

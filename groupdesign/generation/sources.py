@@ -5,7 +5,7 @@ from functools import cached_property
 from threading import Event
 
 from ..catalogue.entries import answers, recipe_of
-from ..catalogue.store import Catalogue
+from ..catalogue.store import Catalogue, proof_nodes
 from ..limits import MAX_SEARCH_PERIODS
 from ..loading import LOADING
 from ..optimality.efficiency import EQUAL
@@ -61,7 +61,9 @@ class Sources:
             return None
         recipe = recipe_of(entry)
         candidate, doubly = request.candidate(recipe), self.catalogue.best(request.t, request.k, n, True)
-        candidate = candidate._replace(doubly=doubly["efficiency"]["A"] if doubly else 0.0)
+        candidate = candidate._replace(
+            doubly=doubly["efficiency"]["A"] if doubly else 0.0, proof_nodes=proof_nodes(entry)
+        )
         return candidate if candidate.efficiency and not why_unfit(request, recipe) else None
 
     def constructed(self, n: int) -> Candidate | None:
@@ -82,7 +84,7 @@ class Sources:
         if self.searches and why_impossible(request, n):
             return None
         known = self.from_catalogue(n)
-        if known and request.effort <= 1:
+        if known and (request.effort <= 1 or known.proof_nodes is not None):
             return known
         known = best_of([known, self.constructed(n)])
         if self.can_search and not (known and known.efficiency >= 1 - EQUAL):

@@ -14,6 +14,7 @@ from ..optimality.dropout import DropoutRisk, dropout_risk
 from ..optimality.efficiency import EQUAL, score_matrix
 from ..optimality.information import Information, information_of, observed_information
 from ..optimality.models import USUAL_MODELS
+from ..optimality.proof import Proof
 from ..optimality.rule_checks import rule_witnesses
 from ..optimality.rules import Rules
 from ..reading.result import observed_in
@@ -52,6 +53,8 @@ class Facts:
     rules: Rules
     model_was_asked: bool = True
     plan: Plan | None = None
+    proof: Proof | None = None
+    restrictions: tuple[str, ...] = ()
 
     @property
     def alternatives(self) -> Alternatives:

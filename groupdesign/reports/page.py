@@ -20,6 +20,7 @@ def report_html(facts: Facts, whole_page: bool) -> str:
     pairs, most = sentences.pair_table(facts), max(map(max, facts.transitions))
     transitions = Square("transitions", design.labels, facts.transitions, most)
     rows = [
+        table_section(sentences.better_table(facts)),
         table_section(sentences.contrast_table(facts)),
         *(scores if facts.model_was_asked or facts.own.plain.estimable else scores[::-1]),
         table_section(sentences.rule_table(facts)),

@@ -8,6 +8,7 @@ from ..generation.result import LargerSize, PeriodsOption, making_of
 from ..optimality.assumed import Assumed, assumed
 from ..optimality.dropout import DropoutRisk
 from ..optimality.efficiency import Efficiency
+from ..optimality.proof import Proof
 from ..reading.result import read_as
 from ..records import Entries, frozen
 from ..writing.design_record import DesignRecord
@@ -30,7 +31,16 @@ class Report(DesignRecord):
     _facts: Facts
     _if_present = (
         *DesignRecord._if_present,
-        *("unrestricted_bound", "sensitivity", "dropout_risk", "observed", "by_periods", "power", "plan"),
+        *(
+            "unrestricted_bound",
+            "sensitivity",
+            "dropout_risk",
+            "observed",
+            "by_periods",
+            "power",
+            "plan",
+            "proof",
+        ),
     )
 
     @property
@@ -194,6 +204,11 @@ class Report(DesignRecord):
     def plan(self) -> str | None:
         """The plan that the settings came from."""
         return self._facts.plan.name if self._facts.plan else None
+
+    @property
+    def proof(self) -> Proof | None:
+        """With ``prove``, or for a catalogue's entry that is proved best."""
+        return self._facts.proof
 
     def _is_shown(self, name: str) -> bool:
         """A key that the call asks for is there even where its value cannot be had."""

@@ -75,6 +75,8 @@ def meaning(facts: Facts) -> str:
         f"The mean variance of {'the contrasts' if asked else 'a difference'} is {amount}% above a bound "
         f"that {rivals} can beat."
     )
+    if facts.proof and facts.proof.proved:
+        return f"{text} The bound allows fractions of subjects; no real design comes nearer."
     if (recipe := facts.design.construction) and not read_as(facts.design):
         text += " This is the best found" + (
             "." if recipe["method"] in ("search", "union") else " for this request."
@@ -295,3 +297,10 @@ def _risk(risk: DropoutRisk) -> str:
         for x in (risk.median_variance, risk.variance_95)
     )
     return f"{loss}. The mean variance {median} in the median trial, and {high} at the 95th percentile."
+
+
+def better_table(facts: Facts) -> Table | None:
+    if not (rows := facts.proof and facts.proof.better):
+        return None
+    header = ["Subject", *map(str, range(1, facts.design.periods + 1))]
+    return Table("The better design", header, [[i, *row] for i, row in enumerate(rows, 1)], "><")

@@ -28,6 +28,7 @@ def report_text(facts: Facts, brief: bool = False) -> str:
         _table(sentences.periods_table(facts)),
         heading,
         _wrapped([sentences.sized_for_power(facts)]),
+        _table(sentences.better_table(facts)),
         _table(sentences.contrast_table(facts)),
         *([subject_lines(design), source] if built else [source + _sequences(design)]),
         *(scores if facts.model_was_asked or facts.own.plain.estimable else scores[::-1]),

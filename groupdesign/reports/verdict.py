@@ -1,11 +1,12 @@
 """The lines that open a report: what the design is, what it is good for, and what it cannot do."""
 
+import math
 from collections.abc import Sequence
 
 from ..design import distinct_of
 from ..optimality.bounds import by_dynamic_programme
 from ..spelling import flag
-from ..wording import counted, efficiency, listed
+from ..wording import counted, efficiency, listed, variance
 from .facts import Facts
 from .fits import Fit
 
@@ -23,7 +24,7 @@ _NOUNS = {
 
 
 def verdict(facts: Facts) -> list[str]:
-    return [_what(facts), *filter(None, [_good_for(facts), _cannot(facts)])]
+    return [_what(facts), *filter(None, [_good_for(facts), _proved(facts), _cannot(facts)])]
 
 
 def _what(facts: Facts) -> str:
@@ -91,3 +92,46 @@ def _cannot(facts: Facts) -> str | None:
             + (", as no treatment follows itself" if cause else "")
         )
     return f"It {', and '.join(parts)}." if parts else None
+
+
+def _proved(facts: Facts) -> str | None:
+    proof, own = facts.proof, facts.own.score.mean_variance
+    if proof is None:
+        return None
+    limits = [*map(facts.rules.spelled, facts.rules.names), *facts.restrictions]
+    kept = f" under {listed(limits)}" if limits else ""
+    rivals = (
+        f"design with {counted(facts.design.subjects, 'subject')} in {facts.design.periods} periods{kept}"
+    )
+    least, aim = variance(proof.least_variance), facts.assumptions.model
+    if proof.proved:
+        text = f"It is proved best: no {rivals} has a smaller mean variance for {aim}."
+    elif proof.better_variance:
+        best = (
+            "is proved best"
+            if proof.better_variance <= proof.least_variance * (1 + 1e-6)
+            else f"is the best met; none gets below {least}"
+        )
+        against = f", against this one's {variance(own)}" if own else ""
+        text = (
+            f"There is a better {rivals}, for {aim}. Its mean variance is {variance(proof.better_variance)}"
+        )
+        text += f"{against}, and it {best}."
+    else:
+        gain = (
+            f", so none is more than {math.ceil(1e4 * (1 - proof.least_variance / own)) / 100:g}% better"
+            if own
+            else ""
+        )
+        text = (
+            f"Whether it is the best is not settled after {counted(proof.nodes, 'node')}. No {rivals} has "
+            "a mean "
+            f"variance below {least}{gain}. More --effort may settle it."
+        )
+    if proof.smallest is None:
+        return text
+    return text + (
+        " No design with fewer subjects reaches the aim."
+        if proof.smallest
+        else " Whether fewer subjects could reach the aim is not settled."
+    )

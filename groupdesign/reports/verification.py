@@ -1,6 +1,7 @@
 """``verify``: everything that can be said of one design."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Unpack
 
 from ..choices import DEFAULT_MODEL, Effect, ModelName
@@ -8,6 +9,7 @@ from ..design import Design, check_crossover
 from ..generation.result import GeneratedDesign, making_of
 from ..optimality.assumptions import assume
 from ..optimality.rules import rules_for
+from ..search.request import Progress
 from ..settings.calls import takes
 from ..settings.designs import planned_design
 from ..settings.plans import PlanSource, open_plan
@@ -24,6 +26,7 @@ def verify(
     period_effects: bool = True,
     *,
     plan: PlanSource = None,
+    progress: Progress | None = None,
     **given: Unpack[VerifyKeywords],
 ) -> Report:
     """A design's group, balance, variances and efficiencies, and where it breaks a rule.
@@ -32,6 +35,8 @@ def verify(
     ----------
     design
         A ``Design``, a row of treatments for each subject, or a table.
+    progress
+        Called during a proof, as it is by ``generate``.
 
     Returns
     -------
@@ -48,14 +53,26 @@ def verify(
     keywords: dict[str, Any] = dict(given)
     assumptions = assume(design.labels, design.periods, model, effect, period_effects, **keywords)
     rules = rules_for(design.labels, design.periods, **keywords)
-    return report_of(Facts(design, assumptions, rules, model is not DEFAULT_MODEL, open_plan(plan)))
+    facts = Facts(design, assumptions, rules, model is not DEFAULT_MODEL, open_plan(plan))
+    if given.get("prove"):
+        from ..generation.proofs import judged
+
+        return report_of(
+            replace(facts, proof=judged(design, assumptions, rules, given.get("effort", 1), progress))
+        )
+    making = making_of(design)
+    if making and (making.assumptions, making.rules) == (assumptions, rules):
+        facts = replace(facts, proof=making.proof, restrictions=making.restrictions)
+    return report_of(facts)
 
 
 def report_on(design: GeneratedDesign) -> Report:
     """The report on a new design, under all that it was made for."""
     making = making_of(design)
     assert making is not None
-    return report_of(Facts(design, making.assumptions, making.rules, plan=making.plan))
+    return report_of(
+        Facts(design, making.assumptions, making.rules, True, making.plan, making.proof, making.restrictions)
+    )
 
 
 def why_not(facts: Facts, name: str) -> str | None:

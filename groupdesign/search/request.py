@@ -19,6 +19,7 @@ from ..optimality.rules import NO_RULES, Rules
 
 # Called during a search with the number of subjects, the share done and the best efficiency so far.
 Progress = Callable[[int, float, float], None]
+PROVING = -1.0  # A proof gives this in place of an efficiency.
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,16 @@ class Request:
     def parts(self) -> Parts:
         return parts_of(self.assumptions, self.rules.allowed)
 
+    @property
+    def restrictions(self) -> tuple[str, ...]:
+        """The flags that limit the designs, besides the rules."""
+        flags = {
+            f"--symmetry {self.symmetry}": self.symmetry,
+            "--balanced": self.balanced,
+            "--keep": self.kept,
+        }
+        return tuple(name for name, given in flags.items() if given)
+
     @cached_property
     def least_variance(self) -> float:
         """The bound for one subject. Where none is certified, a figure far too low, which only
@@ -85,13 +96,15 @@ class Request:
 class Candidate(NamedTuple):
     """A design, and its efficiency by the request's criterion from the ordinary routine.
 
-    ``doubly`` is the best A-efficiency met, on the way to it, in a doubly transitive design.
+    ``doubly`` is the best A-efficiency met, on the way to it, in a doubly transitive design. A catalogue's
+    entry that is proved best has the ``proof_nodes`` that this took.
     """
 
     recipe: Recipe
     subjects: int
     efficiency: float
     doubly: float = 0.0
+    proof_nodes: int | None = None
 
 
 def best_of(candidates: Iterable[Candidate | None]) -> Candidate | None:

@@ -267,7 +267,24 @@ class SearchSettings(TypedDict, total=False):
     criterion: Annotated[Criterion, Setting(choice(Criterion), "A|D|E", "The efficiency to maximise.")]
     seed: Annotated[int, Setting(whole(0), "N", "Seed of the search.")]
     effort: Annotated[
-        float, Setting(positive(limits.MAX_EFFORT), "X", "Multiplies the steps that a search takes.")
+        float,
+        Setting(
+            positive(limits.MAX_EFFORT), "X", "Multiplies the steps of a search, and the nodes of a proof."
+        ),
+    ]
+
+
+class ProofSettings(TypedDict, total=False):
+    """The search"""
+
+    prove: Annotated[bool, Setting(SWITCH, "", "Try to prove that no design of the size is better.")]
+
+
+class ProofEffortSettings(ProofSettings, total=False):
+    """The search"""
+
+    effort: Annotated[
+        float, Setting(positive(limits.MAX_EFFORT), "X", "Multiplies the nodes that a proof may take.")
     ]
 
 
@@ -394,7 +411,11 @@ class OptimumKeywords(AssumptionSettings, SequenceRules, total=False):
     pass
 
 
-class VerifyKeywords(AssumptionSettings, RuleKeywords, total=False):
+class BuildKeywords(AssumptionSettings, ProofSettings, total=False):
+    pass
+
+
+class VerifyKeywords(AssumptionSettings, RuleKeywords, ProofEffortSettings, total=False):
     pass
 
 
@@ -402,7 +423,7 @@ class PowerKeywords(AssumptionSettings, HypothesisSettings, total=False):
     pass
 
 
-class GenerateKeywords(AssumptionSettings, RuleKeywords, HypothesisSettings, total=False):
+class GenerateKeywords(ProofSettings, AssumptionSettings, RuleKeywords, HypothesisSettings, total=False):
     pass
 
 
@@ -423,9 +444,10 @@ COMMANDS: dict[str, tuple[type, ...]] = {
         HypothesisSettings,
         SourceSettings,
         SearchSettings,
+        ProofSettings,
     ),
     "optimum": (SizeSettings, *ASSUMED, SequenceRules),
-    "verify": (*ASSUMED, *RULES),
+    "verify": (*ASSUMED, *RULES, ProofEffortSettings),
     "power": (TargetSettings, HypothesisSettings, *ASSUMED),
     "compare": ASSUMED,
     "analysis": (*ASSUMED, HypothesisSettings),

@@ -87,6 +87,7 @@ function drawList(shown) {
     add(add(row, "td"), "a", { href: `#${entry.id}` }, entry.id);
     for (const count of [entry.periods, entry.subjects]) add(row, "td", { class: "number wide" }, count);
     add(row, "td", { class: "number" }, entry.shown[shelf().criterion]);
+    add(row, "td", {}, entry.proved ? "yes" : "");
     add(row, "td", { class: "number wide" }, entry.order);
     add(row, "td", {}, entry.doubly_transitive ? "doubly transitive" : entry.transitive ? "transitive" : "");
     row.addEventListener("click", () => choose(entry));

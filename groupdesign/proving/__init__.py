@@ -1,0 +1,1 @@
+"""Branch and bound over every exact design of a size."""
