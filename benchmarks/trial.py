@@ -60,6 +60,18 @@ def references(table):
     table.row(memory < 500, "Most memory in all of those searches", f"{memory:.0f} MB", "500 MB")
 
 
+def sessions(table):
+    for case in records("sessions.jsonl"):
+        t, n, options = case["treatments"], case["subjects"], case["options"]
+        seconds, design = timed(gd.generate, t, subjects=n, **options)
+        excess = gd.verify(design, **options).mean_contrast_variance / case["reachable_variance"] - 1
+        aim = 15 if t <= 12 else 60
+        name = f"t = {t}, n = {n}, sessions of {options['sessions']}: variance over the reference's"
+        table.row(
+            excess <= 0.0003 and seconds < aim, name, f"{excess:+.2%}, {seconds:.1f} s", f"+0.03%, {aim} s"
+        )
+
+
 def planning(table, folder):
     gd.write_design(design := gd.generate(6, 6, 30), folder / "plan.csv")
     run = command("power", folder / "plan.csv", "--sd", 8, "--difference", 6, "--target", 0.9)
@@ -128,6 +140,7 @@ if __name__ == "__main__":
         gd.generate(treatments, 9, 2 * treatments + 8, correlation=0.1, effort=0.01)
     results = Table("Case", "Result", "Aim")
     references(results)
+    sessions(results)
     with tempfile.TemporaryDirectory() as name:
         planning(results, Path(name))
     random_problems(results)

@@ -38,10 +38,13 @@ class Roster(NamedTuple):
 
 
 class Marks(NamedTuple):
-    """What is known of the treatments besides their labels. It too takes no part in comparing designs."""
+    """What is known of the treatments and the periods besides their names. It too takes no part in comparing
+    designs.
+    """
 
     keep_labels: bool = False  # They play different parts, and so must not be relabelled.
     coded: bool = False  # The labels are a blinded list's codes, and so must not be coded again.
+    sessions: tuple[int, ...] = ()  # The periods in each session, where there are several.
 
 
 NO_ROSTER, NO_MARKS = Roster(), Marks()
@@ -152,6 +155,11 @@ class Design:
         return int(self._array.shape[0])
 
     @property
+    def sessions(self) -> tuple[int, ...]:
+        """The number of periods in each session. Most designs have just one."""
+        return self._marks.sessions or (self.periods,)
+
+    @property
     def construction(self) -> dict[str, Any] | None:
         """The recipe that rebuilds a generated design, or None."""
         recipe = self._construction
@@ -196,7 +204,8 @@ class Design:
         width = max(map(len, self._labels))
         lines = [f"Design: {self.treatments} treatments, {self.periods} periods, {self.subjects:,} subjects"]
         for row in self._array[:_ROWS_SHOWN]:
-            lines.append("  " + " ".join(self._labels[u].ljust(width) for u in row).rstrip())
+            cells = with_breaks([self._labels[u].ljust(width) for u in row], self.sessions)
+            lines.append("  " + " ".join(cells).rstrip())
         if self.subjects > _ROWS_SHOWN:
             lines.append(f"  ... and {self.subjects - _ROWS_SHOWN:,} more")
         return "\n".join(lines)
@@ -220,6 +229,27 @@ def from_array(
     design._fill(array, labels)
     design.__dict__.update(_roster=roster, _marks=marks, _construction=construction)
     return design
+
+
+def marked(design: Design, **marks: Any) -> Design:
+    other = copy.copy(design)
+    other.__dict__.update(_marks=design._marks._replace(**marks))
+    return other
+
+
+def places_in(sessions: Sequence[int]) -> tuple[int, ...]:
+    """How many periods of its own session come before each period.
+
+    >>> places_in([3, 2])
+    (0, 1, 2, 0, 1)
+    """
+    return tuple(place for size in sessions for place in range(size))
+
+
+def with_breaks(cells: Sequence[str], sessions: Sequence[int]) -> list[str]:
+    """A row's cells, with a bar between sessions."""
+    pairs = enumerate(zip(cells, places_in(sessions), strict=True))
+    return [each for j, (cell, place) in pairs for each in (["|", cell] if j and not place else [cell])]
 
 
 def renamed(design: Design, labels: Sequence[str]) -> Design:

@@ -15,6 +15,7 @@ MAX_OPTIMUM_TREATMENTS = 10_000
 MAX_GENERATED_TREATMENTS = 32
 MAX_GENERATED_SUBJECTS = 10_000
 MAX_SEARCH_PERIODS = 16
+MAX_SEARCH_PERIODS_IN_SESSIONS = 32
 MAX_SUBJECTS = 1_000_000
 MAX_FILE_BYTES = 200_000_000
 MAX_EFFORT = 10_000
@@ -81,3 +82,14 @@ def split_commas(name: str, text: str) -> list[str]:
         return [item.strip() for item in next(csv.reader([text], skipinitialspace=True), [])]
     except csv.Error:
         raise GroupDesignError(f"{name} must be one line of names, with commas between them") from None
+
+
+def checked_sessions(given: object, k: int) -> tuple[int, ...]:
+    """The sessions that k periods fall into; none if there is just one."""
+    sizes = tuple(as_list(given))
+    if sizes and sum(sizes) != k:
+        raise GroupDesignError(
+            f"--sessions must sum to the number of periods, {k}; got {listed(sizes, most=64)}, which sum "
+            f"to {sum(sizes)}"
+        )
+    return sizes if len(sizes) > 1 else ()

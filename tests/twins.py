@@ -65,13 +65,18 @@ def regression(rows, t, options):
     """X, the covariance of the responses, and the contrasts. A row may be short, or hold -1 for a gap."""
     k, n, lines, places = max(map(len, rows)), len(rows), [], []
     fixed = options.get("subject_variance") is None
+    session = [s for s, size in enumerate(options.get("sessions", [k])) for _ in range(size)]
+    n *= session[-1] + 1  # Each of a subject's sessions has a level of its own.
     for i, row in enumerate(rows):
         for j, u in enumerate(row):
-            before = [row[j - back] if j >= back and row[j - back] >= 0 else None for back in (1, 2)]
+            start, unit = session.index(session[j]), i + len(rows) * session[j]
+            before = [row[j - back] if j - back >= start and row[j - back] >= 0 else None for back in (1, 2)]
             if u >= 0:
                 period = np.eye(k)[j if options.get("period_effects", True) else 0]
-                lines.append(np.concatenate([mean_row(t, options, u, *before), period, np.eye(n)[i] * fixed]))
-                places.append((i, j))
+                lines.append(
+                    np.concatenate([mean_row(t, options, u, *before), period, np.eye(n)[unit] * fixed])
+                )
+                places.append((unit, j))
     who, when = np.array(places).T
     errors = options.get("correlation", 0.0) ** np.abs(when[:, None] - when)
     covariance = (who[:, None] == who) * (errors + (options.get("subject_variance") or 0))

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from ..constructions.orbits import Recipe, recipe_from_dict
-from ..design import Design, numbered_labels
+from ..design import Design, marked, numbered_labels
 from ..errors import GroupDesignError
+from ..limits import checked_sessions
 from ..optimality.assumptions import assume
 from ..search.request import Request
 from ..settings.calls import checked
@@ -77,4 +78,5 @@ def recipe_of(entry: Entry) -> Recipe:
 def design_of(catalogue: Catalogue, entry: Entry) -> Design:
     """The entry's design, marked if the catalogue's assumptions give its treatments different parts."""
     apart = not catalogue.assumptions.keys().isdisjoint({"control", "contrasts", "placebos"})
-    return recipe_of(entry).design(keep_labels=apart)
+    sessions = checked_sessions(catalogue.assumptions.get("sessions"), entry["periods"])
+    return marked(recipe_of(entry).design(), keep_labels=apart, sessions=sessions)

@@ -84,14 +84,17 @@ def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[S
             Sheet(
                 "",
                 entry["id"],
-                design_header(design.periods, long),
+                design_header(design.periods, long, len(design.sessions) > 1),
                 design_rows(design, long),
                 notes=[_about(entry)],
             )
             for entry, design in built
         ]
     lead = len(ENTRY_COLUMNS if kind == "xlsx" else _HEADER)
-    header = [*_HEADER[:lead], *design_header(max(design.periods for _, design in built), long)]
+    header = [
+        *_HEADER[:lead],
+        *design_header(max(design.periods for _, design in built), long, len(built[0][1].sessions) > 1),
+    ]
     rows = (
         [*facts[:lead], *row, *[None] * (len(header) - lead - len(row))]
         for facts, (_, design) in zip(entries, built, strict=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..design import Design, Integers, Marks, from_array
+from ..design import Design, Integers, from_array
 from ..errors import GroupDesignError
 from ..limits import MAX_GENERATED_SUBJECTS, MAX_GENERATED_TREATMENTS, MAX_PERIODS, whole_number
 
@@ -65,9 +65,9 @@ class Recipe:
             rows += members * copies
         return np.array(sorted(rows))
 
-    def design(self, labels: Sequence[str] | None = None, keep_labels: bool = False) -> Design:
+    def design(self, labels: Sequence[str] | None = None) -> Design:
         names = labels or [str(u + 1) for u in range(self.treatments)]
-        return from_array(self.rows(), names, marks=Marks(keep_labels), construction=self.to_dict())
+        return from_array(self.rows(), names, construction=self.to_dict())
 
     def repeated(self, times: int) -> "Recipe":
         if times == 1:

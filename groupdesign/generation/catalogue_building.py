@@ -27,6 +27,8 @@ from ..limits import (
     MAX_GENERATED_SUBJECTS,
     MAX_GENERATED_TREATMENTS,
     MAX_SEARCH_PERIODS,
+    MAX_SEARCH_PERIODS_IN_SESSIONS,
+    as_list,
     whole_number,
 )
 from ..loading import load
@@ -91,7 +93,12 @@ def build_catalogue(
         How many entries were added or bettered.
     """
     ts = _numbers("--treatments", treatments, MAX_GENERATED_TREATMENTS)
-    ks = _numbers("--periods", periods, MAX_SEARCH_PERIODS)
+    in_sessions = sum(as_list(assumed.get("sessions")))
+    ks = _numbers(
+        "--periods",
+        in_sessions or periods,
+        MAX_SEARCH_PERIODS_IN_SESSIONS if in_sessions else MAX_SEARCH_PERIODS,
+    )
     if assumed.get("contrasts") is not None and len(ts) > 1:
         raise GroupDesignError(f"--contrast is for one number of treatments; got {listed(ts)}")
 

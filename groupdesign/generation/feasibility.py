@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..constructions.orbits import Recipe
-from ..design import Integers, from_array
+from ..design import Integers, from_array, marked
 from ..loading import LOADING
 from ..optimality.allowed import Allowed, parts_of
 from ..optimality.assumptions import Assumptions
@@ -188,9 +188,10 @@ def _against_estimation(request: Request, n: int, noun: str = "subject") -> Iter
         int(np.linalg.matrix_rank(assumptions.interest)),
         int((assumptions.interest.diagonal() > 0).sum()),
     )
-    freedom = (n - assumptions.period_effects) * (k - 1) + (n - 1) * (
-        assumptions.subject_variance is not None
-    )
+    levels = len(assumptions.sessions) or 1
+    freedom = (n - assumptions.period_effects) * (k - levels)
+    if assumptions.subject_variance is not None:
+        freedom += n * levels - (levels if assumptions.period_effects else 1)
     if freedom < needed:
         what = "the contrasts" if assumptions.asked else f"{request.t} treatments"
         yield (
@@ -214,7 +215,7 @@ def why_unfit(request: Request, recipe: Recipe) -> str | None:
         from ..symmetry.balance import strong_balance_witness
         from ..symmetry.group import describe_group
 
-    design = recipe.design(request.assumptions.labels)
+    design = marked(recipe.design(request.assumptions.labels), sessions=request.assumptions.sessions)
     for name, why in rule_witnesses(design, request.rules).items():
         if why:
             return f"{request.rules.spelled(name)}: {why}"

@@ -118,6 +118,8 @@ def generate(
     t = whole_number("--treatments", treatment_count(treatments, labels), 2, MAX_GENERATED_TREATMENTS)
     enrolled = _enrolled(keep, open_plan(plan))
     names = _names(t, labels, enrolled)
+    if enrolled is not None:
+        keywords.setdefault("sessions", marks_of(enrolled).sessions)
     goal = Goal(subjects, min_efficiency, _power(power, subjects, keywords))
     searches = method in ("auto", "search") and sequence is None and base is None
     if given.get("prove") and criterion != "A":
@@ -238,6 +240,7 @@ def _implied_periods(
     chances = len(as_list(keywords.get("dropout")))
     implied = [
         periods,
+        sum(as_list(keywords.get("sessions"))) or None,
         None if enrolled is None else enrolled.periods,
         None if sequence is None else len(split_sequence("sequence", sequence)),
         t if method in ("williams", "latin") else None,
@@ -262,7 +265,9 @@ def _finished(
         rows,
         assumptions.labels,
         NO_ROSTER if enrolled is None else _extended_roster(enrolled, len(rows)),
-        Marks(bool(apart or enrolled), enrolled is not None and marks_of(enrolled).coded),
+        Marks(
+            bool(apart or enrolled), enrolled is not None and marks_of(enrolled).coded, assumptions.sessions
+        ),
         found.recipe.to_dict(),
     )
     power = None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..errors import GroupDesignError, NoDesignError
-from ..limits import MAX_GENERATED_SUBJECTS, MAX_SEARCH_PERIODS
+from ..limits import MAX_GENERATED_SUBJECTS
 from ..optimality.bounds import bound_for, why_no_design
 from ..optimality.efficiency import EQUAL
 from ..optimality.proof import Proof
@@ -113,7 +113,7 @@ def _check_size(sources: Sources, n: int | None) -> None:
             else "use a construction"
         )
         raise GroupDesignError(
-            f"a search takes at most {MAX_SEARCH_PERIODS} periods (the limit); "
+            f"a search takes at most {sources.request.most_periods} periods (the limit); "
             f"for {sources.request.k}, {other}"
         )
     which = f"the {sources.methods[0].name} method" if len(sources.methods) == 1 else "this sequence"

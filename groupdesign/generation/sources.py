@@ -6,7 +6,6 @@ from threading import Event
 
 from ..catalogue.entries import answers, recipe_of
 from ..catalogue.store import Catalogue, proof_nodes
-from ..limits import MAX_SEARCH_PERIODS
 from ..loading import LOADING
 from ..optimality.efficiency import EQUAL
 from ..search.request import Candidate, Interrupted, Progress, Request, best_of
@@ -28,7 +27,7 @@ class Sources:
 
     @property
     def can_search(self) -> bool:
-        return self.searches and self.request.k <= MAX_SEARCH_PERIODS
+        return self.searches and self.request.k <= self.request.most_periods
 
     @cached_property
     def catalogue_applies(self) -> bool:

@@ -21,13 +21,15 @@ class Allowed:
     """Limits on each sequence, with treatments as numbers.
 
     Each treatment is given from ``least`` to ``most`` times. For (v, u) in ``not_next``, u never comes
-    straight after v; for (v, u) in ``not_later``, it never comes after v at all.
+    straight after v; for (v, u) in ``not_later``, it never comes after v at all. A period
+    in ``breaks`` opens a session, and so comes straight after nothing.
     """
 
     least: Row = ()
     most: Row = ()
     not_next: frozenset[tuple[int, int]] = frozenset()
     not_later: frozenset[tuple[int, int]] = frozenset()
+    breaks: frozenset[int] = frozenset()
 
     def __bool__(self) -> bool:
         return bool(self.least or self.most or self.not_next or self.not_later)
@@ -45,7 +47,8 @@ class Allowed:
         least, most, not_next, not_later = self.arrays(t, rows.shape[1])
         counts = (rows[:, :, None] == np.arange(t)).sum(axis=1)
         a, b = np.triu_indices(rows.shape[1], 1)
-        faults = not_next[rows[:, :-1], rows[:, 1:]].any(axis=1) | not_later[rows[:, a], rows[:, b]].any(
+        j = np.array([j for j in range(1, rows.shape[1]) if j not in self.breaks], dtype=int)
+        faults = not_next[rows[:, j - 1], rows[:, j]].any(axis=1) | not_later[rows[:, a], rows[:, b]].any(
             axis=1
         )
         return np.asarray(~faults & ((least <= counts) & (counts <= most)).all(axis=1))
@@ -60,7 +63,9 @@ class Allowed:
             before, now = now, (least, most, not_next, not_later)
             if all(map(np.array_equal, before, now)):
                 pairs = (frozenset((v, u) for v, u in np.argwhere(table).tolist()) for table in now[2:])
-                return Allowed(tuple(least.tolist()), tuple(most.tolist()), *pairs)
+                return Allowed(
+                    tuple(least.tolist()), tuple(most.tolist()), next(pairs), next(pairs), self.breaks
+                )
         return self
 
 
@@ -151,7 +156,7 @@ def list_sequences(k: int, allowed: Allowed, parts: Parts, most: int) -> Listing
     for j in range(k):
         following, used = moves.table(int(state.max(initial=0))), counts > 0
         fits = (used[:, elder] | (elder == np.arange(t))) & (following >= 0)[state] & (counts < limit)
-        if j and not_next.any():
+        if j and j not in allowed.breaks and not_next.any():
             fits &= (not_next == 0)[rows[:, -1]]
         for v in np.flatnonzero(not_later.any(axis=1)):
             fits &= ~(used[:, v, None] & (not_later[v] > 0))

@@ -19,6 +19,7 @@ class Assumed(Record):
     correlation: float | None = None
     subject_variance: float | None = None
     dropout: tuple[float, ...] | None = None
+    sessions: tuple[int, ...] | None = None
     control: str | None = None
     contrasts: tuple[tuple[float, ...], ...] | None = None
     max_times: int | None = None

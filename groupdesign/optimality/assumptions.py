@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..design import Floats, numbered_labels, treatment_number, treatment_numbers
+from ..design import Floats, Integers, numbered_labels, places_in, treatment_number, treatment_numbers
 from ..errors import GroupDesignError
-from ..limits import as_list
+from ..limits import as_list, checked_sessions
 from ..wording import aim, listed
 from .contrasts import Contrast, all_pairs, asked_contrasts
-from .models import Model, get_model
+from .models import Model, features_of, get_model
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Assumptions:
     subject_variance: float | None = None
     dropout: tuple[float, ...] = ()
     asked: tuple[tuple[float, ...], ...] = ()
+    sessions: tuple[int, ...] = ()
     control: int | None = field(default=None, compare=False)
     names: tuple[str, ...] = field(default=(), compare=False)
     given_labels: tuple[str, ...] = field(default=(), compare=False)
@@ -39,6 +40,20 @@ class Assumptions:
     @property
     def labels(self) -> tuple[str, ...]:
         return self.given_labels or numbered_labels(self.t)
+
+    @cached_property
+    def places(self) -> Integers:
+        """How many periods of its own session come before each period."""
+        return np.array(places_in(self.sessions or [self.k]))
+
+    @cached_property
+    def together(self) -> Integers:
+        """1 for two periods of one session, and otherwise 0."""
+        session = np.cumsum(self.places == 0)
+        return np.asarray(session[:, None] == session).astype(np.int64)
+
+    def features(self, sequences: Integers) -> Integers:
+        return features_of(sequences, self.t, self.model.second_order, self.places)
 
     @cached_property
     def contrasts(self) -> tuple[Contrast, ...]:
@@ -59,7 +74,7 @@ class Assumptions:
     @property
     def exchangeable(self) -> bool:
         """Whether W is I - bJ, so that the order of a subject's periods does not enter it."""
-        return not self.correlation and not any(self.dropout)
+        return not (self.correlation or any(self.dropout) or self.sessions)
 
     @property
     def classical(self) -> bool:
@@ -69,12 +84,18 @@ class Assumptions:
 
     def weight_of(self, seen: Sequence[int]) -> Floats:
         """W for a subject who is observed in just these periods."""
-        periods, padded = np.array(seen, dtype=int), np.zeros((self.k, self.k))
-        inverse = np.linalg.inv((self.correlation or 0.0) ** np.abs(periods[:, None] - periods))
-        totals, variance = inverse.sum(axis=0), self.subject_variance
-        if variance != 0 and len(periods):
-            inverse -= np.outer(totals, totals) / (totals.sum() + (1 / variance if variance else 0))
-        padded[periods[:, None], periods] = inverse
+        observed, padded, variance = (
+            np.array(seen, dtype=int),
+            np.zeros((self.k, self.k)),
+            self.subject_variance,
+        )
+        for start in np.flatnonzero(self.places == 0):
+            periods = observed[self.together[start, observed] == 1]
+            inverse = np.linalg.inv((self.correlation or 0.0) ** np.abs(periods[:, None] - periods))
+            totals = inverse.sum(axis=0)
+            if variance != 0 and len(periods):
+                inverse -= np.outer(totals, totals) / (totals.sum() + (1 / variance if variance else 0))
+            padded[periods[:, None], periods] = inverse
         return padded
 
     @cached_property
@@ -86,7 +107,9 @@ class Assumptions:
         found = [rho**lags + (self.subject_variance or 0.0)]
         if self.subject_variance is not None:
             found.append(np.ones(lags.shape))
-        return [*found, lags * rho ** np.maximum(lags - 1, 0)] if rho else found
+        if rho:
+            found.append(lags * rho ** np.maximum(lags - 1, 0))
+        return [each * self.together for each in found]
 
     @cached_property
     def leaving(self) -> Floats:
@@ -122,6 +145,7 @@ class Assumptions:
             "correlation": self.correlation,
             "subject_variance": self.subject_variance,
             "dropout": list(self.dropout) or None,
+            "sessions": list(self.sessions) or None,
             "control": None if self.control is None else self.labels[self.control],
             "contrasts": list(map(list, self.asked)) if self.asked and self.control is None else None,
         }
@@ -143,6 +167,11 @@ class Assumptions:
             parts.append(f"carry-over {self.proportion:g} times the direct effect")
         if self.model.placebos:
             parts.append(f"no carry-over from {listed(self.labels[u] for u in self.model.placebos)}")
+        if self.sessions:
+            parts.append(
+                f"sessions of {listed(self.sessions, most=64)} periods, each with a level of its own and "
+                "nothing carried into it"
+            )
         variance = self.subject_variance
         parts.append(
             "fixed subjects"
@@ -176,6 +205,13 @@ def assume(
         raise GroupDesignError("--proportion must not be -1 with the total effect, which is then always zero")
     place = None if control is None else treatment_number("--control", control, labels)
     contrasts = asked_contrasts(labels, place, as_list(given.get("contrasts")))
+    sessions = checked_sessions(given.get("sessions"), k)
+    if 1 in sessions and given.get("subject_variance") is None:
+        raise GroupDesignError(
+            "--sessions has a session of one period, which compares nothing when subjects are fixed; join "
+            "it to "
+            "another, or give --subject-variance"
+        )
     return Assumptions(
         len(labels),
         k,
@@ -186,6 +222,7 @@ def assume(
         given.get("subject_variance"),
         _dropout(as_list(given.get("dropout")), k),
         tuple(contrast.coefficients for contrast in contrasts),
+        sessions,
         place,
         tuple(contrast.name for contrast in contrasts),
         tuple(labels),

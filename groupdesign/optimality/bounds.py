@@ -12,6 +12,7 @@ from .maximin import Saddle, solve
 from .models import feature_count
 
 MOST_ORBITS = 1_000_000
+_MOST_IN_SESSIONS = 30_000  # Past so many whole sequences, it is far quicker to list each session's.
 NO_LIMITS = Allowed()
 
 
@@ -21,6 +22,7 @@ class Bound:
 
     Each of the ``sequences`` stands for all of its relabellings that preserve the problem. The mixture of
     them comes within the share ``gap`` of the bound. ``h_star`` exists where all treatments play one part.
+    If the bound was found ``by_session``, each session's part of a sequence is relabelled by itself.
     """
 
     variance: float | None
@@ -32,6 +34,7 @@ class Bound:
     saddle: Saddle | None = None
     table: Floats | None = None
     t: int = 0
+    by_session: bool = False
 
     @property
     def reachable(self) -> bool:
@@ -72,18 +75,18 @@ def bound_for(assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> Bound:
             (scale / saddle.h_star, saddle.gap / saddle.h_star) if saddle.h_star else (np.inf, 0.0)
         )
         return Bound(variance, None, saddle.h_star, gap, *mixture, saddle=saddle, t=t)
-    parts, listing = parts_of(assumptions, allowed), listing_for(assumptions, allowed)
-    nothing = Bound(None, None, None, 0.0, listing.sequences[:0], np.zeros(0))
-    if not listing.complete:
+    parts, listings = parts_of(assumptions, allowed), _listings_for(assumptions, allowed)
+    nothing = Bound(None, None, None, 0.0, np.zeros((0, k), dtype=np.int8), np.zeros(0))
+    if not all(listing.complete for listing in listings):
         return replace(
             nothing, reason=f"the sequences fall into more than {MOST_ORBITS:,} orbits (the limit)"
         )
-    if not len(listing.sequences):
+    if not all(len(listing.sequences) for listing in listings):
         return replace(nothing, variance=np.inf, reason="no sequence keeps the rules")
     from .conic import OutOfReachError, Programme
 
     try:
-        found = Programme(assumptions, parts).solve(listing.sequences)
+        found = Programme(assumptions, parts).solve([listing.sequences for listing in listings])
     except OutOfReachError as error:
         return replace(nothing, reason=str(error))
     return Bound(
@@ -94,17 +97,31 @@ def bound_for(assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> Bound:
         found.sequences,
         found.proportions,
         table=found.response if found.height else None,
+        by_session=len(listings) > 1,
     )
 
 
-_listings: dict[tuple[int, Allowed, bytes], Listing] = {}
+def _listings_for(assumptions: Assumptions, allowed: Allowed) -> list[Listing]:
+    """Whole sequences or, where those are many, one list for each session.
+
+    A session by itself can break only some of the rules, so that bound may be less tight; but it is a bound.
+    """
+    if not assumptions.sessions or (allowed and listing_for(assumptions, allowed).complete):
+        return [listing_for(assumptions, allowed)]
+    parts, within = parts_of(assumptions, allowed), replace(allowed, least=(), breaks=frozenset())
+    found = {size: list_sequences(size, within, parts, MOST_ORBITS) for size in set(assumptions.sessions)}
+    return [found[size] for size in assumptions.sessions]
+
+
+_listings: dict[tuple[int, int, Allowed, bytes], Listing] = {}
 
 
 def listing_for(assumptions: Assumptions, allowed: Allowed) -> Listing:
     """The last listing is kept, since a report asks for it under each model."""
     parts = parts_of(assumptions, allowed)
-    key = (assumptions.k, allowed, parts.part.tobytes() + parts.shuffles.tobytes())
-    listing = _listings.get(key) or list_sequences(assumptions.k, allowed, parts, MOST_ORBITS)
+    most = _MOST_IN_SESSIONS if assumptions.sessions else MOST_ORBITS
+    key = (assumptions.k, most, allowed, parts.part.tobytes() + parts.shuffles.tobytes())
+    listing = _listings.get(key) or list_sequences(assumptions.k, allowed, parts, most)
     _listings.clear()
     _listings[key] = listing
     return listing

@@ -7,6 +7,7 @@ programme finds the best G for a few sequences, the highest of all the others jo
 Its multipliers are a mixture, whose own variance bounds the best from the other side.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import clarabel
@@ -14,10 +15,10 @@ import numpy as np
 from scipy import linalg, sparse
 
 from ..design import Floats, Integers
-from .allowed import Parts
+from .allowed import Parts, Row
 from .assumptions import Assumptions
 from .information import period_columns
-from .models import feature_count, feature_periods, features_of, model_entries
+from .models import feature_count, feature_periods, model_entries
 
 MAX_GAP = 1e-6
 MOST_UNKNOWNS = 2500
@@ -47,8 +48,8 @@ class Solution(NamedTuple):
 
 class Programme:
     def __init__(self, assumptions: Assumptions, parts: Parts) -> None:
-        t, k, self.second_order = assumptions.t, assumptions.k, assumptions.model.second_order
-        self.t, self.k, self.periods = t, k, feature_periods(k, self.second_order)
+        t, k, self.features_of = assumptions.t, assumptions.k, assumptions.features
+        self.t, self.k, self.periods = t, k, feature_periods(k, assumptions.model.second_order)
         values, vectors = np.linalg.eigh(assumptions.weight)
         kept, sizes = values > 1e-13 * values[-1], (values.mean(), np.trace(assumptions.interest))
         self.root, self.scale = (vectors[:, kept] * np.sqrt(values[kept] / sizes[0])).T, sizes[0] / sizes[1]
@@ -78,26 +79,41 @@ class Programme:
         self.responses = sparse.kron(whole[:, used], sparse.eye_array(self.width), format="csr") @ spread
         self.goal = np.bincount(unknown[: t * self.width], goal.ravel(), self.unknowns)
 
-    def solve(self, sequences: Integers) -> Solution:
-        features = features_of(sequences, self.t, self.second_order)
+    def solve(self, lists: Sequence[Integers]) -> Solution:
+        """A sequence is a row of each of the ``lists``, one after another. There are several only for
+        sessions.
+
+        Its height is then a sum over them, so the highest is found by varying one session at a time.
+        """
+        varied = np.vstack([_varied(lists, i) for i in range(len(lists))])
+        starts, features = np.cumsum([0, *map(len, lists)]), self.features_of(varied)
         present = np.flatnonzero(np.bincount(features.ravel()))
         features, batch = np.searchsorted(present, features).astype(np.int32), max(24, self.unknowns)
-        order = np.random.default_rng(0).permutation(len(sequences))
-        pool, cones = order[: 3 * batch], dict[int, Any]()
+        orders = [np.random.default_rng(i).permutation(len(rows)) for i, rows in enumerate(lists)]
+        size = min(3 * batch, max(map(len, orders)))
+        pool, cones = np.column_stack([np.resize(order, size) for order in orders]), dict[Row, Any]()
         for _ in range(_ROUNDS):
-            cones = {i: cones[i] if i in cones else self._cone(present[features[i]]) for i in pool.tolist()}
+            wholes = map(
+                tuple, np.hstack([rows[picks] for rows, picks in zip(lists, pool.T, strict=True)]).tolist()
+            )
+            cones = {
+                row: cones.get(row) or self._cone(self.features_of(np.array([row]))[0]) for row in wholes
+            }
             x, shares = self._saddle(forms := list(cones.values()))
             response = (self.responses @ x).reshape(-1, self.width)
-            heights = self._heights(features, response[present], response[-self.k :])
-            upper, level = float(heights.max()), float(heights[pool].max())
+            each = self._heights(features, response[present], response[-self.k :])
+            common = (len(lists) - 1) * each[0]
+            upper = float(np.maximum.reduceat(each, starts[:-1]).sum() - common)
+            heights = each[pool + starts[:-1]].sum(axis=1) - common
             if upper < _NOTHING:
-                return Solution(0.0, 0.0, sequences[:0], np.zeros(0), response)
-            if upper <= level * (1 + _SETTLED):
+                return Solution(0.0, 0.0, varied[:0], np.zeros(0), response)
+            if upper <= (level := float(heights.max())) * (1 + _SETTLED):
                 break
-            # Sequences of one height are mostly the same to this G, so one of each is enough.
-            highest = order[np.unique(-(heights[order] / upper).round(10), return_index=True)[1]][:batch]
-            active = heights[pool] >= 0.8 * level if len(pool) > 4 * batch else slice(None)
-            pool = np.append(pool[active], highest[heights[highest] > level])
+            highest = _highest(np.split(each / upper, starts[1:-1]), orders, batch)
+            rising = each[highest + starts[:-1]].sum(axis=1) - common > level
+            pool = np.vstack(
+                [pool[heights >= 0.8 * level] if len(pool) > 4 * batch else pool, highest[rising]]
+            )
         shares = self._polished(forms, shares, upper * (1 - MAX_GAP / 10))
         chosen, gap = np.array(list(cones)), 1 - self._attained(forms, shares) / upper
         if not -1e-9 < gap <= MAX_GAP:
@@ -107,18 +123,18 @@ class Programme:
         few = self._thinned(forms, shares, x)
         if (wider := 1 - self._attained(forms, few) / upper) <= max(gap, MAX_GAP / 10):
             shares, gap = few, wider
-        support = sorted(np.flatnonzero(shares > 1e-7), key=lambda i: sequences[chosen[i]].tolist())
+        support = sorted(np.flatnonzero(shares > 1e-7), key=lambda i: chosen[i].tolist())
         return Solution(
             upper * self.scale,
             max(gap, 0.0),
-            sequences[chosen[support]].astype(np.int64),
+            chosen[support].astype(np.int64),
             shares[support] / shares[support].sum(),
             response / np.sqrt(upper * self.size),
         )
 
     def height_alone(self, sequence: Integers) -> float:
         """One over the mean variance, for one subject, of this sequence's orbit alone."""
-        cone = self._cone(features_of(sequence[None], self.t, self.second_order)[0])
+        cone = self._cone(self.features_of(sequence[None])[0])
         return float(self._attained([cone], np.ones(1)) * self.scale)
 
     def _cone(self, features: Integers) -> tuple[Integers, Floats]:
@@ -252,6 +268,23 @@ class Programme:
         except RuntimeError:
             return shares
         return np.asarray(few / few.sum())
+
+
+def _varied(lists: Sequence[Integers], i: int) -> Integers:
+    """Each row of list i, between the first rows of the others."""
+    return np.hstack([rows if j == i else rows[[0] * len(lists[i])] for j, rows in enumerate(lists)])
+
+
+def _highest(heights: Sequence[Floats], orders: Sequence[Integers], count: int) -> Integers:
+    """Picks for high sequences: the best of each list, with one list at a time going down its own ranks.
+
+    Rows of one height are mostly the same to this G, so one of each is enough.
+    """
+    ranks = [
+        order[np.unique(-each[order].round(10), return_index=True)[1]][:count]
+        for each, order in zip(heights, orders, strict=True)
+    ]
+    return np.vstack([_varied([rank[:, None] for rank in ranks], i) for i in range(len(ranks))])
 
 
 def _regressors(assumptions: Assumptions) -> Any:

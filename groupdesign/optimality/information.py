@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..choices import Effect, ModelName
-from ..design import Design, Floats, Integers, array_of, as_design, distinct_of
+from ..design import Design, Floats, Integers, array_of, distinct_of
 from ..errors import GroupDesignError
 from ..settings.calls import takes
+from ..settings.designs import called_with
 from ..settings.table import ASSUMED, AssumptionSettings
 from .assumptions import Assumptions, assume
-from .models import Model, feature_count, feature_periods, features_of, model_entries
+from .models import Model, feature_count, feature_periods, model_entries
 
 # A pivot or eigenvalue below this, relative to the observations behind it, is rounding error.
 RANK_TOLERANCE = 1e-10
@@ -55,8 +56,8 @@ def information_matrix(
     >>> information_matrix(["AB", "BA"], model="none").round(6).tolist()
     [[1.0, -1.0], [-1.0, 1.0]]
     """
-    design = as_design(design)
-    assumptions = assume(design.labels, design.periods, model, effect, period_effects, **assumed)
+    design, keywords = called_with(design, None, assumed)
+    assumptions = assume(design.labels, design.periods, model, effect, period_effects, **keywords)
     if weights is None:
         return information_of(*distinct_of(design), assumptions).on_target(assumptions)
     try:
@@ -77,11 +78,11 @@ class Information:
     every model.
     """
 
-    def __init__(self, t: int, second_order: bool, groups: Sequence[tuple[Integers, Any, Floats]]) -> None:
+    def __init__(self, assumptions: Assumptions, groups: Sequence[tuple[Integers, Any, Floats]]) -> None:
         """Each group is some sequences, how many subjects have each, and the W that they share."""
-        k = groups[0][0].shape[1]
+        t, k, second_order = assumptions.t, assumptions.k, assumptions.model.second_order
         self.t, self._periods = t, feature_periods(k, second_order)
-        found = [features_of(sequences, t, second_order) for sequences, _, _ in groups]
+        found = [assumptions.features(sequences) for sequences, _, _ in groups]
         occurs = np.zeros(feature_count(t), dtype=bool)
         for features in found:
             occurs[features] = True
@@ -140,9 +141,7 @@ def period_columns(assumptions: Assumptions) -> Floats:
 
 def information_of(sequences: Integers, subjects: Any, assumptions: Assumptions) -> Information:
     """The expected information from subjects who are planned to have these sequences."""
-    return Information(
-        assumptions.t, assumptions.model.second_order, [(sequences, subjects, assumptions.weight)]
-    )
+    return Information(assumptions, [(sequences, subjects, assumptions.weight)])
 
 
 def observed_information(rows: Integers, assumptions: Assumptions) -> Information:
@@ -153,7 +152,7 @@ def observed_information(rows: Integers, assumptions: Assumptions) -> Informatio
         (part, np.ones(len(part)), assumptions.weight_of(np.flatnonzero(np.unpackbits(seen)).tolist()))
         for seen, part in zip(patterns, parts, strict=True)
     ]
-    return Information(assumptions.t, assumptions.model.second_order, groups)
+    return Information(assumptions, groups)
 
 
 @lru_cache(maxsize=64)

@@ -153,18 +153,21 @@ def feature_periods(k: int, second_order: bool) -> Integers:
     return np.array([*range(k), *range(2, k if second_order else 0)])
 
 
-def features_of(sequences: Integers, t: int, second_order: bool) -> Integers:
+def features_of(sequences: Integers, t: int, second_order: bool, places: Integers) -> Integers:
     """Each period's cell and then, if wanted, what each period from the third had two periods back.
 
-    A treatment of -1 is a missed period, which leaves no carry-over; its own features mean nothing.
+    Nothing comes before a period that has the place 0 in its session. A treatment of -1 is a missed period,
+    which leaves no carry-over; its own features mean nothing.
     """
     given = sequences.astype(np.int32)
+
+    def before(lag: int) -> Integers:
+        return np.where((given[:, :-lag] < 0) | (places[lag:] < lag), t, given[:, :-lag])
+
     cells = np.maximum(given, 0)
-    cells[:, 1:] += t * np.where(given[:, :-1] < 0, t, given[:, :-1])
+    cells[:, 1:] += t * before(1)
     cells[:, 0] += t * t
-    if not second_order:
-        return cells
-    return np.hstack([cells, t * (t + 1) + np.where(given[:, :-2] < 0, t, given[:, :-2])])
+    return np.hstack([cells, t * (t + 1) + before(2)]) if second_order else cells
 
 
 def term_entries(term: Term, t: int) -> tuple[Integers, Integers, Floats]:

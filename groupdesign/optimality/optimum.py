@@ -10,9 +10,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..choices import Effect, ModelName
-from ..design import checked_labels, numbered_labels, treatment_count
+from ..design import checked_labels, numbered_labels, treatment_count, with_breaks
 from ..errors import GroupDesignError
-from ..limits import FORMAT, MAX_TREATMENTS, whole_number
+from ..limits import FORMAT, MAX_PERIODS, MAX_TREATMENTS, as_list, whole_number
 from ..records import Record
 from ..settings.calls import takes
 from ..settings.plans import Plan, PlanSource, open_plan
@@ -22,7 +22,7 @@ from .allowed import parts_of
 from .assumed import Assumed, assumed
 from .assumptions import Assumptions, assume
 from .bounds import Bound, bound_for, why_no_design
-from .classes import Pattern, minimum, parse_pattern, quadratics, snap, spell
+from .classes import Pattern, minimum, parse_pattern, quadratics, snap
 from .exact import prove
 from .maximin import share_absorbed
 from .rules import Rules, rules_for
@@ -147,13 +147,20 @@ class Optimum(Record):
             lines += self._row(f"{share.proportion:.6f}{exact}", share.efficiency, share.sequence)
         if self.given:
             lines += self._row("(as given)", self.given.efficiency, self.given.sequence)
-        return "\n".join([*lines, "", *wrap(self._orbits())])
+        return "\n".join(
+            [
+                *lines,
+                "",
+                *wrap(
+                    self._orbits() + (" Each session is relabelled by itself." if bound.by_session else "")
+                ),
+            ]
+        )
 
     def _row(self, proportion: str, efficiency: float | None, sequence: tuple[int, ...]) -> list[str]:
         labels, pattern = self._assumptions.labels, [u - 1 for u in sequence]
-        words = (
-            spell(pattern) if labels == numbered_labels(len(labels)) else " ".join(labels[u] for u in pattern)
-        )
+        cells = with_breaks([labels[u] for u in pattern], self._assumptions.sessions or [len(pattern)])
+        words = ("" if labels == numbered_labels(len(labels)) and max(pattern) < 9 else " ").join(cells)
         return wrap(words, f"{proportion:<22} {efficiency or 0:<17.4f} ")
 
     def _orbits(self) -> str:
@@ -210,9 +217,10 @@ def optimum(
     ('16/39', [([1, 1, 2], '5/13'), ([1, 2, 2], '8/13')])
     """
 
-    t, k = treatment_count(treatments, labels), periods
+    t, k = treatment_count(treatments, labels), periods or sum(as_list(given.get("sessions"))) or None
     if k is None:
         raise GroupDesignError("give the number of periods as --periods")
+    whole_number("--periods", k, 2, MAX_PERIODS)
     keywords: dict[str, Any] = dict(given)
     if any(keywords.get(name) is not None for name in ("control", "contrasts")):
         whole_number("treatments, with contrasts,", t, 2, MAX_TREATMENTS)

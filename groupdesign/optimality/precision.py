@@ -16,7 +16,7 @@ import numpy as np
 from ..design import Floats, Integers
 from .assumptions import Assumptions
 from .information import RANK_TOLERANCE, Information, period_columns, regressors
-from .models import feature_periods, features_of
+from .models import feature_periods
 
 
 class Precision(NamedTuple):
@@ -49,9 +49,7 @@ def expected_precision(sequences: Integers, subjects: Any, assumptions: Assumpti
     stays = np.flatnonzero(assumptions.leaving)
     forms, gross = (np.tensordot(assumptions.leaving[stays], x, 1) for x in _forms(assumptions, stays))
     keep, scale = _columns(sequences, subjects, assumptions)
-    each = [
-        Information(assumptions.t, assumptions.model.second_order, [(sequences, subjects, w)]) for w in forms
-    ]
+    each = [Information(assumptions, [(sequences, subjects, w)]) for w in forms]
     moments = [information.whole(assumptions, keep)[None] / np.outer(scale, scale) for information in each]
     return _precision(moments, subjects.sum() * gross[None], _contrasts(assumptions, scale))
 
@@ -62,7 +60,7 @@ class Trials:
     def __init__(self, sequences: Integers, subjects: Any, assumptions: Assumptions) -> None:
         second_order, k = assumptions.model.second_order, assumptions.k
         keep, scale = _columns(sequences, subjects, assumptions)
-        features = features_of(sequences, assumptions.t, second_order)
+        features = assumptions.features(sequences)
         own = regressors(assumptions.model, assumptions.t)[features.ravel()][:, keep]
         own = (own if isinstance(own, np.ndarray) else own.toarray()).reshape(*features.shape, -1)
         periods = period_columns(assumptions)
@@ -105,7 +103,7 @@ def _forms(assumptions: Assumptions, lasts: Integers) -> tuple[Floats, Floats]:
 def _columns(sequences: Integers, subjects: Any, assumptions: Assumptions) -> tuple[Any, Floats]:
     """Which of the model's columns occur, and the root of the observations behind each and each period."""
     columns = regressors(assumptions.model, assumptions.t)
-    features = features_of(sequences, assumptions.t, assumptions.model.second_order)
+    features = assumptions.features(sequences)
     counts = sum(np.bincount(column, subjects, columns.shape[0]) for column in features.T)
     sizes = (columns * columns).T @ counts
     keep = (sizes > 0) | (np.arange(len(sizes)) < assumptions.t)

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..design import Design, Integers, array_of, distinct_of, names_of
+from ..design import Design, Integers, array_of, distinct_of, names_of, places_in
 from ..wording import counted
 from .rules import Rules
 
@@ -40,8 +40,9 @@ def _everyone_gets(design: Design, rules: Rules) -> Iterator[str]:
 
 def _forbid(design: Design, rules: Rules) -> Iterator[str]:
     rows, labels = array_of(design), design.labels
+    follows = np.array(places_in(rules.sessions or [design.periods])[1:]) > 0
     for v, u in rules.forbid:
-        for i, j in np.argwhere((rows[:, :-1] == v) & (rows[:, 1:] == u)):
+        for i, j in np.argwhere((rows[:, :-1] == v) & (rows[:, 1:] == u) & follows):
             yield (
                 f"subject {names_of(design)[i]} gets {labels[u]} straight after {labels[v]}, in "
                 f"period {j + 2}"

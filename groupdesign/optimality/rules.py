@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations
+from itertools import accumulate, combinations
 from typing import Any
 
 from ..design import treatment_number, treatment_numbers
 from ..errors import GroupDesignError
-from ..limits import as_list
+from ..limits import as_list, checked_sessions
 from ..settings.table import RuleKeywords
 from ..spelling import flag
 from ..wording import listed
@@ -28,6 +28,7 @@ class Rules:
     uniform: tuple[str, ...] = ()
     replication: Row = ()
     max_sequences: int = 0
+    sessions: Row = ()
     labels: tuple[str, ...] = field(default=(), compare=False)
 
     @property
@@ -55,6 +56,7 @@ class Rules:
             (self.max_times,) * self.t if 0 < self.max_times < self.k else (),
             frozenset(self.forbid),
             frozenset((late, early) for chain in self.order for early, late in combinations(chain, 2)),
+            frozenset(accumulate(self.sessions[:-1]) if self.forbid else ()),
         )
 
     @cached_property
@@ -68,6 +70,7 @@ class Rules:
             tuple(min(int(times), -(-self.k // self.t)) for times in most),
             self.allowed.not_next,
             self.allowed.not_later,
+            self.allowed.breaks,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -120,6 +123,7 @@ def rules_for(labels: Sequence[str], k: int, **given: Any) -> Rules:
         tuple(sorted(set(as_list(given.get("uniform"))))),
         tuple(replication),
         given.get("max_sequences") or 0,
+        checked_sessions(given.get("sessions"), k),
         tuple(labels),
     )
 

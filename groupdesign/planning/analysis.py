@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, Unpack
+from typing import Unpack
 
 from ..choices import Effect, ModelName
 from ..design import Design, check_crossover
 from ..errors import warn
 from ..optimality.assumptions import Assumptions, assume
 from ..settings.calls import takes
-from ..settings.designs import planned_design
+from ..settings.designs import called_with
 from ..settings.plans import PlanSource
 from ..settings.table import PowerKeywords
 from ..wording import listed
@@ -62,8 +62,8 @@ def analysis_script(
     str
         The script, for ``Rscript analysis.R data.csv results.csv``.
     """
-    keywords: dict[str, Any] = dict(given)
-    design, test = check_crossover(planned_design(design, plan)), planned_test(**keywords)
+    design, keywords = called_with(design, plan, given)
+    design, test = check_crossover(design), planned_test(**keywords)
     assumptions = assume(design.labels, design.periods, model, effect, period_effects, **keywords)
     if lost := Study(design, assumptions).lost:
         warn(f"the design cannot estimate {listed(lost)} for {assumptions.model}, and the script will say so")
@@ -74,6 +74,7 @@ def analysis_script(
         test=_described(test, count),
         labels=_strings(design.labels),
         periods=design.periods,
+        sessions=", ".join(map(str, assumptions.sessions)),
         contrasts=[
             f"c({', '.join(f'{x:.15g}' for x in each.coefficients)})" for each in assumptions.contrasts
         ],

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..design import Design, Integers, Marks, array_of, from_array, names_of, natural_key, roster_of
+from ..design import Design, Integers, Marks, array_of, from_array, marks_of, names_of, natural_key, roster_of
 from ..errors import GroupDesignError
 from ..limits import FORMAT
 from ..reading.sources.keys import Key
@@ -47,7 +47,10 @@ def blinded(
     rows = sorted([code, label, was.get(label, label)] for code, label in zip(codes, labels, strict=True))
     places = np.argsort(np.argsort(codes)).astype(np.uint8)
     coded = from_array(
-        places[array_of(schedule)], sorted(codes), roster_of(schedule), Marks(True, coded=True)
+        places[array_of(schedule)],
+        sorted(codes),
+        roster_of(schedule),
+        Marks(True, True, marks_of(schedule).sessions),
     )
     public = replace(schedule.randomisation, seed=None, relabelled=None, blinded=True)
     key = KeyTable(["code", "treatment", "label_in_design"], lambda: rows, labels, schedule.randomisation)
@@ -84,7 +87,12 @@ def uniquely_coded(
     key = KeyTable(
         ["code", "treatment", "subject", "period", *(["block"] if blocks else [])], rows, labels, record
     )
-    design = from_array(array, labels, roster._replace(columns=tuple(columns.items())))
+    design = from_array(
+        array,
+        labels,
+        roster._replace(columns=tuple(columns.items())),
+        Marks(sessions=marks_of(schedule).sessions),
+    )
     public = replace(record, seed=None, relabelled=None, block_size=None, blinded=True)
     return schedule._blinded(design, public, codes), key
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Unpack
+from typing import Unpack
 
 from ..choices import Effect, ModelName
 from ..design import Design, check_crossover
@@ -15,7 +15,7 @@ from ..optimality.models import USUAL_MODELS
 from ..reading.result import read_as
 from ..records import Record
 from ..settings.calls import takes
-from ..settings.designs import planned_design
+from ..settings.designs import called_with
 from ..settings.plans import Plan, PlanSource, open_plan
 from ..settings.table import PowerKeywords
 from ..wording import counted, listed, paragraphs, table_lines, wrap
@@ -173,9 +173,9 @@ def power(
     >>> power(["TR", "RT"], model="none", cv=0.3, ratio=0.95, target=0.8).needed.subjects
     40
     """
-    keywords: dict[str, Any] = dict(given)
+    design, keywords = called_with(design, plan, given)
     hypothesis = hypothesis_for(solving=target is not None, **keywords)
-    design = check_crossover(planned_design(design, plan))
+    check_crossover(design)
     study = Study(design, assume(design.labels, design.periods, model, effect, period_effects, **keywords))
     if study.lost:
         raise GroupDesignError(_why_no_test(study))

@@ -31,7 +31,7 @@ from ..optimality.rule_checks import rule_witnesses
 from ..optimality.rules import rules_for
 from ..reading.sources.keys import Key, read_key
 from ..settings.calls import takes
-from ..settings.designs import planned_design
+from ..settings.designs import called_with
 from ..settings.plans import PlanSource
 from ..settings.table import RandomiseKeywords
 from ..wording import efficiency
@@ -98,7 +98,8 @@ def allocate(design: Any, plan: PlanSource = None, **given: Any) -> tuple[Alloca
     least = 10 ** (SEED_DIGITS - 1)
     seed = given.get("seed", least + secrets.randbelow(9 * least) if blind else secrets.randbelow(10**9))
     source = random.Random(seed)
-    schedule = _open_list(planned_design(design, plan), seed, source, given, notes)
+    design, given = called_with(design, plan, given)
+    schedule = _open_list(design, seed, source, given, notes)
     for note in [*notes, *(_leaks(design, seed, given) if blind else ())]:
         warn(note)
     if not blind:

@@ -96,7 +96,11 @@ _TABLE = (
         SURE,
         "carryover residual seed version groupdesignversion relabelled listsize blocksize allstrata",
     ),
-    ("other", SURE, "blinded proved uniquecodes keeplabels labelorder alreadyenrolled seqno exdosu duration"),
+    (
+        "other",
+        SURE,
+        "blinded sessions proved uniquecodes keeplabels labelorder alreadyenrolled seqno exdosu duration",
+    ),
     ("actual", SURE, "actual received given administered taken trta trtan trtseqa actarm actarmcd"),
     ("actual", SURE, "tatsachlich erhalten reel recu real recibido recebido effettivo werkelijk"),
     (

@@ -40,6 +40,7 @@ def read_design(
     treatment_column: Columns = None,
     sequence_column: str | int | None = None,
     position_column: Columns = None,
+    session_column: str | int | None = None,
     where: str | Iterable[str] | Mapping[str, object] | None = None,
     skip: str | Iterable[object] | None = None,
     encoding: str | None = None,
@@ -70,6 +71,7 @@ def read_design(
         "treatment": treatment_column,
         "sequence": sequence_column,
         "position": position_column,
+        "session": session_column,
     }
     options = Options(
         rows,

@@ -18,7 +18,7 @@ from ..reading.opening import read_design
 from ..reading.result import ReadDesign, read_as
 from ..records import Record
 from ..settings.calls import takes
-from ..settings.designs import planned_design
+from ..settings.designs import called_with
 from ..settings.plans import Plan, PlanSource, open_plan
 from ..settings.table import AssumptionSettings
 from ..symmetry.group import canonical_form
@@ -248,7 +248,7 @@ def compare_named(named: list[tuple[str, Any]], assumed: dict[str, Any], plan: P
     found = []
     for name, item in named:
         try:
-            found.append(replace(facts_of(verify(planned_design(item, plan), **assumed)), plan=plan))
+            found.append(replace(facts_of(verify(called_with(item, plan, assumed)[0], **assumed)), plan=plan))
         except GroupDesignError as error:
             raise GroupDesignError(f"for {name}, {message_of(error)}") from None
     means = [facts.own.score.mean_variance or float("inf") for facts in found]

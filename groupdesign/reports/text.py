@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ..design import Design, distinct_of, names_of
+from ..design import Design, distinct_of, names_of, numbered_labels, with_breaks
 from ..reading.result import read_as
 from ..wording import BALANCE, WIDTH, Table, columns, counted, listed, paragraphs, table_lines, width_of, wrap
 from ..writing.phrases import group_summary, size
@@ -51,9 +51,11 @@ def _table(table: Table | None) -> list[str]:
 
 def subject_lines(design: Design) -> list[str]:
     """Every subject's sequence, under the numbers of the periods."""
-    rows = [
-        ["Subject", *range(1, design.periods + 1)],
-        *([n, *row] for n, row in zip(names_of(design), design, strict=True)),
+    rows: list[list[object]] = [
+        [name, *with_breaks(row, design.sessions)]
+        for name, row in zip(
+            ["Subject", *names_of(design)], [numbered_labels(design.periods), *design], strict=True
+        )
     ]
     lines = columns(rows, "><")
     if max(map(len, lines)) > WIDTH:
@@ -68,7 +70,9 @@ def _sequences(design: Design) -> list[str]:
     joint = "" if all(len(label) == 1 for label in design.labels) else "-"
     spelled = Counter(
         {
-            joint.join(design.labels[u] for u in row): int(n)
+            joint.join(with_breaks([design.labels[u] for u in row], design.sessions)).replace(
+                "-|-", "|"
+            ): int(n)
             for row, n in zip(rows[:_SEQUENCES_SHOWN], counts, strict=False)
         }
     )

@@ -16,6 +16,7 @@ _NOUNS = {
     "Williams design": "a Williams design",
     "Youden square": "a Youden square",
     "balanced incomplete blocks": "a design in balanced incomplete blocks",
+    "resolvable": "resolvable",
     "Balaam's design": "Balaam's design",
     "extra-period": "an extra-period design",
     "type I orthogonal array": "a type I orthogonal array",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Unpack
 
 from ..choices import DEFAULT_MODEL, Effect, ModelName
 from ..design import Design, check_crossover
@@ -11,7 +11,7 @@ from ..optimality.assumptions import assume
 from ..optimality.rules import rules_for
 from ..search.request import Progress
 from ..settings.calls import takes
-from ..settings.designs import planned_design
+from ..settings.designs import called_with
 from ..settings.plans import PlanSource, open_plan
 from ..settings.table import VerifyKeywords
 from .facts import Facts
@@ -49,8 +49,8 @@ def verify(
     >>> report.group.order, report.balance.carry_over_balanced.witness
     (3, 'B follows A twice but C never follows A')
     """
-    design = check_crossover(planned_design(design, plan))
-    keywords: dict[str, Any] = dict(given)
+    design, keywords = called_with(design, plan, given)
+    check_crossover(design)
     assumptions = assume(design.labels, design.periods, model, effect, period_effects, **keywords)
     rules = rules_for(design.labels, design.periods, **keywords)
     facts = Facts(design, assumptions, rules, model is not DEFAULT_MODEL, open_plan(plan))

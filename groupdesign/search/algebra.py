@@ -74,8 +74,8 @@ def _gather(
     blocks: Blocks, places: Integers, values: Numbers, b: int, sequence: Integers, j: int, t: int, end: int
 ) -> int:
     """Put the entries of period j's row from ``end`` on, and return the new end."""
-    feature = (sequence[j - 1] if j else t) * t + sequence[j]
-    for back in range(blocks.reach if j > 1 else 1):
+    feature = (sequence[j - 1] if blocks.places[j] else t) * t + sequence[j]
+    for back in range(blocks.reach if blocks.places[j] > 1 else 1):
         if back:
             feature = t * (t + 1) + sequence[j - 2]
         for e in range(blocks.entries[b, feature]):
@@ -106,7 +106,7 @@ def add_sequence(
     for rest in range(2):
         involved = end
         for j in range(len(sequence)):
-            if (periods >> j & 1) != rest:
+            if (periods >> j & 1) != rest and periods & blocks.linked[j]:
                 end = _gather(blocks, places, values, b, sequence, j, t, end)
     for e in range(involved):
         row, i, x = places[_COLUMN, e], places[_PERIOD, e], subjects * values[e].conjugate()
@@ -183,7 +183,7 @@ def describe_change(
         low, first, pooled = rows, rank, False
         for kept in range(2):
             for j in range(k):
-                if (change.periods[s] >> j & 1) == kept:
+                if (change.periods[s] >> j & 1) == kept or not change.periods[s] & blocks.linked[j]:
                     continue
                 if not kept:
                     places[_ROW, rank], places[_LOW, rank] = rows, low

@@ -216,12 +216,16 @@ def _limits(request: Request, layout: Layout, allowed: Allowed, whole: bool) -> 
         firsts,
         ends,
         ends[0],
+        request.assumptions.places,
     )
 
 
 def _costs(request: Request, blocks: Blocks, slots: Slots) -> Costs:
     """Operation counts, weighted as measured, for whichever way of trying a move is cheaper."""
-    k, p, d = request.k, blocks.shape[:, SIZE].astype(float), blocks.shape[:, CONTRASTS].astype(float)
+    k = min(
+        request.k, 2 * max(request.assumptions.sessions or [request.k])
+    )  # A move seldom touches three sessions.
+    p, d = blocks.shape[:, SIZE].astype(float), blocks.shape[:, CONTRASTS].astype(float)
     flop = 2.2 if blocks.value.dtype == complex else 1.0
     copies = float(np.diff(slots.starts)[slots.kind].mean())
     width = blocks.entries.max(axis=1) + (blocks.shape[:, PERIODS] > 0) + blocks.reach - 1

@@ -31,7 +31,9 @@ class Blocks(NamedTuple):
     The coordinates are periods, nuisance, then the target. A feature's row has ``entries[b, feature]``
     non-zero ``value``s at ``column``. The squares of the rows of ``basis[b]`` sum to the block's part of
     the contrasts, scaled so that all pairs give orthonormal rows. A period's row depends on the treatments
-    up to ``reach`` periods back. W is ``weight``, and is ``exchangeable`` if it is aI - bJ.
+    up to ``reach`` periods back. W is ``weight``, and is ``exchangeable`` if it is aI - bJ. Each
+    period has its place in its session, and is ``linked`` by W only to the periods of that, which have a bit
+    each.
     """
 
     shape: Integers
@@ -43,6 +45,8 @@ class Blocks(NamedTuple):
     weight: Floats
     reach: int
     exchangeable: bool
+    places: Integers
+    linked: Integers
 
 
 def weight_scale(assumptions: Assumptions) -> float:
@@ -95,6 +99,8 @@ def blocks_for(group: Group, assumptions: Assumptions) -> Blocks:
         assumptions.weight / weight_scale(assumptions),
         1 + model.second_order,
         assumptions.exchangeable,
+        assumptions.places,
+        assumptions.together @ (1 << np.arange(assumptions.k)),
     )
 
 

@@ -21,6 +21,7 @@ class Limits(NamedTuple):
     orbit: Integers
     ends: Floats
     counts: Floats
+    places: Integers
 
 
 class Heights(NamedTuple):
@@ -29,10 +30,11 @@ class Heights(NamedTuple):
     pairs: Floats
     singles: Floats
     weight: Floats
+    places: Integers
 
 
 @compiled
-def permitted(times: Integers, barred: Integers, sequence: Integers) -> bool:
+def permitted(times: Integers, barred: Integers, places: Integers, sequence: Integers) -> bool:
     k = len(sequence)
     for u in range(times.shape[1]):
         count = 0
@@ -42,7 +44,7 @@ def permitted(times: Integers, barred: Integers, sequence: Integers) -> bool:
             return False
     for j in range(1, k):
         for i in range(j):
-            if barred[sequence[i], sequence[j]] > (i < j - 1):
+            if barred[sequence[i], sequence[j]] > (i < j - 1 or places[j] == 0):
                 return False
     return True
 
@@ -65,7 +67,10 @@ def recount(orbit: Integers, ends: Floats, counts: Floats, sequence: Integers, s
 def height(heights: Heights, sequence: Integers, t: int, features: Integers) -> float:
     k, total = len(sequence), 0.0
     for a in range(len(heights.weight)):
-        f = (sequence[a - 1] if a else t) * t + sequence[a] if a < k else t * (t + 1) + sequence[a - k]
+        if a < k:
+            f = (sequence[a - 1] if heights.places[a] else t) * t + sequence[a]
+        else:
+            f = t * (t + 1) + (sequence[a - k] if heights.places[a - k + 2] > 1 else t)
         features[a] = f
         total += heights.singles[a, f]
         for b in range(a):

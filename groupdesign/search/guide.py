@@ -10,7 +10,7 @@ from ..optimality.allowed import Allowed, list_sequences, parts_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import bound_for
 from ..optimality.maximin import solve
-from ..optimality.models import feature_count, feature_periods, features_of
+from ..optimality.models import feature_count, feature_periods
 from .constraints import Heights
 
 _SAMPLE, _MOST_PATTERNS = 20_000, 60
@@ -39,7 +39,7 @@ def guide_for(assumptions: Assumptions, allowed: Allowed, each_sequence: Allowed
         kept = each_sequence.permits(patterns, t)
         sample = list_sequences(k, each_sequence, parts_of(assumptions, each_sequence), _SAMPLE).sequences
         sample = np.random.default_rng(0).permutation(sample.astype(np.int64))
-        features = features_of(sample, t, assumptions.model.second_order)
+        features = assumptions.features(sample)
         tall = sum(
             heights.singles[a, features[:, a]]
             + heights.pairs[features[:, a, None], features[:, :a]] @ heights.weight[a, :a]
@@ -60,5 +60,8 @@ def heights_from(response: Floats | None, assumptions: Assumptions) -> Heights:
     singles += 2 * weight[periods] @ products[count:, :count]
     singles[0] += 1 if response is None else (weight * products[count:, count:]).sum()
     return Heights(
-        products[:count, :count].copy(), singles, np.ascontiguousarray(2 * weight[np.ix_(periods, periods)])
+        products[:count, :count].copy(),
+        singles,
+        np.ascontiguousarray(2 * weight[np.ix_(periods, periods)]),
+        assumptions.places,
     )

@@ -210,7 +210,7 @@ def anneal(
                 if (
                     limits.on_sequences
                     and moved > 0
-                    and not permitted(limits.times, limits.barred, change.new[s])
+                    and not permitted(limits.times, limits.barred, limits.places, change.new[s])
                 ):
                     sound = False
                     break

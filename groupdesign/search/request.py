@@ -10,6 +10,7 @@ import numpy as np
 
 from ..constructions.orbits import Recipe, Row
 from ..design import Integers
+from ..limits import MAX_SEARCH_PERIODS, MAX_SEARCH_PERIODS_IN_SESSIONS
 from ..optimality.allowed import Parts, parts_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import Bound, bound_for
@@ -42,6 +43,11 @@ class Request:
     @property
     def k(self) -> int:
         return self.assumptions.k
+
+    @property
+    def most_periods(self) -> int:
+        """The most that a search takes."""
+        return MAX_SEARCH_PERIODS_IN_SESSIONS if self.assumptions.sessions else MAX_SEARCH_PERIODS
 
     @property
     def model(self) -> Model:

@@ -101,6 +101,14 @@ class AssumptionSettings(TypedDict, total=False):
             "The chance of leaving before each later period: one for all, or k-1.",
         ),
     ]
+    sessions: Annotated[
+        Iterable[int] | None,
+        Setting(
+            several(whole(1, limits.MAX_PERIODS)),
+            "4,4,4",
+            "The periods in each session. Nothing carries over between sessions.",
+        ),
+    ]
     control: Annotated[
         object,
         Setting(
@@ -390,6 +398,9 @@ class ReadingSettings(KeySettings, total=False):
     ]
     position_column: Annotated[
         Columns, Setting(TEXTS, "NAMES", "A column for each treatment, whose cells say when it was given.")
+    ]
+    session_column: Annotated[
+        str | int | None, Setting(NAME, "NAME", "The column that says which session a row is in.")
     ]
     where: Annotated[
         str | Iterable[str] | Mapping[str, object] | None,

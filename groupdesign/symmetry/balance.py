@@ -1,12 +1,12 @@
 """The six balance properties. Each is decided by looking for a witness, a place where it fails."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import combinations, pairwise, permutations, product
+from itertools import combinations, permutations, product
 
 import networkx as nx
 import numpy as np
 
-from ..design import Design, Integers, array_of, distinct_of, names_of
+from ..design import Design, Integers, array_of, distinct_of, names_of, places_in
 
 Pair = tuple[int, int]
 
@@ -20,6 +20,11 @@ def _pair_counts(design: Design, periods: Iterable[Pair]) -> Integers:
     return counts.astype(np.int64).reshape(t, t)
 
 
+def _neighbours(design: Design) -> list[Pair]:
+    """Each period with the next, unless a session ends between them."""
+    return [(j - 1, j) for j, place in enumerate(places_in(design.sessions)) if place]
+
+
 def pair_graph(design: Design, periods: Iterable[Pair]) -> nx.DiGraph:
     """An edge v -> u, with its ``count``, wherever a subject has v and u in one of these pairs of periods."""
     graph = nx.DiGraph()
@@ -31,12 +36,12 @@ def pair_graph(design: Design, periods: Iterable[Pair]) -> nx.DiGraph:
 
 def transition_graph(design: Design) -> nx.DiGraph:
     """How often each treatment is followed by each, over all periods."""
-    return pair_graph(design, pairwise(range(design.periods)))
+    return pair_graph(design, _neighbours(design))
 
 
 def transition_table(design: Design) -> list[list[int]]:
     """Row v, column u: how often u follows v."""
-    return list(_pair_counts(design, pairwise(range(design.periods))).tolist())
+    return list(_pair_counts(design, _neighbours(design)).tolist())
 
 
 def _times(words: str, count: int) -> str:
@@ -111,9 +116,11 @@ def strong_carry_over_witness(design: Design) -> str | None:
 
 def strong_balance_witness(design: Design) -> str | None:
     """The paper's three conditions: an even first period, and then even repeats and even changes in each."""
-    if found := _period_witness(design, 0):
-        return found
-    for j in range(1, design.periods):
+    for j, place in enumerate(places_in(design.sessions)):
+        if not place:
+            if found := _period_witness(design, j):
+                return found
+            continue
         graph = pair_graph(design, [(j - 1, j)])
         for pairs in (((u, u) for u in graph), permutations(graph, 2)):
             if found := _uneven_transitions(design, graph, pairs):

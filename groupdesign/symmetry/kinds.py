@@ -14,15 +14,16 @@ def kinds_of(design: Design, witnesses: Mapping[str, str | None], doubly_transit
     rows, counts = distinct_of(design)
     on_periods = witnesses["uniform_on_periods"] is None
     squares = k == t and on_periods and witnesses["uniform_on_subjects"] is None
-    blocks = is_balanced_incomplete(design)
+    whole, blocks = len(design.sessions) == 1, is_balanced_incomplete(design)
     stretched = (rows[:, 1:] == rows[:, :-1]).all(axis=0).any()
     found = {
         "Latin square": squares and n == t,
-        "Williams design": squares and witnesses["carry_over_balanced"] is None,
-        "Youden square": blocks and on_periods and n == t,
+        "Williams design": whole and squares and witnesses["carry_over_balanced"] is None,
+        "Youden square": whole and blocks and on_periods and n == t,
         "balanced incomplete blocks": blocks,
-        "Balaam's design": k == 2 and len(rows) == t * t and counts.min() == counts.max(),
-        "extra-period": is_extra_period(design),
+        "resolvable": not whole and k == t and witnesses["uniform_on_subjects"] is None,
+        "Balaam's design": whole and k == 2 and len(rows) == t * t and counts.min() == counts.max(),
+        "extra-period": whole and is_extra_period(design),
         "type I orthogonal array": witnesses["orthogonal_array"] is None and not stretched,
         "doubly transitive": doubly_transitive,
     }
@@ -30,12 +31,17 @@ def kinds_of(design: Design, witnesses: Mapping[str, str | None], doubly_transit
 
 
 def is_balanced_incomplete(design: Design) -> bool:
-    """Fewer periods than treatments, none given twice, and every two together in equally many subjects."""
-    t, (rows, counts) = design.treatments, distinct_of(design)
-    if design.periods >= t or not np.diff(np.sort(rows, axis=1)).all():
+    """The blocks are the subjects or their sessions. Each has fewer than t periods and no treatment twice,
+    and every two treatments are together in equally many.
+    """
+    t, (rows, counts), size = design.treatments, distinct_of(design), design.sessions[0]
+    if size >= t or size < 2 or set(design.sessions) != {size}:
+        return False
+    rows, counts = rows.reshape(-1, size), counts.repeat(len(design.sessions))
+    if not np.diff(np.sort(rows, axis=1)).all():
         return False
     together = np.zeros(t * t)
-    for a, b in zip(*np.triu_indices(design.periods, 1), strict=True):
+    for a, b in zip(*np.triu_indices(size, 1), strict=True):
         together += np.bincount(rows[:, a].astype(np.int32) * t + rows[:, b], counts, t * t)
     table = together.reshape(t, t)
     return bool(np.ptp((table + table.T)[np.triu_indices(t, 1)]) == 0)

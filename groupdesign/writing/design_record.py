@@ -35,6 +35,7 @@ class DesignRecord(Record):
     _design: Design
     _if_present: ClassVar[tuple[str, ...]] = (
         "subject_names",
+        "sessions",
         "keep_labels",
         "blinded",
         "already_enrolled",
@@ -85,6 +86,11 @@ class DesignRecord(Record):
         """None where the subjects are simply 1 to n."""
         names = roster_of(self._design).names or ()
         return tuple(names) if any(name != str(i) for i, name in enumerate(names, 1)) else None
+
+    @property
+    def sessions(self) -> tuple[int, ...] | None:
+        """The periods in each session, where there are several."""
+        return marks_of(self._design).sessions or None
 
     @property
     def keep_labels(self) -> bool | None:

@@ -1,15 +1,18 @@
 """What is said of a design or its group wherever one is written."""
 
 from collections.abc import Mapping
+from itertools import accumulate, pairwise
 from typing import Any
 
-from ..design import Design
-from ..wording import counted
+from ..design import Design, places_in
+from ..wording import counted, listed
 from .randomisation import randomisation_of
 
 
 def size(design: Design) -> str:
-    return f"{design.treatments} treatments, {design.periods} periods, {counted(design.subjects, 'subject')}"
+    sessions = f" in {len(design.sessions)} sessions" if len(design.sessions) > 1 else ""
+    subjects = counted(design.subjects, "subject")
+    return f"{design.treatments} treatments, {design.periods} periods{sessions}, {subjects}"
 
 
 def title_of(design: Design) -> str:
@@ -31,4 +34,17 @@ def group_summary(group: Mapping[str, Any]) -> str:
 
 
 def period(design: Design, j: int) -> str:
-    return f"Period {j + 1}"
+    session = places_in(design.sessions)[: j + 1].count(0)
+    return f"Session {session}, period {j + 1}" if len(design.sessions) > 1 else f"Period {j + 1}"
+
+
+def breaks(design: Design) -> list[int]:
+    """The periods, from 0, that open a session after the first."""
+    return list(accumulate(design.sessions[:-1]))
+
+
+def sessions(design: Design) -> list[str]:
+    """A note on the sessions, if there are several."""
+    ends = pairwise([0, *accumulate(design.sessions)])
+    spans = listed((f"{start + 1}-{end}" for start, end in ends), most=64)
+    return [f"The sessions are periods {spans}."] if len(design.sessions) > 1 else []

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, repeat
 
-from ..design import Design, marks_of, names_of, natural_key, roster_of
+from ..design import Design, marks_of, names_of, natural_key, places_in, roster_of
 from ..wording import columns, with_commas
-from .phrases import title_of
+from .phrases import sessions, title_of
 from .randomisation import Randomisation, codes_of, randomisation_of, shown_rows
 
 Cell = str | int | float | None
@@ -22,7 +22,8 @@ PLACES = ("stratum", "block")
 # Coefficients and replications follow the labels' order, so a design made with them must keep that too.
 LABEL_ORDER = "label_order"
 BLINDED, UNIQUE_CODES = "blinded", "unique_codes"
-MARKS = (KEEP_LABELS, ENROLLED, LABEL_ORDER, BLINDED)
+SESSIONS = "sessions"
+MARKS = (KEEP_LABELS, ENROLLED, LABEL_ORDER, BLINDED, SESSIONS)
 # The column for each key of a randomisation's record.
 SETTINGS = {
     "seed": "seed",
@@ -54,11 +55,10 @@ class Sheet:
         return chain([values], repeat([None] * len(values) if self.constants_once else values))
 
 
-def design_header(periods: int, long: bool) -> list[str]:
-    return [
-        "subject",
-        *(["period", "treatment", "carry_over"] if long else map("period_{}".format, range(1, periods + 1))),
-    ]
+def design_header(periods: int, long: bool, sessions: bool = False) -> list[str]:
+    if long:
+        return ["subject", "period", "treatment", "carry_over", *(["session"] if sessions else [])]
+    return ["subject", *(f"period_{j + 1}" for j in range(periods))]
 
 
 def design_rows(
@@ -68,12 +68,15 @@ def design_rows(
     nothing = "none"
     while nothing in map(str.casefold, design.labels) and codes_of(design) is None:
         nothing += "_"
+    places = places_in(design.sessions)
+    session = [[places[: j + 1].count(0)] if marks_of(design).sessions else [] for j in range(design.periods)]
     for number, (called, row) in enumerate(zip(names_of(design), shown_rows(design), strict=True), 1):
         name = number if called == str(number) else called
         more = [column[number - 1] for column in beside]
         if long:
             yield from (
-                [name, j + 1, label, row[j - 1] if j else nothing, *more] for j, label in enumerate(row)
+                [name, j + 1, label, row[j - 1] if places[j] else nothing, *session[j], *more]
+                for j, label in enumerate(row)
             )
         else:
             yield [name, *row, *more]
@@ -83,6 +86,8 @@ def columns_beside(design: Design) -> dict[str, Sequence[Cell]]:
     """What a file says of each subject besides the treatments."""
     enrolled = set(roster_of(design).enrolled)
     columns: dict[str, Sequence[Cell]] = dict(roster_of(design).columns)
+    if marks_of(design).sessions:  # With commas or signs between them, a spreadsheet would see one number.
+        columns[SESSIONS] = ["_".join(map(str, design.sessions))] * design.subjects
     if enrolled:
         columns[ENROLLED] = ["yes" if i in enrolled else "no" for i in range(design.subjects)]
     if marks_of(design).coded or codes_of(design) is not None:
@@ -114,10 +119,10 @@ def design_sheet(design: Design, long: bool) -> Sheet:
     return Sheet(
         "Design",
         title_of(design),
-        [*design_header(design.periods, long), *beside],
+        [*design_header(design.periods, long, len(design.sessions) > 1), *beside],
         design_rows(design, long, list(beside.values())),
         design.labels if codes_of(design) is None else (),
-        notes,
+        notes + sessions(design),
         [each for each in settings_of(drawn) if each[0] not in beside] if drawn else (),
     )
 
@@ -127,6 +132,5 @@ def allocation_text(design: Design) -> str:
     beside = columns_beside(design)
     header = ["Subject", *(f"P{j + 1}" for j in range(design.periods)), *beside]
     lines = columns([header, *design_rows(design, False, list(beside.values()))], "><")
-    return "\n".join(
-        [f"# {title_of(design)}", f"# {' '.join(str(randomisation_of(design)).split())}", *lines]
-    )
+    notes = [title_of(design), " ".join(str(randomisation_of(design)).split()), *sessions(design)]
+    return "\n".join([*(f"# {note}" for note in notes), *lines])

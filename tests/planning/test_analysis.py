@@ -13,6 +13,7 @@ from tests.twins import NEW_MODELS, estimators, regression
 
 pytestmark = pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
 MODELS = [{"model": model, "effect": effect} for model, effect in PAIRS] + NEW_MODELS
+MODELS += [{"model": "second-order", "effect": "direct", "sessions": [2, 3]}]
 # One process runs the script on many files, since R takes longer to start than to fit.
 DRIVER = """for (name in Sys.glob("data*.csv")) {
   commandArgs <- function(...) c(name, paste0("out-", name)); source("analysis.R") }"""
@@ -54,7 +55,12 @@ def test_each_model_gives_the_least_squares_estimates_and_the_planned_precision(
 
 @pytest.mark.parametrize(
     "more",
-    [{"subject_variance": 1}, {"correlation": 0.5}, {"subject_variance": 1, "correlation": 0.4}],
+    [
+        {"subject_variance": 1},
+        {"subject_variance": 1, "sessions": [2, 2]},
+        {"correlation": 0.5},
+        {"subject_variance": 1, "correlation": 0.4},
+    ],
     ids=str,
 )
 def test_mixed_models_are_unbiased_with_about_the_planned_precision(more, tmp_path):

@@ -8,11 +8,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...design import Marks, Roster, from_array
+from ...limits import checked_sessions
 from ...wording import listed
 from ...writing.cells import is_missing, text_of
-from ...writing.sheets import BLINDED, ENROLLED, KEEP_LABELS, LABEL_ORDER, MARKS, PLACES, SETTINGS
+from ...writing.sheets import BLINDED, ENROLLED, KEEP_LABELS, LABEL_ORDER, MARKS, PLACES, SESSIONS, SETTINGS
 from ..headings import is_free_heading, is_own_header, words_of
-from ..layouts.columns import Column, Columns
+from ..layouts.columns import Column, Columns, named
 from ..layouts.drafts import Options
 from ..result import ReadDesign, TableView
 from ..sequence_words import spelled_with
@@ -47,6 +48,9 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
         said = frame.body.test(marks[name].codes[draft.rows], _says_yes)
         return tuple(np.flatnonzero(said[settled.kept]).tolist())
 
+    def stored(name: str) -> str:
+        return "".join(marks[name].cells[:1]) if name in marks and is_own_header(frame.all_names) else ""
+
     beside = subject_columns_in(attempt.columns) if draft.rows is not None else []
     places = tuple(
         (
@@ -68,17 +72,31 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
     # Past the treatments come those that only partial subjects had, and last the gap.
     numbers = np.array([*np.argsort(order), *range(t, len(draft.labels)), -1], dtype=np.int8)
     used = {each.name for each in (*attempt.reading.used, *marks.values(), *beside)}
+    used |= {"session"} if stored(SESSIONS) else set()
     unused = [
         repr(name) for name in frame.all_names if name and name not in used and repr(name) not in draft.layout
     ]
+    sessions = [int(size) for size in re.findall("[1-9][0-9]?", stored(SESSIONS))]
+    if sessions and sum(sessions) != settled.array.shape[1]:
+        options.notes.append(
+            f"the file's sessions of {listed(sessions)} periods do not fit what was read, and are not used"
+        )
+        sessions = []
     design = from_array(
         numbers[settled.array],
         [labels[u] for u in order],
         Roster(settled.names, places, marked(ENROLLED)),
-        Marks(bool(marked(KEEP_LABELS) or marked(ENROLLED)), bool(marked(BLINDED)) and not options.key),
+        Marks(
+            bool(marked(KEEP_LABELS) or marked(ENROLLED)),
+            bool(marked(BLINDED)) and not options.key,
+            checked_sessions(sessions or settled.sessions, settled.array.shape[1]),
+        ),
     )
     rest = f"; not used: {listed(unused, most=5)}" if unused and not frame.turned else ""
-    roles = {"subject": attempt.reading.subject} | attempt.reading.named_columns()
+    roles = {
+        "subject": attempt.reading.subject,
+        "session": named("session", attempt.columns, options) or (),
+    } | attempt.reading.named_columns()
     view = view_of(attempt.columns, {each.number: role for role, some in roles.items() for each in some})
     observed = None if settled.observed is None else numbers[settled.observed]
     return ReadDesign(design, read_as=f"{kind}: {draft.layout}{rest}", observed=observed, table=view)

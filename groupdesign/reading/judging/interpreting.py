@@ -145,7 +145,9 @@ def _whole_long(table: Table, start: int, top: Columns, options: Options) -> lis
     """Load the columns that may play a part or tell another story, and weigh the readings on a
     few subjects.
     """
-    found = {role: named(role, top, options) or well_headed(role, top) for role in (*ROLES, "sequence")}
+    found = {
+        role: named(role, top, options) or well_headed(role, top) for role in (*ROLES, "sequence", "session")
+    }
     telling = [
         each for each in top if any(each.heading.of(role) > 0 for role in _TELLING) and not each.measurements
     ]

@@ -10,6 +10,7 @@ from ...spelling import flag, in_python
 from ...wording import columns, counted
 from ..layouts.columns import names_for, quoted
 from ..layouts.drafts import Options
+from ..layouts.side_columns import SessionsError
 from ..result import ReadDesign, TableView
 from .finishing import view_of
 from .verdict import RefusedError, UnsureError
@@ -82,9 +83,14 @@ def question(
 
     def working() -> Iterator[PossibleReading]:
         seen: list[ReadDesign] = []
-        refused = [each for each in unsure.attempts if isinstance(each.error, RefusedError)]
+        refused = [each for each in unsure.attempts if isinstance(each.error, RefusedError | SessionsError)]
         for attempt in [*(each for each in unsure.attempts if each.settled), *refused][:_MOST_TRIED]:
-            named = attempt.reading.named_columns().items()
+            error = attempt.error
+            named = (
+                {"session": (error.session,)}
+                if isinstance(error, SessionsError)
+                else attempt.reading.named_columns()
+            ).items()
             names = {role: names_for(each) for role, each in named if role not in options.columns}
             rows = "periods" if attempt.columns[0].frame.turned else options.rows
             told = {**options.columns, **{role: [name] for role, name in names.items()}}

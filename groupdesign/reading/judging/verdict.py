@@ -9,9 +9,11 @@ import numpy as np
 from ...errors import GroupDesignError, message_of
 from ...wording import listed
 from ..headings import LIKELY, POSSIBLE
-from ..layouts.columns import Columns, Reading
+from ..layouts.columns import Columns, Reading, named
 from ..layouts.drafts import GAP, Draft, NotADesignError, Options, Settled, settle
 from ..layouts.long_drafts import long_draft
+from ..layouts.sessions import join_sessions
+from ..layouts.side_columns import SessionsError
 from ..layouts.wide_drafts import wide_draft
 from ..sources.tables import NO_DESIGN, SAMPLE
 from .checks import CHECKS, Evidence, agrees_with_plans
@@ -56,7 +58,11 @@ def tried(reading: Reading, columns: Columns, options: Options) -> Attempt:
     if not reading.cells:
         return Attempt(reading, columns, merit, error=obstacle)
     try:
-        draft = (long_draft if reading.shape == "long" else wide_draft)(reading, columns, own)
+        session = named("session", columns, options) or ()
+        parted = reading._replace(subject=(*reading.subject, *session) if reading.subject else ())
+        draft = (long_draft if reading.shape == "long" else wide_draft)(parted, columns, own)
+        if session:
+            join_sessions(draft, session[0], own)
         seen = Evidence(reading, draft, draft.array[:SAMPLE], columns)
         for check in CHECKS.values() if (seen.rows != GAP).any() else ():
             if not check.refusal:
@@ -82,7 +88,9 @@ def winner(attempts: list[Attempt], notes: list[str]) -> Attempt:
     if best.merit < _SOUND and likeliest.void and likeliest.reading.merit >= best.merit + _MARGIN:
         best = likeliest
     if best.error:
-        if best.reading.told or not (best.void or best.reading.obstacle):
+        if not isinstance(best.error, SessionsError) and (
+            best.reading.told or not (best.void or best.reading.obstacle)
+        ):
             raise best.error
         raise UnsureError(message_of(best.error), ranked)
     others = [attempt for attempt in ranked if attempt.settled and not _same(attempt, best)]

@@ -1,5 +1,6 @@
 """From cells to a design: which cells are one treatment, and what becomes of dropouts."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -66,7 +67,7 @@ class Draft:
     """Subjects by periods, with ``GAP`` where a treatment is missing. ``plans`` holds a sequence column.
 
     ``clash`` is the first subject with two treatments in a period, and ``clashing`` the share of such places.
-    ``rows`` has each subject's first row in the table.
+    ``rows`` has each subject's first row in the table, and ``sessions`` each period's session.
     """
 
     array: Integers
@@ -81,6 +82,7 @@ class Draft:
     clash: GroupDesignError | None = None
     clashing: float = 0.0
     skipped: Sequence[str] = ()
+    sessions: Mapping[str, int] = field(default_factory=dict)
 
     def who(self, rows: Integers) -> str:
         shown = [
@@ -122,6 +124,7 @@ class Settled(NamedTuple):
     names: list[str] | None
     kept: Integers
     observed: Integers | None
+    sessions: tuple[int, ...]
 
 
 def settle(draft: Draft, options: Options) -> Settled:
@@ -166,7 +169,8 @@ def settle(draft: Draft, options: Options) -> Settled:
     labels = [label for label, occurs in zip(draft.labels, used, strict=True) if occurs]
     numbers = np.append(np.argsort(np.argsort(~used, kind="stable")), GAP).astype(np.int8)
     observed = np.repeat(numbers[seen], counts, axis=0) if (seen == GAP).any() else None
-    return Settled(numbers[array], labels, names, kept, observed)
+    sessions = Counter(map(draft.sessions.get, draft.periods[periods]))
+    return Settled(numbers[array], labels, names, kept, observed, tuple(sessions.values()))
 
 
 def _without_rests(draft: Draft, options: Options) -> None:

@@ -182,16 +182,16 @@ def _carried_down(body: Grid, codes: Integers) -> Integers:
 
 def _periods(body: Grid, columns: Columns, planned: int, options: Options) -> tuple[Integers, list[str]]:
     """Each row's period, and the names in order. Of several columns, the first changes most slowly."""
-    places, names = _periods_in(body, columns[0], planned if len(columns) == 1 else 0, options)
+    places, names = periods_in(body, columns[0], planned if len(columns) == 1 else 0, options)
     for column in columns[1:]:
-        inner, inner_names = _periods_in(body, column, 0, options)
+        inner, inner_names = periods_in(body, column, 0, options)
         present, places = np.unique(places * len(inner_names) + inner, return_inverse=True)
         names = [f"{names[key // len(inner_names)]}/{inner_names[key % len(inner_names)]}" for key in present]
         check_periods(len(names))
     return places, names
 
 
-def _periods_in(grid: Grid, column: Column, planned: int, options: Options) -> tuple[Integers, list[str]]:
+def periods_in(grid: Grid, column: Column, planned: int, options: Options) -> tuple[Integers, list[str]]:
     """A sequence column may plan periods that nobody has."""
     codes, notes, levels = grid.codes[:, column.j], options.notes, options.levels.get(column.name, ())
     met, firsts = _in_order_met(codes)

@@ -20,9 +20,11 @@ def long_readings(columns: Columns, options: Options) -> list[Reading]:
     if "position" in options.columns:
         return []
     told = {role: named(role, columns, options) for role in ROLES}
-    taken = [each for given in told.values() for each in given or ()]
+    taken = [each for given in (*told.values(), named("session", columns, options)) for each in given or ()]
     if len(set(taken)) < len(taken):
-        raise GroupDesignError("the subject, period and treatment must be in three different columns")
+        raise GroupDesignError(
+            "the subject, period and treatment must be in three different columns, and sessions in another"
+        )
     free = [each for each in columns if each not in taken]
     plans = plans_among(free, columns, options)
     candidates = {role: [given] if (given := told[role]) else _by_heading(role, free) for role in ROLES}

@@ -128,7 +128,7 @@ def subject_columns(
         in_runs = np.count_nonzero(np.diff(codes)) < kinds(codes)
         if each.heading.of("session"):
             if clashes or (ordered and (reading.period or each.heading.of("session") > POSSIBLE)):
-                raise GroupDesignError(_sessions(each, reading))
+                raise SessionsError(each, reading)
             if in_runs and each.heading.of("session") > POSSIBLE:
                 options.notes.append(
                     f"each subject's periods come again for each value of {each}, and are counted once"
@@ -158,13 +158,15 @@ def _start_again(column: Column, reading: Reading) -> str:
     )
 
 
-def _sessions(session: Column, reading: Reading) -> str:
-    order = f" (the column {listed(reading.period)})" if reading.period else ""
-    chained = (
-        f"; chain them with --period-column {spelled([session, *reading.period])}" if reading.period else ""
-    )
-    return (
-        f"each subject has several sessions in {session}, with an order in each{order}. Read one with "
-        f'--where "{session.name}={text_of(session.cells[0])}"{chained}; or count each as a subject of '
-        f"its own with --subject-column {spelled([*reading.subject, session])}"
-    )
+class SessionsError(GroupDesignError):
+    def __init__(self, session: Column, reading: Reading) -> None:
+        order = f" (the column {listed(reading.period)})" if reading.period else ""
+        chain = f"; chain them with --period-column {spelled([session, *reading.period])}" if order else ""
+        super().__init__(
+            f"each subject has several sessions in {session}, with an order in each{order}. Read them all, "
+            "with "
+            f"nothing carried between them, with --session-column {spelled([session])}; read one with "
+            f'--where "{session.name}={text_of(session.cells[0])}"{chain}; or count each as a subject of '
+            f"its own with --subject-column {spelled([*reading.subject, session])}"
+        )
+        self.session = session

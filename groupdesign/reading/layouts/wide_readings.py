@@ -111,7 +111,10 @@ def _numbers(members: Family) -> list[float]:
 def _unnumbered(columns: Columns, options: Options) -> list[Column]:
     """The columns that could be periods under other names: no heading or look rules them out."""
     numbered = {j for members in families([each.name for each in columns]) for j in members}
-    taken = _with_subjects(Reading("wide", 0, ()), columns, options).used
+    taken = [
+        *_with_subjects(Reading("wide", 0, ()), columns, options).used,
+        *(named("session", columns, options) or ()),
+    ]
     return [
         each
         for each in columns

@@ -4,10 +4,10 @@ from typing import Any
 
 from ...design import Design, Marks, Roster, array_of, from_array
 from ...errors import GroupDesignError
-from ...limits import FORMAT, MAX_SUBJECTS, as_list, check_format, whole_number
+from ...limits import FORMAT, MAX_SUBJECTS, as_list, check_format, checked_sessions, whole_number
 from ...records import frozen
 from ...writing.randomisation import Randomisation
-from ...writing.sheets import BLINDED, ENROLLED, KEEP_LABELS, PLACES, SETTINGS
+from ...writing.sheets import BLINDED, ENROLLED, KEEP_LABELS, PLACES, SESSIONS, SETTINGS
 from ..headings import is_free_heading
 from ..result import ReadDesign
 from .keys import NEEDS_KEY, Key
@@ -48,9 +48,14 @@ def design_from_record(record: dict[str, Any], notes: list[str], key: Key | None
         enrolled,
     )
     recipe, keep = _construction(record.get("construction"), design, notes), record.get(KEEP_LABELS)
+    sizes = [whole_number(f'each of "{SESSIONS}"', size, 1) for size in as_list(record.get(SESSIONS))]
     coded = bool(record.get(BLINDED) or (drawn and drawn.blinded))
     design = from_array(
-        array_of(design), design.labels, roster, Marks(bool(keep or enrolled), coded and not key), recipe
+        array_of(design),
+        design.labels,
+        roster,
+        Marks(bool(keep or enrolled), coded and not key, checked_sessions(sizes, design.periods)),
+        recipe,
     )
     return ReadDesign(design, read_as="JSON", randomisation=None if key else drawn)
 

@@ -53,12 +53,18 @@ response <- log(response)
 {% endif %}
 
 # ---- The model ----
+{% if sessions %}
+# The periods are numbered through all the sessions. Each of a subject's sessions has a level of its own, and nothing
+# carries over into it, so from here on it counts as a subject.
+sessions <- c({{ sessions }})
+subject <- (subject - 1) * length(sessions) + rep(seq_along(sessions), sessions)[period]
+{% endif %}
 # Treatments are numbers here, and 0 is none: before the first period, or where a period has no row.
 back <- function(lag) {
   found <- now[match(paste(subject, period - lag), paste(subject, period))]
   ifelse(is.na(found), 0, found)
 }
-if (any(!missing & period > 1 & back(1) == 0))
+if (any(!missing & !period %in% {{ "cumsum(c(1, sessions))" if sessions else 1 }} & back(1) == 0))
   message("Some periods have no treatment in the data; nothing is taken to carry over from them.")
 t <- length(labels)
 is <- function(x, levels = 1:t) outer(x, levels, "==") + 0
