@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import GroupDesignError
+from .factors import Factors, factors_from, labels_of
 from .limits import MAX_PERIODS, MAX_SUBJECTS, MAX_TREATMENTS, as_list, split_commas, whole_number
 from .wording import listed
 
@@ -45,6 +46,7 @@ class Marks(NamedTuple):
     keep_labels: bool = False  # They play different parts, and so must not be relabelled.
     coded: bool = False  # The labels are a blinded list's codes, and so must not be coded again.
     sessions: tuple[int, ...] = ()  # The periods in each session, where there are several.
+    factors: Factors = ()  # The labels are the combinations of their levels.
 
 
 NO_ROSTER, NO_MARKS = Roster(), Marks()
@@ -413,8 +415,18 @@ def treatment_numbers(name: str, value: object, labels: Sequence[str]) -> tuple[
     )
 
 
-def treatment_count(treatments: int | None, labels: object) -> int:
-    """t, as it is given or as the labels imply."""
+def treatment_labels(treatments: int | None, labels: Any, factors: object, most: int) -> tuple[str, ...]:
+    """The labels that a call gives or that its factors imply, checked against any t that it gives."""
+    if implied := factors_from(factors):
+        if labels is not None and tuple(map(_label, labels)) != labels_of(implied):
+            raise GroupDesignError("--factor names the treatments, so leave out --labels")
+        labels = labels_of(implied)
+        if treatments not in (None, len(labels)):
+            raise GroupDesignError(
+                f"--factor gives {len(labels)} treatments, and --treatments is {treatments}"
+            )
     if treatments is None and labels is None:
         raise GroupDesignError("give the number of treatments as --treatments, or name them with --labels")
-    return treatments or whole_number("the number of --labels", len(as_list(labels)), 2)
+    t = treatments or whole_number("the number of --labels", len(as_list(labels)), 2)
+    whole_number("--treatments", t, 2, most)
+    return numbered_labels(t) if labels is None else checked_labels(labels, t)

@@ -4,8 +4,8 @@ import re
 
 from .choices import WORDS
 
-_IRREGULAR = {"contrasts": "--contrast"}
-_KEYWORDS = {"--contrast": "contrasts", "--no-catalogue": "no_use_catalogue"}
+_IRREGULAR = {"contrasts": "--contrast", "factors": "--factor"}
+_KEYWORDS = {"--contrast": "contrasts", "--factor": "factors", "--no-catalogue": "no_use_catalogue"}
 _SHORT = {"-t": "treatments", "-k": "periods", "-n": "subjects", "-o": "path"}
 # Quoted text is the user's own, and is passed over. A flag may have a value after it.
 _FLAG = re.compile(

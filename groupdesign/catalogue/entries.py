@@ -9,7 +9,7 @@ from ..limits import checked_sessions
 from ..optimality.assumptions import assume
 from ..search.request import Request
 from ..settings.calls import checked
-from ..settings.table import ASSUMED, settings_in
+from ..settings.table import CATALOGUED, settings_in
 from .store import Catalogue, Entry, entry_id
 
 # Stored scores are rounded, so that a rebuild on another machine leaves the files as they were.
@@ -20,7 +20,7 @@ def request_for(catalogue: Catalogue, t: int, k: int) -> Request:
     """Raises ``GroupDesignError`` where the catalogue's assumptions do not fit t and k."""
     aims = (catalogue.model, catalogue.effect, catalogue.period_effects)
     return Request(
-        assume(numbered_labels(t), k, *aims, **checked(catalogue.assumptions, settings_in(*ASSUMED))),
+        assume(numbered_labels(t), k, *aims, **checked(catalogue.assumptions, settings_in(*CATALOGUED))),
         criterion=catalogue.criterion,
     )
 

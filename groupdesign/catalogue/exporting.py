@@ -12,7 +12,7 @@ from ..wording import efficiency
 from ..writing import phrases
 from ..writing.backups import save
 from ..writing.formats import format_of
-from ..writing.sheets import ENTRY_COLUMNS, KEEP_LABELS, Cell, Sheet, design_header, design_rows
+from ..writing.sheets import ENTRY_COLUMNS, KEEP_LABELS, Cell, Sheet, design_header, design_rows, long_columns
 from ..writing.writers import table_bytes
 from .entries import design_of
 from .store import Catalogue, Entry, public
@@ -84,7 +84,7 @@ def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[S
             Sheet(
                 "",
                 entry["id"],
-                design_header(design.periods, long, len(design.sessions) > 1),
+                design_header(design.periods, long, long_columns(design)),
                 design_rows(design, long),
                 notes=[_about(entry)],
             )
@@ -93,7 +93,7 @@ def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[S
     lead = len(ENTRY_COLUMNS if kind == "xlsx" else _HEADER)
     header = [
         *_HEADER[:lead],
-        *design_header(max(design.periods for _, design in built), long, len(built[0][1].sessions) > 1),
+        *design_header(max(design.periods for _, design in built), long, long_columns(built[0][1])),
     ]
     rows = (
         [*facts[:lead], *row, *[None] * (len(header) - lead - len(row))]

@@ -11,7 +11,7 @@ from ..errors import GroupDesignError
 from ..files import as_path
 from ..limits import FORMAT
 from ..settings.table import (
-    ASSUMED,
+    CATALOGUED,
     BuildSettings,
     GoalSettings,
     ModelSettings,
@@ -106,7 +106,7 @@ def export(
 
 def build(
     folder: Annotated[str, typer.Argument(metavar="FOLDER", help="Where the catalogue is, or will be.")],
-    settings: Keywords = flags(Ranges, BuildSettings, SearchSettings, ProofSettings, *ASSUMED),
+    settings: Keywords = flags(Ranges, BuildSettings, SearchSettings, ProofSettings, *CATALOGUED),
     own: Keywords = _JSON,
 ) -> None:
     """Make or improve a catalogue. If it is stopped, run it again to go on."""

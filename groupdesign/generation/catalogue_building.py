@@ -38,7 +38,7 @@ from ..search.request import Request, cores
 from ..search.threads import POLL_SECONDS, one_blas_thread
 from ..settings.calls import takes
 from ..settings.table import (
-    ASSUMED,
+    CATALOGUED,
     BuildKeywords,
     BuildSettings,
     ProofSettings,
@@ -53,7 +53,7 @@ from .sources import Sources
 _WATCHED = 256  # Jobs start in order, so only the first few can be the next to finish.
 
 
-@takes(BuildSettings, SearchSettings, ProofSettings, *ASSUMED)
+@takes(BuildSettings, SearchSettings, ProofSettings, *CATALOGUED)
 def build_catalogue(
     folder: str | os.PathLike[str],
     treatments: Iterable[int] | int = range(2, 17),

@@ -17,13 +17,12 @@ from ..design import (
     Marks,
     Roster,
     as_design,
-    checked_labels,
     from_array,
     marks_of,
     names_of,
     numbered_labels,
     roster_of,
-    treatment_count,
+    treatment_labels,
 )
 from ..errors import GroupDesignError, warn
 from ..files import PathLike
@@ -43,6 +42,7 @@ from ..planning.study import Study
 from ..reading.result import observed_in
 from ..search.request import Progress, Request
 from ..settings.calls import takes
+from ..settings.designs import remembered
 from ..settings.plans import Plan, PlanSource, open_plan, reading_settings
 from ..settings.table import GenerateKeywords, HypothesisSettings
 from ..spelling import flag
@@ -115,11 +115,11 @@ def generate(
       C C B B
     """
     keywords: dict[str, Any] = dict(given)
-    t = whole_number("--treatments", treatment_count(treatments, labels), 2, MAX_GENERATED_TREATMENTS)
     enrolled = _enrolled(keep, open_plan(plan))
-    names = _names(t, labels, enrolled)
     if enrolled is not None:
-        keywords.setdefault("sessions", marks_of(enrolled).sessions)
+        keywords = remembered(enrolled) | keywords
+    names = treatment_labels(treatments, labels, keywords.get("factors"), MAX_GENERATED_TREATMENTS)
+    t, names = len(names), _with_enrolled(names, enrolled)
     goal = Goal(subjects, min_efficiency, _power(power, subjects, keywords))
     searches = method in ("auto", "search") and sequence is None and base is None
     if given.get("prove") and criterion != "A":
@@ -187,15 +187,15 @@ def _enrolled(keep: PathLike | Iterable[Iterable[object]] | None, plan: Plan | N
     return read_design(keep, **reading_settings(plan, "generate", {}))
 
 
-def _names(t: int, labels: Iterable[object] | None, enrolled: Design | None) -> tuple[str, ...]:
+def _with_enrolled(names: tuple[str, ...], enrolled: Design | None) -> tuple[str, ...]:
     """Enrolled subjects who have had every treatment bring their own labels."""
-    names = numbered_labels(t) if labels is None else checked_labels(labels, t)
     if enrolled is None or set(enrolled.labels) <= set(names):
         return names
-    if labels is None and enrolled.treatments == t:
+    if names == numbered_labels(enrolled.treatments):
         return enrolled.labels
     raise GroupDesignError(
-        f"--keep has the treatments {listed(enrolled.labels)}, which must be among the design's {t}: "
+        f"--keep has the treatments {listed(enrolled.labels)}, which must be among the design's "
+        f"{len(names)}: "
         f"{listed(names)}; name them all with --labels"
     )
 
@@ -260,13 +260,16 @@ def _finished(
     request, found, assumptions = chosen.request, chosen.candidate, chosen.request.assumptions
     rest = Counter(map(tuple, found.recipe.rows().tolist())) - Counter(request.kept)
     rows = np.array([*request.kept, *rest.elements()])
-    apart = assumptions.asked or assumptions.model.placebos or request.rules.tell_treatments_apart
+    apart = assumptions.own_contrasts or assumptions.model.placebos or request.rules.tell_treatments_apart
     design = from_array(
         rows,
         assumptions.labels,
         NO_ROSTER if enrolled is None else _extended_roster(enrolled, len(rows)),
         Marks(
-            bool(apart or enrolled), enrolled is not None and marks_of(enrolled).coded, assumptions.sessions
+            bool(apart or enrolled),
+            enrolled is not None and marks_of(enrolled).coded,
+            assumptions.sessions,
+            assumptions.factors,
         ),
         found.recipe.to_dict(),
     )

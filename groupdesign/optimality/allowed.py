@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..design import Floats, Integers
+from ..factors import combinations_of
 from .assumptions import Assumptions
 
 Row = tuple[int, ...]
@@ -126,6 +127,9 @@ def parts_of(assumptions: Assumptions, allowed: Allowed = Allowed()) -> Parts:
     placebo = np.isin(np.arange(t), assumptions.model.placebos)
     tables: list[Floats | Integers] = [(interest / interest.max()).round(10) + 0.0, not_next, not_later]
     tables += [np.diag(own) for own in (least, most, 1 + placebo)]
+    if assumptions.factors:  # Treatments that differ in one factor must stay so.
+        cells = np.array(combinations_of(assumptions.factors))
+        tables.append((cells[:, None] != cells).sum(axis=2))
     marks = np.unique(np.reshape(tables, (len(tables), -1)), axis=1, return_inverse=True)[1].reshape(t, t)
     firsts, part, parts = list[int](), np.zeros(t, dtype=np.int64), Parts(np.zeros(t, dtype=np.int64), marks)
     for u in range(t):

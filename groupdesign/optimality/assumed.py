@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from ..records import Record, frozen
+from ..records import Entries, Record, frozen
 from .assumptions import Assumptions
 from .rules import NO_RULES, Rules
 
@@ -22,6 +22,8 @@ class Assumed(Record):
     sessions: tuple[int, ...] | None = None
     control: str | None = None
     contrasts: tuple[tuple[float, ...], ...] | None = None
+    factors: Entries[tuple[str, ...]] | None = None
+    main_effects: bool | None = None
     max_times: int | None = None
     everyone_gets: tuple[str, ...] | None = None
     forbid: tuple[tuple[str, str], ...] | None = None

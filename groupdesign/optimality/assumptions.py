@@ -9,9 +9,10 @@ import numpy as np
 
 from ..design import Floats, Integers, numbered_labels, places_in, treatment_number, treatment_numbers
 from ..errors import GroupDesignError
+from ..factors import Factors, factors_from
 from ..limits import as_list, checked_sessions
 from ..wording import aim, listed
-from .contrasts import Contrast, all_pairs, asked_contrasts
+from .contrasts import Contrast, all_pairs, asked_contrasts, factorial_contrasts
 from .models import Model, features_of, get_model
 
 
@@ -33,6 +34,9 @@ class Assumptions:
     dropout: tuple[float, ...] = ()
     asked: tuple[tuple[float, ...], ...] = ()
     sessions: tuple[int, ...] = ()
+    factors: Factors = ()
+    own_contrasts: bool = field(default=False, compare=False)  # And not those of the factors.
+    main_effects: bool = field(default=False, compare=False)
     control: int | None = field(default=None, compare=False)
     names: tuple[str, ...] = field(default=(), compare=False)
     given_labels: tuple[str, ...] = field(default=(), compare=False)
@@ -147,7 +151,9 @@ class Assumptions:
             "dropout": list(self.dropout) or None,
             "sessions": list(self.sessions) or None,
             "control": None if self.control is None else self.labels[self.control],
-            "contrasts": list(map(list, self.asked)) if self.asked and self.control is None else None,
+            "contrasts": list(map(list, self.asked)) if self.own_contrasts and self.control is None else None,
+            "factors": {name: list(levels) for name, levels in self.factors} or None,
+            "main_effects": self.main_effects or None,
         }
         effect = "direct" if self.model.name == "none" else self.model.effect  # Its one effect has two names.
         basic = {"model": self.model.name, "effect": effect, "period_effects": self.period_effects}
@@ -204,13 +210,18 @@ def assume(
     if share == -1 and pair.effect == "total":
         raise GroupDesignError("--proportion must not be -1 with the total effect, which is then always zero")
     place = None if control is None else treatment_number("--control", control, labels)
-    contrasts = asked_contrasts(labels, place, as_list(given.get("contrasts")))
+    own = asked_contrasts(labels, place, as_list(given.get("contrasts")))
+    factors, main_only = factors_from(given.get("factors")), bool(given.get("main_effects"))
+    if main_only and (own or not factors):
+        raise GroupDesignError(
+            "--main-effects needs --factor, and goes with neither --control nor --contrast"
+        )
+    contrasts = own or factorial_contrasts(factors, main_only)
     sessions = checked_sessions(given.get("sessions"), k)
     if 1 in sessions and given.get("subject_variance") is None:
         raise GroupDesignError(
-            "--sessions has a session of one period, which compares nothing when subjects are fixed; join "
-            "it to "
-            "another, or give --subject-variance"
+            "--sessions has a session of one period, which compares nothing when subjects are fixed; "
+            "join it to another, or give --subject-variance"
         )
     return Assumptions(
         len(labels),
@@ -223,6 +234,9 @@ def assume(
         _dropout(as_list(given.get("dropout")), k),
         tuple(contrast.coefficients for contrast in contrasts),
         sessions,
+        factors,
+        bool(own),
+        main_only,
         place,
         tuple(contrast.name for contrast in contrasts),
         tuple(labels),

@@ -5,10 +5,11 @@ import numbers
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any, NamedTuple
 
 from ..errors import GroupDesignError
+from ..factors import Factors, combinations_of
 from ..wording import listed
 
 MOST_CONTRASTS = 5000
@@ -135,3 +136,28 @@ def asked_contrasts(labels: Sequence[str], control: int | None, asked: list[Any]
             f"--contrast may be given {MOST_CONTRASTS:,} times (the limit); got {len(asked):,}"
         )
     return [parse_contrast(item, labels) for item in asked]
+
+
+def factorial_contrasts(factors: Factors, main_only: bool) -> list[Contrast]:
+    """A main effect is a difference of two levels' means, and an interaction half a difference of those.
+
+    In a 2 × 2 trial all three then have one scale.
+    """
+    cells, found = combinations_of(factors), []
+    steps = [
+        {
+            f"{name} ({high} - {low})": [(cell[i] == high) - (cell[i] == low) for cell in cells]
+            for low, high in combinations(levels, 2)
+        }
+        for i, (name, levels) in enumerate(factors)
+    ]
+    for kind, size in [("main effect", 1), *([] if main_only else [("interaction", 2)])]:
+        for chosen in (
+            each for group in combinations(steps, size) for each in product(*map(dict.items, group))
+        ):
+            names, columns = zip(*chosen, strict=True)
+            signs = [math.prod(each) for each in zip(*columns, strict=True)]
+            found.append(
+                Contrast(f"{kind} of {' and '.join(names)}", tuple(x / signs.count(1) for x in signs))
+            )
+    return found

@@ -16,7 +16,7 @@ from ..design import Design, Floats, Integers, array_of, distinct_of
 from ..errors import GroupDesignError
 from ..settings.calls import takes
 from ..settings.designs import called_with
-from ..settings.table import ASSUMED, AssumptionSettings
+from ..settings.table import ASSUMED, AssumedKeywords
 from .assumptions import Assumptions, assume
 from .models import Model, feature_count, feature_periods, model_entries
 
@@ -35,7 +35,7 @@ def information_matrix(
     period_effects: bool = True,
     *,
     weights: Sequence[float] | None = None,
-    **assumed: Unpack[AssumptionSettings],
+    **assumed: Unpack[AssumedKeywords],
 ) -> Floats:
     """The information matrix for contrasts of the effect, with all else eliminated.
 

@@ -10,9 +10,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..choices import Effect, ModelName
-from ..design import checked_labels, numbered_labels, treatment_count, with_breaks
+from ..design import numbered_labels, treatment_labels, with_breaks
 from ..errors import GroupDesignError
-from ..limits import FORMAT, MAX_PERIODS, MAX_TREATMENTS, as_list, whole_number
+from ..limits import FORMAT, MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, MAX_TREATMENTS, as_list, whole_number
 from ..records import Record
 from ..settings.calls import takes
 from ..settings.plans import Plan, PlanSource, open_plan
@@ -217,14 +217,15 @@ def optimum(
     ('16/39', [([1, 1, 2], '5/13'), ([1, 2, 2], '8/13')])
     """
 
-    t, k = treatment_count(treatments, labels), periods or sum(as_list(given.get("sessions"))) or None
+    names = treatment_labels(treatments, labels, given.get("factors"), MAX_OPTIMUM_TREATMENTS)
+    t, k = len(names), periods or sum(as_list(given.get("sessions"))) or None
     if k is None:
         raise GroupDesignError("give the number of periods as --periods")
     whole_number("--periods", k, 2, MAX_PERIODS)
     keywords: dict[str, Any] = dict(given)
     if any(keywords.get(name) is not None for name in ("control", "contrasts")):
         whole_number("treatments, with contrasts,", t, 2, MAX_TREATMENTS)
-    names = numbered_labels(t) if labels is None else checked_labels(labels, t)
+
     assumptions, rules = (
         assume(names, k, model, effect, period_effects, **keywords),
         rules_for(names, k, **keywords),

@@ -122,9 +122,7 @@ def _open_list(
     relabel = may_relabel(design, given.get("relabel"), parts, "codes" in given, notes)
     sizes, strata = as_list(given.get("block_size")), strata_for(given.get("strata"))
     dealt = deal(design, given.get("subjects"), sizes, strata, source, notes)
-    names = np.array(
-        permutation(design.treatments, source) if relabel else range(design.treatments), np.uint8
-    )
+    names = np.array(_relabelling(design, source) if relabel else range(design.treatments), np.uint8)
     columns = dict(roster.columns if roster.enrolled else ()) | dealt.columns
     called = roster.names if len(dealt.rows) == design.subjects else None
     marks = marks_of(design)._replace(keep_labels=bool(parts) and not relabel)
@@ -141,6 +139,14 @@ def _open_list(
         randomisation=Randomisation(seed=seed, version=__version__, relabelled=relabel, **dealt.settings),
         warnings=(*warnings_of(design), *notes),
     )
+
+
+def _relabelling(design: Design, source: random.Random) -> list[int]:
+    """Any permutation of the treatments or, to keep the factorial effects, one of each factor's levels."""
+    sizes = [len(each.levels) for each in marks_of(design).factors] or [design.treatments]
+    cells = np.arange(design.treatments).reshape(sizes)
+    shuffled: list[int] = cells[np.ix_(*(permutation(size, source) for size in sizes))].ravel().tolist()
+    return shuffled
 
 
 def _what_is_lost(design: Design, listed: Design, given: dict[str, Any]) -> Iterator[str]:

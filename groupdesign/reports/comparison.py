@@ -10,7 +10,7 @@ from ..catalogue.entries import recipe_of
 from ..catalogue.store import is_entry_id, open_catalogue, shipped_catalogues
 from ..choices import Effect, ModelName
 from ..design import Design
-from ..errors import GroupDesignError, message_of
+from ..errors import GroupDesignError, message_of, warn
 from ..files import PathLike
 from ..limits import FORMAT, whole_number
 from ..optimality.efficiency import Efficiency
@@ -20,7 +20,7 @@ from ..records import Record
 from ..settings.calls import takes
 from ..settings.designs import called_with
 from ..settings.plans import Plan, PlanSource, open_plan
-from ..settings.table import AssumptionSettings
+from ..settings.table import AssumedKeywords
 from ..symmetry.group import canonical_form
 from ..wording import BALANCE, Table, listed, paragraphs, table_lines, variance, wrap
 from . import sentences
@@ -187,7 +187,7 @@ def compare(
     period_effects: bool = True,
     *,
     plan: PlanSource = None,
-    **assumed: Unpack[AssumptionSettings],
+    **assumed: Unpack[AssumedKeywords],
 ) -> Comparison:
     """Rank designs by the mean variance of the contrasts, under one set of assumptions.
 
@@ -251,6 +251,8 @@ def compare_named(named: list[tuple[str, Any]], assumed: dict[str, Any], plan: P
             found.append(replace(facts_of(verify(called_with(item, plan, assumed)[0], **assumed)), plan=plan))
         except GroupDesignError as error:
             raise GroupDesignError(f"for {name}, {message_of(error)}") from None
+    if len({(facts.design.sessions[:-1], facts.assumptions.factors) for facts in found}) > 1:
+        warn("these designs remember different sessions or factors, and each is scored under its own")
     means = [facts.own.score.mean_variance or float("inf") for facts in found]
     forms = [canonical_form(facts.design) for facts in found]
     return Comparison(

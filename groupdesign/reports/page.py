@@ -79,6 +79,6 @@ def _symmetry(facts: Facts) -> Section:
     ]
     note = (
         "G_d holds the relabellings of the treatments that leave the design as it was, and C is the "
-        f"information matrix. {sentences.theorems(facts)}"
+        f"information matrix. {sentences.theorems(facts)} {sentences.factor_group(facts)}"
     )
     return table_section(Table("Symmetry", [], rows, "<", note))[0]

@@ -20,6 +20,14 @@ class Group(Record):
 
 
 @dataclass(frozen=True)
+class FactorGroup(Record):
+    """The relabellings that keep the factorial effects."""
+
+    order: int
+    name: str
+
+
+@dataclass(frozen=True)
 class Check(Record):
     """Whether a property holds and, if not, a place where it fails."""
 

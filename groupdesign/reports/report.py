@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ..design import warnings_of
+from ..factors import relabellings
 from ..generation.result import LargerSize, PeriodsOption, making_of
 from ..optimality.assumed import Assumed, assumed
 from ..optimality.dropout import DropoutRisk
@@ -13,7 +14,17 @@ from ..reading.result import read_as
 from ..records import Entries, frozen
 from ..writing.design_record import DesignRecord
 from .facts import Facts, Observed
-from .parts import Balance, Check, ContrastVariance, Group, ModelScore, Sensitivity, checks, known
+from .parts import (
+    Balance,
+    Check,
+    ContrastVariance,
+    FactorGroup,
+    Group,
+    ModelScore,
+    Sensitivity,
+    checks,
+    known,
+)
 from .text import report_text
 
 if TYPE_CHECKING:
@@ -40,12 +51,19 @@ class Report(DesignRecord):
             "power",
             "plan",
             "proof",
+            "factor_group",
         ),
     )
 
     @property
     def group(self) -> Group:
         return Group(**frozen(self._facts.group))
+
+    @property
+    def factor_group(self) -> FactorGroup | None:
+        """With factors, the relabellings that keep their effects."""
+        factors = self._facts.assumptions.factors
+        return FactorGroup(*relabellings(factors)) if factors else None
 
     @property
     def balance(self) -> Balance:

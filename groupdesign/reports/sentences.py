@@ -4,6 +4,7 @@ import math
 from itertools import combinations
 
 from ..design import Design
+from ..factors import relabellings
 from ..generation.result import making_of
 from ..optimality.dropout import DropoutRisk
 from ..reading.result import read_as
@@ -255,6 +256,13 @@ def sizes_table(facts: Facts) -> Table | None:
         if rows
         else None
     )
+
+
+def factor_group(facts: Facts) -> str:
+    if not facts.assumptions.factors:
+        return ""
+    order, name = relabellings(facts.assumptions.factors)
+    return f"The relabellings that keep the factorial effects are a group of order {order:,}: {name}."
 
 
 def theorems(facts: Facts) -> str:

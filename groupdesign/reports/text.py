@@ -100,7 +100,7 @@ def _properties(facts: Facts) -> list[str]:
         group_summary(facts.group).removesuffix(", not transitive").removesuffix(", not doubly transitive")
     )
     lines = wrap(summary, "Group G_d: ", 2) + (wrap(listed(held), "Balance: ", 2) if held else [])
-    return [*lines, "--verbose gives the whole report."]
+    return [*lines, *wrap(sentences.factor_group(facts)), "--verbose gives the whole report."]
 
 
 def _group(facts: Facts) -> list[str]:
@@ -109,7 +109,7 @@ def _group(facts: Facts) -> list[str]:
     if group["generators"]:
         lines += wrap("; ".join(group["generators"]), "  Generators: ", 4)
         lines += [] if group["transitive"] else wrap(sentences.orbits(facts), "  Orbits: ", 4)
-    return lines + wrap(sentences.theorems(facts), "  ")
+    return lines + wrap(f"{sentences.theorems(facts)} {sentences.factor_group(facts)}".strip(), "  ")
 
 
 def _balance(facts: Facts) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, get_args
 
 from ..errors import GroupDesignError
+from ..factors import factors_from
 from ..limits import as_list, one_of, positive_number, real_number, split_commas, whole_number
 from ..spelling import flag
 from ..wording import listed
@@ -140,4 +141,9 @@ TEXTS = Kind("a list", (list, str, int), parse=_different, repeats=True)
 CONTRASTS = Kind("a list", (list, str), repeats=True)
 CONDITIONS = TEXTS._replace(stored=(list, str, Mapping))
 NAMED_LISTS = Kind("a table of lists, or one list", (Mapping, list, str), parse=_named_lists, repeats=True)
+FACTORS = NAMED_LISTS._replace(
+    noun="a table of lists",
+    stored=(Mapping,),
+    check=lambda name, value: {each.name: list(each.levels) for each in factors_from(value)},
+)
 SECRET_SEED = Kind("a whole number", (int,), _seed)

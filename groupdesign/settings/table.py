@@ -51,7 +51,9 @@ class SizeSettings(TypedDict, total=False):
             ("-k", "--periods"),
         ),
     ]
-    labels: Annotated[Items, Setting(kinds.LABELS, "A,B,...", "The treatments' names.")]
+    labels: Annotated[
+        Items, Setting(kinds.LABELS, "A,B,...", "The treatments' names.", rivals=("factors", "main_effects"))
+    ]
     sequence: Annotated[object, Setting(kinds.PATTERN, "112233", "A pattern of treatments.")]
 
 
@@ -112,7 +114,10 @@ class AssumptionSettings(TypedDict, total=False):
     control: Annotated[
         object,
         Setting(
-            NAME, "A", "Compare each other treatment with this one, not all pairs.", rivals=("contrasts",)
+            NAME,
+            "A",
+            "Compare each other treatment with this one, not all pairs.",
+            rivals=("contrasts", "main_effects"),
         ),
     ]
     contrasts: Annotated[
@@ -121,8 +126,25 @@ class AssumptionSettings(TypedDict, total=False):
             kinds.CONTRASTS,
             "TEXT",
             'Your own contrasts, such as "high - placebo" or 1,1,-1,-1.',
-            rivals=("control",),
+            rivals=("control", "main_effects"),
         ),
+    ]
+
+
+class FactorSettings(TypedDict, total=False):
+    """Assumptions"""
+
+    factors: Annotated[
+        Mapping[str, Iterable[object]] | None,
+        Setting(
+            kinds.FACTORS,
+            "fat=low,high",
+            "The treatments are all combinations of the factors' levels.",
+            rivals=("labels",),
+        ),
+    ]
+    main_effects: Annotated[
+        bool, Setting(SWITCH, "", "Compare the factors' main effects only.", rivals=("control", "contrasts"))
     ]
 
 
@@ -418,7 +440,11 @@ class RuleKeywords(SequenceRules, CountRules, total=False):
     pass
 
 
-class OptimumKeywords(AssumptionSettings, SequenceRules, total=False):
+class OptimumKeywords(FactorSettings, AssumptionSettings, SequenceRules, total=False):
+    pass
+
+
+class AssumedKeywords(FactorSettings, AssumptionSettings, total=False):
     pass
 
 
@@ -426,25 +452,34 @@ class BuildKeywords(AssumptionSettings, ProofSettings, total=False):
     pass
 
 
-class VerifyKeywords(AssumptionSettings, RuleKeywords, ProofEffortSettings, total=False):
+class VerifyKeywords(FactorSettings, AssumptionSettings, RuleKeywords, ProofEffortSettings, total=False):
     pass
 
 
-class PowerKeywords(AssumptionSettings, HypothesisSettings, total=False):
+class PowerKeywords(FactorSettings, AssumptionSettings, HypothesisSettings, total=False):
     pass
 
 
-class GenerateKeywords(ProofSettings, AssumptionSettings, RuleKeywords, HypothesisSettings, total=False):
-    pass
-
-
-class RandomiseKeywords(
-    BlindingSettings, KeySettings, ModelSettings, AssumptionSettings, RuleKeywords, total=False
+class GenerateKeywords(
+    FactorSettings, ProofSettings, AssumptionSettings, RuleKeywords, HypothesisSettings, total=False
 ):
     pass
 
 
-ASSUMED = (ModelSettings, AssumptionSettings)
+class RandomiseKeywords(
+    FactorSettings,
+    BlindingSettings,
+    KeySettings,
+    ModelSettings,
+    AssumptionSettings,
+    RuleKeywords,
+    total=False,
+):
+    pass
+
+
+CATALOGUED = (ModelSettings, AssumptionSettings)
+ASSUMED = (*CATALOGUED, FactorSettings)
 RULES = (SequenceRules, CountRules)
 COMMANDS: dict[str, tuple[type, ...]] = {
     "generate": (

@@ -36,6 +36,7 @@ class DesignRecord(Record):
     _if_present: ClassVar[tuple[str, ...]] = (
         "subject_names",
         "sessions",
+        "factors",
         "keep_labels",
         "blinded",
         "already_enrolled",
@@ -93,6 +94,11 @@ class DesignRecord(Record):
         return marks_of(self._design).sessions or None
 
     @property
+    def factors(self) -> Entries[tuple[str, ...]] | None:
+        """Each factor's levels, where the treatments are their combinations."""
+        return Entries(dict(marks_of(self._design).factors)) or None
+
+    @property
     def keep_labels(self) -> bool | None:
         """True where ``randomise`` must not shuffle the labels."""
         return marks_of(self._design).keep_labels or None
@@ -122,5 +128,6 @@ def stored_record(design: Design) -> dict[str, Any]:
     record = DesignRecord(design).to_dict()
     if codes_of(design) is not None:
         del record["labels"]
+        record.pop("factors", None)
         record["design"] = [list(map(str, row)) for row in shown_rows(design)]
     return record

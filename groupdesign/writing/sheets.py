@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import chain, repeat
 
 from ..design import Design, marks_of, names_of, natural_key, places_in, roster_of
+from ..factors import Factors, as_cell, combinations_of, labels_of
 from ..wording import columns, with_commas
 from .phrases import sessions, title_of
 from .randomisation import Randomisation, codes_of, randomisation_of, shown_rows
@@ -22,8 +23,8 @@ PLACES = ("stratum", "block")
 # Coefficients and replications follow the labels' order, so a design made with them must keep that too.
 LABEL_ORDER = "label_order"
 BLINDED, UNIQUE_CODES = "blinded", "unique_codes"
-SESSIONS = "sessions"
-MARKS = (KEEP_LABELS, ENROLLED, LABEL_ORDER, BLINDED, SESSIONS)
+SESSIONS, FACTORS = "sessions", "factors"
+MARKS = (KEEP_LABELS, ENROLLED, LABEL_ORDER, BLINDED, SESSIONS, FACTORS)
 # The column for each key of a randomisation's record.
 SETTINGS = {
     "seed": "seed",
@@ -55,10 +56,22 @@ class Sheet:
         return chain([values], repeat([None] * len(values) if self.constants_once else values))
 
 
-def design_header(periods: int, long: bool, sessions: bool = False) -> list[str]:
+def design_header(periods: int, long: bool, more: Sequence[str] = ()) -> list[str]:
     if long:
-        return ["subject", "period", "treatment", "carry_over", *(["session"] if sessions else [])]
+        return ["subject", "period", "treatment", "carry_over", *more]
     return ["subject", *(f"period_{j + 1}" for j in range(periods))]
+
+
+def shown_factors(design: Design) -> Factors:
+    return marks_of(design).factors if codes_of(design) is None else ()
+
+
+def long_columns(design: Design) -> list[str]:
+    """What a long table adds for the sessions and the factors. A name that is ours gets a prefix."""
+    ours = {*design_header(0, True), "session", "response", *PLACES, *MARKS, *SETTINGS.values()}
+    ours |= {name.casefold() for name, _ in roster_of(design).columns}
+    names = [f"factor_{name}" if name.casefold() in ours else name for name, _ in shown_factors(design)]
+    return ["session"] * (len(design.sessions) > 1) + names
 
 
 def design_rows(
@@ -70,12 +83,21 @@ def design_rows(
         nothing += "_"
     places = places_in(design.sessions)
     session = [[places[: j + 1].count(0)] if marks_of(design).sessions else [] for j in range(design.periods)]
+    levels = dict(zip(labels_of(shown_factors(design)), combinations_of(shown_factors(design)), strict=True))
     for number, (called, row) in enumerate(zip(names_of(design), shown_rows(design), strict=True), 1):
         name = number if called == str(number) else called
         more = [column[number - 1] for column in beside]
         if long:
             yield from (
-                [name, j + 1, label, row[j - 1] if places[j] else nothing, *session[j], *more]
+                [
+                    name,
+                    j + 1,
+                    label,
+                    row[j - 1] if places[j] else nothing,
+                    *session[j],
+                    *levels.get(str(label), ()),
+                    *more,
+                ]
                 for j, label in enumerate(row)
             )
         else:
@@ -88,6 +110,8 @@ def columns_beside(design: Design) -> dict[str, Sequence[Cell]]:
     columns: dict[str, Sequence[Cell]] = dict(roster_of(design).columns)
     if marks_of(design).sessions:  # With commas or signs between them, a spreadsheet would see one number.
         columns[SESSIONS] = ["_".join(map(str, design.sessions))] * design.subjects
+    if shown_factors(design):
+        columns[FACTORS] = [as_cell(shown_factors(design))] * design.subjects
     if enrolled:
         columns[ENROLLED] = ["yes" if i in enrolled else "no" for i in range(design.subjects)]
     if marks_of(design).coded or codes_of(design) is not None:
@@ -119,7 +143,7 @@ def design_sheet(design: Design, long: bool) -> Sheet:
     return Sheet(
         "Design",
         title_of(design),
-        [*design_header(design.periods, long, len(design.sessions) > 1), *beside],
+        [*design_header(design.periods, long, long_columns(design)), *beside],
         design_rows(design, long, list(beside.values())),
         design.labels if codes_of(design) is None else (),
         notes + sessions(design),

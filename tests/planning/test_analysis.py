@@ -127,3 +127,21 @@ def test_labels_stay_text_and_faulty_data_are_refused(tmp_path, change, message)
     if not message:
         names = [row[0] for row in csv.reader((tmp_path / "r.csv").read_text("utf-8").splitlines())]
         assert names[1:] == ["007 - NA", "'=1+1 - NA", f"{LABELS[0]} - NA", f"{LABELS[3]} - NA"]
+
+
+def test_the_script_reports_the_factorial_effects(tmp_path):
+    design = gd.generate(periods=4, subjects=4, factors={"p": ["a", "b"], "f": ["c", "d"]}, model="none")
+    means = {"a_c": 0, "a_d": 1, "b_c": 4, "b_d": 11}
+    lines = [(i, j + 1, u, means[u] + i) for i, row in enumerate(design) for j, u in enumerate(row)]
+    write(tmp_path / "data.csv", lines)
+    (tmp_path / "analysis.R").write_text(gd.analysis_script(design, model="none"))
+    subprocess.run(["Rscript", "analysis.R", "data.csv", "out.csv"], cwd=tmp_path, check=True)
+    with (tmp_path / "out.csv").open() as stream:
+        found = {row["contrast"]: float(row["estimate"]) for row in csv.DictReader(stream)}
+    assert found == pytest.approx(
+        {
+            "main effect of p (b - a)": 7,
+            "main effect of f (d - c)": 4,
+            "interaction of p (b - a) and f (d - c)": 3,
+        }
+    )

@@ -8,10 +8,21 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...design import Marks, Roster, from_array
+from ...factors import fitting, from_cell, labels_of
 from ...limits import checked_sessions
 from ...wording import listed
 from ...writing.cells import is_missing, text_of
-from ...writing.sheets import BLINDED, ENROLLED, KEEP_LABELS, LABEL_ORDER, MARKS, PLACES, SESSIONS, SETTINGS
+from ...writing.sheets import (
+    BLINDED,
+    ENROLLED,
+    FACTORS,
+    KEEP_LABELS,
+    LABEL_ORDER,
+    MARKS,
+    PLACES,
+    SESSIONS,
+    SETTINGS,
+)
 from ..headings import is_free_heading, is_own_header, words_of
 from ..layouts.columns import Column, Columns, named
 from ..layouts.drafts import Options
@@ -51,7 +62,12 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
     def stored(name: str) -> str:
         return "".join(marks[name].cells[:1]) if name in marks and is_own_header(frame.all_names) else ""
 
+    factors = fitting(named_factors := from_cell(stored(FACTORS)), settled.labels, options.notes)
+    # In a long table of ours, each factor has a column after the carry-over and the session.
+    start = 4 + bool(stored(SESSIONS))
+    ours = frame.all_names[4 : start + len(named_factors)] if attempt.reading.period else []
     beside = subject_columns_in(attempt.columns) if draft.rows is not None else []
+    beside = [each for each in beside if each.name not in ours]
     places = tuple(
         (
             each.name.lower() if each.name.lower() in PLACES else each.name,
@@ -66,13 +82,13 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
         if LABEL_ORDER in marks and marks[LABEL_ORDER].cells
         else None
     )
-    levels = options.levels.get(attempt.reading.cells[0].name, ())
+    levels = labels_of(factors) if factors else options.levels.get(attempt.reading.cells[0].name, ())
     order = order or [labels.index(level) for level in levels if level in labels]
     order = order if order and sorted(order) == list(range(t)) else list(range(t))
     # Past the treatments come those that only partial subjects had, and last the gap.
     numbers = np.array([*np.argsort(order), *range(t, len(draft.labels)), -1], dtype=np.int8)
     used = {each.name for each in (*attempt.reading.used, *marks.values(), *beside)}
-    used |= {"session"} if stored(SESSIONS) else set()
+    used |= set(ours)
     unused = [
         repr(name) for name in frame.all_names if name and name not in used and repr(name) not in draft.layout
     ]
@@ -90,8 +106,10 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
             bool(marked(KEEP_LABELS) or marked(ENROLLED)),
             bool(marked(BLINDED)) and not options.key,
             checked_sessions(sessions or settled.sessions, settled.array.shape[1]),
+            factors,
         ),
     )
+
     rest = f"; not used: {listed(unused, most=5)}" if unused and not frame.turned else ""
     roles = {
         "subject": attempt.reading.subject,

@@ -4,10 +4,11 @@ from typing import Any
 
 from ...design import Design, Marks, Roster, array_of, from_array
 from ...errors import GroupDesignError
+from ...factors import factors_from, fitting
 from ...limits import FORMAT, MAX_SUBJECTS, as_list, check_format, checked_sessions, whole_number
 from ...records import frozen
 from ...writing.randomisation import Randomisation
-from ...writing.sheets import BLINDED, ENROLLED, KEEP_LABELS, PLACES, SESSIONS, SETTINGS
+from ...writing.sheets import BLINDED, ENROLLED, FACTORS, KEEP_LABELS, PLACES, SESSIONS, SETTINGS
 from ..headings import is_free_heading
 from ..result import ReadDesign
 from .keys import NEEDS_KEY, Key
@@ -54,9 +55,15 @@ def design_from_record(record: dict[str, Any], notes: list[str], key: Key | None
         array_of(design),
         design.labels,
         roster,
-        Marks(bool(keep or enrolled), coded and not key, checked_sessions(sizes, design.periods)),
+        Marks(
+            bool(keep or enrolled),
+            coded and not key,
+            checked_sessions(sizes, design.periods),
+            fitting(factors_from(record.get(FACTORS)), design.labels, notes),
+        ),
         recipe,
     )
+
     return ReadDesign(design, read_as="JSON", randomisation=None if key else drawn)
 
 
