@@ -1,16 +1,15 @@
 """Data frames, and the files of SAS, Stata, SPSS and R, as tables."""
 
 import bz2
+import io
 import lzma
 import re
-import tempfile
 import warnings
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 from ...errors import GroupDesignError
@@ -152,12 +151,10 @@ def _unpacked(data: bytes) -> bytes:
 def _by_readstat(data: bytes, name: str, reader: str, encoding: str | None) -> Table:
     import pyreadstat
 
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "data")).write_bytes(data)
-        read = getattr(pyreadstat, reader)
-        about = read(str(path), metadataonly=True, encoding=encoding, output_format="dict")[1]
-        check_cells(about.number_rows or 0, about.number_columns or 0)
-        columns, about = read(str(path), encoding=encoding, output_format="dict")
+    read = getattr(pyreadstat, reader)
+    about = read(io.BytesIO(data), metadataonly=True, encoding=encoding, output_format="dict")[1]
+    check_cells(about.number_rows or 0, about.number_columns or 0)
+    columns, about = read(io.BytesIO(data), encoding=encoding, output_format="dict")
 
     labels = about.variable_value_labels
     cells = [
