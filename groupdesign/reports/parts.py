@@ -77,7 +77,7 @@ class Sensitivity(Record):
 
 
 def checks(witnesses: dict[str, str | None]) -> dict[str, Check]:
-    return {name: Check(found is None, found) for name, found in witnesses.items()}
+    return {name: Check(found is None, found and str(found)) for name, found in witnesses.items()}
 
 
 def known(value: float) -> float | None:

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 from ..design import Design, Integers, array_of, distinct_of, names_of, places_in
+from ..witness import Spot, Witness, anywhere
 
 Pair = tuple[int, int]
 
@@ -25,9 +26,9 @@ def _neighbours(design: Design) -> list[Pair]:
     return [(j - 1, j) for j, place in enumerate(places_in(design.sessions)) if place]
 
 
-def pair_graph(design: Design, periods: Iterable[Pair]) -> nx.DiGraph:
+def pair_graph(design: Design, periods: Sequence[Pair]) -> nx.DiGraph:
     """An edge v -> u, with its ``count``, wherever a subject has v and u in one of these pairs of periods."""
-    graph = nx.DiGraph()
+    graph = nx.DiGraph(periods=periods)
     graph.add_nodes_from(range(design.treatments))
     table = enumerate(_pair_counts(design, periods).tolist())
     graph.add_edges_from((v, u, {"count": count}) for v, row in table for u, count in enumerate(row) if count)
@@ -56,35 +57,36 @@ def _follows(labels: Sequence[str], pair: Pair, count: int) -> str:
     return _times(f"{labels[u]} follows {before}", count) if count else f"{labels[u]} never follows {before}"
 
 
-def _uneven(graph: nx.DiGraph, pairs: Iterable[Pair], say: Callable[[Pair, int], str]) -> str | None:
+def _at(graph: nx.DiGraph, text: str, *pairs: Pair) -> Witness:
+    return Witness(text, (Spot(periods, pair) for periods in graph.graph["periods"] for pair in pairs))
+
+
+def _uneven(graph: nx.DiGraph, pairs: Iterable[Pair], say: Callable[[Pair, int], str]) -> Witness | None:
     """Contrast the commonest of these edges with the rarest, if they differ."""
     absent = {"count": 0}
     counts = {(v, u): graph.get_edge_data(v, u, absent)["count"] for v, u in pairs}
     most, least = max(counts, key=counts.__getitem__), min(counts, key=counts.__getitem__)
-    return (
-        None
-        if counts[most] == counts[least]
-        else f"{say(most, counts[most])} but {say(least, counts[least])}"
-    )
+    if counts[most] == counts[least]:
+        return None
+    return _at(graph, f"{say(most, counts[most])} but {say(least, counts[least])}", most, least)
 
 
-def _uneven_transitions(design: Design, graph: nx.DiGraph, pairs: Iterable[Pair]) -> str | None:
+def _uneven_transitions(design: Design, graph: nx.DiGraph, pairs: Iterable[Pair]) -> Witness | None:
     return _uneven(graph, pairs, lambda pair, count: _follows(design.labels, pair, count))
 
 
-def _uneven_counts(labels: Sequence[str], counts: Sequence[int]) -> str | None:
+def _uneven_counts(design: Design, line: Integers, where: Callable[[Pair], Iterable[Spot]]) -> Witness | None:
+    labels, counts = design.labels, np.bincount(line, minlength=design.treatments).tolist()
     most, least = counts.index(max(counts)), counts.index(min(counts))
     if counts[most] == counts[least]:
         return None
     rarest = _times(labels[least], counts[least]) if counts[least] else f"never {labels[least]}"
-    return f"{_times(labels[most], counts[most])} but {rarest}"
+    return Witness(f"{_times(labels[most], counts[most])} but {rarest}", where((most, least)))
 
 
-def _period_witness(design: Design, j: int) -> str | None:
-    found = _uneven_counts(
-        design.labels, np.bincount(array_of(design)[:, j], minlength=design.treatments).tolist()
-    )
-    return found and f"period {j + 1} has {found}"
+def _period_witness(design: Design, j: int) -> Witness | None:
+    found = _uneven_counts(design, array_of(design)[:, j], lambda both: (Spot((j,), (u,)) for u in both))
+    return found and found.after(f"period {j + 1} has")
 
 
 def uniform_on_periods_witness(design: Design) -> str | None:
@@ -96,15 +98,15 @@ def uniform_on_subjects_witness(design: Design) -> str | None:
     """Every subject should get every treatment equally often."""
     t, k, rows = design.treatments, design.periods, array_of(design)
     wrong = 0 if k % t else int(np.argmax((np.sort(rows, axis=1) != np.arange(k) // (k // t)).any(axis=1)))
-    found = _uneven_counts(design.labels, np.bincount(rows[wrong], minlength=t).tolist())
-    return found and f"subject {names_of(design)[wrong]} gets {found}"
+    found = _uneven_counts(design, rows[wrong], lambda both: anywhere(design, both, wrong))
+    return found and found.after(f"subject {names_of(design)[wrong]} gets")
 
 
 def carry_over_witness(design: Design) -> str | None:
     """No treatment should follow itself, and every other ordered pair be adjacent equally often."""
     graph = transition_graph(design)
     for v, u, count in nx.selfloop_edges(graph, data="count"):
-        return _follows(design.labels, (v, u), count)
+        return _at(graph, _follows(design.labels, (v, u), count), (v, u))
     return _uneven_transitions(design, graph, permutations(graph, 2))
 
 
@@ -124,7 +126,7 @@ def strong_balance_witness(design: Design) -> str | None:
         graph = pair_graph(design, [(j - 1, j)])
         for pairs in (((u, u) for u in graph), permutations(graph, 2)):
             if found := _uneven_transitions(design, graph, pairs):
-                return f"in period {j + 1}, {found}"
+                return found.after(f"in period {j + 1},")
     return None
 
 
@@ -141,9 +143,11 @@ def orthogonal_array_witness(design: Design) -> str | None:
 
     for earlier, later in combinations(kept, 2):
         graph = pair_graph(design, [(earlier, later)])
-        repeats = (shows((v, u), count) for v, u, count in nx.selfloop_edges(graph, data="count"))
+        repeats = (
+            _at(graph, shows((v, u), count), (v, u)) for v, u, count in nx.selfloop_edges(graph, data="count")
+        )
         if found := next(repeats, None) or _uneven(graph, permutations(graph, 2), shows):
-            return f"periods {earlier + 1} and {later + 1} show {found}"
+            return found.after(f"periods {earlier + 1} and {later + 1} show")
     return None
 
 
