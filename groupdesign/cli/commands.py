@@ -8,7 +8,7 @@ import typer
 from ..errors import GroupDesignError
 from ..files import as_path
 from ..loading import LOADING, load_meanwhile
-from ..settings.plans import merged, open_plan, reading_settings, save_plan
+from ..settings.plans import merged, open_plan, reading_settings, save_plan, without_idle_test
 from ..settings.table import (
     ASSUMED,
     COMMANDS,
@@ -27,7 +27,7 @@ from .terminal import search_progress, show, show_json, tell
 
 def generate(
     settings: Keywords = flags(*COMMANDS["generate"]),
-    own: Keywords = flags(Own, only="plan save_plan verbose json"),
+    own: Keywords = flags(Own, only="plan save_plan html verbose json"),
     output: Keywords = flags(Output),
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
@@ -39,6 +39,9 @@ def generate(
     file = None if keep is None or isinstance(keep, list) else str(keep)
     check_output(output, file, own.get("plan"), whole.get("key"))
     check_target(own.get("save_plan"), file, output.get("path"))
+    check_target(own.get("html"), file, output.get("path"), own.get("plan"), own.get("save_plan"))
+    if "save_plan" in own:
+        settings = without_idle_test(settings, whole)
     if reading and file is None:
         raise GroupDesignError(
             f"{listed(map(flag, reading))} can be given only with --keep, whose file is to be read"
@@ -60,9 +63,11 @@ def generate(
 
         design = generating.generate(plan=plan, progress=progress, **settings | enrolled)
     with LOADING:
+        from ..reports.report import page_of
         from ..reports.verification import report_on
 
-    deliver(report_on(design), output, own)
+    deliver(report := report_on(design), output, own)
+    write_page(own.get("html"), lambda: page_of(report))
     if "save_plan" in own:
         save_plan(own["save_plan"], plan, whole | (enrolled if file == "-" else {}))
         tell(f"Wrote {own['save_plan']}")

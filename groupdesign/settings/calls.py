@@ -9,7 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 from ..errors import warn
 from ..files import as_path, check_writable
 from .kinds import Setting
-from .plans import merged, open_plan, reading_settings, save_plan
+from .plans import merged, open_plan, reading_settings, save_plan, without_idle_test
 from .table import COMMANDS, settings_in
 
 P = ParamSpec("P")
@@ -58,7 +58,7 @@ def takes(*groups: type, command: str = "") -> Callable[[Callable[P, R]], Callab
             if (target := given.get("save_plan")) is None:
                 return call(**given)
             check_writable(as_path(target))
-            result = call(**given)
+            result = call(**without_idle_test(given, given))
             save_plan(target, plan, reading_settings(plan, command, given))
             return result
 

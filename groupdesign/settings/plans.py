@@ -144,11 +144,19 @@ def merged(plan: Plan, command: str, given: Mapping[str, Any]) -> tuple[Plan, di
         warn(f"the seed in the plan {plan.name} is the search's; the list has a seed of its own")
     own = _over(top, plan.tables.get(command, {}), known)
     values = _over(own, given, known)
-    if command == "generate" and values.get("power") is None:  # The test is there for the other commands.
-        values = {k: v for k, v in values.items() if k in given or k not in settings_in(HypothesisSettings)}
-        own = {k: v for k, v in own.items() if k in given or k not in settings_in(HypothesisSettings)}
+    if command == "generate":
+        own = {k: v for k, v in own.items() if k in given or k in without_idle_test(own, values)}
+        values = {k: v for k, v in values.items() if k in given or k in without_idle_test(values, values)}
     lost = [key for key, value in own.items() if key not in values or _plain(values[key]) != _plain(value)]
     return plan._replace(overridden=tuple(dict.fromkeys([*plan.overridden, *lost]))), values
+
+
+def without_idle_test(values: Mapping[str, Any], whole: Mapping[str, Any]) -> dict[str, Any]:
+    """Unless the ``whole`` call of generate asks for a power, a plan's test is there for the other
+    commands.
+    """
+    idle = settings_in(HypothesisSettings) if whole.get("power") is None else {}
+    return {key: value for key, value in values.items() if key not in idle}
 
 
 def _over(under: Mapping[str, Any], over: Mapping[str, Any], known: Mapping[str, Setting]) -> dict[str, Any]:
