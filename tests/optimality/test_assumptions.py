@@ -123,7 +123,7 @@ def test_the_dynamic_programme_and_the_cone_programme_agree(model):
         assumptions = assume(numbered_labels(t), k, subject_variance=theta, **model)
         height = (
             Programme(assumptions, parts_of(assumptions))
-            .solve(listing_for(assumptions, Allowed()).sequences)
+            .solve([listing_for(assumptions, Allowed()).sequences])
             .height
         )
         assert height == pytest.approx(1 / bound_for(assumptions).variance, rel=1e-6, abs=1e-8)
@@ -144,7 +144,7 @@ def test_symmetry_changes_neither_the_sequences_nor_the_bound(rules):
     alone = replace(parts_of(assumptions, allowed), part=np.arange(4), marks=np.arange(16).reshape(4, 4))
     every = list_sequences(4, allowed, alone, 1000).sequences
     assert every.tolist() == [list(row) for row in product(range(4), repeat=4) if keeps([row], 4, rules)]
-    assert Programme(assumptions, alone).solve(every).height == pytest.approx(
+    assert Programme(assumptions, alone).solve([every]).height == pytest.approx(
         1 / bound_for(assumptions, allowed).variance, rel=1e-6
     )
 
