@@ -26,6 +26,7 @@ def test_json_is_the_list_with_the_designs(tmp_path):
         "efficiency",
         "group",
         "construction",
+        "proved",
         "design",
     }
 
