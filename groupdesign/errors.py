@@ -2,6 +2,9 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from .spelling import in_python
 
@@ -30,8 +33,23 @@ def message_of(error: BaseException) -> str:
     return error._message if isinstance(error, GroupDesignError) else str(error)
 
 
+_collected: ContextVar[list[str]] = ContextVar("collected")
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Keep this thread's warnings in a list. Python's own way of doing so is not safe among threads."""
+    token = _collected.set(notes := list[str]())
+    try:
+        yield notes
+    finally:
+        _collected.reset(token)
+
+
 def warn(message: str) -> None:
     """Warn at the caller's own line, however deep in the package this is."""
+    if (notes := _collected.get(None)) is not None:
+        return notes.append(message)
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
         frame, level = frame.f_back, level + 1

@@ -1,6 +1,7 @@
 """A setting is a flag at the command line and a keyword in Python. Messages are written with the flags."""
 
 import re
+from collections.abc import Mapping
 
 from .choices import WORDS
 
@@ -26,6 +27,14 @@ def keyword(name: str) -> str:
 
 def flags_in(message: str) -> list[str]:
     return [found[1] for found in _FLAG.finditer(message) if found[1]]
+
+
+def respelled(message: str, names: Mapping[str, str]) -> str:
+    """The message with these names for its flags."""
+    return _FLAG.sub(
+        lambda found: found[0].replace(found[1], names.get(found[1], found[1]), 1) if found[1] else found[0],
+        message,
+    )
 
 
 def in_python(message: str) -> str:

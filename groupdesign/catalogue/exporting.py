@@ -51,7 +51,7 @@ def export_catalogues(
     elif kind == "html":
         from ..writing.pages import render
 
-        data = render("catalogue.html", shelves=[_shelf(*shelf) for shelf in shelves]).encode()
+        data = render("catalogue.html", shelves=[shelf_for_page(*shelf) for shelf in shelves]).encode()
     else:
         data = table_bytes(kind, _sheets(catalogue, built, kind, long), plain)
     save(target, data)
@@ -61,7 +61,7 @@ def _marks(design: Design) -> dict[str, bool]:
     return {KEEP_LABELS: True} if marks_of(design).keep_labels else {}
 
 
-def _shelf(catalogue: Catalogue, built: Built) -> dict[str, Any]:
+def shelf_for_page(catalogue: Catalogue, built: Built) -> dict[str, Any]:
     return {
         "name": "no carry-over"
         if catalogue.model == "none"

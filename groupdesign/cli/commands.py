@@ -1,5 +1,7 @@
 """The commands, other than ``catalogue``."""
 
+import os
+import threading
 from functools import cache
 from typing import Annotated
 
@@ -168,6 +170,7 @@ def randomise(
     check_output(output, file, own.get("plan"), reading.get("key"))
     check_target(codes, file, own.get("plan"))
     design = read(file, reading)
+    from ..planning.allocation import shuffled
     from ..planning.randomising import allocate, key_file
     from ..reports.saving import design_files
     from ..writing.backups import save_together
@@ -184,13 +187,8 @@ def randomise(
             )
     save_together(key_file(key, codes) | files)
     tell(f"Read as {design.read_as}" + (f". {plan}" if plan else ""))
-    moved = [f"{old} became {new}" for old, new in schedule.became.items() if old != new]
-    # Whether a shuffle happened to move nothing is itself a secret.
-    if moved or (codes and schedule.relabelled):
-        how = ", as the key records" if codes else f": {listed(moved, most=64)}"
-        tell(
-            f"The labels were shuffled{how}. If their order matters, as with rising doses, use --no-relabel."
-        )
+    if said := shuffled(schedule, bool(codes)):
+        tell(said)
     if codes:
         tell(f"Wrote {codes}, the key to the codes, with the seed. Keep it apart from the list.")
     if files:
@@ -222,3 +220,20 @@ def analysis(
         tell(f"  Rscript {path} data.csv results.csv")
     else:
         show(script)
+
+
+def serve(own: Keywords = flags(Own, only="port browser plan")) -> None:
+    """Open a page in your browser, to plan and verify with no more commands."""
+    plan = open_plan(own.get("plan"))
+    from ..serving.server import Server
+
+    server = Server(own.get("port", 0), plan)
+    show(f"groupdesign is at {server.address}")
+    tell("Only this computer can open it. Download what you need, and then press Ctrl-C here to stop.")
+    if own.get("browser", True):
+        import webbrowser
+
+        # A browser in the terminal would not return until the page had been served.
+        threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+    server.run()
+    os._exit(0)  # There is nothing to save, and Python would wait for any search that is still running.

@@ -10,7 +10,7 @@ import typer
 
 from ..errors import GroupDesignError, warn
 from ..limits import MAX_OPTIMUM_TREATMENTS, whole_number
-from ..settings.kinds import PATH, SWITCH, TEXT, Kind, Setting, choice, several
+from ..settings.kinds import PATH, SWITCH, TEXT, Kind, Setting, choice, several, whole
 from ..settings.table import settings_in
 from ..wording import BALANCE, listed
 
@@ -47,6 +47,8 @@ class Own(TypedDict, total=False):
     ]
     html: Annotated[str, Setting(PATH, "PATH", "Also write the result as a page.")]
     script: Annotated[str, Setting(PATH, "PATH", "Write the script to this file.", ("-o", "--output"))]
+    port: Annotated[int, Setting(whole(0, 65535), "N", "Listen on this port; by default, on any free one.")]
+    browser: Annotated[bool, Setting(SWITCH, "", "Open the browser.", ("--no-browser",))]
     verbose: Annotated[bool, Setting(SWITCH, "", "Print the whole report.")]
     json: Annotated[bool, Setting(SWITCH, "", "Print one JSON value in place of the text.")]
 

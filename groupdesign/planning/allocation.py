@@ -5,6 +5,7 @@ from html import escape
 from typing import Any
 
 from ..design import Design, Integers
+from ..wording import listed
 from ..writing.randomisation import Randomisation
 from ..writing.sheets import allocation_text
 
@@ -48,3 +49,12 @@ class AllocationList(Design):
 
     def _repr_html_(self) -> str:
         return super()._repr_html_() if self.codes is None else f"<pre>{escape(repr(self))}</pre>"
+
+
+def shuffled(schedule: AllocationList, blind: bool) -> str:
+    """What became of the labels, if anything. That a shuffle moved nothing is itself a secret."""
+    moved = [f"{old} became {new}" for old, new in schedule.became.items() if old != new]
+    if not (moved or (blind and schedule.relabelled)):
+        return ""
+    how = ", as the key records" if blind else f": {listed(moved, most=64)}"
+    return f"The labels were shuffled{how}. If their order matters, as with rising doses, use --no-relabel."

@@ -141,6 +141,10 @@ class Power(Record):
         return self._facts.page(False, str(self._plan or ""))
 
 
+def facts_of(result: Power) -> PowerFacts:
+    return result._facts
+
+
 def page_of(result: Power) -> str:
     return result._facts.page(True, str(result._plan or ""))
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,10 @@ from .study import Powers, Study, first_size
 # With fewer subjects or degrees of freedom than these, a mixed model's t-test may not keep its level.
 _FEW_SUBJECTS, _FEW_DF = 12, 10
 _NEARLY_FULL = 0.97
+
+
+if TYPE_CHECKING:
+    from ..writing.documents import Curve
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +106,7 @@ class PowerFacts:
         near = [self.needed - n, self.needed] if self.needed else []
         return sorted(m for m in {n, *near, *range(stride, last + stride, stride)} if m and self.can_test(m))
 
-    def _stated(self, n: int, contrast: int | None = None) -> str:
+    def stated(self, n: int, contrast: int | None = None) -> str:
         powers = self.powers(n)
         share = powers.least if contrast is None else float(powers.each[contrast])
         return rough_percent(share, powers.error) if powers.trials else percent(share)
@@ -110,9 +115,7 @@ class PowerFacts:
         n, hypothesis = self.study.design.subjects, self.hypothesis
         least = " for the least precise contrast" if len(self.study.assumptions.contrasts) > 1 else ""
         has = (
-            f"has {self._stated(n)} power{least}"
-            if self.can_test(n)
-            else "has no residual degrees of freedom"
+            f"has {self.stated(n)} power{least}" if self.can_test(n) else "has no residual degrees of freedom"
         )
         if self.solved:
             true = hypothesis.shown(hypothesis.true)
@@ -124,7 +127,7 @@ class PowerFacts:
             copies = "the design once" if self.needed == n else f"{self.needed // n:,} copies of the design"
             lines.append(
                 f"For {100 * self.target:g}% power, use {copies}: {counted(self.needed, 'subject')}, "
-                f"with {self._stated(self.needed)}."
+                f"with {self.stated(self.needed)}."
             )
         return lines
 
@@ -139,7 +142,7 @@ class PowerFacts:
         )
         return (
             f"With {counted(n, 'subject')} in {assumptions.k} periods "
-            f"({counted(len(self.study.sequences), 'sequence')}), the trial has {self._stated(n)} power "
+            f"({counted(len(self.study.sequences), 'sequence')}), the trial has {self.stated(n)} power "
             f"{f'for {names[0]}' if len(names) == 1 else scope} "
             f"{self.hypothesis.in_words(len(names), assumptions.correlation)} The analysis is of "
             f"{assumptions.aim}, and assumes {assumptions.in_words(self.hypothesis.sd**2)}. {self._method()}"
@@ -167,10 +170,10 @@ class PowerFacts:
         n, study = self.subjects, self.study
         figures = zip(study.assumptions.contrasts, self.standard_errors(n), study.df(n), strict=True)
         rows = [
-            [each.name, f"{se:.4g}", _df(df), self._stated(n, i)] for i, (each, se, df) in enumerate(figures)
+            [each.name, f"{se:.4g}", _df(df), self.stated(n, i)] for i, (each, se, df) in enumerate(figures)
         ]
         error = "Standard error (log scale)" if self.hypothesis.logarithms else "Standard error"
-        sizes = [[f"{m:,}", _df(self.df(m)), self._stated(m)] for m in self.sizes(4 if study.averaged else 6)]
+        sizes = [[f"{m:,}", _df(self.df(m)), self.stated(m)] for m in self.sizes(4 if study.averaged else 6)]
         return [
             Table(f"Each contrast, with {counted(n, 'subject')}", ["Contrast", error, "df", "Power"], rows),
             Table(
@@ -181,12 +184,18 @@ class PowerFacts:
             ),
         ]
 
-    def page(self, whole_page: bool, source: str = "") -> str:
-        from ..writing.documents import Curve, Section, Text, document
+    def curve(self, count: int) -> "Curve":
+        from ..writing.documents import Curve
 
-        n, design = self.subjects, self.study.design
-        points = [(m, self.powers(m).least) for m in self.sizes(10 if self.study.averaged else 40)]
-        curve = Curve("Subjects", "Power", points, (n, self.powers(n).least), self.target)
+        points = [(m, self.powers(m).least) for m in self.sizes(count)]
+        return Curve(
+            "Subjects", "Power", points, (self.subjects, self.powers(self.subjects).least), self.target
+        )
+
+    def page(self, whole_page: bool, source: str = "") -> str:
+        from ..writing.documents import Document, Section, Text
+
+        design, curve = self.study.design, self.curve(10 if self.study.averaged else 40)
         contrasts, sizes = self.tables()
         lead = [Text(" ".join(self.headline()), "lead"), Text(source, "quiet")]
         lead += [Text(f"Warning: {note}", "warning") for note in (*warnings_of(design), *self.cautions)]
@@ -195,7 +204,7 @@ class PowerFacts:
             [Section("Power against subjects", [curve]), Section("In figures", [sizes])],
             [Section(contrasts.title, [contrasts])],
         ]
-        return document(f"Power: {size(design)}", lead, rows, whole_page)
+        return Document(f"Power: {size(design)}", lead, rows).html(whole_page)
 
 
 def _df(value: float) -> str:

@@ -11,12 +11,17 @@ from .sources.keys import Key
 
 
 class TableView(NamedTuple):
-    """The top of a table as it was read. ``parts`` gives the role of each column that has one, by number."""
+    """The top of a table as it was read. ``parts`` gives the role of each column that has one, by number.
+
+    ``names`` choose the columns in a call. A ``turned`` table has the file's rows as its columns.
+    """
 
     numbers: tuple[int, ...]
     header: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     parts: Mapping[int, str]
+    names: tuple[str, ...]
+    turned: bool
 
 
 class ReadDesign(Design):

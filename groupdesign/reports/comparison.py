@@ -169,14 +169,13 @@ class Comparison(Record):
         return paragraphs([table_lines(self._table), [line for note in self._notes() for line in wrap(note)]])
 
     def _repr_html_(self) -> str:
-        from ..writing.documents import Section, Text, document
+        from ..writing.documents import Document, Section, Text
 
-        return document(
+        return Document(
             "Designs compared",
             [],
             [[Section(self._table.title, [self._table, *map(Text, self._notes())])]],
-            False,
-        )
+        ).html(False)
 
 
 @takes(command="compare")

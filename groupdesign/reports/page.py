@@ -2,7 +2,7 @@
 
 from ..design import warnings_of
 from ..wording import BALANCE, Table, variance
-from ..writing.documents import Checks, Grid, Section, Square, Text, Tiles, document, table_section
+from ..writing.documents import Checks, Document, Grid, Section, Square, Text, Tiles, table_section
 from ..writing.pages import NOTEBOOK_SUBJECTS, PAGE_SUBJECTS
 from ..writing.phrases import group_summary, title_of
 from . import sentences
@@ -11,6 +11,10 @@ from .verdict import verdict
 
 
 def report_html(facts: Facts, whole_page: bool) -> str:
+    return report_document(facts, PAGE_SUBJECTS if whole_page else NOTEBOOK_SUBJECTS).html(whole_page)
+
+
+def report_document(facts: Facts, most_subjects: int) -> Document:
     design = facts.design
     lead = [Text(" ".join(verdict(facts)), "lead")]
     lead += [Text(sized)] if (sized := sentences.sized_for_power(facts)) else []
@@ -20,6 +24,7 @@ def report_html(facts: Facts, whole_page: bool) -> str:
     pairs, most = sentences.pair_table(facts), max(map(max, facts.transitions))
     transitions = Square("transitions", design.labels, facts.transitions, most)
     rows = [
+        table_section(sentences.periods_table(facts)),
         table_section(sentences.better_table(facts)),
         table_section(sentences.contrast_table(facts)),
         *(scores if facts.model_was_asked or facts.own.plain.estimable else scores[::-1]),
@@ -31,7 +36,7 @@ def report_html(facts: Facts, whole_page: bool) -> str:
                 "Design",
                 [
                     Text("A row for each subject, a column for each period.", "quiet"),
-                    Grid(design, PAGE_SUBJECTS if whole_page else NOTEBOOK_SUBJECTS),
+                    Grid(design, most_subjects),
                 ],
             )
         ],
@@ -44,7 +49,7 @@ def report_html(facts: Facts, whole_page: bool) -> str:
         if pairs
         else [],
     ]
-    return document(title_of(design), lead, rows, whole_page)
+    return Document(title_of(design), lead, rows)
 
 
 def _statistics(facts: Facts) -> Section:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..design import Design
 from ..wording import Table
-from .pages import blocks_of, render
+from .pages import render
 
 
 class Text(NamedTuple):
@@ -40,13 +40,14 @@ class Grid(NamedTuple):
 
 
 class Curve(NamedTuple):
-    """A share, from 0 to 1, against a count. ``level`` is a line across it."""
+    """A share, from 0 to 1, against a count. ``level`` is a line across it, and ``floor`` its foot."""
 
     across: str
     up: str
     points: Sequence[tuple[int, float]]
     marked: tuple[int, float]
     level: float | None
+    floor: float = 0.0
 
 
 Part = Text | Tiles | Checks | Square | Grid | Curve | Table
@@ -57,17 +58,15 @@ class Section(NamedTuple):
     parts: Sequence[Part | None]
 
 
-def document(title: str, lead: Sequence[Part], rows: Sequence[Sequence[Section]], whole_page: bool) -> str:
+class Document(NamedTuple):
     """The sections of one row stand side by side where there is room."""
-    template = "document-page.html" if whole_page else "document.html"
-    return render(
-        template,
-        title=title,
-        lead=lead,
-        rows=rows,
-        blocks_of=blocks_of,
-        kind=lambda part: type(part).__name__,
-    )
+
+    title: str
+    lead: Sequence[Part]
+    rows: Sequence[Sequence[Section]]
+
+    def html(self, whole_page: bool) -> str:
+        return render("document-page.html" if whole_page else "document.html", **self._asdict())
 
 
 def table_section(table: Table | None) -> list[Section]:

@@ -30,8 +30,8 @@ NOTEBOOK_SUBJECTS, PAGE_SUBJECTS = 200, 10_000
 
 
 @cache
-def _environment() -> Environment:
-    environment = Environment(
+def environment() -> Environment:
+    made = Environment(
         loader=PackageLoader("groupdesign.writing"),
         autoescape=True,
         undefined=StrictUndefined,
@@ -39,12 +39,19 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     colours = [(f"#{fill}", "#111") for fill in _LIGHT] + [(f"#{fill}", "#fff") for fill in _DARK]
-    environment.globals.update(say=phrases, version=__version__, colours=colours)
-    return environment
+    made.globals.update(
+        say=phrases,
+        version=__version__,
+        colours=colours,
+        blocks_of=blocks_of,
+        kind=lambda part: type(part).__name__,
+        nonce=None,
+    )
+    return made
 
 
 def render(template: str, **values: Any) -> str:
-    return _environment().get_template(template).render(**values)
+    return environment().get_template(template).render(**values)
 
 
 def blocks_of(design: Design, most: int) -> list[Sequence[tuple[str, list[int]]]]:

@@ -24,7 +24,7 @@ from ...writing.sheets import (
     SETTINGS,
 )
 from ..headings import is_free_heading, is_own_header, words_of
-from ..layouts.columns import Column, Columns, named
+from ..layouts.columns import Column, Columns, named, names_for
 from ..layouts.drafts import Options
 from ..result import ReadDesign, TableView
 from ..sequence_words import spelled_with
@@ -132,4 +132,11 @@ def view_of(columns: Columns, parts: Mapping[int, str] | None = None) -> TableVi
     frame, shown = columns[0].frame, columns[:100]
     rows = [frame.body.texts(row) for row in frame.body.codes[:8, [each.j for each in shown]]]
     header = tuple(each.name for each in shown if frame.header)
-    return TableView(tuple(each.number for each in shown), header, tuple(map(tuple, rows)), parts or {})
+    return TableView(
+        tuple(each.number for each in shown),
+        header,
+        tuple(map(tuple, rows)),
+        parts or {},
+        tuple(names_for([each]) for each in shown),
+        frame.turned,
+    )

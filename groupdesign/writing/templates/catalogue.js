@@ -105,6 +105,7 @@ function drawDesign(entry) {
   const lines = [["subject", ...periods.map((j) => `period_${j}`), ...mark], ...design.map((row, i) => [i + 1, ...row, ...yes])];
   $("download").href = "data:text/csv;charset=utf-8," + encodeURIComponent(lines.join("\n") + "\n");
   $("download").download = `${entry.id}.csv`;
+  $("use")?.setAttribute("href", `./#entry=${$("model").value}/${entry.id}`);
   $("grid").replaceChildren();
   const height = Math.ceil(design.length / (design.length <= 16 ? 1 : 2 * Math.ceil(design.length / 60)));
   for (let start = 0; start < design.length; start += height) {

@@ -1,0 +1,129 @@
+"""A form's fields, from the table of settings. A field holds what would be typed after its flag."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from ..errors import GroupDesignError
+from ..limits import as_list
+from ..settings import kinds
+from ..settings.kinds import Setting
+from ..settings.plans import PATHS
+from ..settings.table import settings_in
+from ..wording import with_commas
+from .questions import ANSWERS, QUESTIONS
+
+
+class Field(NamedTuple):
+    """A switch holds its flag, or nothing. A flag that repeats has a line for each time."""
+
+    keyword: str
+    setting: Setting
+    group: str
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        return self.setting.flags_for(self.keyword)
+
+    @property
+    def is_switch(self) -> bool:
+        return self.setting.kind.typed is bool
+
+    @property
+    def title(self) -> str:
+        plain = self.flags[0 if self.is_switch else -1].lstrip("-").replace("-", " ").capitalize()
+        return QUESTIONS.get(self.keyword, (plain,))[0]
+
+    @property
+    def hint(self) -> str:
+        own = self.setting.help
+        own = f"Do not {own[0].lower()}{own[1:]}" if self.flags[0].startswith("--no-") else own
+        return QUESTIONS.get(self.keyword, ("", own))[1]
+
+    @property
+    def options(self) -> dict[str, str]:
+        """What may be picked, where the field is not typed."""
+        if self.is_switch:
+            return dict(zip(self.flags, ("yes", "no"), strict=True)) if len(self.flags) > 1 else {}
+        words, plain = self.setting.kind.choices, ANSWERS.get(self.keyword, {})
+        both = {",".join(words): "both"} if words and self.setting.kind.repeats else {}
+        return plain | {word: word for word in words if word not in plain} | both
+
+    def lines(self, text: str) -> list[str]:
+        lines = text.splitlines() if self.setting.kind.repeats else [text]
+        return [line.strip() for line in lines if line.strip()]
+
+    def value(self, text: str) -> object:
+        kind, name = self.setting.kind, self.flags[-1]
+        if self.is_switch:
+            return not self.words(text)[0].startswith("--no-")
+        try:
+            typed = [kind.typed(line) for line in self.lines(text)]
+        except ValueError:
+            example = "" if kind.typed is int else ", written as in 0.5"
+            raise GroupDesignError(f"{name} must be {kind.noun}{example}; got {text[:40]!r}") from None
+        return kind.check(name, kind.parse(name, typed if kind.repeats else typed[0]))
+
+    def words(self, text: str) -> list[str]:
+        """The same, at the command line."""
+        name = self.flags[-1]
+        if self.is_switch:
+            return [text if text in self.flags else self.flags[0]]
+        pairs = ([f"{name}={line}"] if line.startswith("-") else [name, line] for line in self.lines(text))
+        return [word for pair in pairs for word in pair]
+
+    def text(self, value: Any) -> str:
+        """What must be typed to give a keyword's value."""
+        kind = self.setting.kind
+        if self.is_switch:
+            return next((name for name in self.flags if name.startswith("--no-") != bool(value)), "")
+        if isinstance(value, float):
+            return repr(value).removesuffix(".0")
+        if isinstance(value, Mapping) or not kind.repeats:
+            return with_commas(value, "\n")
+        items, between = as_list(value), ">" if ">" in self.setting.metavar else ","
+        numbers = all(isinstance(item, int | float) for item in items)
+        if numbers or (kind is not kinds.CONTRASTS and not set(",>") & set("".join(map(str, items)))):
+            return with_commas(items)
+        return "\n".join(between.join(map(str, as_list(item))) for item in items)
+
+
+Texts = Mapping[str, str]
+
+
+class Form(NamedTuple):
+    """The fields named in ``asked`` are always shown, and the rest are folded away."""
+
+    name: str
+    fields: Mapping[str, Field]
+    asked: tuple[str, ...]
+
+    def filled(self, texts: Texts) -> list[tuple[Field, str]]:
+        return [(each, texts[key]) for key, each in self.fields.items() if texts.get(key, "").strip()]
+
+    def keywords(self, texts: Texts) -> dict[str, Any]:
+        return {field.keyword: field.value(text) for field, text in self.filled(texts)}
+
+    def words(self, texts: Texts) -> list[str]:
+        return [word for field, text in self.filled(texts) for word in field.words(text)]
+
+    def texts(self, keywords: Mapping[str, Any]) -> dict[str, str]:
+        known = {key: value for key, value in keywords.items() if key in self.fields and value is not None}
+        return {key: self.fields[key].text(value) for key, value in known.items()}
+
+    @property
+    def folded(self) -> dict[str, list[Field]]:
+        groups: dict[str, list[Field]] = {}
+        for field in self.fields.values():
+            if field.keyword not in self.asked:
+                groups.setdefault(field.group, []).append(field)
+        return groups
+
+
+def fields_of(groups: Iterable[type]) -> dict[str, Field]:
+    """A setting that names a file has no field, so no request can make the server open one."""
+    return {
+        keyword: Field(keyword, setting, group.__doc__ or "")
+        for group in groups
+        for keyword, setting in settings_in(group).items()
+        if keyword not in PATHS
+    }

@@ -1,0 +1,112 @@
+"""Work that runs beside the requests, and can be watched and stopped. All of it is held in memory."""
+
+import secrets
+import threading
+import traceback
+from collections import OrderedDict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from ..errors import GroupDesignError, NoDesignError, collected_warnings, message_of
+from ..spelling import flags_in, respelled
+from ..wording import doing, sentence
+from .fields import Form
+
+T = TypeVar("T")
+
+
+class Shelf(Generic[T]):
+    """Things under names that cannot be guessed. Only the ``most`` that were last used are kept."""
+
+    def __init__(self, most: int) -> None:
+        self.most, self.items, self.lock = most, OrderedDict[str, T](), threading.Lock()
+
+    def add(self, item: T) -> str:
+        with self.lock:
+            self.items[name := secrets.token_hex(12)] = item
+            while len(self.items) > self.most:
+                self.items.popitem(last=False)
+        return name
+
+    def discard(self, name: str) -> None:
+        with self.lock:
+            self.items.pop(name, None)
+
+    def __getitem__(self, name: object) -> T:
+        with self.lock:
+            if not isinstance(name, str) or name not in self.items:
+                raise GroupDesignError("this is no longer held in memory; ask for it again")
+            self.items.move_to_end(name)
+            return self.items[name]
+
+
+class Upload(NamedTuple):
+    """The ``name`` is only ever shown. Pasted text has none."""
+
+    name: str
+    data: bytes
+
+
+@dataclass
+class Answer:
+    """``values`` fill the ``template``. Each of the ``files`` is made when it is downloaded."""
+
+    template: str
+    values: Mapping[str, Any]
+    files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)
+
+
+class Job:
+    """``state`` is what the browser is told."""
+
+    def __init__(self, form: Form) -> None:
+        self.form = form
+        self.answer: Answer | None = None
+        self.stopped, self.done = threading.Event(), threading.Event()
+        self.state: dict[str, Any] = {"caption": "Working", "share": None}
+
+    def progress(self, subjects: int, done: float, best: float) -> None:
+        """To the library, being stopped is Ctrl-C: it gives the best design so far."""
+        if self.stopped.is_set():
+            raise KeyboardInterrupt
+        self.state = {"caption": doing(subjects, best), "share": done}
+
+    def run(self, work: Callable[["Job"], Answer], draw: Callable[..., str]) -> None:
+        try:
+            with collected_warnings() as notes:
+                self.answer = answer = work(self)
+                values = dict(
+                    answer.values, warnings=[said(self.form, note) for note in dict.fromkeys(notes)]
+                )
+                self.state = {"html": draw(answer.template, **values)}
+        except GroupDesignError as error:
+            self.state = refusal(self.form, error)
+        except KeyboardInterrupt:
+            self.state = {"error": "Stopped, before any design was found."}
+        except MemoryError:
+            self.state = {"error": "There is not enough memory for a design of this size."}
+        except Exception as error:  # Its message is not logged, since it might hold a seed.
+            traceback.print_tb(error.__traceback__)
+            self.state = {
+                "error": f"groupdesign has a fault here ({type(error).__name__}); the terminal shows where."
+            }
+        finally:
+            self.done.set()
+
+
+def said(form: Form, message: str) -> str:
+    """A message with each flag called by its field's title."""
+    return respelled(
+        message, {name: f"“{each.title}”" for each in form.fields.values() for name in each.flags}
+    )
+
+
+def refusal(form: Form, error: GroupDesignError) -> dict[str, Any]:
+    """An error goes beside the first field that it names."""
+    message = message_of(error)
+    named = (
+        each.keyword for name in flags_in(message) for each in form.fields.values() if name in each.flags
+    )
+    lead = "no design: " if isinstance(error, NoDesignError) else ""
+    return {"error": sentence(lead + said(form, message)), "field": next(named, None)}

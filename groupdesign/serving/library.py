@@ -1,0 +1,65 @@
+"""The library, made ready in the background while the first form is filled in."""
+
+import pkgutil
+import threading
+from contextlib import suppress
+from typing import Any
+
+import groupdesign
+
+from ..errors import GroupDesignError, collected_warnings
+from ..loading import load
+from .fields import Texts
+from .jobs import Answer, Job, Upload
+
+# What our own modules import only when it is needed.
+_LATE = ("galois", "igraph", "openpyxl", "scipy.linalg", "scipy.optimize", "scipy.sparse", "scipy.special")
+
+
+class Library:
+    def __init__(self) -> None:
+        self._loaded, self.warm, self._shelving = threading.Event(), threading.Event(), threading.Lock()
+        self._shelves: list[dict[str, Any]] = []
+
+    def prepare(self) -> None:
+        """Everything is imported before any job starts, since two threads must never import at once."""
+        try:
+            ours = (each.name for each in pkgutil.walk_packages(groupdesign.__path__, "groupdesign."))
+            load(*(name for name in ours if "__main__" not in name), *_LATE)
+        finally:
+            self._loaded.set()
+        with collected_warnings(), suppress(GroupDesignError):
+            for t in range(3, 11):  # Each kernel is compiled, or loaded, and each field is built.
+                groupdesign.generate(t, 4, t * (t - 1) + 1, use_catalogue=False, effort=0.01)
+            groupdesign.generate(3, 3, 5, correlation=0.1, effort=0.01, prove=True)
+        self.shelves()
+        self.warm.set()
+
+    def wait(self) -> None:
+        self._loaded.wait()
+
+    def shelves(self) -> list[dict[str, Any]]:
+        self.wait()
+        from ..catalogue.entries import design_of
+        from ..catalogue.exporting import shelf_for_page
+        from ..catalogue.store import shipped_catalogues
+
+        with self._shelving:
+            self._shelves = self._shelves or [
+                shelf_for_page(each, [(entry, design_of(each, entry)) for entry in each.select()])
+                for each in shipped_catalogues()
+            ]
+        return self._shelves
+
+    def answer(self, kind: str, source: Job | Upload | None, texts: Texts, job: Job) -> Answer:
+        """``source`` is the file to verify, or the job that made the design."""
+        self.wait()
+        from . import planning, verifying
+
+        if source is None:
+            return planning.design_answer(job, texts)
+        if isinstance(source, Upload):
+            return verifying.report_answer(job, source, texts)
+        if not source.answer or not (trial := source.answer.values.get("trial")):
+            raise GroupDesignError("make a design first")
+        return planning.sizes_answer(job, trial) if kind == "sizes" else planning.list_answer(trial, texts)

@@ -1,0 +1,182 @@
+"""The Plan screen's answers: a design, other sizes, and a list.
+
+The later steps read the design and the plan back from the bytes that are downloaded, just as the commands do.
+"""
+
+import io
+import zipfile
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from itertools import islice
+from typing import Any, NamedTuple
+
+from ..design import Design, roster_of
+from ..errors import GroupDesignError, message_of, warn
+from ..generation.generating import generate
+from ..generation.goals import INTERRUPTED
+from ..planning import power as powers
+from ..planning.allocation import shuffled
+from ..planning.analysis import analysis_script
+from ..planning.blinding import key_bytes
+from ..planning.hypotheses import hypothesis_for
+from ..planning.randomising import allocate
+from ..reading.opening import read_design
+from ..reports.facts import Facts
+from ..reports.report import facts_of, page_of
+from ..reports.saving import design_bytes
+from ..reports.verification import report_on
+from ..settings.plans import Plan, parse_plan, plan_text, without_idle_test
+from ..settings.table import HypothesisSettings, settings_in
+from ..wording import Table, efficiency
+from ..writing.documents import Curve
+from ..writing.phrases import title_of
+from ..writing.sheets import design_header, design_rows
+from .fields import Texts
+from .forms import LIST, PLAN, key_file
+from .jobs import Answer, Job
+from .summary import summary
+from .transcript import Transcript, call, command
+
+_FILES = ("design.csv", "--plan", "plan.toml")
+_BRIEF_EFFORT, _SIZES, _ROWS_SHOWN = 0.1, 8, 12
+
+
+class Trial(NamedTuple):
+    keywords: Mapping[str, Any]
+    facts: Facts
+    design: Design
+    plan: Plan
+    power: powers.Power | None
+
+
+def design_answer(job: Job, texts: Texts) -> Answer:
+    keywords = PLAN.keywords(texts)
+    tested = bool(keywords.keys() & settings_in(HypothesisSettings))
+    if tested:
+        hypothesis_for(**keywords)
+    made = generate(progress=job.progress, **without_idle_test(keywords, keywords))
+    report, table, text = report_on(made), design_bytes(made, "csv"), plan_text(keywords).encode()
+    design, plan, power = read_design(io.BytesIO(table)), parse_plan(text, "plan.toml"), None
+    try:
+        power = powers.power(design, plan=plan) if tested else None
+    except GroupDesignError as error:
+        warn(f"there is no power, and no paragraph for the protocol: {message_of(error)}")
+    files: dict[str, Callable[[], bytes]] = {
+        "plan.toml": lambda: text,
+        "design.csv": lambda: table,
+        "report.html": lambda: page_of(report).encode(),
+        **({"protocol.txt": lambda: f"{power!r}\n".encode()} if power else {}),
+        "analysis.R": lambda: analysis_script(design, plan=plan).encode(),
+    }
+    trial = Trial(keywords, facts_of(report), design, plan, power)
+    values = summary(trial.facts) | {
+        "trial": trial,
+        "files": list(files),
+        "power": power and powers.facts_of(power),
+        "transcript": _transcript(texts, trial, job.stopped.is_set() or INTERRUPTED in made.warnings),
+    }
+    return Answer("design.html", values, {"trial.zip": lambda: _zipped(files)})
+
+
+def _transcript(texts: Texts, trial: Trial, stopped: bool) -> Transcript:
+    outputs = ["--save-plan", "plan.toml", "-o", "design.csv", "--html", "report.html"]
+    commands = [
+        command("generate", *PLAN.words(texts), *outputs),
+        command("analysis", *_FILES, "-o", "analysis.R"),
+    ]
+    python = [
+        "from pathlib import Path",
+        "import groupdesign as gd\n",
+        "design = " + call("generate", keywords={**trial.keywords, "save_plan": "plan.toml"}),
+        "gd.write_design(design, 'design.csv')",
+        "gd.write_design(gd.verify(design, plan='plan.toml'), 'report.html')",
+        "Path('analysis.R').write_text(gd.analysis_script(design, plan='plan.toml'), 'utf-8')",
+    ]
+    if trial.power:
+        commands.append(f"{command('power', *_FILES)} > protocol.txt")
+        python.append("print(gd.power(design, plan='plan.toml'))")
+    note = "You stopped the work. These run it to its end, and may give another design; keep the download."
+    return Transcript(commands, python, note if stopped else "")
+
+
+def _zipped(files: Mapping[str, Callable[[], bytes]]) -> bytes:
+    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, make in files.items():
+            archive.writestr(name, make())
+    return data.getvalue()
+
+
+def sizes_answer(job: Job, trial: Trial) -> Answer:
+    """Power against subjects where there is a test, and otherwise efficiency."""
+    if trial.power:
+        facts = powers.facts_of(trial.power)
+        curve = facts.curve(_SIZES)._replace(level=trial.keywords.get("power"))
+        shown = [facts.stated(n) for n, _ in curve.points]
+        note = "With the sequences in this design's proportions. Picking a size makes a new design for it."
+    else:
+        own = trial.design.subjects, trial.facts.own.score.value("A")
+        points = sorted((_efficiencies(job, trial) | dict([own])).items()) if own[1] else []
+        least = min((share for _, share in points), default=0)
+        curve = Curve(
+            "Subjects", "Efficiency", points, own, None, max(x for x in (0, 0.5, 0.9) if x <= least)
+        )
+        shown = [efficiency(share) for _, share in points]
+        note = "Efficiency says how well a design uses its subjects, and not whether there are enough. "
+        note += "The other sizes come from the catalogue or a brief search, and may prove a little better."
+    return Answer("sizes.html", {"curve": curve, "shown": shown, "note": note})
+
+
+def _efficiencies(job: Job, trial: Trial) -> dict[int, float]:
+    t, n, found = trial.design.treatments, trial.design.subjects, {}
+    step = t * max(1, round(2 * n / (t * _SIZES)))
+    same = {
+        key: value for key, value in trial.keywords.items() if key not in ("prove", "min_efficiency", "power")
+    }
+    same = without_idle_test(same, same) | {"periods": trial.design.periods, "effort": _BRIEF_EFFORT}
+    for size in range(step, step * _SIZES + 1, step):
+        job.progress(size, 0, 0)
+        with suppress(GroupDesignError):
+            same["subjects"] = size
+            design = generate(progress=job.progress, **same)
+            found[size] = facts_of(report_on(design)).own.score.value("A")
+    return found
+
+
+def list_answer(trial: Trial, texts: Texts) -> Answer:
+    keywords = LIST.keywords(texts)
+    keywords |= key_file(keywords)
+    # The trial's own subjects and seed are in the plan's [generate] table, which a list does not read.
+    schedule, key = allocate(trial.design, plan=trial.plan, **keywords)
+    table, seeded = design_bytes(schedule, "csv"), {**texts, "seed": str(schedule.seed), "codes": ""}
+    files = {"list.csv": lambda: table, "list.html": lambda: design_bytes(schedule, "html")}
+    if key:
+        secret = key_bytes(key, "csv")
+        files["key.csv"] = lambda: secret
+    drawn = call("randomise", "design", keywords={"plan": "plan.toml", **keywords, "seed": schedule.seed})
+    transcript = Transcript(
+        [
+            command(
+                "randomise",
+                *_FILES,
+                *LIST.words(seeded),
+                *(["--codes", "key.csv"] if key else []),
+                "-o",
+                "list.csv",
+            )
+        ],
+        [f"allocation = {drawn}", "gd.write_design(allocation, 'list.csv')"],
+        "These follow the design's own. They hold the seed, so keep them as secret as the "
+        + ("key." if key else "list."),
+    )
+    beside = dict(roster_of(schedule).columns)
+    header = [name.replace("_", " ").capitalize() for name in design_header(schedule.periods, False)]
+    rows = list(islice(design_rows(schedule, False, list(beside.values())), _ROWS_SHOWN))
+    more = f"These are the first {len(rows)} subjects." if len(rows) < schedule.subjects else ""
+    values = {
+        "title": title_of(schedule),
+        "shuffled": shuffled(schedule, key is not None),
+        "table": Table("", [*header, *beside], rows, "<", more),
+        "blind": key is not None,
+        "transcript": transcript,
+    }
+    return Answer("list-made.html", values, files)

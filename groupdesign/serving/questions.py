@@ -1,0 +1,108 @@
+"""The page's plain words for the settings that it asks about, and its starting points."""
+
+from typing import Any
+
+# A title and a hint. Any other setting is shown with its flag's name and help.
+QUESTIONS: dict[str, tuple[str, str]] = {
+    "labels": ("Treatments", "Their names, with commas between them."),
+    "treatments": ("Number of treatments", "If they have no names."),
+    "periods": ("Periods", "How many treatments each subject gets in turn."),
+    "model": ("What may carry over", "From one period's treatment into the next period."),
+    "effect": ("What is compared", ""),
+    "control": ("Control", "To compare the others with one treatment, name it. Otherwise all pairs count."),
+    "subjects": ("Subjects", "How many you have."),
+    "power": ("Or the power", "Such as 0.8 for 80%."),
+    "sd": ("Standard deviation", "Of one subject's repeated measurements."),
+    "difference": ("Difference to detect", "In the same units."),
+    "cv": (
+        "Coefficient of variation",
+        "Within a subject, such as 0.3 for 30%. The analysis is then of logarithms.",
+    ),
+    "ratio": ("True ratio", "Of one treatment's mean to another's, such as 0.95."),
+    "total_sd": (
+        "Total SD",
+        "In place of the standard deviation: that between different subjects. Needs the ICC.",
+    ),
+    "icc": ("ICC", "The correlation of any two observations on one subject."),
+    "sd_of_difference": (
+        "SD of a difference",
+        "In place of the standard deviation: between two of a subject's periods.",
+    ),
+    "dropout": ("Dropout", "The chance of leaving before each later period, such as 0.1."),
+    "factors": ("Factors", "In place of the treatments' names. A line for each, such as fat=low,high."),
+    "max_times": ("Most times for one treatment", "No subject gets a treatment more often."),
+    "order": ("Rising order", "No subject gets one of these after a later one."),
+    "block_size": ("Block sizes", "Such as 4,8. Blocks keep the list balanced if the trial stops early."),
+    "strata": (
+        "Sites or other strata",
+        "Each gets a list of its own. A line for each kind, such as site=north,south.",
+    ),
+    "codes": ("Blind the list", "It then shows codes, and a separate key says what they mean."),
+    "unique_codes": (
+        "A code for each serving",
+        "With a blind list: no code is used twice, so none can be guessed.",
+    ),
+}
+ANSWERS = {
+    "model": {
+        "none": "Nothing: the washout is long enough",
+        "additive": "The same amount, whatever follows (additive)",
+        "self-mixed": "One amount into itself, one into others (self-mixed)",
+        "full": "Anything: treatments may interact (full)",
+    },
+    "effect": {
+        "direct": "Each treatment's own effect (direct)",
+        "total": "Its effect in long-term use (total)",
+        "carry-over": "What it leaves behind (carry-over)",
+    },
+}
+_DIRECT = {"model": "additive", "effect": "direct"}
+# Each is a plan, with figures that a planner is to replace.
+STARTS: dict[str, dict[str, Any]] = {
+    "Bioequivalence": {
+        "labels": ["test", "reference"],
+        "periods": 2,
+        "model": "none",
+        "effect": "direct",
+        "control": "reference",
+        "power": 0.8,
+        "cv": 0.3,
+        "ratio": 0.95,
+    },
+    "Dose study": {
+        "labels": ["placebo", "low", "mid", "high"],
+        "periods": 4,
+        **_DIRECT,
+        "control": "placebo",
+        "order": ["low", "mid", "high"],
+        "power": 0.8,
+        "sd": 8,
+        "difference": 8,
+    },
+    "Tasting panel": {
+        "labels": ["brie", "comte", "edam", "feta", "gouda", "stilton"],
+        "periods": 4,
+        **_DIRECT,
+        "max_times": 1,
+        "subjects": 30,
+        "sd": 1,
+        "difference": 1,
+    },
+    "Feeding trial": {
+        "factors": {"protein": ["low", "high"], "fat": ["low", "high"]},
+        "periods": 4,
+        **_DIRECT,
+        "subjects": 8,
+        "sd": 1.5,
+        "difference": 2,
+    },
+    "Long-term use": {
+        "labels": ["A", "B", "C"],
+        "periods": 6,
+        "model": "full",
+        "effect": "total",
+        "power": 0.8,
+        "sd": 1,
+        "difference": 1,
+    },
+}

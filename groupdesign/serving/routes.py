@@ -1,0 +1,132 @@
+"""What each address does. All of them lie under the token."""
+
+import threading
+from contextlib import suppress
+from functools import cache, partial
+from typing import Any
+
+from flask import Blueprint, Response, g, request
+from jinja2 import ChoiceLoader, Environment, PackageLoader
+
+from ..errors import GroupDesignError, collected_warnings
+from ..limits import MAX_FILE_BYTES
+from ..settings.plans import Plan, open_plan, parse_plan
+from ..settings.table import ReadingSettings, settings_in
+from ..writing.pages import environment
+from .fields import Texts
+from .forms import FORMS, PLAN, entry_texts, plan_texts, saved_plan
+from .jobs import Job, Shelf, Upload, refusal
+from .library import Library
+from .questions import STARTS
+
+_POLL_SECONDS = 0.3
+Json = dict[str, Any]
+
+
+@cache
+def _environment() -> Environment:
+    return environment().overlay(
+        loader=ChoiceLoader([PackageLoader(__package__), PackageLoader("groupdesign.writing")])
+    )
+
+
+def draw(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+def _sent(name: str = "") -> Any:
+    body = request.get_json(silent=True)
+    if not isinstance(body, dict):
+        raise GroupDesignError("the request must be a JSON object")
+    return body.get(name)
+
+
+def _texts(name: str) -> Texts:
+    texts = _sent(name) or {}
+    if not isinstance(texts, dict) or not all(isinstance(text, str) for text in texts.values()):
+        raise GroupDesignError("a form's fields must be text")
+    return texts
+
+
+def _opened(plan: Plan | None) -> Json:
+    with collected_warnings() as notes:
+        return {"texts": plan_texts(plan) if plan else None, "warnings": notes}
+
+
+def _download(name: str, data: bytes) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(data, headers=headers, mimetype="application/octet-stream")
+
+
+def routes(plan: Plan | None, library: Library) -> Blueprint:
+    page, jobs, uploads = Blueprint("page", __name__), Shelf[Job](100), Shelf[Upload](8)
+
+    @page.errorhandler(GroupDesignError)
+    def refuse(error: GroupDesignError) -> tuple[Json, int]:
+        return refusal(PLAN, error), 400
+
+    @page.get("/")
+    def front() -> str:
+        starts = {name: _opened(open_plan(each))["texts"] for name, each in STARTS.items()}
+        given = {
+            "opened": _opened(plan),
+            "largest": MAX_FILE_BYTES,
+            "reading": list(settings_in(ReadingSettings)),
+        }
+        return draw("front.html", nonce=g.nonce, forms=FORMS, starts=starts, given=given)
+
+    @page.get("/catalogue")
+    def catalogue() -> str:
+        return draw("shelves.html", nonce=g.nonce, shelves=library.shelves())
+
+    @page.get("/entries/<int(max=2):shelf>/<name>")
+    def entry(shelf: int, name: str) -> Json:
+        library.wait()
+        return {"texts": {"plan": entry_texts(shelf, name), "list": {}}}
+
+    @page.post("/plans/open")
+    def open_sent_plan() -> Json:
+        return _opened(parse_plan(request.get_data(), repr(request.args.get("name", ""))))
+
+    @page.post("/plans/save")
+    def save_plan() -> Response:
+        return _download("plan.toml", saved_plan(_texts("plan"), _texts("list")).encode())
+
+    @page.post("/files")
+    def upload() -> Json:
+        uploads.discard(request.args.get("replaces", ""))
+        return {"id": uploads.add(Upload(request.args.get("name", ""), request.get_data()))}
+
+    @page.get("/files/<name>")
+    def pasted(name: str) -> Json:
+        found = uploads[name]
+        return {"name": found.name, "text": "" if found.name else found.data.decode(errors="replace")}
+
+    @page.post("/ask/<any(plan, sizes, list, verify):kind>")
+    def ask(kind: str) -> Json:
+        with suppress(GroupDesignError):
+            jobs[_sent("replaces")].stopped.set()
+        texts, job = _texts("texts"), Job(FORMS.get(kind, PLAN))
+        source = None if kind == "plan" else uploads[_sent("of")] if kind == "verify" else jobs[_sent("of")]
+        work = partial(library.answer, kind, source, texts)
+        threading.Thread(target=job.run, args=[work, draw], daemon=True).start()
+        return {"id": jobs.add(job)}
+
+    @page.get("/jobs/<name>")
+    def state(name: str) -> Json:
+        job = jobs[name]
+        return {"done": job.done.wait(_POLL_SECONDS), "warm": library.warm.is_set()} | job.state
+
+    @page.post("/jobs/<name>/stop")
+    def stop(name: str) -> Json:
+        jobs[name].stopped.set()
+        return {}
+
+    @page.get("/jobs/<name>/<file>")
+    def download(name: str, file: str) -> Response:
+        if not (answer := jobs[name].answer) or file not in answer.files:
+            raise GroupDesignError("there is no such download")
+        with collected_warnings():  # The page has shown them already.
+            return _download(file, answer.files[file]())
+
+    return page
