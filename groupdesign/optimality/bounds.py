@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ..design import Floats, Integers
+from ..wording import listed
 from .allowed import Allowed, Listing, list_sequences, parts_of
 from .assumptions import Assumptions
 from .maximin import Saddle, solve
@@ -138,4 +139,5 @@ def why_no_design(assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> str
     advice = (
         "use at least 3 periods, or the additive model" if k < 3 else "use more periods, or another model"
     )
-    return f"no design with {t} treatments and {k} periods can estimate {model}; {advice}"
+    periods = f"sessions of {listed(assumptions.sessions)}" if assumptions.sessions else k
+    return f"no design with {t} treatments and {periods} periods can estimate {model}; {advice}"

@@ -106,14 +106,16 @@ def _different(name: str, texts: list[str]) -> list[str]:
     return list(dict.fromkeys(texts))
 
 
-def _named_lists(name: str, texts: list[str]) -> dict[str, list[str]] | list[str]:
+def _named_lists(
+    name: str, texts: list[str], named: str = r"[^\W\d][\w -]*?"
+) -> dict[str, list[str]] | list[str]:
     """
     >>> _named_lists("--strata", ["site=a,b", "sex=F,M"]), _named_lists("--strata", ["age>=65,young", "c"])
     ({'site': ['a', 'b'], 'sex': ['F', 'M']}, ['age>=65', 'young', 'c'])
     """
     lists: dict[str, list[str]] = {}
     for text in dict.fromkeys(texts):
-        found = re.fullmatch(r"\s*([^\W\d][\w -]*?)\s*=([^=]*)", text)
+        found = re.fullmatch(rf"\s*({named})\s*=([^=]*)", text)
         lists.setdefault(found[1] if found else "", []).extend(
             split_commas(name, found[2] if found else text)
         )
@@ -144,6 +146,7 @@ NAMED_LISTS = Kind("a table of lists, or one list", (Mapping, list, str), parse=
 FACTORS = NAMED_LISTS._replace(
     noun="a table of lists",
     stored=(Mapping,),
+    parse=lambda name, texts: _named_lists(name, texts, "[^=]+?"),
     check=lambda name, value: {each.name: list(each.levels) for each in factors_from(value)},
 )
 SECRET_SEED = Kind("a whole number", (int,), _seed)
