@@ -25,4 +25,4 @@ def join_sessions(draft: Draft, session: Column, options: Options) -> None:
     draft.sessions = {f"{sessions[i]}/{draft.periods[j]}": i for i, j in np.argwhere(used).tolist()}
     draft.array, draft.periods, draft.names = array[:, used], list(draft.sessions), list(number)
     draft.rows, draft.plans = draft.rows[np.unique(who, return_index=True)[1]], None
-    draft.layout += f", with sessions in {session}"
+    draft.layout = draft.layout.replace(f" and {session},", ",", 1) + f", with sessions in {session}"
