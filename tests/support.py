@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import warnings
@@ -48,6 +49,30 @@ def run(*arguments, stdin=None, **keywords):
     return subprocess.run(
         command, input=stdin, capture_output=True, encoding="utf-8", env=environment, **keywords
     )
+
+
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+
+
+@contextmanager
+def serving(*arguments, **keywords):
+    """The address of a page that is being served."""
+    command = [
+        sys.executable,
+        "-m",
+        "groupdesign",
+        "serve",
+        "--no-browser",
+        "--port",
+        "0",
+        *map(str, arguments),
+    ]
+    environment = {**os.environ, "PYTHONPATH": str(ROOT), **keywords.pop("env", {})}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment, **keywords) as server:
+        try:
+            yield re.search(r"http://\S+", server.stdout.readline())[0]
+        finally:
+            server.kill()
 
 
 def random_rows(rng, t, k, n, sticky=0.4):

@@ -1,7 +1,6 @@
 """The HTML pages, in headless Chromium with the network off."""
 
 import re
-import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -9,9 +8,8 @@ from playwright.sync_api import expect, sync_playwright
 import groupdesign as gd
 from groupdesign.catalogue.exporting import export_catalogues
 from groupdesign.catalogue.store import open_catalogue, shipped_catalogues
-from tests.support import told
+from tests.support import CHROMIUM, told
 
-CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 LABELS = ["<b>", "</td><script>document.title = 1</script>", "=1+1"]
 CELLS = "rows => rows.map(row => [...row.querySelectorAll('td')].map(cell => cell.textContent))"
 

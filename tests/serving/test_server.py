@@ -1,0 +1,111 @@
+"""Whom the server answers, and what a request cannot make it do."""
+
+import http.client
+import json
+import random
+from urllib.parse import urlsplit
+
+import pytest
+
+import groupdesign as gd
+from groupdesign.catalogue.entries import design_of
+from groupdesign.catalogue.store import shipped_catalogues
+from groupdesign.serving.forms import PLAN, entry_texts
+from tests.support import run, told
+
+
+def send(address, path="", body=None, **headers):
+    parts = urlsplit(address)
+    link = http.client.HTTPConnection(parts.netloc, timeout=240)
+    if isinstance(body, dict | list):
+        body, headers = json.dumps(body), {"Content-Type": "application/json"} | headers
+    link.request(
+        "GET" if body is None else "POST", path if path.startswith("/") else parts.path + path, body, headers
+    )
+    reply = link.getresponse()
+    return reply.status, reply.read().decode(), reply.headers
+
+
+def answer(address, kind, **body):
+    state = json.loads(send(address, f"ask/{kind}", body)[1])
+    name = state.get("id")
+    while not (state.get("done") or "error" in state):
+        state = json.loads(send(address, f"jobs/{name}")[1])
+    return state
+
+
+def test_only_its_own_address_is_answered(address):
+    status, _, headers = send(address)
+    assert status == 200 and address.startswith("http://127.0.0.1:")
+    assert (
+        "default-src 'none'" in headers["Content-Security-Policy"] and headers["Cache-Control"] == "no-store"
+    )
+    for path in ("/", "/catalogue", urlsplit(address).path[:-2] + "/", "/%C3%A9/"):
+        assert send(address, path)[0] == 403
+    for headers in ({"Host": "example.invalid"}, {"Origin": "http://example.invalid"}, {"Origin": "null"}):
+        assert send(address, **headers)[0] == send(address, "ask/plan", {}, **headers)[0] == 403
+
+
+def test_no_path_in_a_request_or_a_plan_is_opened(address, tmp_path):
+    (kept := tmp_path / "kept.csv").write_text("SECRET OTHER\nOTHER SECRET\n")
+    paths = dict.fromkeys(("keep", "key", "catalogue", "plan", "save_plan"), str(kept))
+    state = answer(address, "plan", texts={"treatments": "2", "periods": "2", "model": "none"} | paths)
+    assert "2 treatments" in state["html"] and "SECRET" not in state["html"]
+    opened = json.loads(send(address, "plans/open", f"keep = '{kept}'\n[randomise]\ncodes = '{kept}'")[1])
+    assert "keep and codes" in opened["warnings"][0] and str(kept) not in str(opened)
+    assert kept.read_text().startswith("SECRET")
+
+
+@pytest.mark.parametrize(
+    "texts, field, words",
+    [
+        ({"treatments": "3", "subjects": "10001"}, "subjects", "10,000"),
+        ({"treatments": "3", "power": "0,8"}, "power", "as in 0.5"),
+        ({"treatments": "3", "periods": "3", "sd": "1"}, "difference", "“Difference to detect”"),
+        ({"labels": "A,B", "periods": "2", "control": "C"}, "control", "A or B"),
+        ({"treatments": 3}, None, "must be text"),
+    ],
+)
+def test_an_error_names_its_field(address, texts, field, words):
+    state = answer(address, "plan", texts=texts)
+    assert state["field"] == field and words in state["error"]
+
+
+def test_requests_that_make_no_sense_are_refused_in_words(address):
+    assert "no longer held" in answer(address, "list", of=["x"])["error"]
+    assert "JSON object" in send(address, "ask/plan", [1])[1]
+    assert "not valid TOML" in send(address, "plans/open", "labels = [")[1]
+    taken = run("serve", "--no-browser", "--port", urlsplit(address).port)
+    assert taken.returncode == 2 and "cannot listen on --port" in taken.stderr
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"labels": ["1,5 mg", 'a"b', "c"], "order": ["1,5 mg", "c"], "everyone_gets": ["c", "c"]},
+        {"treatments": 3, "order": [["1", "2"], ["1", "3"]], "forbid": [["1", "1"]]},
+        {"treatments": 3, "contrasts": ["2 - 1", "3 - 1"], "dropout": [0, 0.25], "period_effects": False},
+        {
+            "treatments": 3,
+            "contrasts": [[1, 1, -2], [0.5, -0.5, 0]],
+            "forbid": ["1>2"],
+            "use_catalogue": False,
+        },
+        {
+            "factors": {"dose (mg)": ["0", "1,5"], "b": ["x", "y"]},
+            "main_effects": True,
+            "uniform": ["periods"],
+        },
+    ],
+)
+def test_a_form_holds_a_plan_without_changing_it(keywords):
+    keywords = keywords | {"periods": 3, "subjects": 6, "model": "none", "effort": 0.02}
+    one, other = (told(gd.generate, **each)[0] for each in (keywords, PLAN.keywords(PLAN.texts(keywords))))
+    assert one.to_list() == other.to_list()
+
+
+def test_the_form_for_an_entry_gives_that_entry():
+    for place, catalogue in enumerate(shipped_catalogues()):
+        for entry in random.Random(place).sample(catalogue.select(range(2, 8)), 40):
+            made = told(gd.generate, **PLAN.keywords(entry_texts(place, entry["id"])))[0]
+            assert made == design_of(catalogue, entry), entry["id"]
