@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,10 +14,6 @@ from .study import Powers, Study, first_size
 # With fewer subjects or degrees of freedom than these, a mixed model's t-test may not keep its level.
 _FEW_SUBJECTS, _FEW_DF = 12, 10
 _NEARLY_FULL = 0.97
-
-
-if TYPE_CHECKING:
-    from ..writing.documents import Curve
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,18 +179,12 @@ class PowerFacts:
             ),
         ]
 
-    def curve(self, count: int) -> "Curve":
-        from ..writing.documents import Curve
-
-        points = [(m, self.powers(m).least) for m in self.sizes(count)]
-        return Curve(
-            "Subjects", "Power", points, (self.subjects, self.powers(self.subjects).least), self.target
-        )
-
     def page(self, whole_page: bool, source: str = "") -> str:
-        from ..writing.documents import Document, Section, Text
+        from ..writing.documents import Curve, Document, Section, Text
 
-        design, curve = self.study.design, self.curve(10 if self.study.averaged else 40)
+        n, design = self.subjects, self.study.design
+        points = [(m, self.powers(m).least) for m in self.sizes(10 if self.study.averaged else 40)]
+        curve = Curve("Subjects", "Power", points, (n, self.powers(n).least), self.target)
         contrasts, sizes = self.tables()
         lead = [Text(" ".join(self.headline()), "lead"), Text(source, "quiet")]
         lead += [Text(f"Warning: {note}", "warning") for note in (*warnings_of(design), *self.cautions)]

@@ -10,7 +10,7 @@ from ..settings.kinds import Setting
 from ..settings.plans import PATHS
 from ..settings.table import settings_in
 from ..wording import with_commas
-from .questions import ANSWERS, QUESTIONS
+from .questions import ANSWERS
 
 
 class Field(NamedTuple):
@@ -19,6 +19,7 @@ class Field(NamedTuple):
     keyword: str
     setting: Setting
     group: str
+    question: tuple[str, str] | None
 
     @property
     def flags(self) -> tuple[str, ...]:
@@ -31,13 +32,13 @@ class Field(NamedTuple):
     @property
     def title(self) -> str:
         plain = self.flags[0 if self.is_switch else -1].lstrip("-").replace("-", " ").capitalize()
-        return QUESTIONS.get(self.keyword, (plain,))[0]
+        return self.question[0] if self.question else plain
 
     @property
     def hint(self) -> str:
         own = self.setting.help
         own = f"Do not {own[0].lower()}{own[1:]}" if self.flags[0].startswith("--no-") else own
-        return QUESTIONS.get(self.keyword, ("", own))[1]
+        return self.question[1] if self.question else own
 
     @property
     def options(self) -> dict[str, str]:
@@ -119,10 +120,10 @@ class Form(NamedTuple):
         return groups
 
 
-def fields_of(groups: Iterable[type]) -> dict[str, Field]:
+def fields_of(groups: Iterable[type], questions: Mapping[str, tuple[str, str]]) -> dict[str, Field]:
     """A setting that names a file has no field, so no request can make the server open one."""
     return {
-        keyword: Field(keyword, setting, group.__doc__ or "")
+        keyword: Field(keyword, setting, group.__doc__ or "", questions.get(keyword))
         for group in groups
         for keyword, setting in settings_in(group).items()
         if keyword not in PATHS

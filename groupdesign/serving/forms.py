@@ -9,19 +9,21 @@ from ..settings.plans import PATHS, Plan, plan_text
 from ..settings.table import COMMANDS, BlindingSettings, ListSettings, ReadingSettings
 from ..wording import listed
 from .fields import Field, Form, Texts, fields_of
+from .questions import LIST_QUESTIONS, QUESTIONS
 
 _MODEL = ("model", "effect", "control")
 PLAN = Form(
     "plan",
-    fields_of(COMMANDS["generate"]),
+    fields_of(COMMANDS["generate"], QUESTIONS),
     ("labels", "periods", *_MODEL, "subjects", "power", "sd", "difference"),
 )
 LIST = Form(
     "list",
-    fields_of([ListSettings, BlindingSettings]) | {"codes": Field("codes", Setting(SWITCH, "", ""), "")},
-    ("strata", "block_size", "codes", "unique_codes"),
+    fields_of([ListSettings, BlindingSettings], LIST_QUESTIONS)
+    | {"codes": Field("codes", Setting(SWITCH, "", ""), "", LIST_QUESTIONS["codes"])},
+    ("strata", "subjects", "block_size", "codes", "unique_codes"),
 )
-VERIFY = Form("verify", fields_of([*COMMANDS["verify"], ReadingSettings]), _MODEL)
+VERIFY = Form("verify", fields_of([*COMMANDS["verify"], ReadingSettings], QUESTIONS), _MODEL)
 FORMS = {form.name: form for form in (PLAN, LIST, VERIFY)}
 
 

@@ -12,6 +12,7 @@ from ..errors import GroupDesignError, NoDesignError, collected_warnings, messag
 from ..spelling import flags_in, respelled
 from ..wording import doing, sentence
 from .fields import Form
+from .forms import PLAN
 
 T = TypeVar("T")
 
@@ -96,10 +97,10 @@ class Job:
 
 
 def said(form: Form, message: str) -> str:
-    """A message with each flag called by its field's title."""
-    return respelled(
-        message, {name: f"“{each.title}”" for each in form.fields.values() for name in each.flags}
-    )
+    """A message with each flag called by its field's title. A list's may speak of the plan's."""
+    fields = [*PLAN.fields.values(), *form.fields.values()]
+    names = {name: f"“{each.title}”" for each in fields for name in each.flags}
+    return respelled(message, names | {"--no-relabel": "“Relabel: no”"})
 
 
 def refusal(form: Form, error: GroupDesignError) -> dict[str, Any]:

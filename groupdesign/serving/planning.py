@@ -5,7 +5,7 @@ The later steps read the design and the plan back from the bytes that are downlo
 
 import io
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
@@ -24,16 +24,17 @@ from ..reading.opening import read_design
 from ..reports.facts import Facts
 from ..reports.report import facts_of, page_of
 from ..reports.saving import design_bytes
+from ..reports.sentences import fit_efficiency
 from ..reports.verification import report_on
 from ..settings.plans import Plan, parse_plan, plan_text, without_idle_test
 from ..settings.table import HypothesisSettings, settings_in
-from ..wording import Table, efficiency
+from ..wording import Table
 from ..writing.documents import Curve
 from ..writing.phrases import title_of
 from ..writing.sheets import design_header, design_rows
 from .fields import Texts
 from .forms import LIST, PLAN, key_file
-from .jobs import Answer, Job
+from .jobs import Answer, Job, said
 from .summary import summary
 from .transcript import Transcript, call, command
 
@@ -108,38 +109,39 @@ def _zipped(files: Mapping[str, Callable[[], bytes]]) -> bytes:
 
 def sizes_answer(job: Job, trial: Trial) -> Answer:
     """Power against subjects where there is a test, and otherwise efficiency."""
-    if trial.power:
-        facts = powers.facts_of(trial.power)
-        curve = facts.curve(_SIZES)._replace(level=trial.keywords.get("power"))
-        shown = [facts.stated(n) for n, _ in curve.points]
-        note = "With the sequences in this design's proportions. Picking a size makes a new design for it."
-    else:
-        own = trial.design.subjects, trial.facts.own.score.value("A")
-        points = sorted((_efficiencies(job, trial) | dict([own])).items()) if own[1] else []
-        least = min((share for _, share in points), default=0)
-        curve = Curve(
-            "Subjects", "Efficiency", points, own, None, max(x for x in (0, 0.5, 0.9) if x <= least)
-        )
-        shown = [efficiency(share) for _, share in points]
-        note = "Efficiency says how well a design uses its subjects, and not whether there are enough. "
-        note += "The other sizes come from the catalogue or a brief search, and may prove a little better."
-    return Answer("sizes.html", {"curve": curve, "shown": shown, "note": note})
+    n, found = trial.design.subjects, dict[int, tuple[float, str]]()
+    for facts in _other_sizes(job, trial):
+        with suppress(GroupDesignError):
+            found[facts.design.subjects] = _worth(facts, trial)
+    found[n] = _worth(trial.facts, trial)
+    points = sorted((size, share) for size, (share, _) in found.items() if share)
+    floor = max(x for x in (0, 0.5, 0.9) if all(x <= share for _, share in points))
+    name = "Power" if trial.power else "Efficiency"
+    curve = Curve("Subjects", name, points, (n, found[n][0]), trial.keywords.get("power"), floor)
+    return Answer("sizes.html", {"curve": curve, "shown": [found[size][1] for size, _ in points]})
 
 
-def _efficiencies(job: Job, trial: Trial) -> dict[int, float]:
-    t, n, found = trial.design.treatments, trial.design.subjects, {}
-    step = t * max(1, round(2 * n / (t * _SIZES)))
+def _worth(facts: Facts, trial: Trial) -> tuple[float, str]:
+    if trial.power is None:
+        return facts.own.score.value("A"), fit_efficiency(facts.own)
+    own = trial.power if facts is trial.facts else powers.power(facts.design, plan=trial.plan)
+    return own.power or 0.0, powers.facts_of(own).stated(own.subjects)
+
+
+def _other_sizes(job: Job, trial: Trial) -> Iterator[Facts]:
+    """Multiples of t on both sides of the design's size, from the catalogue or a brief search."""
+    t, n = trial.design.treatments, trial.design.subjects
+    step = t * max(1, round(1.3 * n / (t * _SIZES)))
+    first = step * max(1, n // step - _SIZES // 2 + 1)
     same = {
         key: value for key, value in trial.keywords.items() if key not in ("prove", "min_efficiency", "power")
     }
     same = without_idle_test(same, same) | {"periods": trial.design.periods, "effort": _BRIEF_EFFORT}
-    for size in range(step, step * _SIZES + 1, step):
+    for size in range(first, first + step * _SIZES, step):
         job.progress(size, 0, 0)
+        same["subjects"] = size
         with suppress(GroupDesignError):
-            same["subjects"] = size
-            design = generate(progress=job.progress, **same)
-            found[size] = facts_of(report_on(design)).own.score.value("A")
-    return found
+            yield facts_of(report_on(generate(progress=job.progress, **same)))
 
 
 def list_answer(trial: Trial, texts: Texts) -> Answer:
@@ -174,7 +176,7 @@ def list_answer(trial: Trial, texts: Texts) -> Answer:
     more = f"These are the first {len(rows)} subjects." if len(rows) < schedule.subjects else ""
     values = {
         "title": title_of(schedule),
-        "shuffled": shuffled(schedule, key is not None),
+        "shuffled": said(LIST, shuffled(schedule, key is not None)),
         "table": Table("", [*header, *beside], rows, "<", more),
         "blind": key is not None,
         "transcript": transcript,

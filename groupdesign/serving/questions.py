@@ -7,11 +7,11 @@ QUESTIONS: dict[str, tuple[str, str]] = {
     "labels": ("Treatments", "Their names, with commas between them."),
     "treatments": ("Number of treatments", "If they have no names."),
     "periods": ("Periods", "How many treatments each subject gets in turn."),
-    "model": ("What may carry over", "From one period's treatment into the next period."),
+    "model": ("What may carry into the next period", ""),
     "effect": ("What is compared", ""),
     "control": ("Control", "To compare the others with one treatment, name it. Otherwise all pairs count."),
     "subjects": ("Subjects", "How many you have."),
-    "power": ("Or the power", "Such as 0.8 for 80%."),
+    "power": ("Power", "Or this: 0.8 for 80%."),
     "sd": ("Standard deviation", "Of one subject's repeated measurements."),
     "difference": ("Difference to detect", "In the same units."),
     "cv": (
@@ -32,10 +32,15 @@ QUESTIONS: dict[str, tuple[str, str]] = {
     "factors": ("Factors", "In place of the treatments' names. A line for each, such as fat=low,high."),
     "max_times": ("Most times for one treatment", "No subject gets a treatment more often."),
     "order": ("Rising order", "No subject gets one of these after a later one."),
+    "symmetry": ("Symmetry", "Transitive gives every treatment the same part, and so even groups."),
+    "sessions": ("Sessions", "The periods in each, such as 4,4,4. Nothing carries over between them."),
+}
+LIST_QUESTIONS = {
+    "subjects": ("Subjects in each list", "As many as in the design, unless you give a number."),
     "block_size": ("Block sizes", "Such as 4,8. Blocks keep the list balanced if the trial stops early."),
     "strata": (
         "Sites or other strata",
-        "Each gets a list of its own. A line for each kind, such as site=north,south.",
+        "Each gets a whole list of its own. A line for each kind, such as site=north,south.",
     ),
     "codes": ("Blind the list", "It then shows codes, and a separate key says what they mean."),
     "unique_codes": (
@@ -46,8 +51,8 @@ QUESTIONS: dict[str, tuple[str, str]] = {
 ANSWERS = {
     "model": {
         "none": "Nothing: the washout is long enough",
-        "additive": "The same amount, whatever follows (additive)",
-        "self-mixed": "One amount into itself, one into others (self-mixed)",
+        "additive": "A fixed amount (additive)",
+        "self-mixed": "Less or more on a repeat (self-mixed)",
         "full": "Anything: treatments may interact (full)",
     },
     "effect": {
@@ -66,6 +71,7 @@ STARTS: dict[str, dict[str, Any]] = {
         "effect": "direct",
         "control": "reference",
         "power": 0.8,
+        "symmetry": "transitive",
         "cv": 0.3,
         "ratio": 0.95,
     },

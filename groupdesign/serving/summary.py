@@ -17,10 +17,10 @@ _SUBJECTS_SHOWN = 400
 def summary(facts: Facts) -> dict[str, Any]:
     document, design = report_document(facts, _SUBJECTS_SHOWN), facts.design
     faults = {f"Breaks {facts.rules.spelled(name)}": why for name, why in facts.rule_witnesses.items()}
-    faults |= {f"Not {title[0].lower()}{title[1:]}": facts.balance[name] for name, title in BALANCE.items()}
+    faults |= {f"{title} fails": facts.balance[name] for name, title in BALANCE.items()}
     return {
         "title": document.title,
-        "verdict": " ".join(verdict(facts)),
+        "verdict": verdict(facts),
         "assumed": sentences.assumed(facts),
         "efficiency": sentences.fit_efficiency(facts.own),
         "proved": _proved(facts),
