@@ -112,3 +112,9 @@ def test_a_file_with_sessions_is_refused_with_the_flag_that_reads_it_whole(text,
 def test_sessions_that_cannot_be(options, message):
     with refused(message):
         gd.generate(3, subjects=6, **options)
+
+
+@pytest.mark.parametrize("long", [False, True])
+def test_the_sessions_outlast_a_change_in_the_order_of_columns(long):
+    table = gd.generate(3, subjects=6, sessions=[2, 3], effort=0.1, **DIRECT).to_frame(long=long)
+    assert gd.read_design(table[[table.columns[-1], *table.columns[:-1]]]).sessions == (2, 3)

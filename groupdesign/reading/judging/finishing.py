@@ -30,6 +30,9 @@ from ..result import ReadDesign, TableView
 from ..sequence_words import spelled_with
 from .verdict import Attempt
 
+# Another program's column may have such a name, but not such a cell.
+_STORED = {SESSIONS: r"[0-9]+(_[0-9]+)+", FACTORS: r"[^\s=&]+=[^\s=&]+(&[^\s=&]+=[^\s=&]+)+"}
+
 
 def mark_of(column: Column) -> str | None:
     name = "_".join(words_of(column.name))
@@ -60,12 +63,16 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
         return tuple(np.flatnonzero(said[settled.kept]).tolist())
 
     def stored(name: str) -> str:
-        return "".join(marks[name].cells[:1]) if name in marks and is_own_header(frame.all_names) else ""
+        cell = "".join(marks[name].cells[:1]) if name in marks else ""
+        return cell if re.fullmatch(_STORED[name], cell) else ""
 
     factors = fitting(named_factors := from_cell(stored(FACTORS)), settled.labels, options.notes)
-    # In a long table of ours, each factor has a column after the carry-over and the session.
-    start = 4 + bool(stored(SESSIONS))
-    ours = frame.all_names[4 : start + len(named_factors)] if attempt.reading.period else []
+    # A long table of ours has a column for the session, and one for each factor.
+    about = [lead + name for name, _ in named_factors for lead in ("", "factor_")]
+    about += ["session"] if stored(SESSIONS) else []
+    ours = [
+        name for name in frame.all_names if attempt.reading.period and words_of(name) in map(words_of, about)
+    ]
     beside = subject_columns_in(attempt.columns) if draft.rows is not None else []
     beside = [each for each in beside if each.name not in ours]
     places = tuple(
