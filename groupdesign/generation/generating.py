@@ -195,8 +195,7 @@ def _with_enrolled(names: tuple[str, ...], enrolled: Design | None) -> tuple[str
         return enrolled.labels
     raise GroupDesignError(
         f"--keep has the treatments {listed(enrolled.labels)}, which must be among the design's "
-        f"{len(names)}: "
-        f"{listed(names)}; name them all with --labels"
+        f"{len(names)}: {listed(names)}; name them all with --labels"
     )
 
 

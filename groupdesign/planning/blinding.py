@@ -119,8 +119,7 @@ def _earlier_codes(schedule: Design, key: Key) -> Integers:
             if key.treatments.get(code) != schedule.labels[u] or not code.isdecimal():
                 raise GroupDesignError(
                     f"the earlier key does not give subject {names[i]} this design's treatment in period "
-                    f"{j + 1}; "
-                    "name the right one with --key"
+                    f"{j + 1}; name the right one with --key"
                 )
             codes[i, j] = int(code)
     return codes

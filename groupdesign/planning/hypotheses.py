@@ -204,8 +204,7 @@ def _spread(given: dict[str, Any]) -> tuple[float, str]:
     if not names:
         raise GroupDesignError(
             "give the within-subject spread as --sd, or as --cv for the log scale; or give "
-            "--sd-of-difference, "
-            "or --total-sd with --icc"
+            "--sd-of-difference, or --total-sd with --icc"
         )
     (name,), x, icc = names, given[names[0]], given.get("icc") or 0
     if name == "cv" and x > 3:

@@ -194,10 +194,8 @@ def power(
     elif not replace(facts, hypothesis=replace(hypothesis, true=0.0)).can_test(design.subjects):
         raise GroupDesignError(
             f"with {counted(design.subjects, 'subject')} the design leaves no residual degrees of freedom, "
-            "so "
-            "nothing can be tested; give every subject a row, or let --target 0.8, with a true value, find "
-            "how "
-            "many copies are needed"
+            "so nothing can be tested; give every subject a row, or let --target 0.8, with a true value, "
+            "find how many copies are needed"
         )
     elif target is not None:
         if (least := study.detectable(hypothesis, target)) is None:

@@ -62,16 +62,14 @@ class PowerFacts:
         if rho := assumptions.correlation:
             notes.append(
                 f"with --correlation, {self.hypothesis.sd:.4g} is taken as the standard deviation of each "
-                f"correlated error, so {self.hypothesis.implied(rho)}. If yours is a within-subject SD "
-                "from an "
-                "analysis of variance, this power is wrong. Planners usually mean --total-sd with --icc, or "
-                "--sd-of-difference, and no --correlation"
+                f"correlated error, so {self.hypothesis.implied(rho)}. If yours is a within-subject SD from "
+                "an analysis of variance, this power is wrong. Planners usually mean --total-sd with "
+                "--icc, or --sd-of-difference, and no --correlation"
             )
         if len(assumptions.covariances) > 1 and (n < _FEW_SUBJECTS or self.df(n) < _FEW_DF):
             notes.append(
                 f"with so few subjects ({n}) the covariance is poorly estimated, and the test's true level "
-                "may "
-                "differ from the stated one; check it by simulation, or plan on fixed subjects with no "
+                "may differ from the stated one; check it by simulation, or plan on fixed subjects with no "
                 "correlation"
             )
         if any(assumptions.dropout) and not self.study.averaged:
@@ -82,10 +80,8 @@ class PowerFacts:
             if abs((total := sum(map(abs, coefficients)) / 2) - 1) > 1e-3:
                 notes.append(
                     f"the contrast {name!r} is a sum, and not a difference of means: it is {total:g} times "
-                    "one, "
-                    f"so a true {self.hypothesis.noun} in those terms needs {total**2:.3g} times the "
-                    "subjects. If "
-                    f"you mean a difference of means, divide its coefficients by {total:g}"
+                    f"one, so a true {self.hypothesis.noun} in those terms needs {total**2:.3g} times the "
+                    f"subjects. If you mean a difference of means, divide its coefficients by {total:g}"
                 )
         return notes
 

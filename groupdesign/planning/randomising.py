@@ -191,8 +191,7 @@ def _uncoded(design: Design, given: dict[str, Any], notes: list[str]) -> tuple[D
     if coded:
         raise GroupDesignError(
             "this list is already coded, and a second key would map codes to codes; leave out --codes, or "
-            "name "
-            "its key with --key"
+            "name its key with --key"
         )
     if not enrolled:
         return design, None
@@ -212,8 +211,7 @@ def _leaks(design: Design, seed: int, given: dict[str, Any]) -> Iterator[str]:
     if seed < SHORT_SEED:
         yield (
             "so short a seed can be found from the blinded list by trying them all, and it gives the key; "
-            "leave "
-            f"out --seed, and one of {SEED_DIGITS} digits is drawn"
+            f"leave out --seed, and one of {SEED_DIGITS} digits is drawn"
         )
     counts = np.bincount(array_of(design).ravel())
     signs = {

@@ -125,9 +125,8 @@ def _proved(facts: Facts) -> str | None:
             else ""
         )
         text = (
-            f"Whether it is the best is not settled after {counted(proof.nodes, 'node')}. No {rivals} has "
-            "a mean "
-            f"variance below {least}{gain}. More --effort may settle it."
+            f"Whether it is the best is not settled after {counted(proof.nodes, 'node')}. No {rivals} has a "
+            f"mean variance below {least}{gain}. More --effort may settle it."
         )
     if proof.smallest is None:
         return text

@@ -66,8 +66,7 @@ class ModelSettings(TypedDict, total=False):
             choice(ModelName),
             "NAME",
             "What may carry over: full (the default), self-mixed, additive, none, no-self, decay, "
-            "proportional, "
-            "placebo or second-order.",
+            "proportional, placebo or second-order.",
         ),
     ]
     effect: Annotated[

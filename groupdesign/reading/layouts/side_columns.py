@@ -164,8 +164,7 @@ class SessionsError(GroupDesignError):
         chain = f"; chain them with --period-column {spelled([session, *reading.period])}" if order else ""
         super().__init__(
             f"each subject has several sessions in {session}, with an order in each{order}. Read them all, "
-            "with "
-            f"nothing carried between them, with --session-column {spelled([session])}; read one with "
+            f"with nothing carried between them, with --session-column {spelled([session])}; read one with "
             f'--where "{session.name}={text_of(session.cells[0])}"{chain}; or count each as a subject of '
             f"its own with --subject-column {spelled([*reading.subject, session])}"
         )

@@ -75,8 +75,7 @@ def _guess(data: bytes, notes: list[str]) -> str:
         if odd := set(re.findall(r"(?<![^\W\d])[À-ÖØ-öø-ÿ]+(?![^\W\d])", western)) - set("àÀéÉèÈå"):
             notes.append(
                 f"read as cp1252, {min(odd)!r} has only accented letters; if the file is in Cyrillic or "
-                "Greek, "
-                "use --encoding cp1251 or cp1253"
+                "Greek, use --encoding cp1251 or cp1253"
             )
         return "cp1252"
     from charset_normalizer import from_bytes
