@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from ..constructions.orbits import Recipe, recipe_from_dict
-from ..design import Design, marked, numbered_labels
+from ..design import Design, marked
 from ..errors import GroupDesignError
+from ..labels import numbered_labels
 from ..limits import checked_sessions
 from ..optimality.assumptions import assume
 from ..search.request import Request

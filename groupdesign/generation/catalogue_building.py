@@ -20,9 +20,9 @@ from filelock import FileLock
 from ..catalogue.entries import answers
 from ..catalogue.store import MANIFEST, Catalogue, Entry, entry_id, open_catalogue
 from ..choices import Criterion, Effect, ModelName
-from ..design import numbered_labels
 from ..errors import GroupDesignError
 from ..files import as_path
+from ..labels import numbered_labels
 from ..limits import (
     MAX_GENERATED_SUBJECTS,
     MAX_GENERATED_TREATMENTS,

@@ -11,21 +11,10 @@ import numpy as np
 from ..catalogue.store import open_catalogue, shipped_catalogues
 from ..choices import Criterion, Effect, MethodName, ModelName, Symmetry
 from ..constructions.orbits import Row
-from ..design import (
-    NO_ROSTER,
-    Design,
-    Marks,
-    Roster,
-    as_design,
-    from_array,
-    marks_of,
-    names_of,
-    numbered_labels,
-    roster_of,
-    treatment_labels,
-)
+from ..design import NO_ROSTER, Design, Marks, Roster, as_design, from_array, marks_of, names_of, roster_of
 from ..errors import GroupDesignError, warn
 from ..files import PathLike
+from ..labels import numbered_labels, treatment_labels
 from ..limits import (
     MAX_GENERATED_SUBJECTS,
     MAX_GENERATED_TREATMENTS,

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..design import Floats, Integers, numbered_labels, places_in, treatment_number, treatment_numbers
+from ..design import Floats, Integers, places_in
 from ..errors import GroupDesignError
 from ..factors import Factors, factors_from
+from ..labels import numbered_labels, treatment_number, treatment_numbers
 from ..limits import as_list, checked_sessions
 from ..wording import aim, listed
 from .contrasts import Contrast, all_pairs, asked_contrasts, factorial_contrasts

@@ -10,8 +10,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..choices import Effect, ModelName
-from ..design import numbered_labels, treatment_labels, with_breaks
+from ..design import with_breaks
 from ..errors import GroupDesignError
+from ..labels import numbered_labels, treatment_labels
 from ..limits import FORMAT, MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, MAX_TREATMENTS, as_list, whole_number
 from ..records import Record
 from ..settings.calls import takes

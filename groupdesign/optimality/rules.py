@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import accumulate, combinations
 from typing import Any
 
-from ..design import treatment_number, treatment_numbers
 from ..errors import GroupDesignError
+from ..labels import treatment_number, treatment_numbers
 from ..limits import as_list, checked_sessions
 from ..settings.table import RuleKeywords
 from ..spelling import flag

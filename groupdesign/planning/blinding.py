@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..design import Design, Integers, Marks, array_of, from_array, marks_of, names_of, natural_key, roster_of
+from ..design import Design, Integers, Marks, array_of, from_array, marks_of, names_of, roster_of
 from ..errors import GroupDesignError
+from ..labels import natural_key
 from ..limits import FORMAT
 from ..reading.sources.keys import Key
 from ..writing.cells import Digits

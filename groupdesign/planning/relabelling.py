@@ -5,17 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..design import (
-    Design,
-    array_of,
-    distinct_of,
-    marks_of,
-    numbered_labels,
-    roster_of,
-    treatment_number,
-    treatment_numbers,
-)
+from ..design import Design, array_of, distinct_of, marks_of, roster_of
 from ..errors import GroupDesignError
+from ..labels import numbered_labels, treatment_number, treatment_numbers
 from ..limits import as_list
 from ..optimality.contrasts import asked_contrasts
 from ..optimality.rule_checks import rule_witnesses

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-from ..design import checked_labels
 from ..errors import GroupDesignError
+from ..labels import checked_labels
 from ..limits import as_list, split_commas, whole_number
 from ..reading.headings import is_free_heading
 from ..records import Entries

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ..design import Design, distinct_of, names_of, numbered_labels, with_breaks
+from ..design import Design, distinct_of, names_of, with_breaks
+from ..labels import numbered_labels
 from ..reading.result import read_as
 from ..wording import BALANCE, WIDTH, Table, columns, counted, listed, paragraphs, table_lines, width_of, wrap
 from ..writing.phrases import group_summary, size

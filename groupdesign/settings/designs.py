@@ -3,18 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..design import (
-    Design,
-    as_design,
-    checked_labels,
-    in_order,
-    marked,
-    marks_of,
-    numbered_labels,
-    renamed,
-)
+from ..design import Design, as_design, in_order, marked, marks_of, renamed
 from ..errors import GroupDesignError, warn
 from ..factors import Factors, factors_from, labels_of
+from ..labels import checked_labels, numbered_labels
 from ..limits import as_list, checked_sessions
 from ..wording import listed
 from .plans import PlanSource, open_plan

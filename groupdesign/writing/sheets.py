@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, repeat
 
-from ..design import Design, marks_of, names_of, natural_key, places_in, roster_of
+from ..design import Design, marks_of, names_of, places_in, roster_of
 from ..factors import Factors, as_cell, combinations_of, labels_of
+from ..labels import natural_key
 from ..wording import columns, with_commas
 from .phrases import sessions, title_of
 from .randomisation import Randomisation, codes_of, randomisation_of, shown_rows

@@ -6,7 +6,7 @@ import pytest
 
 import groupdesign as gd
 from groupdesign.catalogue.store import entry_id, open_catalogue, shipped_catalogues
-from groupdesign.design import numbered_labels
+from groupdesign.labels import numbered_labels
 from groupdesign.optimality.assumptions import assume
 from groupdesign.optimality.efficiency import score_rows
 from tests.support import rebuilt, size_of, targets

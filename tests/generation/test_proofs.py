@@ -9,7 +9,7 @@ import pytest
 import groupdesign as gd
 from groupdesign.catalogue.entries import make_entry
 from groupdesign.constructions.cyclic import cyclic
-from groupdesign.design import numbered_labels
+from groupdesign.labels import numbered_labels
 from groupdesign.optimality.assumptions import assume
 from groupdesign.optimality.rules import rules_for
 from groupdesign.proving.enumeration import rule_out

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import groupdesign as gd
-from groupdesign.design import numbered_labels
+from groupdesign.labels import numbered_labels
 from groupdesign.optimality.allowed import Allowed, list_sequences, parts_of
 from groupdesign.optimality.assumptions import assume
 from groupdesign.optimality.bounds import bound_for, listing_for

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from groupdesign.design import numbered_labels
+from groupdesign.labels import numbered_labels
 from groupdesign.optimality.assumptions import assume
 from groupdesign.optimality.maximin import solve
 from groupdesign.search.annealer import annealer_for

@@ -9,7 +9,7 @@ from itertools import combinations_with_replacement, product
 import pytest
 
 import groupdesign as gd
-from groupdesign.design import numbered_labels
+from groupdesign.labels import numbered_labels
 from groupdesign.optimality.assumptions import assume
 from groupdesign.search.request import Request
 from groupdesign.search.schedule import search

@@ -7,7 +7,8 @@ from itertools import count
 
 import numpy as np
 
-from ...design import Integers, natural_key
+from ...design import Integers
+from ...labels import natural_key
 from ...limits import MAX_TREATMENTS
 from ...wording import counted, listed
 from ...writing.cells import clean, folded, is_missing, literal, text_of
