@@ -115,7 +115,9 @@ def routes(plan: Plan | None, library: Library) -> Blueprint:
     @page.get("/jobs/<name>")
     def state(name: str) -> Json:
         job = jobs[name]
-        return {"done": job.done.wait(_POLL_SECONDS), "warm": library.warm.is_set()} | job.state
+        done = job.done.wait(_POLL_SECONDS)
+        stopping = {"caption": "Stopping"} if job.stopped.is_set() and not done else {}
+        return {"done": done, "warm": library.warm.is_set()} | job.state | stopping
 
     @page.post("/jobs/<name>/stop")
     def stop(name: str) -> Json:
