@@ -42,6 +42,12 @@ def budget(request: Request) -> float:
     return request.effort * max(_STEPS_PER_PAIR * min(request.t, _LARGEST_COUNTED) ** 2, least)
 
 
+def _ventures(request: Request) -> bool:
+    """Narrow peaks, as from t = 7 or under E, are found by groups, which need all of the steps."""
+    free = not (request.symmetry or request.balanced)
+    return free and request.t < _NARROW_FROM and request.criterion != "E"
+
+
 def search(
     request: Request,
     n: int,
@@ -103,11 +109,7 @@ class _Contest:
                 chosen = [order[i % len(order)].layout for i in range(runs)]
                 chosen += self._of_one_class(chosen) if number == 1 else []
             turns = [attempts.polish if last and not request.symmetry else attempts.anneal] * len(chosen)
-            if (
-                number in _VENTURING
-                and attempts.settles(steps / runs)
-                and not (request.symmetry or request.balanced)
-            ):
+            if number in _VENTURING and _ventures(request) and attempts.settles(steps / runs):
                 turns[runs // 2 :] = [attempts.venture] * (runs - runs // 2)
             # The free layout is taken last, so that of designs that attain the bound one with a group wins.
             places = sorted(range(len(chosen)), key=lambda place: not chosen[place].group.generators)
