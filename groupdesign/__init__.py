@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .reports.verification import verify
     from .symmetry.group import symmetry_group
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "AllocationList",

@@ -32,6 +32,10 @@ CALLS = [
     "power - --model none --sd 8 --difference 6 --target 0.9",
     "compare - t4-k4-n12 --model additive",
     "randomise - --seed 1 --subjects 8 --block-size 4 --strata north,south",
+    "generate -t 3 -k 4 -n 5 --correlation 0.3 --prove",
+    "generate --factor a=x,y --factor b=x,y --main-effects --sessions 2,2 -n 4 --model none",
+    "power - --model none --total-sd 10 --icc 0.5 --target 0.8 --dropout 0.1",
+    "randomise - --seed 1 --subjects 10 --block-size 4,8 --strata site=a,b --codes key.csv --unique-codes",
 ]
 SHELVES = ["", "--model additive --effect direct", "--model none"]
 LISTS = [
@@ -49,7 +53,19 @@ LISTS += [
         {"subjects": 24, "block_size": 12},
         {"subjects": 12, "strata": ["north", "south"]},
         {"codes": "key.csv"},
+        {"subjects": 26},
+        {"subjects": 50, "block_size": [12, 24]},
+        {"subjects": 12, "strata": {"site": ["north", "south"], "sex": ["F", "M"]}},
+        {"codes": "key.csv", "unique_codes": True},
     )
+]
+LISTS += [
+    {
+        "design": ["1243", "2314", "3421", "4132"],
+        "seed": seed,
+        "options": {"factors": {"a": ["x", "y"], "b": ["x", "y"]}},
+    }
+    for seed in (1, 2, 3)
 ]
 
 
@@ -98,7 +114,9 @@ def efficiencies(shelf):
 def allocation(case):
     with warnings.catch_warnings(), tempfile.TemporaryDirectory() as folder, chdir(folder):
         warnings.simplefilter("ignore")
-        return ["".join(row) for row in gd.randomise(case["design"], case["seed"], **case["options"])]
+        made = gd.randomise(case["design"], case["seed"], **case["options"])
+        rows = ["".join(row) for row in made]
+        return rows if made.codes is None else rows + made.codes.tolist()
 
 
 if __name__ == "__main__":
