@@ -83,7 +83,8 @@ def test_with_no_size_the_smallest_that_will_do_is_given():
 
 
 def test_only_a_design_at_the_bound_is_called_optimal():
-    optimal, other = (" ".join(repr(gd.verify(gd.generate(5, k, 20))).split()) for k in (4, 5))
+    designs = (gd.generate(5, k, 20, use_catalogue=False) for k in (4, 5))  # Its entries are proved.
+    optimal, other = (" ".join(repr(gd.verify(design)).split()) for design in designs)
     assert "universally optimal" in optimal
     assert "universally optimal" not in other
     assert "best found" in other
