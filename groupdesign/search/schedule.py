@@ -24,6 +24,7 @@ from .threads import one_blas_thread, outcome
 # (share of the budget, runs). The first round tries every layout; the last frees the subjects.
 _ROUNDS = ((0.10, 64), (0.18, 12), (0.27, 8), (0.30, 4), (0.15, 4))
 _VENTURING = (2, 3)  # The rounds of which half goes to wild starts, where there are few enough subjects.
+_FEW = 24
 _PURE = (6, 2)  # Layouts entered again with the optimum's commonest class alone, and with its second.
 
 
@@ -42,10 +43,10 @@ def budget(request: Request) -> float:
     return request.effort * max(_STEPS_PER_PAIR * min(request.t, _LARGEST_COUNTED) ** 2, least)
 
 
-def _ventures(request: Request) -> bool:
-    """Narrow peaks, as from t = 7 or under E, are found by groups, which need all of the steps."""
+def _ventures(request: Request, n: int) -> bool:
+    """With many subjects or treatments, or under E, groups find the best designs, and need every step."""
     free = not (request.symmetry or request.balanced)
-    return free and request.t < _NARROW_FROM and request.criterion != "E"
+    return free and n <= _FEW and request.t < _NARROW_FROM and request.criterion != "E"
 
 
 def search(
@@ -109,7 +110,7 @@ class _Contest:
                 chosen = [order[i % len(order)].layout for i in range(runs)]
                 chosen += self._of_one_class(chosen) if number == 1 else []
             turns = [attempts.polish if last and not request.symmetry else attempts.anneal] * len(chosen)
-            if number in _VENTURING and _ventures(request) and attempts.settles(steps / runs):
+            if number in _VENTURING and _ventures(request, self.n) and attempts.settles(steps / runs):
                 turns[runs // 2 :] = [attempts.venture] * (runs - runs // 2)
             # The free layout is taken last, so that of designs that attain the bound one with a group wins.
             places = sorted(range(len(chosen)), key=lambda place: not chosen[place].group.generators)
