@@ -125,9 +125,9 @@ def _parameters(flag: _Flag) -> Iterator[inspect.Parameter]:
     """Typer would keep only the last of several values, in silence, so it is always asked for them all."""
     keyword, setting, panel = flag
     names, switch, many = setting.flags_for(keyword), setting.kind.typed is bool, list[setting.kind.typed]  # type: ignore[name-defined]
-    help = setting.help + (" May be repeated." if setting.kind.repeats else "")
+    more = " May be repeated." if setting.kind.repeats else ""
     for place, spellings in enumerate([[name] for name in names] if switch else [names]):
-        said = f"Do not {help[0].lower()}{help[1:]}" if spellings[0].startswith("--no-") else help
+        said = setting.help_for(spellings[0]) + more
         info = typer.Option(*spellings, help=said, metavar=setting.metavar or " ", rich_help_panel=panel)
         yield inspect.Parameter(
             f"{keyword}_{place}",

@@ -36,9 +36,7 @@ class Field(NamedTuple):
 
     @property
     def hint(self) -> str:
-        own = self.setting.help
-        own = f"Do not {own[0].lower()}{own[1:]}" if self.flags[0].startswith("--no-") else own
-        return self.question[1] if self.question else own
+        return self.question[1] if self.question else self.setting.help_for(self.flags[0])
 
     @property
     def options(self) -> dict[str, str]:

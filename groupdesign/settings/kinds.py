@@ -47,6 +47,10 @@ class Setting(NamedTuple):
     def flags_for(self, keyword: str) -> tuple[str, ...]:
         return self.flags or (flag(keyword),)
 
+    def help_for(self, name: str) -> str:
+        """The help of one of its flags."""
+        return f"Do not {self.help[0].lower()}{self.help[1:]}" if name.startswith("--no-") else self.help
+
     def checked(self, keyword: str, value: object) -> object:
         return self.kind.check(flag(keyword), value)
 
