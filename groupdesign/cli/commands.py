@@ -23,7 +23,16 @@ from ..settings.table import (
 from ..spelling import flag
 from ..wording import listed
 from .flags import File, Keywords, ListOutput, Output, Own, flags
-from .results import check_output, check_target, deliver, read, same_file, show_result, write_page
+from .results import (
+    check_output,
+    check_target,
+    deliver,
+    read,
+    read_planned,
+    same_file,
+    show_result,
+    write_page,
+)
 from .terminal import search_progress, show, show_json, tell
 
 
@@ -91,9 +100,7 @@ def verify(
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Report a design's symmetry, balance and efficiency, and where it fails."""
-    plan = open_plan(own.get("plan"))
-    check_target(own.get("html"), file, own.get("plan"))
-    design = read(file, reading_settings(plan, "verify", reading))
+    design, plan = read_planned("verify", file, own.get("plan"), own.get("html"), reading)
     from ..reports import verification
     from ..reports.report import facts_of, page_of
 
@@ -122,9 +129,7 @@ def power(
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Give a design's power, and the subjects that a target needs."""
-    plan = open_plan(own.get("plan"))
-    check_target(own.get("html"), file, own.get("plan"))
-    design = read(file, reading_settings(plan, "power", reading))
+    design, plan = read_planned("power", file, own.get("plan"), own.get("html"), reading)
     from ..planning.power import page_of, power
 
     result = power(design, plan=plan, **settings)
@@ -206,9 +211,7 @@ def analysis(
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Write an R script that analyses the trial as it was planned."""
-    plan = open_plan(own.get("plan"))
-    check_target(own.get("script"), file, own.get("plan"))
-    design = read(file, reading_settings(plan, "analysis", reading))
+    design, plan = read_planned("analysis", file, own.get("plan"), own.get("script"), reading)
     from ..planning.analysis import analysis_script
     from ..writing.backups import save
 

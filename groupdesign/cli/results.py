@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import GroupDesignError
 from ..files import as_path, check_writable
+from ..settings.plans import Plan, open_plan, reading_settings
 from ..spelling import flag
 from ..writing.formats import format_of
 from .flags import Keywords
@@ -23,6 +24,15 @@ def read(file: str, reading: Keywords) -> "ReadDesign":
     if file == "-" and sys.stdin is None:
         raise GroupDesignError("standard input is closed; name a file")
     return read_design(sys.stdin.buffer if file == "-" else file, **reading)
+
+
+def read_planned(
+    command: str, file: str, plan_file: str | None, target: str | None, reading: Keywords
+) -> tuple["ReadDesign", Plan | None]:
+    """A command's design and plan, once it is known that its ``target`` replaces neither."""
+    plan = open_plan(plan_file)
+    check_target(target, file, plan_file)
+    return read(file, reading_settings(plan, command, reading)), plan
 
 
 def check_output(output: Keywords, *sources: str | None) -> None:
