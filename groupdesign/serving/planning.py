@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 from ..design import Design, roster_of
 from ..errors import GroupDesignError, message_of, warn
 from ..generation.generating import generate
-from ..generation.goals import INTERRUPTED
 from ..planning import power as powers
 from ..planning.allocation import shuffled
 from ..planning.analysis import analysis_script
@@ -74,7 +73,7 @@ def design_answer(job: Job, texts: Texts) -> Answer:
         "trial": trial,
         "files": list(files),
         "power": power and powers.facts_of(power),
-        "transcript": _transcript(texts, trial, job.stopped.is_set() or INTERRUPTED in made.warnings),
+        "transcript": _transcript(texts, trial, job.stopped.is_set()),
     }
     return Answer("design.html", values, {"trial.zip": lambda: _zipped(files)})
 
