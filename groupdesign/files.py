@@ -1,16 +1,78 @@
-"""Reading within the size limit, and writing whole or not at all."""
+"""Reading within the size limit, and the ledger of the files that one call reads and writes."""
 
 import os
 import stat
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from .errors import GroupDesignError
 from .limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
+# What a file is to a call. A call may replace a file that it reads only with that file's successor: a plan
+# with a plan, a key with the key of the longer list, or a part of a catalogue with a better one.
+Role = Literal["input", "table", "page", "script", "plan", "key", "catalogue"]
+
+
+class _Ledger(NamedTuple):
+    """The roles of each file that is read and the role of each that is written, by the file's identity."""
+
+    read: dict[object, set[Role]]
+    written: dict[object, Role]
+
+
+_ledger: ContextVar[_Ledger] = ContextVar("ledger")
+
+
+@contextmanager
+def one_call() -> Iterator[None]:
+    """Keep a ledger until the end of a command or a public function. An inner call shares the outer one's."""
+    token = _ledger.set(_ledger.get(_Ledger({}, {})))
+    try:
+        yield
+    finally:
+        _ledger.reset(token)
+
+
+def note_read(path: Path | int, role: Role = "input") -> None:
+    """Enter a file, or an open file's descriptor, among those that the call reads."""
+    if ledger := _ledger.get(None):
+        ledger.read.setdefault(_identity(path), set()).add(role)
+        _check_kept(ledger, path)
+
+
+def reserve(path: Path, role: Role) -> None:
+    """Enter a file among those that the call will write, and refuse it before any long work is done."""
+    _check_writable(path)
+    ledger = _ledger.get(None)
+    if ledger is None or is_stream(path):
+        return
+    earlier = ledger.written.setdefault(_identity(path), role)
+    if earlier != role:
+        raise GroupDesignError(
+            f"the {earlier} and the {role} must go to different files, or one would replace the other; "
+            f"got {path} for both"
+        )
+    _check_kept(ledger, path)
+
+
+def _identity(path: Path | int) -> object:
+    """What all of a file's names share, links included."""
+    try:
+        found = os.stat(path)
+    except OSError:
+        return os.path.normcase(os.path.realpath(str(path)))
+    return found.st_dev, found.st_ino
+
+
+def _check_kept(ledger: _Ledger, path: Path | int) -> None:
+    file = _identity(path)
+    if file in ledger.written and ledger.read.get(file, set()) - {ledger.written[file]}:
+        name = "the output" if isinstance(path, int) else path
+        raise GroupDesignError(f"{name} is the file being read; write to another, so that it is kept")
 
 
 def as_path(path: object) -> Path:
@@ -35,12 +97,11 @@ def read_stream(stream: Any) -> bytes:
     return data
 
 
-def read_bytes(path: Path, limited: bool = True) -> bytes:
+def read_bytes(path: Path, role: Role = "input") -> bytes:
+    note_read(path, role)
     try:
         if path.is_dir():
             raise GroupDesignError(f"cannot read {path}: it is a folder, not a file")
-        if not limited:
-            return path.read_bytes()
         check_size(path.stat().st_size)
         with path.open("rb") as stream:
             return read_stream(stream)
@@ -48,8 +109,7 @@ def read_bytes(path: Path, limited: bool = True) -> bytes:
         raise GroupDesignError(f"cannot read {path}: {cause_of(error)}") from None
 
 
-def check_writable(path: Path) -> None:
-    """Find the usual obstacles before any long work is done."""
+def _check_writable(path: Path) -> None:
     try:
         if path.is_dir():
             raise GroupDesignError(f"cannot write {path}: it is a folder, not a file")
@@ -68,47 +128,6 @@ def is_stream(path: Path) -> bool:
         return not stat.S_ISREG(found.st_mode) or (path.is_symlink() and os.path.samestat(found, os.fstat(1)))
     except OSError:
         return False
-
-
-def write_whole(path: Path, data: bytes, like: Path | None = None) -> None:
-    """Write beside the file and then rename, so that a failure or a kill leaves the old file as it was.
-
-    The new file has the permissions of the old, or of the file that it is to be ``like``.
-    """
-    with staged(path, data, like) as put_in_place:
-        put_in_place()
-
-
-@contextmanager
-def staged(path: Path, data: bytes, like: Path | None = None) -> Iterator[Callable[[], None]]:
-    """The first half of ``write_whole``, which gives the second. Several files can thus be ready before any
-    lands.
-    """
-    check_writable(path)
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".groupdesign-{os.urandom(6).hex()}.tmp")
-
-    def append() -> None:
-        with path.open("ab") as stream:
-            stream.write(data)
-
-    try:
-        if is_stream(path):
-            yield append
-            return
-        try:
-            with draft.open("xb") as stream:
-                stream.write(data)
-                stream.flush()
-                os.fsync(stream.fileno())
-            if (like or target).exists():
-                draft.chmod(stat.S_IMODE((like or target).stat().st_mode))
-            yield lambda: os.replace(draft, target)
-        finally:  # Only now is the draft closed, and Windows cannot unlink an open file.
-            with suppress(OSError):
-                draft.unlink()
-    except OSError as error:
-        raise GroupDesignError(f"cannot write {path}: {cause_of(error)}") from None
 
 
 def cause_of(error: OSError) -> str:

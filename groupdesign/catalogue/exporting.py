@@ -8,9 +8,9 @@ import numpy as np
 from ..design import Design, marks_of
 from ..errors import NoDesignError
 from ..files import PathLike, as_path
+from ..saving import Output, save
 from ..wording import efficiency
 from ..writing import phrases
-from ..writing.backups import save
 from ..writing.formats import format_of
 from ..writing.sheets import ENTRY_COLUMNS, KEEP_LABELS, Cell, Sheet, design_header, design_rows, long_columns
 from ..writing.writers import table_bytes
@@ -54,7 +54,7 @@ def export_catalogues(
         data = render("catalogue.html", shelves=[shelf_for_page(*shelf) for shelf in shelves]).encode()
     else:
         data = table_bytes(kind, _sheets(catalogue, built, kind, long), plain)
-    save(target, data)
+    save(Output(target, data))
 
 
 def _marks(design: Design) -> dict[str, bool]:

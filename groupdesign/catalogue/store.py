@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import GroupDesignError
-from ..files import PathLike, as_path, read_bytes, write_whole
+from ..files import PathLike, as_path, read_bytes
 from ..limits import FORMAT, check_format, one_of, positive_number
+from ..saving import Output, save
 from ..wording import aim, listed
 
 MANIFEST = "catalogue.json"
@@ -74,7 +75,7 @@ class Catalogue:
     def lines(self, t: int, k: int) -> list[tuple[str, bytes]]:
         """Each stored line, after where it stands."""
         path = self.path(t, k)
-        lines = read_bytes(path).splitlines() if path.exists() else []
+        lines = read_bytes(path, "catalogue").splitlines() if path.exists() else []
         return [(f"{path.name}, line {number}", line) for number, line in enumerate(lines, 1) if line.strip()]
 
     def entries(self, t: int, k: int) -> list[Entry]:
@@ -128,7 +129,7 @@ class Catalogue:
     def save(self, t: int, k: int, entries: Iterable[Entry]) -> None:
         ordered = sorted(entries, key=lambda entry: (entry["subjects"], entry["id"]))
         text = "".join(json.dumps(entry, separators=(",", ":")) + "\n" for entry in ordered)
-        write_whole(self.path(t, k), text.encode())
+        save(Output(self.path(t, k), text.encode(), "catalogue"))
 
     def save_manifest(self) -> None:
         aims = {key: getattr(self, key) for key in ("model", "effect", "criterion", "period_effects")}
@@ -138,7 +139,7 @@ class Catalogue:
             if self.assumptions
             else {"format": FORMAT, **aims}
         )
-        write_whole(self.folder / MANIFEST, (json.dumps(stored, indent=2) + "\n").encode())
+        save(Output(self.folder / MANIFEST, (json.dumps(stored, indent=2) + "\n").encode(), "catalogue"))
 
 
 def is_entry_id(name: str) -> bool:
@@ -173,7 +174,7 @@ def open_catalogue(folder: PathLike | None = None) -> Catalogue:
         raise GroupDesignError(
             f"{path} is not a catalogue: it has no {MANIFEST}; `catalogue build` makes one"
         )
-    data = read_bytes(path / MANIFEST)
+    data = read_bytes(path / MANIFEST, "catalogue")
     try:
         stored = json.loads(data)
         check_format(stored["format"], f"the catalogue in {path}", newest=2)

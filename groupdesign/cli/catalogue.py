@@ -21,7 +21,7 @@ from ..settings.table import (
 )
 from ..wording import counted
 from ..writing.formats import format_of
-from .flags import Keywords, Output, Own, Ranges, flags
+from .flags import FileOutput, Keywords, Own, Ranges, flags
 from .results import check_output, deliver
 from .terminal import progress_bar, show, show_json, tell
 
@@ -63,7 +63,7 @@ def list_entries(
 def show_entry(
     name: Annotated[str, typer.Argument(metavar="ID", help="Such as t5-k6-n20.")],
     own: Keywords = flags(Own, only="verbose json"),
-    output: Keywords = flags(Output),
+    output: Keywords = flags(FileOutput),
     which: Keywords = _WHICH,
 ) -> None:
     """Rebuild one entry and report on it."""
@@ -86,7 +86,7 @@ def show_entry(
 
 def export(
     own: Keywords = _JSON,
-    output: Keywords = flags(Output),
+    output: Keywords = flags(FileOutput),
     filters: Keywords = _FILTERS,
     which: Keywords = _WHICH,
 ) -> None:

@@ -10,6 +10,7 @@ import typer
 from ..errors import GroupDesignError
 from ..files import as_path
 from ..loading import LOADING, load_meanwhile
+from ..saving import Output, save
 from ..settings.plans import merged, open_plan, reading_settings, save_plan, without_idle_test
 from ..settings.table import (
     ASSUMED,
@@ -22,24 +23,15 @@ from ..settings.table import (
 )
 from ..spelling import flag
 from ..wording import listed
-from .flags import File, Keywords, ListOutput, Output, Own, flags
-from .results import (
-    check_output,
-    check_target,
-    deliver,
-    read,
-    read_planned,
-    same_file,
-    show_result,
-    write_page,
-)
+from .flags import File, FileOutput, Keywords, ListOutput, Own, flags
+from .results import check_output, deliver, read, read_planned, show_result, write_page
 from .terminal import search_progress, show, show_json, tell
 
 
 def generate(
     settings: Keywords = flags(*COMMANDS["generate"]),
     own: Keywords = flags(Own, only="plan save_plan html verbose json"),
-    output: Keywords = flags(Output),
+    output: Keywords = flags(FileOutput),
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Make an efficient design, and score it against the best possible."""
@@ -48,9 +40,7 @@ def generate(
         plan, whole = merged(plan, "generate", whole)
     keep = whole.get("keep")
     file = None if keep is None or isinstance(keep, list) else str(keep)
-    check_output(output, file, own.get("plan"), whole.get("key"))
-    check_target(own.get("save_plan"), file, output.get("path"))
-    check_target(own.get("html"), file, output.get("path"), own.get("plan"), own.get("save_plan"))
+    check_output(output)
     if "save_plan" in own:
         settings = without_idle_test(settings, whole)
     if reading and file is None:
@@ -100,7 +90,7 @@ def verify(
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Report a design's symmetry, balance and efficiency, and where it fails."""
-    design, plan = read_planned("verify", file, own.get("plan"), own.get("html"), reading)
+    design, plan = read_planned("verify", file, own.get("plan"), reading)
     from ..reports import verification
     from ..reports.report import facts_of, page_of
 
@@ -129,7 +119,7 @@ def power(
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Give a design's power, and the subjects that a target needs."""
-    design, plan = read_planned("power", file, own.get("plan"), own.get("html"), reading)
+    design, plan = read_planned("power", file, own.get("plan"), reading)
     from ..planning.power import page_of, power
 
     result = power(design, plan=plan, **settings)
@@ -172,32 +162,24 @@ def randomise(
     plan = open_plan(own.get("plan"))
     codes = settings.get("codes") or (plan and plan.of("randomise").get("codes"))
     reading = reading_settings(plan, "randomise", reading)
-    check_output(output, file, own.get("plan"), reading.get("key"))
-    check_target(codes, file, own.get("plan"))
+    check_output(output)
     design = read(file, reading)
     from ..planning.allocation import shuffled
     from ..planning.randomising import allocate, key_file
     from ..reports.saving import design_files
-    from ..writing.backups import save_together
     from ..writing.design_record import stored_record
     from ..writing.sheets import allocation_text
 
     schedule, key = allocate(design, plan=plan, **settings)
-    files = design_files(schedule, **output) if output else {}
-    for path in files:
-        check_target(str(path), file)
-        if codes and same_file(codes, str(path)):
-            raise GroupDesignError(
-                f"--codes and -o must name different files, or the list would replace its key; got {codes}"
-            )
-    save_together(key_file(key, codes) | files)
+    files = design_files(schedule, **output) if output else []
+    save(*key_file(key, codes), *files)
     tell(f"Read as {design.read_as}" + (f". {plan}" if plan else ""))
     if said := shuffled(schedule, bool(codes)):
         tell(said)
     if codes:
         tell(f"Wrote {codes}, the key to the codes, with the seed. Keep it apart from the list.")
     if files:
-        tell(f"Wrote {listed(files)}. {schedule.randomisation}")
+        tell(f"Wrote {listed(each.path for each in files)}. {schedule.randomisation}")
     if own.get("json"):
         show_json(stored_record(schedule))
     elif not files:
@@ -211,14 +193,13 @@ def analysis(
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Write an R script that analyses the trial as it was planned."""
-    design, plan = read_planned("analysis", file, own.get("plan"), own.get("script"), reading)
+    design, plan = read_planned("analysis", file, own.get("plan"), reading)
     from ..planning.analysis import analysis_script
-    from ..writing.backups import save
 
     script = analysis_script(design, plan=plan, **settings)
     tell(f"Read as {design.read_as}" + (f". {plan}" if plan else ""))
     if path := own.get("script"):
-        save(as_path(path), script.encode())
+        save(Output(as_path(path), script.encode(), "script"))
         tell(f"Wrote {path}. Add a column named response to the --long list, and run:")
         tell(f"  Rscript {path} data.csv results.csv")
     else:

@@ -9,8 +9,19 @@ from typing import Annotated, Any, Literal, NamedTuple, TypedDict
 import typer
 
 from ..errors import GroupDesignError, warn
+from ..files import one_call
 from ..limits import MAX_OPTIMUM_TREATMENTS, whole_number
-from ..settings.kinds import PATH, SWITCH, TEXT, Kind, Setting, choice, several, whole
+from ..settings.kinds import (
+    PATH,
+    SWITCH,
+    Kind,
+    Setting,
+    choice,
+    output,
+    reserve_outputs,
+    several,
+    whole,
+)
 from ..settings.table import settings_in
 from ..wording import BALANCE, listed
 
@@ -41,32 +52,37 @@ class Own(TypedDict, total=False):
     """Options"""
 
     plan: Annotated[str, Setting(PATH, "FILE", "Take the settings from this plan; a flag wins over it.")]
-    save_plan: Annotated[str, Setting(PATH, "PATH", "Write this call's settings as a plan.")]
+    save_plan: Annotated[str, Setting(output("plan"), "PATH", "Write this call's settings as a plan.")]
     require: Annotated[
         list[str], Setting(several(choice(_PROPERTIES)), "PROPERTY", "Exit with 1 unless this holds.")
     ]
-    html: Annotated[str, Setting(PATH, "PATH", "Also write the result as a page.")]
-    script: Annotated[str, Setting(PATH, "PATH", "Write the script to this file.", ("-o", "--output"))]
+    html: Annotated[str, Setting(output("page"), "PATH", "Also write the result as a page.")]
+    script: Annotated[
+        str, Setting(output("script"), "PATH", "Write the script to this file.", ("-o", "--output"))
+    ]
     port: Annotated[int, Setting(whole(0, 65535), "N", "Listen on this port; by default, on any free one.")]
     browser: Annotated[bool, Setting(SWITCH, "", "Open the browser.", ("--no-browser",))]
     verbose: Annotated[bool, Setting(SWITCH, "", "Print the whole report.")]
     json: Annotated[bool, Setting(SWITCH, "", "Print one JSON value in place of the text.")]
 
 
-class Output(TypedDict, total=False):
+class FileOutput(TypedDict, total=False):
     """Writing a file"""
 
     path: Annotated[
         str,
         Setting(
-            TEXT, "PATH", "Write a .csv, .tsv, .json, .xlsx, .md, .tex or .html file.", ("-o", "--output")
+            output("table"),
+            "PATH",
+            "Write a .csv, .tsv, .json, .xlsx, .md, .tex or .html file.",
+            ("-o", "--output"),
         ),
     ]
     long: Annotated[bool, Setting(SWITCH, "", "With -o, write a row for each subject and period.")]
     plain: Annotated[bool, Setting(SWITCH, "", "With -o x.csv, put no apostrophe before a name such as 001.")]
 
 
-class ListOutput(Output, total=False):
+class ListOutput(FileOutput, total=False):
     """Writing a file"""
 
     redcap: Annotated[
@@ -109,12 +125,14 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     parameters += [parameter for some in sets.values() for each in some for parameter in _parameters(each)]
 
     @functools.wraps(command)
+    @one_call()
     def spliced(**given: Any) -> None:
-        values = {name: {each.keyword: _value(each, given) for each in some} for name, some in sets.items()}
-        command(
-            **given,
-            **{name: {k: v for k, v in some.items() if v is not None} for name, some in values.items()},
-        )
+        values = {}
+        for name, some in sets.items():
+            found = {each.keyword: _value(each, given) for each in some}
+            values[name] = {keyword: value for keyword, value in found.items() if value is not None}
+            reserve_outputs(values[name], {each.keyword: each.setting for each in some})
+        command(**given, **values)
 
     vars(spliced).update(__signature__=inspect.Signature(parameters))
     spliced.__annotations__ = {each.name: each.annotation for each in parameters}

@@ -1,12 +1,12 @@
 """What the commands read, and what they do with a result."""
 
-import os
 import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from ..errors import GroupDesignError
-from ..files import as_path, check_writable
+from ..files import as_path
+from ..saving import Output, save
 from ..settings.plans import Plan, open_plan, reading_settings
 from ..spelling import flag
 from ..writing.formats import format_of
@@ -27,39 +27,20 @@ def read(file: str, reading: Keywords) -> "ReadDesign":
 
 
 def read_planned(
-    command: str, file: str, plan_file: str | None, target: str | None, reading: Keywords
+    command: str, file: str, plan_file: str | None, reading: Keywords
 ) -> tuple["ReadDesign", Plan | None]:
-    """A command's design and plan, once it is known that its ``target`` replaces neither."""
     plan = open_plan(plan_file)
-    check_target(target, file, plan_file)
     return read(file, reading_settings(plan, command, reading)), plan
 
 
-def check_output(output: Keywords, *sources: str | None) -> None:
+def check_output(output: Keywords) -> None:
     """Refuse a path before the work is done."""
     if "path" in output:
-        check_target(output["path"], *sources)
         format_of(as_path(output["path"]), output.get("long", False))
     elif output:
         raise GroupDesignError(
             f"{flag(next(iter(output)))} shapes a file; name one with -o, such as -o design.csv"
         )
-
-
-def check_target(target: str | None, *sources: str | None) -> None:
-    if target is not None:
-        check_writable(as_path(target))
-        if any(source is not None and same_file(source, target) for source in sources):
-            raise GroupDesignError(
-                f"{target} is the file being read; write to another, so that the design is kept"
-            )
-
-
-def same_file(first: str, second: str) -> bool:
-    paths = [as_path(first), as_path(second)]
-    if all(map(os.path.exists, paths)):
-        return os.path.samefile(*paths) and os.path.isfile(paths[0])
-    return os.path.realpath(paths[0]) == os.path.realpath(paths[1])
 
 
 def show_result(result: Any, own: Keywords) -> None:
@@ -87,7 +68,5 @@ def deliver(report: "Report", output: Keywords, own: Keywords) -> None:
 
 def write_page(path: str | None, page: Callable[[], str]) -> None:
     if path is not None:
-        from ..writing.backups import save
-
-        save(as_path(path), page().encode(), page=True)
+        save(Output(as_path(path), page().encode(), "page"))
         tell(f"Wrote {path}")

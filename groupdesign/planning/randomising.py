@@ -5,7 +5,6 @@ import random
 import secrets
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -30,12 +29,12 @@ from ..optimality.efficiency import score_rows
 from ..optimality.rule_checks import rule_witnesses
 from ..optimality.rules import rules_for
 from ..reading.sources.keys import Key, read_key
+from ..saving import Output, save
 from ..settings.calls import takes
 from ..settings.designs import called_with
 from ..settings.plans import PlanSource
 from ..settings.table import RandomiseKeywords
 from ..wording import efficiency
-from ..writing.backups import save_together
 from ..writing.formats import format_of
 from ..writing.randomisation import Randomisation
 from .allocation import AllocationList
@@ -84,7 +83,7 @@ def randomise(
     """
     own = {"seed": seed, "relabel": relabel, "subjects": subjects, "block_size": block_size, "strata": strata}
     schedule, key = allocate(design, codes=codes, plan=plan, **own, **roles)
-    save_together(key_file(key, codes))
+    save(*key_file(key, codes))
     return schedule
 
 
@@ -107,12 +106,12 @@ def allocate(design: Any, plan: PlanSource = None, **given: Any) -> tuple[Alloca
     return (uniquely_coded if given.get("unique_codes") else blinded)(schedule, source, earlier)
 
 
-def key_file(key: KeyTable | None, path: PathLike | None) -> dict[Path, bytes]:
+def key_file(key: KeyTable | None, path: PathLike | None) -> list[Output]:
     if key is None or path is None:
-        return {}
+        return []
     if (kind := format_of(target := as_path(path))) == "html":
         raise GroupDesignError(f"--codes must name a file for a table, such as key.csv; got {target}")
-    return {target: key_bytes(key, kind)}
+    return [Output(target, key_bytes(key, kind), "key")]
 
 
 def _open_list(

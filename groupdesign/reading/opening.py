@@ -1,17 +1,20 @@
 """``read_design``: the one way in, for every kind of file."""
 
 import csv
+import io
 import json
 import math
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ..choices import Rows
 from ..design import check_crossover, is_table
 from ..errors import GroupDesignError, message_of, warn
-from ..files import PathLike, as_path, read_bytes, read_stream
+from ..files import PathLike, Role, as_path, note_read, read_bytes, read_stream
 from ..limits import as_list
 from ..settings.calls import takes
 from ..settings.table import Columns, ReadingSettings
@@ -85,15 +88,22 @@ def read_design(
         bool(keep_case),
         key=None if key is None else read_key(key),
     )
+    sources: list[tuple[Path, Role]] = [] if key is None else [(as_path(key).absolute(), "key")]
     if is_table(source):
         design = _from_table(frame_table(source), options)
     else:
-        data = read_stream(source) if hasattr(source, "read") else read_bytes(as_path(source))
+        if hasattr(source, "read"):
+            data = read_stream(source)
+            with suppress(AttributeError, io.UnsupportedOperation):
+                note_read(source.fileno())
+        else:
+            data = read_bytes(as_path(source))
+            sources.append((as_path(source).absolute(), "input"))
         design = _from_bytes(data, None if sheet is None else str(sheet), encoding, options)
     check_crossover(design)
     for note in options.notes:
         warn(note)
-    return ReadDesign(design, warnings=tuple(options.notes), key=options.key)
+    return ReadDesign(design, warnings=tuple(options.notes), key=options.key, sources=tuple(sources))
 
 
 def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, options: Options) -> ReadDesign:

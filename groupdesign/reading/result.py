@@ -1,11 +1,13 @@
 """What the reader returns."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..design import Design, Integers
+from ..files import Role
 from ..writing.randomisation import Randomisation
 from .sources.keys import Key
 
@@ -37,6 +39,7 @@ class ReadDesign(Design):
     randomisation: Randomisation | None = None
     table: TableView | None = None
     key: Key | None = None
+    sources: tuple[tuple[Path, Role], ...] = ()  # No call that is given the design may replace these files.
 
     def __init__(self, design: Design, **found: object) -> None:
         self._adopt(design, **found)

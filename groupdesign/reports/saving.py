@@ -2,13 +2,12 @@
 
 import json
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from ..design import Design, as_design, check_crossover
 from ..errors import GroupDesignError
-from ..files import PathLike, as_path, check_size, check_writable
-from ..writing.backups import save_together
+from ..files import PathLike, as_path, check_size, reserve
+from ..saving import Output, save
 from ..writing.design_record import stored_record
 from ..writing.formats import format_of
 from ..writing.randomisation import randomisation_of
@@ -26,7 +25,7 @@ def write_design(
     plain: bool = False,
     redcap: bool = False,
 ) -> None:
-    """Write a design, whole or not at all. An allocation list is never replaced without a copy.
+    """Write a design, whole or not at all. A list, a key or a plan is never replaced without a copy.
 
     Parameters
     ----------
@@ -46,22 +45,22 @@ def write_design(
     -------
     None
     """
-    save_together(design_files(design, path, long, plain, redcap))
+    save(*design_files(design, path, long, plain, redcap))
 
 
 def design_files(
     design: Any, path: PathLike, long: bool = False, plain: bool = False, redcap: bool = False
-) -> dict[Path, bytes]:
+) -> list[Output]:
     target = as_path(path)
     kind = format_of(target, long)
-    check_writable(target)
+    reserve(target, "table")
     if redcap and long:
         raise GroupDesignError("--redcap has a row for each subject, so leave out --long")
     if redcap:
         return redcap_files(
             facts_of(design).design if isinstance(design, Report) else as_design(design), target, plain
         )
-    return {target: design_bytes(design, kind, bool(long), bool(plain))}
+    return [Output(target, design_bytes(design, kind, bool(long), bool(plain)))]
 
 
 def design_bytes(source: Any, kind: str, long: bool = False, plain: bool = False) -> bytes:

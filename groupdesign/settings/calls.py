@@ -7,8 +7,8 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from ..errors import warn
-from ..files import as_path, check_writable
-from .kinds import Setting
+from ..files import as_path, note_read, one_call, reserve
+from .kinds import Setting, reserve_outputs
 from .plans import merged, open_plan, reading_settings, save_plan, without_idle_test
 from .table import COMMANDS, settings_in
 
@@ -39,6 +39,7 @@ def takes(*groups: type, command: str = "") -> Callable[[Callable[P, R]], Callab
         call: Callable[..., R] = function
 
         @wraps(function)
+        @one_call()
         def entered(*arguments: P.args, **keywords: P.kwargs) -> R:
             signature.bind(*arguments, **keywords)
             given: dict[str, Any] = dict(zip(named, arguments, strict=False)) | keywords
@@ -55,9 +56,13 @@ def takes(*groups: type, command: str = "") -> Callable[[Callable[P, R]], Callab
                 plan, values = merged(plan, command, given)
                 planned = {key: value for key, value in values.items() if key in known and key not in given}
                 given |= checked(planned, known) | {"plan": plan}
+            for value in given.values():  # A design that was read from a file stands for that file.
+                for path, role in getattr(value, "sources", ()):
+                    note_read(path, role)
+            reserve_outputs(given, known)
             if (target := given.get("save_plan")) is None:
                 return call(**given)
-            check_writable(as_path(target))
+            reserve(as_path(target), "plan")
             result = call(**without_idle_test(given, given))
             save_plan(target, plan, reading_settings(plan, command, given))
             return result

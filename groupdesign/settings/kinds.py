@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, get_args
 
 from ..errors import GroupDesignError
 from ..factors import factors_from
+from ..files import Role, as_path, reserve
 from ..limits import as_list, one_of, positive_number, real_number, split_commas, whole_number
 from ..spelling import flag
 from ..wording import listed
@@ -21,6 +22,7 @@ class Kind(NamedTuple):
 
     ``parse`` turns a flag's text into the keyword's value; where the flag ``repeats``, it gets all of them.
     ``check`` takes the flag and the keyword's value. What depends on the labels is checked where it is used.
+    A path that the call ``writes`` has that file's role.
     """
 
     noun: str
@@ -30,6 +32,7 @@ class Kind(NamedTuple):
     parse: Callable[[str, Any], object] = _as_given
     repeats: bool = False
     choices: tuple[str, ...] = ()
+    writes: Role | None = None
 
 
 class Setting(NamedTuple):
@@ -104,6 +107,16 @@ def several(each: Kind) -> Kind:
         repeats=bool(each.choices),
         choices=each.choices,
     )
+
+
+def output(role: Role) -> Kind:
+    return PATH._replace(writes=role)
+
+
+def reserve_outputs(values: Mapping[str, Any], known: Mapping[str, Setting]) -> None:
+    for key, value in values.items():
+        if key in known and (role := known[key].kind.writes):
+            reserve(as_path(value), role)
 
 
 def _different(name: str, texts: list[str]) -> list[str]:

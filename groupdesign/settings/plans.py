@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import GroupDesignError, message_of, warn
-from ..files import PathLike, as_path, read_bytes, write_whole
+from ..files import PathLike, as_path, read_bytes
 from ..limits import check_format
+from ..saving import Output, save
 from ..spelling import in_python, keyword
 from ..wording import listed
 from .kinds import Setting
@@ -51,7 +52,7 @@ def open_plan(source: object) -> Plan | None:
     if isinstance(source, Mapping):
         return _checked(source, "given in the call", None)
     path = as_path(source)
-    return parse_plan(read_bytes(path), str(path), path.parent)
+    return parse_plan(read_bytes(path, "plan"), str(path), path.parent)
 
 
 def parse_plan(data: bytes, name: str, folder: Path | None = None) -> Plan:
@@ -221,4 +222,4 @@ def reading_settings(plan: Plan | None, command: str, given: Mapping[str, Any]) 
 def save_plan(path: PathLike, plan: Plan | None, settings: Mapping[str, Any]) -> None:
     """Write a call of ``generate`` as a plan, with all that its own plan held for the other commands."""
     target = as_path(path)
-    write_whole(target, plan_text(settings, plan, target.parent).encode())
+    save(Output(target, plan_text(settings, plan, target.parent).encode(), "plan"))

@@ -381,7 +381,9 @@ class ListSettings(TypedDict, total=False):
     ]
     codes: Annotated[
         PathLike | None,
-        Setting(PATH, "KEYFILE", "Blind the list with codes, and write their key to this file."),
+        Setting(
+            kinds.output("key"), "KEYFILE", "Blind the list with codes, and write their key to this file."
+        ),
     ]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..design import Design, array_of, roster_of
 from ..errors import GroupDesignError
+from ..saving import Output
 from .randomisation import codes_of, randomisation_of
 from .sheets import Cell, Sheet, settings_of
 from .writers import table_bytes
@@ -17,7 +18,7 @@ def legend_path(path: Path) -> Path:
     return path.with_name(f"{path.stem}-legend.csv")
 
 
-def redcap_files(design: Design, path: Path, plain: bool) -> dict[Path, bytes]:
+def redcap_files(design: Design, path: Path, plain: bool) -> list[Output]:
     if path.suffix.lower() != ".csv":
         raise GroupDesignError(f"--redcap writes a .csv file; got {path}")
     if codes_of(design) is not None:
@@ -41,4 +42,7 @@ def redcap_files(design: Design, path: Path, plain: bool) -> dict[Path, bytes]:
     table = Sheet("", "", list(columns), zip(*columns.values(), strict=True))
     header = ["column", "number", "meaning", *periods]
     meanings = Sheet("", "", header, legend, design.labels, constants=settings_of(drawn) if drawn else ())
-    return {path: table_bytes("csv", [table]), legend_path(path): table_bytes("csv", [meanings], plain)}
+    return [
+        Output(path, table_bytes("csv", [table])),
+        Output(legend_path(path), table_bytes("csv", [meanings], plain)),
+    ]

@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 import groupdesign as gd
+from groupdesign.saving import Output, save
 from tests.support import DATA, refused, run, told
 
 SEED = 987654321012345
@@ -127,7 +128,6 @@ def test_a_list_is_never_coded_twice(tmp_path, ending):
 
 
 def test_a_key_and_its_list_are_written_both_or_neither(tmp_path, monkeypatch):
-    from groupdesign.writing.backups import save_together
 
     done = run(
         "randomise", "-", "--codes", "key.csv", "--redcap", "-o", "x.xlsx", stdin="AB|BA", cwd=tmp_path
@@ -139,7 +139,7 @@ def test_a_key_and_its_list_are_written_both_or_neither(tmp_path, monkeypatch):
         os, "replace", lambda a, b: replace(a, b.with_name("no") / "where" if b.name == "list" else b)
     )
     with refused("cannot write .*list"):
-        save_together({tmp_path / name: b"new" for name in ("key", "legend", "list")})
+        save(*(Output(tmp_path / name, b"new") for name in ("key", "legend", "list")))
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"key": "earlier"}
 
 

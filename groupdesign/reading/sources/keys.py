@@ -33,7 +33,7 @@ class Key(NamedTuple):
 
 
 def read_key(source: PathLike) -> Key:
-    data = read_bytes(path := as_path(source))
+    data = read_bytes(path := as_path(source), "key")
     return parse_key(data, str(path))
 
 
