@@ -200,7 +200,10 @@ def analysis(
     tell(f"Read as {design.read_as}" + (f". {plan}" if plan else ""))
     if path := own.get("script"):
         save(Output(as_path(path), script.encode(), "script"))
-        tell(f"Wrote {path}. Add a column named response to the --long list, and run:")
+        tell(
+            f"Wrote {path}. Add the responses to the list, as response_1 to response_{design.periods}, or as"
+        )
+        tell("response if it is a --long one. Then run this, with the key last if the list is blinded:")
         tell(f"  Rscript {path} data.csv results.csv")
     else:
         show(script)

@@ -60,7 +60,7 @@ def analysis_script(
     Returns
     -------
     str
-        The script, for ``Rscript analysis.R data.csv results.csv``.
+        The script, for ``Rscript analysis.R data.csv results.csv [key.csv]``.
     """
     design, keywords = called_with(design, plan, given)
     design, test = check_crossover(design), planned_test(**keywords)

@@ -145,3 +145,56 @@ def test_the_script_reports_the_factorial_effects(tmp_path):
             "interaction of p (b - a) and f (d - c)": 3,
         }
     )
+
+
+def rscript(folder, *files):
+    return subprocess.run(["Rscript", "analysis.R", *files], cwd=folder, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("long", [False, True], ids=["wide", "long"])
+@pytest.mark.parametrize(
+    "blind", [{}, {"codes": "key.csv"}, {"codes": "key.csv", "unique_codes": True}], ids=str
+)
+def test_the_sites_own_list_feeds_the_analysis(long, blind, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    options, means = {"model": "additive", "effect": "direct"}, {"007": 0, "low": 3, "high": 10}
+    design = gd.generate(3, 3, 6, labels=list(means), **options)
+    (tmp_path / "analysis.R").write_text(gd.analysis_script(design, **options))
+    listed = told(gd.randomise, design, subjects=12, strata=["north", "south"], **blind)[0]
+    told(gd.write_design, listed, "list.csv", long=long)
+    truth = told(gd.read_design, "list.csv", key=blind.get("codes"))[0].to_list()
+    y = [
+        [means[u] + i + (j and means[row[j - 1]] / 2) for j, u in enumerate(row)]
+        for i, row in enumerate(truth)
+    ]
+    added = [["response"], *np.reshape(y, (-1, 1))] if long else [[f"response_{j}" for j in (1, 2, 3)], *y]
+    lines = (tmp_path / "list.csv").read_text().splitlines()
+    (tmp_path / "data.csv").write_text(
+        "".join(f"{line},{','.join(map(str, more))}\n" for line, more in zip(lines, added, strict=True))
+    )
+    if blind:
+        assert "name its key" in rscript(tmp_path, "data.csv", "results.csv").stderr
+    done = rscript(tmp_path, "data.csv", "results.csv", *["key.csv"] * bool(blind))
+    assert done.returncode == 0, done.stderr
+    with open("results.csv") as stream:
+        assert [float(row["estimate"]) for row in csv.DictReader(stream)] == pytest.approx([3, 10, 7])
+
+
+@pytest.mark.parametrize(
+    ("mark", "responses", "files", "message"),
+    [
+        ("\t", "1,234 987 1,100 950", "out.csv", "may mark decimals or thousands"),
+        (";", "1.234 987 1.100 950", "out.csv", "may mark decimals or thousands"),
+        (";", "1.234 98,7 11 95", "out.csv", "have points too"),
+        (",", "1,234 987 1,100 950", "out.csv", "may mark decimals or thousands"),
+        (",", "1 2 3 4", "data.csv", "would be lost"),
+        (",", "1 2 3 4", "./analysis.R", "would be lost"),
+    ],
+)
+def test_the_script_guesses_no_mark_and_loses_no_file(mark, responses, files, message, tmp_path):
+    (tmp_path / "analysis.R").write_text(gd.analysis_script(["AB", "BA"], "none", period_effects=False))
+    write(tmp_path / "data.csv", zip("1122", "1212", "ABBA", responses.split(), strict=True), delimiter=mark)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    done = rscript(tmp_path, "data.csv", files)
+    assert (done.returncode, message in done.stderr) == (1, True), done.stderr
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

@@ -1,10 +1,12 @@
 {% autoescape false %}
 # The planned analysis of a cross-over trial, written by groupdesign {{ version }}.
 #
-#   Rscript analysis.R data.csv results.csv
+#   Rscript analysis.R data.csv results.csv [key.csv]
 #
-# data.csv has a row for each subject and period, with the columns subject, period, treatment and response.
-# Keep the row of a missing response, and leave the response empty: its treatment still carries over.
+# data.csv is the allocation list with the responses added. A long list has the columns subject, period, treatment and
+# response. A wide one has subject, then period_1, period_2 and so on, and response_1, response_2 and so on.
+# Leave a missing response empty, and keep its treatment, which still carries over.
+# key.csv turns the codes of a blinded list into treatments.
 #
 # Estimated: {{ aim }}.
 # Test: {{ test }}.
@@ -17,35 +19,91 @@ names_of_contrasts <- {{ names }}
 # ---- The data ----
 refuse <- function(...) stop(..., call. = FALSE)
 files <- commandArgs(trailingOnly = TRUE)
-if (length(files) != 2) refuse("usage: Rscript analysis.R data.csv results.csv")
-if (!file.exists(files[1])) refuse("there is no file ", files[1])
-lines <- readLines(files[1], encoding = "UTF-8", warn = FALSE)
-if (!length(lines) || !all(validUTF8(lines))) refuse("save the data as CSV in UTF-8")
-lines[1] <- sub("^\ufeff", "", lines[1])
-mark <- if (grepl("\t", lines[1])) "\t" else if (grepl(";", lines[1])) ";" else ","
-data <- read.csv(text = lines, sep = mark, colClasses = "character", na.strings = character(), encoding = "UTF-8")
-names(data) <- tolower(names(data))
-for (name in c("subject", "period", "treatment", "response"))
-  if (sum(names(data) == name) != 1) refuse("the data must have one column named ", name)
-data <- data[rowSums(data != "") > 0, ]
+if (!length(files) %in% 2:3) refuse("usage: Rscript analysis.R data.csv results.csv [key.csv]")
+
+read_lines <- function(file) {
+  if (!file_test("-f", file)) refuse("there is no file ", file)
+  bytes <- readBin(file, "raw", file.size(file))
+  start <- paste(bytes[1:2], collapse = "")
+  text <- if (start %in% c("fffe", "feff")) iconv(list(bytes), "UTF-16", "UTF-8") else if (all(bytes != 0)) rawToChar(bytes)
+  if (!length(text) || is.na(text) || !validUTF8(text)) refuse("save ", file, " as CSV in UTF-8")
+  Encoding(text) <- "UTF-8"
+  strsplit(sub("^\ufeff", "", text), "\r\n|\r|\n")[[1]]
+}
+trim <- function(cells) trimws(cells, whitespace = "[\\h\\v]")
+# The table starts at the first line that has both of these headings. Its separator is kept as an attribute.
+read_table <- function(file, headings) {
+  lines <- read_lines(file)
+  opens <- lapply(paste0("(^|[,;\t])\\W*", headings), grepl, lines, ignore.case = TRUE)
+  top <- which(opens[[1]] & opens[[2]])[1]
+  if (is.na(top)) refuse(file, " must have columns named ", headings[1], " and ", headings[2])
+  mark <- c("\t", ";", ",")[which.max(nchar(lines[top]) - nchar(sapply(c("\t", ";", ","), gsub, "", lines[top])))]
+  text <- lines[top:length(lines)]
+  cells <- count.fields(textConnection(text), sep = mark, quote = '"', comment.char = "")
+  table <- read.csv(text = text, sep = mark, header = FALSE, col.names = seq_len(max(cells, na.rm = TRUE)),
+                    colClasses = "character", na.strings = character(), encoding = "UTF-8")
+  names(table) <- gsub("^(period|response)\\W*([0-9]+)$", "\\1_\\2", tolower(trim(unlist(table[1, ]))))
+  if (any(table[-(1:cells[1])] != "")) refuse("a row of ", file, " has more cells than there are headings")
+  structure(table[-1, ][rowSums(trim(as.matrix(table[-1, ])) != "") > 0, ], mark = mark)
+}
+column <- function(table, name) {
+  if (sum(names(table) == name) != 1) refuse("the data must have one column named ", name)
+  table[[name]]
+}
+
+# The results replace nothing but earlier results.
+if (file_test("-f", files[2]) && file.size(files[2]) && !identical(readBin(files[2], "raw", 18), charToRaw("contrast,estimate,")))
+  refuse(files[2], " is not a file of results, and would be lost; name another file for the results")
+
+table <- read_table(files[1], c("subject", "response"))
+data <- if ("response_1" %in% names(table)) {
+  stacked <- function(name) unlist(lapply(paste0(name, "_", 1:periods), column, table = table))
+  if (paste0("period_", periods + 1) %in% names(table)) refuse("the data have more than ", periods, " periods")
+  data.frame(subject = column(table, "subject"), period = rep(1:periods, each = nrow(table)),
+             treatment = stacked("period"), response = stacked("response"))
+} else {
+  data.frame(sapply(c("subject", "period", "treatment", "response"), column, table = table, simplify = FALSE))
+}
 check <- function(bad, ...) if (any(bad)) {
   i <- which(bad)[1]
   refuse("subject ", data$subject[i], ", period ", data$period[i], ": ", paste0(rep("", nrow(data)), ...)[i])
 }
 
 # groupdesign's CSV puts an apostrophe before a label that a spreadsheet would change.
-now <- match(data$treatment, labels)
-for (spelling in list(trimws(data$treatment), sub("^'", "", data$treatment), gsub("^'|'$", "", data$treatment)))
-  now <- ifelse(is.na(now), match(spelling, labels), now)
-missing <- trimws(data$response) %in% c("", "NA", ".")
-response <- suppressWarnings(as.numeric(if (mark == ",") data$response else chartr(",", ".", data$response)))
+look_up <- function(cells, names) {
+  found <- match(cells, names)
+  for (spelling in list(trim(cells), sub("^'", "", cells), gsub("^'|'$", "", cells), sub("\\.0+$", "", cells)))
+    found <- ifelse(is.na(found), match(spelling, names), found)
+  found
+}
+now <- look_up(data$treatment, labels)
+if (length(files) == 3) {
+  key <- read_table(files[3], c("code", "treatment"))
+  if (anyDuplicated(trim(column(key, "code")))) refuse(files[3], " gives a code twice")
+  decoded <- look_up(column(key, "treatment"), labels)[look_up(data$treatment, trim(key$code))]
+  now <- ifelse(is.na(decoded), now, decoded)
+}
+
+# A comma or a point before three digits may mark decimals or thousands. Only another response can tell which.
+cells <- trim(data$response)
+commas <- grepl(",", cells)
+points <- grepl(".", cells, fixed = TRUE) & cells != "."
+unclear <- grepl("^[+-]?[1-9][0-9]{0,2}[,.][0-9]{3}$", cells)
+advice <- "; write the responses with a point for decimals and no mark for thousands, in CSV with commas between cells"
+check(commas & any(points), "the response '", cells, "' has a comma, and the responses have points too", advice)
+check(commas & all(unclear[commas]), "the comma in '", cells, "' may mark decimals or thousands", advice)
+check(points & all(unclear[points]) & attr(table, "mark") == ";",
+      "the point in '", cells, "' may mark decimals or thousands", advice)
+missing <- cells %in% c("", "NA", ".")
+response <- suppressWarnings(as.numeric(chartr(",\u2212", ".-", cells)))
 period <- match(suppressWarnings(as.numeric(data$period)), 1:periods)
-subject <- match(trimws(data$subject), unique(trimws(data$subject)))
-check(trimws(data$subject) == "", "the row has no subject")
+subject <- match(trim(data$subject), unique(trim(data$subject)))
+check(trim(data$subject) == "", "the row has no subject")
 check(is.na(period), "the period must be 1 to ", periods)
 check(duplicated(cbind(subject, period)), "this row is doubled")
-check(is.na(now) & !(missing & trimws(data$treatment) == ""),
-      "the treatment '", data$treatment, "' is unknown; the labels are ", paste(labels, collapse = ", "))
+check(is.na(now) & !(missing & trim(data$treatment) == ""),
+      "the treatment '", data$treatment, "' is unknown; the labels are ", paste(labels, collapse = ", "),
+      if (length(files) == 2) ". If the list is blinded, name its key after the results" else ", and the key has no such code")
 check(!missing & !is.finite(response), "the response '", data$response, "' is not a number")
 {% if logarithms %}
 check(!missing & response <= 0, "the response must be above 0, as its logarithm is analysed")
@@ -132,7 +190,9 @@ results[!estimable, ] <- NA
 for (name in names_of_contrasts[!estimable]) message("The contrast ", name, " cannot be estimated from these data.")
 # A spreadsheet would run a name that starts like a formula.
 quoted <- paste0('"', gsub('"', '""', sub("^([=+@-])", "'\\1", names_of_contrasts)), '"')
+draft <- tempfile(tmpdir = dirname(files[2]))
 writeLines(c(paste(c("contrast", names(results)), collapse = ","),
-             paste(quoted, do.call(paste, c(results, sep = ",")), sep = ",")), files[2], useBytes = TRUE)
+             paste(quoted, do.call(paste, c(results, sep = ",")), sep = ",")), draft, useBytes = TRUE)
+if (!file.rename(draft, files[2])) refuse("cannot write ", files[2], "; the results are in ", draft)
 print(cbind(contrast = names_of_contrasts, results), digits = 4, row.names = FALSE)
 {% endautoescape %}
