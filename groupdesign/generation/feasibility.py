@@ -111,9 +111,11 @@ def _against_symmetry(request: Request, n: int) -> Iterator[str]:
         )
         if n % t:
             yield f"{wanted} starts equally many subjects on each treatment, so it needs a multiple of {t}"
-        if min(n, most) < t * (t - 1) and (request.balanced or request.symmetry == "doubly-transitive"):
+        every_change = request.balanced or request.symmetry == "doubly-transitive"
+        if every_change and min(n, most) < t * (t - 1) and _needs_a_change(request):
             yield (
-                f"in a {'strongly balanced' if request.balanced else 'doubly transitive'} design, a period "
+                "somebody must change treatment, and in a "
+                f"{'strongly balanced' if request.balanced else 'doubly transitive'} design, a period "
                 f"with any change of treatment has all {t * (t - 1)} changes, each in a different subject"
                 + (f", and --max-sequences {most} allows fewer" if most < n else "")
             )
@@ -121,6 +123,19 @@ def _against_symmetry(request: Request, n: int) -> Iterator[str]:
             yield (
                 f"{wanted} gives each treatment equally often, against {request.rules.spelled('replication')}"
             )
+
+
+def _needs_a_change(request: Request) -> bool:
+    """Whether the design fails in which each treatment has a subject who stays on it.
+
+    Strong balance allows any change between two sessions, so there a broken rule shows nothing.
+    """
+    steady = np.arange(request.t).repeat(request.k).reshape(request.t, request.k)
+    if not request.score(steady).estimable:
+        return True
+    if request.assumptions.sessions and request.symmetry != "doubly-transitive":
+        return False
+    return not request.rules.each_sequence.permits(steady, request.t).all()
 
 
 def _against_counts(request: Request, n: int) -> Iterator[str]:
@@ -184,10 +199,8 @@ def _between(low: int, high: int) -> str:
 
 def _against_estimation(request: Request, n: int, noun: str = "subject") -> Iterator[str]:
     assumptions, k = request.assumptions, request.k
-    needed, wanted = (
-        int(np.linalg.matrix_rank(assumptions.interest)),
-        int((assumptions.interest.diagonal() > 0).sum()),
-    )
+    needed = int(np.linalg.matrix_rank(assumptions.tempered_interest))
+    wanted = int((assumptions.interest.diagonal() > 0).sum())
     levels = len(assumptions.sessions) or 1
     freedom = (n - assumptions.period_effects) * (k - levels)
     if assumptions.subject_variance is not None:

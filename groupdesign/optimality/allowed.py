@@ -122,10 +122,11 @@ class Parts:
 @lru_cache(maxsize=64)
 def parts_of(assumptions: Assumptions, allowed: Allowed = Allowed()) -> Parts:
     """The parts that the contrasts, the model and these limits give to the treatments."""
-    t, interest = assumptions.t, assumptions.interest
+    t, interests = assumptions.t, (assumptions.interest, assumptions.tempered_interest)
     least, most, not_next, not_later = allowed.arrays(t, assumptions.k)
     placebo = np.isin(np.arange(t), assumptions.model.placebos)
-    tables: list[Floats | Integers] = [(interest / interest.max()).round(10) + 0.0, not_next, not_later]
+    tables: list[Floats | Integers] = [(each / each.max()).round(10) + 0.0 for each in interests]
+    tables += [not_next, not_later]
     tables += [np.diag(own) for own in (least, most, 1 + placebo)]
     if assumptions.factors:  # Treatments that differ in one factor must stay so.
         cells = np.array(combinations_of(assumptions.factors))

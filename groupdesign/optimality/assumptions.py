@@ -16,6 +16,8 @@ from ..wording import aim, listed
 from .contrasts import Contrast, all_pairs, asked_contrasts, factorial_contrasts
 from .models import Model, features_of, get_model
 
+_LEAST_WEIGHT = 1e-4
+
 
 @dataclass(frozen=True)
 class Assumptions:
@@ -75,6 +77,19 @@ class Assumptions:
         if not self.asked:
             return 2 * (np.eye(self.t) - 1 / self.t) / (self.t - 1)
         return self.coefficients.T @ self.coefficients / len(self.asked)
+
+    @cached_property
+    def tempered_interest(self) -> Floats:
+        """The same, with no contrast so light beside the others that it could be lost to rounding.
+
+        Whether a contrast can be estimated does not depend on its scale. So this is what the search follows,
+        and what tells the treatments' parts apart.
+        """
+        if not self.asked:
+            return self.interest
+        weights = (self.coefficients**2).sum(axis=1)
+        raised = np.maximum(_LEAST_WEIGHT * weights.max() / weights, 1)
+        return np.asarray(self.coefficients.T * raised @ self.coefficients / len(self.asked))
 
     @property
     def exchangeable(self) -> bool:

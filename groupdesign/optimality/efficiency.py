@@ -88,7 +88,8 @@ def score_matrix(matrix: Floats, subjects: float, assumptions: Assumptions, boun
         # A design that is as near to the bound as the certificate is, attains it.
         near = max(1e-10, 3 * bound.gap, 0 if bound.saddle else 1e-8)
         efficiency = Efficiency(**{name: 1.0 if abs(x - 1) < near else float(x) for name, x in means.items()})
-    return Score(bool(values[-1] - values[1] <= EQUAL * values[-1]), variances, asked, efficiency)
+    completely_symmetric = values[-1] > 0 and values[-1] - values[1] <= EQUAL * values[-1]
+    return Score(bool(completely_symmetric), variances, asked, efficiency)
 
 
 def score_rows(rows: Integers, assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> Score:

@@ -268,13 +268,14 @@ def factor_group(facts: Facts) -> str:
 def theorems(facts: Facts) -> str:
     """What section 3.3 of the paper gives, and what is known only by calculation."""
     score, proved = facts.own.score, facts.assumptions.classical
+    if not facts.own.matrix.any():  # Of a design that estimates nothing, all of this would be true and idle.
+        return ""
     if proved and facts.group["doubly_transitive"]:
         return (
             "As G_d is doubly transitive, the paper's theorems show that period effects cost no information "
             "and that C is completely symmetric."
         )
     shape = f"C is {'' if score.completely_symmetric else 'not '}completely symmetric"
-    shape = shape if facts.own.matrix.any() else "C is zero"
     if proved and facts.group["transitive"] and not facts.balance["strongly_balanced_on_periods"]:
         return (
             "As G_d is transitive and the periods are strongly balanced, the paper's theorems show that "

@@ -101,6 +101,8 @@ def _proved(facts: Facts) -> str | None:
         return None
     limits = [*map(facts.rules.spelled, facts.rules.names), *facts.restrictions]
     kept = f" under {listed(limits)}" if limits else ""
+    if not facts.assumptions.interest.diagonal().all():  # It might pay to leave a treatment out.
+        kept += " that uses every treatment"
     rivals = (
         f"design with {counted(facts.design.subjects, 'subject')} in {facts.design.periods} periods{kept}"
     )
@@ -131,7 +133,7 @@ def _proved(facts: Facts) -> str | None:
     if proof.smallest is None:
         return text
     return text + (
-        " No design with fewer subjects reaches the aim."
+        f" No design with fewer subjects{kept} reaches the aim."
         if proof.smallest
         else " Whether fewer subjects could reach the aim is not settled."
     )

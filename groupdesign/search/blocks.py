@@ -59,7 +59,7 @@ def blocks_for(group: Group, assumptions: Assumptions) -> Blocks:
     """The blocks that hold a part of the contrasts; the others cannot affect a criterion."""
     t, model, features = group.t, assumptions.model, feature_count(group.t)
     elements, characters = _characters(group)
-    interest = assumptions.interest * (t - 1) / np.trace(assumptions.interest)
+    interest = assumptions.tempered_interest * (t - 1) / np.trace(assumptions.interest)
     levels = assumptions.k if assumptions.period_effects else int(assumptions.subject_variance is not None)
     shapes, tables, bases = [], [], []
     for chi, multiplicity in characters:

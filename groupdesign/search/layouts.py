@@ -162,9 +162,9 @@ def _fillings(group: Group, kinds: list[Kind], n: int) -> Iterator[Layout]:
 
 
 def _reaches_all(group: Group, kind: Kind) -> bool:
-    """Whether orbits of this kind can compare all the treatments."""
+    """Whether orbits of this kind hold all the treatments."""
     reached = {image for u in kind.alphabet for image in orbit((u,), group.generators)}
-    return len(kind.alphabet) > 1 and len(reached) == group.t
+    return len(reached) == group.t
 
 
 @cache

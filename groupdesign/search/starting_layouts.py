@@ -38,7 +38,9 @@ def starting_layouts(request: Request, n: int) -> list[Layout]:
 
 def _groups(request: Request, n: int) -> list[Group]:
     t, parts = request.t, parts_of(request.assumptions, request.rules.each_sequence)
-    doubly = list(doubly_transitive_groups(t)) if n % (t * (t - 1)) == 0 else []
+    # Subjects who stay on one treatment make up any other multiple of t.
+    suits = n % (t * (t - 1)) == 0 or request.symmetry or request.balanced
+    doubly = list(doubly_transitive_groups(t)) if suits else []
     # The multipliers of a larger field are of no use to so few subjects.
     largest_field = n // 2
     if request.symmetry == "doubly-transitive":
