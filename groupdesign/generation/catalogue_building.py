@@ -7,9 +7,9 @@ a size notes the searches made for it, which is how a stopped build knows where 
 import logging
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from threading import Event
@@ -44,6 +44,7 @@ from ..settings.table import (
     ProofSettings,
     SearchSettings,
 )
+from ..stopping import stopped_when
 from ..wording import listed
 from .catalogue_jobs import designs_of_size, load_for_jobs, marked, merged, proof_of_entry, unions
 from .feasibility import why_impossible
@@ -128,14 +129,10 @@ def build_catalogue(
     load_for_jobs()
     with ExitStack() as stack:
         stack.enter_context(one_blas_thread())
-        halt = None
-        if executor is None:
-            executor, halt = ThreadPoolExecutor(cores()), Event()
-            stack.callback(executor.shutdown, wait=False)
-            stack.callback(halt.set)
-        searches = {
-            executor.submit(designs_of_size, *job, halt): partial(_merge, catalogue, *job) for job in jobs
-        }
+        submit: Callable[..., Future[Any]] = (
+            stack.enter_context(_own_threads()) if executor is None else executor.submit
+        )
+        searches = {submit(designs_of_size, *job): partial(_merge, catalogue, *job) for job in jobs}
         improved = _gathered(searches, progress)
         for request in requests:
             with _lock(catalogue.folder):
@@ -146,15 +143,24 @@ def build_catalogue(
         if assumed.get("prove"):
             load(".proving.margins")
             proofs = {
-                executor.submit(proof_of_entry, request, entry, halt): partial(
-                    _merge_proof, catalogue, request
-                )
+                submit(proof_of_entry, request, entry): partial(_merge_proof, catalogue, request)
                 for request in requests
                 for entry in _unproved(catalogue, request, max_subjects)
             }
             improved |= _gathered(proofs, progress)
     _name_empty_sizes(catalogue, jobs)
     return len(improved)
+
+
+@contextmanager
+def _own_threads() -> Iterator[Callable[..., Future[Any]]]:
+    """A way to submit jobs to a thread for each core. Those still running at the end are stopped."""
+    pool, over = ThreadPoolExecutor(cores()), Event()
+    try:
+        yield lambda job, *arguments: pool.submit(stopped_when(over.is_set)(job), *arguments)
+    finally:
+        over.set()
+        pool.shutdown(wait=False)
 
 
 def _gathered(

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from itertools import combinations_with_replacement
-from threading import Event
 
 import numpy as np
 
@@ -39,16 +38,14 @@ def load_for_jobs() -> None:
         load("galois")
 
 
-def designs_of_size(request: Request, n: int, halt: Event | None = None) -> list[Entry]:
+def designs_of_size(request: Request, n: int) -> list[Entry]:
     """One job: the best design, the best doubly transitive one, and the paper's constructions."""
     load_for_jobs()  # A worker in another process has loaded nothing yet.
     methods = tuple(method for method in map(Method, CONSTRUCTIONS) if not method.obstacle(request))
-    best = Sources(request, methods, threads=1, halt=halt).best(n)
+    best = Sources(request, methods, threads=1).best(n)
     doubly = None
     if n % (request.t * (request.t - 1)) == 0 and request.parts.all_alike:
-        doubly = Sources(replace(request, symmetry=DOUBLY), methods, threads=1, halt=halt).best(
-            n, share=_DOUBLY_EFFORT
-        )
+        doubly = Sources(replace(request, symmetry=DOUBLY), methods, threads=1).best(n, share=_DOUBLY_EFFORT)
     entries = [make_entry(request, found.recipe) for found in (doubly, best) if found]
     for method in methods:
         unit = method.unit(request)
@@ -59,13 +56,13 @@ def designs_of_size(request: Request, n: int, halt: Event | None = None) -> list
     return entries
 
 
-def proof_of_entry(request: Request, entry: Entry, halt: Event | None = None) -> tuple[Entry, Proof] | None:
+def proof_of_entry(request: Request, entry: Entry) -> tuple[Entry, Proof] | None:
     """One job: the best design that a proof meets, starting from this entry. None where none can be tried."""
     load_for_jobs()
     found = request.candidate(recipe_of(entry))
     if found.efficiency < 1 - EQUAL and why_unlisted(request, found.subjects):
         return None
-    prover = Prover(Sources(request, halt=halt), 2 * (proof_nodes(entry) or 0))
+    prover = Prover(Sources(request), 2 * (proof_nodes(entry) or 0))
     best, proof = prover.best(found)
     return (entry if best is found else make_entry(request, best.recipe)), proof
 

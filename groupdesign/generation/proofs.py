@@ -116,8 +116,6 @@ class Prover:
             from ..proving import enumeration, margins  # This loads numba.
 
         def progress(nodes: int) -> None:
-            if sources.halt and sources.halt.is_set():
-                raise KeyboardInterrupt
             if sources.progress:
                 sources.progress(n, min((self.nodes + nodes) / self.budget, 1.0), PROVING)
 

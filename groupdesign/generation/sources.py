@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from threading import Event
 
 from ..catalogue.entries import answers, recipe_of
 from ..catalogue.store import Catalogue, proof_nodes
 from ..loading import LOADING
 from ..optimality.efficiency import EQUAL
 from ..search.request import Candidate, Interrupted, Progress, Request, best_of
+from ..stopping import checkpoint
 from .feasibility import why_impossible, why_unfit
 from .methods import Method
 
@@ -23,7 +23,6 @@ class Sources:
     catalogue: Catalogue | None = None
     progress: Progress | None = None
     threads: int | None = None
-    halt: Event | None = None
 
     @property
     def can_search(self) -> bool:
@@ -97,11 +96,12 @@ class Sources:
                 self.progress(subjects, done, best if request.bound.reachable else 0.0)
 
         try:
+            checkpoint()
             report(n, 0.0, 0.0)
             with LOADING:
                 from ..search.schedule import search  # This loads numba.
 
-            found = search(request, n, report, self.threads, self.halt)
+            found = search(request, n, report, self.threads)
         except KeyboardInterrupt as interruption:
             found = interruption.best if isinstance(interruption, Interrupted) else None
             raise Interrupted(best_of([known, found])) from None

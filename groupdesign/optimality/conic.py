@@ -15,6 +15,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from ..design import Floats, Integers
+from ..stopping import checkpoint
 from .allowed import Parts, Row
 from .assumptions import Assumptions
 from .information import period_columns
@@ -93,6 +94,7 @@ class Programme:
         size = min(3 * batch, max(map(len, orders)))
         pool, cones = np.column_stack([np.resize(order, size) for order in orders]), dict[Row, Any]()
         for _ in range(_ROUNDS):
+            checkpoint()
             wholes = map(
                 tuple, np.hstack([rows[picks] for rows, picks in zip(lists, pool.T, strict=True)]).tolist()
             )

@@ -13,6 +13,7 @@ from ..design import Design, Floats, Integers, distinct_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.dropout import can_simulate, every_case, some_cases
 from ..optimality.precision import Precision, Trials, expected_precision, work_per_trial
+from ..stopping import checkpoint
 from .hypotheses import Hypothesis
 
 # Trials are simulated until a power's standard error is below this, so that it is right to within 0.01.
@@ -154,6 +155,7 @@ class Study:
         work = work_per_trial(self.sequences, self.assumptions)
         size = int(min(_BATCH, _BATCH_WORK / work))
         for batch in range(int(_MOST_WORK / work / size)):
+            checkpoint()
             if (n, batch) not in self._drawn:
                 found = self._trials.precision(some_cases(self._subjects(n), self.assumptions, size, batch))
                 df = found.df if len(self.assumptions.covariances) == 1 else _rounded(found.df, _STEPS / 10)

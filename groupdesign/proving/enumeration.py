@@ -8,12 +8,13 @@ import numpy as np
 
 from ..design import Integers
 from ..search.request import Request
+from ..stopping import checkpoint
 from .kernel import DONE, FOUND, NODES, Counts, explore, new_tree
 from .problem import Sequences, sequences_for, symmetries_for
 
 # Designs whose mean variances are this close count as equally good. Rounding is a millionth of it.
 TOLERANCE = 1e-6
-_STRIDE = 500  # Nodes between two looks at the progress, and at Ctrl-C.
+_STRIDE = 100  # Nodes between two looks at the progress, and at Ctrl-C.
 _SCORING = 20  # The nodes that a design counts for when it must be scored by the ordinary routine.
 
 
@@ -50,6 +51,7 @@ def rule_out(
     best, status, interrupted = None, -1, False
     try:
         while status != DONE and (nodes := int(tree.state[NODES])) < budget:
+            checkpoint()
             progress(nodes)
             limit, until = variance * (1 - TOLERANCE), min(nodes + _STRIDE, budget)
             status = explore(sequences, labels, powers, counts, tree, n, limit, until)

@@ -174,7 +174,9 @@ class Attempts:
         best: tuple[Filling | None, float] = (None, 0.0)
         tries = max(int(steps / (_VENTURE * free.sweep + self.overhead)), 1)
         for _ in range(tries):
-            if (start := free.wild_start(rng)) is not None and not self.stop[0]:
+            if self.stop[0]:
+                break
+            if (start := free.wild_start(rng)) is not None:
                 found = free.run(
                     start, steps / tries - self.overhead * (tries > 1), rng, self.stop, bold=True
                 )

@@ -6,7 +6,6 @@ merged in that order, so neither the load nor the number of cores can change the
 
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from threading import Event
 
 import numpy as np
 
@@ -54,12 +53,8 @@ def search(
     n: int,
     progress: Progress | None = None,
     threads: int | None = None,
-    halt: Event | None = None,
 ) -> Candidate | None:
-    """The best design found with n subjects, or None if none found can estimate the effect.
-
-    Setting ``halt`` acts as Ctrl-C does, for a search that is not in the main thread.
-    """
+    """The best design found with n subjects, or None if none found can estimate the effect."""
     contest = _Contest(request, n, progress)
     # Scoring a run loads parts of scipy, which must not be left to several threads.
     load("scipy.linalg")
@@ -67,7 +62,7 @@ def search(
     pool = ThreadPoolExecutor(threads or cores())
     try:
         with one_blas_thread():
-            contest.play(pool, halt)
+            contest.play(pool)
     except KeyboardInterrupt:
         contest.salvage()
         raise Interrupted(contest.winner()) from None
@@ -94,7 +89,7 @@ class _Contest:
         layouts = starting_layouts(request, left) if left else []
         return [self.attempts.free.layout, *(layout for layout in layouts if layout.group.generators)]
 
-    def play(self, pool: ThreadPoolExecutor, halt: Event | None) -> None:
+    def play(self, pool: ThreadPoolExecutor) -> None:
         layouts, request, attempts = self._starting_layouts(), self.request, self.attempts
         for number, (share, most) in enumerate(_ROUNDS if layouts else ()):
             steps, last = share * budget(request), number == len(_ROUNDS) - 1
@@ -125,7 +120,7 @@ class _Contest:
                 for place in places
             ]
             for future in self.running:
-                best = self._record(outcome(future, halt))
+                best = self._record(outcome(future))
                 self.done += share / len(chosen)
                 if self.progress:
                     self.progress(self.n, min(self.done, 1.0), best)
@@ -155,7 +150,7 @@ class _Contest:
         self.attempts.stop[0] = 1
         for future in [future for future in self.running if not future.cancel()]:
             try:
-                self._record(future.result(timeout=2))
+                self._record(future.result(timeout=1))
             except TimeoutError:
                 return
 

@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from ..stopping import checkpoint
+
 T = TypeVar("T")
 # On Windows, Ctrl-C cannot break into a wait that has no time limit.
 POLL_SECONDS = 0.1
@@ -38,8 +40,8 @@ def one_blas_thread() -> Iterator[None]:
                 _limit.close()
 
 
-def outcome(future: Future[T], halt: threading.Event | None) -> T:
-    while not (halt and halt.is_set()):
-        if wait([future], POLL_SECONDS).done:
-            return future.result()
-    raise KeyboardInterrupt
+def outcome(future: Future[T]) -> T:
+    checkpoint()
+    while not wait([future], POLL_SECONDS).done:
+        checkpoint()
+    return future.result()

@@ -2,31 +2,38 @@
 
 import secrets
 import threading
+import time
 import traceback
 from collections import OrderedDict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, TypeVar
 
 from ..errors import GroupDesignError, NoDesignError, collected_warnings, message_of
+from ..limits import MAX_FILE_BYTES
 from ..spelling import flags_in, respelled
+from ..stopping import stopped_when
 from ..wording import doing, sentence
 from .fields import Form
 from .forms import PLAN
 
 T = TypeVar("T")
+# A browser polls only once a minute from a hidden tab, so a job is abandoned only after two such polls fail.
+ABANDONED_SECONDS = 150.0
 
 
 class Shelf(Generic[T]):
-    """Things under names that cannot be guessed. Only the ``most`` that were last used are kept."""
+    """Things under names that cannot be guessed. Those that were used longest ago go first, once there are
+    more than a hundred or their sizes pass twice the limit for one file.
+    """
 
-    def __init__(self, most: int) -> None:
-        self.most, self.items, self.lock = most, OrderedDict[str, T](), threading.Lock()
+    def __init__(self, size_of: Callable[[T], int] = lambda item: 0) -> None:
+        self.size_of, self.items, self.lock = size_of, OrderedDict[str, T](), threading.Lock()
 
     def add(self, item: T) -> str:
         with self.lock:
             self.items[name := secrets.token_hex(12)] = item
-            while len(self.items) > self.most:
+            while len(self.items) > 100 or sum(map(self.size_of, self.items.values())) > 2 * MAX_FILE_BYTES:
                 self.items.popitem(last=False)
         return name
 
@@ -42,11 +49,17 @@ class Shelf(Generic[T]):
             return self.items[name]
 
 
-class Upload(NamedTuple):
-    """The ``name`` is only ever shown. Pasted text has none."""
+@dataclass
+class Upload:
+    """The ``name`` is only ever shown. Pasted text has none.
+
+    Each keystroke sends a new upload in place of the last. One that is ``in_use`` stays, since a duplicate of
+    the tab may have it too.
+    """
 
     name: str
     data: bytes
+    in_use: bool = False
 
 
 @dataclass
@@ -64,18 +77,28 @@ class Job:
     def __init__(self, form: Form) -> None:
         self.form = form
         self.answer: Answer | None = None
-        self.stopped, self.done = threading.Event(), threading.Event()
+        self.done, self.polled = threading.Event(), time.monotonic()
+        self.stopped = self._stop_is_due = False
         self.state: dict[str, Any] = {"caption": "Working", "share": None}
 
+    def stop(self) -> None:
+        """This acts as one press of Ctrl-C does, so the job goes on to report its best design so far."""
+        self.stopped = self._stop_is_due = True
+
+    def _must_stop(self) -> bool:
+        if time.monotonic() - self.polled > ABANDONED_SECONDS:
+            self.stop()
+        if not self._stop_is_due:
+            return False
+        self._stop_is_due = False
+        return True
+
     def progress(self, subjects: int, done: float, best: float) -> None:
-        """To the library, being stopped is Ctrl-C: it gives the best design so far."""
-        if self.stopped.is_set():
-            raise KeyboardInterrupt
         self.state = {"caption": doing(subjects, best), "share": done}
 
     def run(self, work: Callable[["Job"], Answer], draw: Callable[..., str]) -> None:
         try:
-            with collected_warnings() as notes:
+            with collected_warnings() as notes, stopped_when(self._must_stop):
                 self.answer = answer = work(self)
                 values = dict(
                     answer.values, warnings=[said(self.form, note) for note in dict.fromkeys(notes)]

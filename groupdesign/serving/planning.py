@@ -73,7 +73,7 @@ def design_answer(job: Job, texts: Texts) -> Answer:
         "trial": trial,
         "files": list(files),
         "power": power and powers.facts_of(power),
-        "transcript": _transcript(texts, trial, job.stopped.is_set()),
+        "transcript": _transcript(texts, trial, job.stopped),
     }
     return Answer("design.html", values, {"trial.zip": lambda: _zipped(files)})
 
@@ -137,7 +137,8 @@ def _other_sizes(job: Job, trial: Trial) -> Iterator[Facts]:
     }
     same = without_idle_test(same, same) | {"periods": trial.design.periods, "effort": _BRIEF_EFFORT}
     for size in range(first, first + step * _SIZES, step):
-        job.progress(size, 0, 0)
+        if job.stopped:
+            return
         same["subjects"] = size
         with suppress(GroupDesignError):
             yield facts_of(report_on(generate(progress=job.progress, **same)))

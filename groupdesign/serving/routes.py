@@ -1,6 +1,7 @@
 """What each address does. All of them lie under the token."""
 
 import threading
+import time
 from contextlib import suppress
 from functools import cache, partial
 from typing import Any
@@ -59,7 +60,16 @@ def _download(name: str, data: bytes) -> Response:
 
 
 def routes(plan: Plan | None, library: Library) -> Blueprint:
-    page, jobs, uploads = Blueprint("page", __name__), Shelf[Job](100), Shelf[Upload](8)
+    page, jobs, uploads = (
+        Blueprint("page", __name__),
+        Shelf[Job](),
+        Shelf[Upload](lambda upload: len(upload.data)),
+    )
+
+    def used(name: object) -> Upload:
+        found = uploads[name]
+        found.in_use = True
+        return found
 
     @page.errorhandler(GroupDesignError)
     def refuse(error: GroupDesignError) -> tuple[Json, int]:
@@ -94,20 +104,22 @@ def routes(plan: Plan | None, library: Library) -> Blueprint:
 
     @page.post("/files")
     def upload() -> Json:
-        uploads.discard(request.args.get("replaces", ""))
+        with suppress(GroupDesignError):
+            if not uploads[replaced := request.args.get("replaces", "")].in_use:
+                uploads.discard(replaced)
         return {"id": uploads.add(Upload(request.args.get("name", ""), request.get_data()))}
 
     @page.get("/files/<name>")
     def pasted(name: str) -> Json:
-        found = uploads[name]
+        found = used(name)
         return {"name": found.name, "text": "" if found.name else found.data.decode(errors="replace")}
 
     @page.post("/ask/<any(plan, sizes, list, verify):kind>")
     def ask(kind: str) -> Json:
         with suppress(GroupDesignError):
-            jobs[_sent("replaces")].stopped.set()
+            jobs[_sent("replaces")].stop()
         texts, job = _texts("texts"), Job(FORMS.get(kind, PLAN))
-        source = None if kind == "plan" else uploads[_sent("of")] if kind == "verify" else jobs[_sent("of")]
+        source = None if kind == "plan" else used(_sent("of")) if kind == "verify" else jobs[_sent("of")]
         work = partial(library.answer, kind, source, texts)
         threading.Thread(target=job.run, args=[work, draw], daemon=True).start()
         return {"id": jobs.add(job)}
@@ -115,13 +127,14 @@ def routes(plan: Plan | None, library: Library) -> Blueprint:
     @page.get("/jobs/<name>")
     def state(name: str) -> Json:
         job = jobs[name]
+        job.polled = time.monotonic()
         done = job.done.wait(_POLL_SECONDS)
-        stopping = {"caption": "Stopping"} if job.stopped.is_set() and not done else {}
+        stopping = {"caption": "Stopping"} if job.stopped and not done else {}
         return {"done": done, "warm": library.warm.is_set()} | job.state | stopping
 
     @page.post("/jobs/<name>/stop")
     def stop(name: str) -> Json:
-        jobs[name].stopped.set()
+        jobs[name].stop()
         return {}
 
     @page.get("/jobs/<name>/<file>")

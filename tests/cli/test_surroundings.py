@@ -13,6 +13,7 @@ import pytest
 import groupdesign as gd
 from groupdesign.cli import terminal
 from groupdesign.search import threads
+from groupdesign.stopping import stopped_when
 from tests.support import ROOT, run
 
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX limits and devices")
@@ -121,4 +122,4 @@ def test_no_wait_is_untimed_as_ctrl_c_on_windows_needs(monkeypatch, tmp_path):
     assert max(waits) < 1
     Timer(0.05, (halt := Event()).set).start()
     with pytest.raises(KeyboardInterrupt):
-        threads.outcome(Future(), halt)
+        stopped_when(halt.is_set)(threads.outcome)(Future())

@@ -7,6 +7,8 @@ const FORMS = ["plan", "list", "verify"];
 const saved = JSON.parse(sessionStorage.getItem(location.pathname));
 const state = saved ?? { texts: {}, jobs: {}, asked: {}, file: null, notes: [] };
 const turns = { plan: 0, sizes: 0, list: 0, verify: 0 };
+// A duplicate of a tab shares its jobs. So a tab replaces only those that it started, and the rest end by themselves.
+const started = new Set();
 let uploading = Promise.resolve();
 
 async function send(address, body, options = body === undefined ? {} : { method: "POST", body }) {
@@ -77,7 +79,7 @@ function showNotes(notes) {
 
 function drop(kind) {
   turns[kind] += 1;
-  if (state.jobs[kind]) send(`jobs/${state.jobs[kind]}/stop`, {});
+  if (started.has(state.jobs[kind])) send(`jobs/${state.jobs[kind]}/stop`, {});
   delete state.jobs[kind];
   $(`${kind}-result`).replaceChildren();
   if (kind === "list") $("list-status").hidden = true;
@@ -88,7 +90,7 @@ async function ask(kind) {
   if (kind === "verify") await uploading;
   if (kind === "verify" && !state.file) return showError(kind, { error: "Paste a design, or choose a file." });
   if (kind === "plan") ["sizes", "list"].forEach(drop);
-  const body = { replaces: state.jobs[kind], of: kind === "verify" ? state.file : state.jobs.plan };
+  const body = { replaces: started.has(state.jobs[kind]) && state.jobs[kind], of: kind === "verify" ? state.file : state.jobs.plan };
   if (kind !== "sizes") {
     body.texts = textsOf(kind);
     state.asked[kind] = JSON.stringify([withoutSecret(kind), kind === "verify" && state.file]);
@@ -98,7 +100,7 @@ async function ask(kind) {
   }
   const reply = await send(`ask/${kind}`, body);
   if (turn !== turns[kind]) return void (reply.id && send(`jobs/${reply.id}/stop`, {}));
-  state.jobs[kind] = reply.id;
+  started.add((state.jobs[kind] = reply.id));
   remember();
   await follow(kind, true, reply);
 }
