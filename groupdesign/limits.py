@@ -3,6 +3,7 @@
 import csv
 import math
 import numbers
+import reprlib
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -38,9 +39,9 @@ def whole_number(name: str, value: object, least: int, most: int | None = None) 
 
 def positive_number(name: str, value: object, most: float) -> float:
     """Return ``value`` as a float above 0 and at most ``most``."""
-    if isinstance(value, numbers.Real) and math.isfinite(value) and 0 < float(value) <= most:
+    if isinstance(value, numbers.Real) and 0 < as_float(value) <= most:
         return float(value)
-    raise GroupDesignError(f"{name} must be above 0 and at most {most:,g}; got {value!r}")
+    raise GroupDesignError(f"{name} must be above 0 and at most {most:,g}; got {reprlib.repr(value)}")
 
 
 def one_of(name: str, value: object, choices: Sequence[str]) -> str:
@@ -61,10 +62,25 @@ def check_format(version: object, what: str, newest: int = FORMAT) -> None:
 
 def real_number(name: str, value: object, above: float = -math.inf, below: float = math.inf) -> float:
     """Return ``value`` as a finite float strictly between the ends."""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool) and above < float(value) < below:
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and above < as_float(value) < below:
         return float(value)
     ends = [f"{word} {end:g}" for word, end in (("above", above), ("below", below)) if math.isfinite(end)]
-    raise GroupDesignError(f"{name} must be a number {' and '.join(ends) or 'that is finite'}; got {value!r}")
+    wanted = (
+        " and ".join([*ends, "finite"] if len(ends) == 1 and _is_huge(value) else ends) or "that is finite"
+    )
+    raise GroupDesignError(f"{name} must be a number {wanted}; got {reprlib.repr(value)}")
+
+
+def as_float(value: numbers.Real) -> float:
+    """A whole number may be too large for a float, and is then infinite."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+
+
+def _is_huge(value: object) -> bool:
+    return isinstance(value, numbers.Real) and math.isinf(as_float(value))
 
 
 def as_list(value: object) -> list[Any]:

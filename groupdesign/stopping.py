@@ -1,7 +1,7 @@
 """The one way in which long work is stopped.
 
-Ctrl-C raises ``KeyboardInterrupt`` in the main thread, and the library then gives the best that it has. Work in
-any other thread gets the same exception from ``checkpoint``, which every long loop calls.
+Ctrl-C raises ``KeyboardInterrupt`` in the main thread, and the library then gives the best that it has. Work
+in any other thread gets the same exception from ``checkpoint``, which every long loop calls.
 """
 
 from collections.abc import Callable, Iterator

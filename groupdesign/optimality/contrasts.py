@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ..errors import GroupDesignError
 from ..factors import Factors, combinations_of
+from ..limits import as_float
 from ..wording import listed
 
 MOST_CONTRASTS = 5000
@@ -77,7 +78,7 @@ def _by_coefficients(value: object, labels: Sequence[str]) -> tuple[float, ...]:
             f"--contrast must have {len(labels)} coefficients, for {listed(labels)} in that order; "
             f"got {len(items)} in {value!r}"
         )
-    return tuple(map(float, items))
+    return tuple(map(as_float, items))
 
 
 def _by_name(text: str, labels: Sequence[str]) -> tuple[float, ...]:

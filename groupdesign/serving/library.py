@@ -7,6 +7,7 @@ from typing import Any
 
 import groupdesign
 
+from ..constructions.caching import tolerant_caches
 from ..errors import GroupDesignError, collected_warnings
 from ..loading import load
 from .fields import Texts
@@ -25,7 +26,8 @@ class Library:
         """Everything is imported before any job starts, since two threads must never import at once."""
         try:
             ours = (each.name for each in pkgutil.walk_packages(groupdesign.__path__, "groupdesign."))
-            load(*(name for name in ours if "__main__" not in name), *_LATE)
+            with tolerant_caches():
+                load(*(name for name in ours if "__main__" not in name), *_LATE)
         finally:
             self._loaded.set()
         with collected_warnings(), suppress(GroupDesignError):

@@ -63,16 +63,25 @@ def parse_plan(data: bytes, name: str, folder: Path | None = None) -> Plan:
         raise GroupDesignError(f"the plan {name} is larger than the limit of 1 MB")
     text = _decoded(data, name).replace("\r\n", "\n").replace("\r", "\n")
     try:
-        return _checked(tomllib.loads(text), name, folder)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        place = re.search(r"line ([0-9]+)", str(error))
-        lines = text.rstrip("\n").split("\n")
-        number = min(int(place[1]), len(lines)) if place else len(lines)
-        cause = str(error).partition(" (at")[0].lower()
-        raise GroupDesignError(
-            f"line {number} of the plan {name} is not valid TOML ({cause}): {lines[number - 1][:80]!r}. "
-            'Write key = value, with text in straight quotes as in model = "none", and / in a path'
-        ) from None
+        stored = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise GroupDesignError(_why_not_toml(text, name, error)) from None
+    return _checked(stored, name, folder)
+
+
+def _why_not_toml(text: str, name: str, error: Exception) -> str:
+    if "digits" in str(error):
+        return f"the plan {name} holds a number with thousands of digits"
+    place, lines = re.search(r"line ([0-9]+)", str(error)), text.rstrip("\n").split("\n")
+    number = min(int(place[1]), len(lines)) if place else len(lines)
+    line, cause = lines[number - 1][:80], str(error).partition(" (at")[0].lower()
+    if "overwrite" in cause and re.match(r"\s*\[\s*power\s*]", line):
+        advice = "A key and a table cannot share a name, so move power = ... into the table [generate]"
+    elif "overwrite" in cause or "twice" in cause:
+        advice = "Give each key and each table once"
+    else:
+        advice = 'Write key = value, with text in straight quotes as in model = "none", and / in a path'
+    return f"line {number} of the plan {name} is not valid TOML ({cause}): {line!r}. {advice}"
 
 
 def _decoded(data: bytes, name: str) -> str:

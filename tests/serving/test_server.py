@@ -3,6 +3,8 @@
 import http.client
 import json
 import random
+import subprocess
+import sys
 from urllib.parse import urlsplit
 
 import pytest
@@ -11,7 +13,7 @@ import groupdesign as gd
 from groupdesign.catalogue.entries import design_of
 from groupdesign.catalogue.store import shipped_catalogues
 from groupdesign.serving.forms import PLAN, entry_texts
-from tests.support import run, told
+from tests.support import ROOT, run, told
 
 
 def send(address, path="", body=None, **headers):
@@ -109,3 +111,21 @@ def test_the_form_for_an_entry_gives_that_entry():
         for entry in random.Random(place).sample(catalogue.select(range(2, 8)), 40):
             made = told(gd.generate, **PLAN.keywords(entry_texts(place, entry["id"])))[0]
             assert made == design_of(catalogue, entry), entry["id"]
+
+
+def test_a_design_that_one_tab_replaces_is_still_there_for_its_duplicate(address):
+    first = json.loads(send(address, "files", "A B\nB A\n")[1])["id"]
+    send(address, f"files/{first}")  # The duplicate loads.
+    for _ in range(12):
+        send(address, f"files?replaces={first}", "X Y\nY X\n")
+    assert "2 treatments" in answer(address, "verify", of=first)["html"]
+
+
+def test_the_library_is_loaded_where_no_cache_can_be_written():
+    code = (
+        "from numba.core import caching; caching.CacheImpl._locator_classes = []\n"
+        "import groupdesign.serving.library as page; page.groupdesign.generate = lambda *_, **__: None\n"
+        "page.Library.shelves = lambda _: []; page.Library().prepare()"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -79,6 +79,12 @@ def test_a_plan_typed_on_windows(tmp_path, encoding):
         ('model = "aditive"', "model must be full, self-mixed, additive"),
         ("sd = 1\nmodel = none", "line 2 .*not valid TOML.*'model = none'"),
         ("[randomise]\nseed = 5", "a list's seed, which is a secret"),
+        pytest.param("sd = 1" + "0" * 400, "sd must be a number above 0 and finite", id="huge"),
+        pytest.param("effort = 1" + "0" * 400, "effort must be above 0 and at most", id="huge effort"),
+        pytest.param(f"contrasts = [[1{'0' * 400}, -1]]", "from 1e-6 to 1e6", id="huge contrast"),
+        pytest.param("sd = 1" + "0" * 5000, "thousands of digits", id="endless"),
+        ("power = 0.8\n[power]\nsd = 1", r"move power = \.\.\. into the table \[generate\]"),
+        ("sd = 1\nsd = 2\n", "each key and each table once"),
         ("format = 2", "format 2.*upgrade"),
     ],
 )
