@@ -44,7 +44,9 @@ read_table <- function(file, headings) {
                     colClasses = "character", na.strings = character(), encoding = "UTF-8")
   names(table) <- gsub("^(period|response)\\W*([0-9]+)$", "\\1_\\2", tolower(trim(unlist(table[1, ]))))
   if (any(table[-(1:cells[1])] != "")) refuse("a row of ", file, " has more cells than there are headings")
-  structure(table[-1, ][rowSums(trim(as.matrix(table[-1, ])) != "") > 0, ], mark = mark)
+  filled <- which(rowSums(trim(as.matrix(table)) != "") > 0)[-1]
+  if (!length(filled)) refuse(file, " has no rows under its headings")
+  structure(table[filled, ], mark = mark)
 }
 column <- function(table, name) {
   if (sum(names(table) == name) != 1) refuse("the data must have one column named ", name)
