@@ -36,7 +36,7 @@ def test_the_theorems_hold_numerically():
             report = gd.verify(rows, *pair).to_dict()
             assert (report["period_effects_cost_information"], report["completely_symmetric"]) == (
                 not free,
-                symmetric,
+                symmetric and with_periods.any(),
             )
             assert free or not group["transitive"]
             assert symmetric or not group["doubly_transitive"]

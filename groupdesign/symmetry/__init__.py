@@ -1,1 +1,0 @@
-"""G_d (sympy) and balance (networkx): combinatorics, with no statistics."""
