@@ -46,11 +46,11 @@ def cases(folder):
             f"searches at {str(sizes)[1:-1]}",
             inside(f"[gd.generate(*size, use_catalogue=False) for size in {sizes}]"),
             3,
-            1.2,
+            1.05,
         )
     for long in (False, True):
         plan = write_plan(folder / "big.csv", 8, 8, 10**6, long)
-        yield f"`verify`, 1,000,000 subjects, {'long' if long else 'wide'}", whole("verify", plan), 3, 1.2
+        yield f"`verify`, 1,000,000 subjects, {'long' if long else 'wide'}", whole("verify", plan), 3, 1.05
 
 
 if __name__ == "__main__":

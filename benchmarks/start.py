@@ -9,9 +9,6 @@ from statistics import median
 from benchmarks.common import Table, cold, command, finish
 from benchmarks.files import write_plan
 
-# Whole runs of R's Crossover 0.1-22, in seconds, recorded earlier on the same kind of machine.
-CROSSOVER = {(4, 5, 17): 17, (5, 5, 13): 19, (6, 5, 20): 38}
-
 
 def unit():
     return command(start_with=("-c", "import numpy, sympy, networkx, igraph")).seconds
@@ -48,18 +45,18 @@ def in_units(folder):
     table.row(slowest < 2, "`generate -t T`, cold, slowest of 12", f"{slowest:.2f} s", "", "2 s")
 
 
-def beside_crossover():
-    table = Table("t, k, n", "Crossover", "Catalogue", "Search, warm", "Search, cold")
-    for (t, k, n), theirs in CROSSOVER.items():
+def by_source():
+    table = Table("t, k, n", "Catalogue", "Search, warm", "Search, cold")
+    for t, k, n in [(4, 5, 17), (5, 5, 13)]:
         call = ["generate", "-t", t, "-k", k, "-n", n]
         warm = median(command(*call, "--no-catalogue").seconds for _ in range(3))
         times = (cold(*call).seconds, warm, cold(*call, "--no-catalogue").seconds)
-        table.row(warm < theirs, f"{t}, {k}, {n}", f"{theirs} s", *(f"{seconds:.1f} s" for seconds in times))
+        table.row(warm < 3, f"{t}, {k}, {n}", *(f"{seconds:.1f} s" for seconds in times))
 
 
 if __name__ == "__main__":
     command("generate", "-t", 5, "-k", 9, "-n", 10)
     with tempfile.TemporaryDirectory() as name:
         in_units(Path(name))
-    beside_crossover()
+    by_source()
     finish()

@@ -11,14 +11,16 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import GroupDesignError
-from .factors import Factors
-from .labels import as_label, checked_labels, natural_key
-from .limits import MAX_PERIODS, MAX_SUBJECTS, MAX_TREATMENTS, whole_number
-from .wording import listed
+from .common import late
+from .common.errors import GroupDesignError
+from .common.limits import MAX_PERIODS, MAX_SUBJECTS, MAX_TREATMENTS, whole_number
+from .common.wording import listed
+from .treatments.factors import Factors
+from .treatments.labels import as_label, checked_labels, natural_key
 
 Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
+Row = tuple[int, ...]  # A sequence of treatments, or a permutation given by the image of each treatment.
 
 _ROWS_SHOWN = 60
 
@@ -79,9 +81,7 @@ class Design:
 
     def __init__(self, rows: Iterable[Iterable[object]], labels: Iterable[object] | None = None) -> None:
         if is_table(rows := _peeked(rows)):
-            from . import read_design  # Only the reader can tell what each column is.
-
-            read = read_design(rows)
+            read = late.opening.read_design(rows)
             if labels is None:
                 self._adopt(read)
                 return
@@ -176,9 +176,7 @@ class Design:
         """A pandas DataFrame with the columns of a CSV file: a row for each subject, or for each subject and
         period.
         """
-        from .writing.frames import design_frame
-
-        return design_frame(self, bool(long))
+        return late.sheets.design_frame(self, bool(long))
 
     @cached_property
     def _distinct(self) -> tuple[Integers, Integers]:
@@ -210,9 +208,7 @@ class Design:
 
     def _repr_html_(self) -> str:
         # Jupyter's hook has to live on the class; the drawing belongs to the formats.
-        from .writing.pages import notebook_grid
-
-        return notebook_grid(self)
+        return late.pages.notebook_grid(self)
 
 
 def from_array(

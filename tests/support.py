@@ -15,7 +15,11 @@ import numpy as np
 import pytest
 
 import groupdesign as gd
-from groupdesign.errors import message_of
+from groupdesign.common.errors import message_of
+from groupdesign.optimality.assumptions import assumptions_for
+from groupdesign.optimality.rules import rules_for
+from groupdesign.settings.kinds import settings_in
+from groupdesign.settings.table import AssumptionSettings, RuleSettings
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -179,3 +183,14 @@ def refused(pattern, kind=gd.GroupDesignError):
     with pytest.raises(kind) as caught:
         yield
     assert re.search(pattern, message_of(caught.value))
+
+
+def assume(labels, k, model="full", effect="total", **options):
+    """The package's own value for these keywords, for tests of its inner parts. Rules are passed over."""
+    known = {key: value for key, value in options.items() if key in settings_in(AssumptionSettings)}
+    return assumptions_for(labels, k, AssumptionSettings(model=model, effect=effect, **known))
+
+
+def ruled(labels, k, **options):
+    known = {key: value for key, value in options.items() if key in settings_in(RuleSettings)}
+    return rules_for(labels, k, RuleSettings(**known), tuple(options.get("sessions", ())))

@@ -19,11 +19,19 @@ def test_every_call_still_binds(record):
     for name, parameters in record["signatures"].items():
         current = {each[0]: (place, *each[1:]) for place, each in enumerate(now[name])}
         for place, (parameter, kind, default) in enumerate(parameters):
+            if kind == "VAR_KEYWORD":  # The keywords that it took are checked by name, below.
+                continue
             new_place, new_kind, new_default = current.pop(parameter)
             assert new_kind == kind, (name, parameter)
             assert new_place == place or kind != "POSITIONAL_OR_KEYWORD", (name, parameter)
             assert default in (None, new_default) or NEW_DEFAULTS[name, parameter, default] == new_default
         assert all(default or kind == "VAR_KEYWORD" for _, kind, default in current.values()), name
+
+
+def test_every_keyword_that_a_signature_left_unnamed_is_still_taken():
+    now = released.signatures()
+    for name, keywords in json.loads((DATA / "released-keywords.json").read_text()).items():
+        assert set(keywords) - {each[0] for each in now[name]} == set(), name
 
 
 @each_release

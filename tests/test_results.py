@@ -57,7 +57,5 @@ def test_a_docstring_lists_every_parameter_and_what_is_returned(name):
     function = getattr(gd, name)
     lines = inspect.getdoc(function).splitlines()
     wanted = {"Parameters", "Returns"}
-    for each in inspect.signature(function).parameters.values():
-        hidden = each.kind == each.VAR_KEYWORD
-        wanted |= set(each.annotation.__args__[0].__annotations__) if hidden else {each.name}
+    wanted |= set(inspect.signature(function).parameters)
     assert wanted - {word for line in lines for word in line.split(", ")} == set()

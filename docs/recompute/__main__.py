@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from groupdesign.saving import Output, save
+from groupdesign.common.saving import Output, save
 
 from .page import page
 

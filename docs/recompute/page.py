@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import groupdesign as gd
-from groupdesign.wording import listed
+from groupdesign.common.wording import listed
 
 from . import figures, printed
 from .comparing import table

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 
 from sympy.combinatorics import Permutation, PermutationGroup
 
-from ..errors import GroupDesignError, message_of
-from ..symmetry.group import symmetry_group
+from ..common.errors import GroupDesignError, message_of
+from ..groups.symmetry import symmetry_group
 from .entries import make_entry, recipe_of, request_for
 from .store import Catalogue, Entry, parse_entry
 

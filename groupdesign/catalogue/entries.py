@@ -2,15 +2,17 @@
 
 from dataclasses import replace
 
-from ..constructions.orbits import Recipe, recipe_from_dict
+from ..common.errors import GroupDesignError
+from ..common.limits import checked_sessions
+from ..common.wording import listed
 from ..design import Design, marked
-from ..errors import GroupDesignError
-from ..labels import numbered_labels
-from ..limits import checked_sessions
-from ..optimality.assumptions import assume
+from ..groups.recipes import Recipe, recipe_from_dict
+from ..groups.symmetry import describe_group
+from ..optimality.assumptions import assumptions_for
 from ..search.request import Request
-from ..settings.calls import checked
-from ..settings.table import CATALOGUED, settings_in
+from ..settings.kinds import checked, settings_in
+from ..settings.table import AssumptionSettings, CatalogueAssumptions
+from ..treatments.labels import numbered_labels
 from .store import Catalogue, Entry, entry_id
 
 # Stored scores are rounded, so that a rebuild on another machine leaves the files as they were.
@@ -19,11 +21,12 @@ _DECIMALS = 10
 
 def request_for(catalogue: Catalogue, t: int, k: int) -> Request:
     """Raises ``GroupDesignError`` where the catalogue's assumptions do not fit t and k."""
-    aims = (catalogue.model, catalogue.effect, catalogue.period_effects)
-    return Request(
-        assume(numbered_labels(t), k, *aims, **checked(catalogue.assumptions, settings_in(*CATALOGUED))),
-        criterion=catalogue.criterion,
-    )
+    aims = {"model": catalogue.model, "effect": catalogue.effect, "period_effects": catalogue.period_effects}
+    known = settings_in(CatalogueAssumptions)
+    if unknown := catalogue.assumptions.keys() - known.keys():
+        raise GroupDesignError(f"the catalogue assumes {listed(sorted(unknown))}; upgrade groupdesign")
+    settings = AssumptionSettings(**checked({**catalogue.assumptions, **aims}, known))
+    return Request(assumptions_for(numbered_labels(t), k, settings), criterion=catalogue.criterion)
 
 
 def answers(catalogue: Catalogue, request: Request) -> bool:
@@ -44,8 +47,6 @@ def answers(catalogue: Catalogue, request: Request) -> bool:
 
 def make_entry(request: Request, recipe: Recipe, kind: str = "") -> Entry:
     """Rebuild the design, and record its group and scores."""
-    from ..symmetry.group import describe_group  # sympy and igraph are not needed to look a design up.
-
     design = recipe.design()
     efficiency = request.score(design.to_array()).efficiency
     scores = efficiency.to_dict() if efficiency else {}

@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from ..common.errors import NoDesignError
+from ..common.files import PathLike, as_path
+from ..common.saving import Output, save
+from ..common.wording import efficiency, symmetry_in_words
 from ..design import Design, marks_of
-from ..errors import NoDesignError
-from ..files import PathLike, as_path
-from ..saving import Output, save
-from ..wording import efficiency
 from ..writing import phrases
 from ..writing.formats import format_of
+from ..writing.pages import render
 from ..writing.sheets import ENTRY_COLUMNS, KEEP_LABELS, Cell, Sheet, design_header, design_rows, long_columns
 from ..writing.writers import table_bytes
 from .entries import design_of
-from .store import Catalogue, Entry, public
+from .store import Catalogue, Entry, listed_entry
 
 _SCORES = ("A", "D", "E", "trace")
 _HEADER = [
@@ -37,21 +38,21 @@ def export_catalogues(
     kind = format_of(target, long)
     if not chosen:
         raise NoDesignError("no entry passes these filters, so nothing was written")
-    shelves = [
-        (catalogue, [(entry, design_of(catalogue, entry)) for entry in entries])
-        for catalogue, entries in chosen
-    ]
-    catalogue, built = shelves[0]
+    if kind == "html":
+        save(
+            Output(
+                target, render("catalogue.html", shelves=[shelf_for_page(*each) for each in chosen]).encode()
+            )
+        )
+        return
+    catalogue, entries = chosen[0]
+    built = [(entry, design_of(catalogue, entry)) for entry in entries]
     if kind == "json":
         lines = (
-            json.dumps(public(entry) | _marks(design) | {"design": design.to_list()})
+            json.dumps(listed_entry(entry) | _marks(design) | {"design": design.to_list()})
             for entry, design in built
         )
         data = ("[\n" + ",\n".join(lines) + "\n]\n").encode()
-    elif kind == "html":
-        from ..writing.pages import render
-
-        data = render("catalogue.html", shelves=[shelf_for_page(*shelf) for shelf in shelves]).encode()
     else:
         data = table_bytes(kind, _sheets(catalogue, built, kind, long), plain)
     save(Output(target, data))
@@ -61,7 +62,8 @@ def _marks(design: Design) -> dict[str, bool]:
     return {KEEP_LABELS: True} if marks_of(design).keep_labels else {}
 
 
-def shelf_for_page(catalogue: Catalogue, built: Built) -> dict[str, Any]:
+def shelf_for_page(catalogue: Catalogue, entries: list[Entry]) -> dict[str, Any]:
+    built = [(entry, design_of(catalogue, entry)) for entry in entries]
     return {
         "name": "no carry-over"
         if catalogue.model == "none"
@@ -110,7 +112,7 @@ def _summary(entry: Entry, rounded: bool) -> list[Cell]:
         *(entry[key] for key in ENTRY_COLUMNS),
         *(float(efficiency(score)) if rounded and score else score for score in scores),
         entry["group"]["order"],
-        phrases.symmetry(entry["group"]) or "none",
+        symmetry_in_words(entry["group"]) or "none",
         entry["construction"]["method"],
         "yes" if entry.get("proved") else "no",
     ]

@@ -12,11 +12,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..errors import GroupDesignError
-from ..files import PathLike, as_path, read_bytes
-from ..limits import FORMAT, check_format, one_of, positive_number
-from ..saving import Output, save
-from ..wording import aim, listed
+from ..common.errors import GroupDesignError
+from ..common.files import PathLike, as_path, read_bytes
+from ..common.limits import FORMAT, check_format, one_of, positive_number
+from ..common.saving import Output, save
+from ..common.wording import aim, listed
 
 MANIFEST = "catalogue.json"
 
@@ -225,7 +225,7 @@ def proof_nodes(entry: Entry) -> int | None:
     return int(entry.get("proof_nodes", 0)) if entry.get("proved") else None
 
 
-def public(entry: Entry) -> Entry:
+def listed_entry(entry: Entry) -> Entry:
     """An entry as ``catalogue list --json`` prints it, without the builder's notes."""
     return {key: value for key, value in entry.items() if key not in _NOTES} | {
         "proved": entry.get("proved", False)

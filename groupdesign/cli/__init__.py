@@ -1,13 +1,13 @@
 """The ``groupdesign`` command: parse, call the library, print.
 
-Commands import the library inside their bodies, so that ``--help`` loads nothing numerical.
+Commands reach the library through ``late``, so that ``--help`` loads nothing numerical.
 """
 
 import gc
 import os
 import sys
 
-from ..errors import GroupDesignError, NoDesignError, message_of
+from ..common.errors import GroupDesignError, NoDesignError, message_of
 from .application import application
 from .terminal import prepare_streams, tell
 
@@ -17,7 +17,7 @@ def main() -> None:
     # A BLAS thread reserves address space whether or not it is used, and the search has threads of its own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Loading the libraries makes a great many objects that last. Sweeping them, then and at exit, is wasted.
-    gc.set_threshold(100_000)
+    gc.set_threshold(2_000_000)
     prepare_streams()
     try:
         application(sys.argv[1:])(prog_name="groupdesign")

@@ -25,7 +25,7 @@ class Command(TyperCommand):
         return _untyped(super().get_help_option(ctx))
 
 
-class Group(TyperGroup):
+class Commands(TyperGroup):
     def get_help_option(self, ctx: Any) -> Any:
         return _untyped(super().get_help_option(ctx))
 
@@ -51,7 +51,7 @@ def application(words: Collection[str] | None = None) -> typer.Typer:
     """Declaring every flag takes a tenth of the start, so only the commands among ``words`` get theirs."""
 
     def tree(help: str, functions: dict[str, Callable[..., None]], **settings: Any) -> typer.Typer:
-        made = typer.Typer(cls=Group, help=help, no_args_is_help=True, **settings)
+        made = typer.Typer(cls=Commands, help=help, no_args_is_help=True, **settings)
         for name, function in functions.items():
             declared = with_flags(function) if words is None or name in words else lambda: None
             made.command(name, cls=Command, help=function.__doc__)(declared)

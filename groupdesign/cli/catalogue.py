@@ -1,28 +1,28 @@
 """The ``catalogue`` subcommands."""
 
 import os
-from dataclasses import replace
+from dataclasses import dataclass
 from typing import Annotated
 
 import typer
 
-from ..catalogue.store import Catalogue, catalogue_for, proof_nodes, public, shipped_catalogues
-from ..errors import GroupDesignError
-from ..files import as_path
-from ..limits import FORMAT
+from ..catalogue.store import Catalogue, Entry, catalogue_for, listed_entry, shipped_catalogues
+from ..common import late
+from ..common.errors import GroupDesignError
+from ..common.files import as_path
+from ..common.limits import FORMAT
+from ..common.wording import columns, counted, efficiency, symmetry_in_words, wrap
+from ..settings.calls import BuildCall
 from ..settings.table import (
-    CATALOGUED,
     BuildSettings,
     GoalSettings,
     ModelSettings,
     ProofSettings,
-    SearchSettings,
     SourceSettings,
 )
-from ..wording import counted
 from ..writing.formats import format_of
 from .flags import FileOutput, Keywords, Own, Ranges, flags
-from .results import check_output, deliver
+from .results import deliver
 from .terminal import progress_bar, show, show_json, tell
 
 _FILTERS = flags(
@@ -34,125 +34,118 @@ _FILTERS = flags(
 )
 _WHICH = flags(SourceSettings, ModelSettings, only="catalogue model effect")
 _JSON = flags(Own, only="json")
+_OUTPUT = flags(FileOutput, but="redcap")
 
 
-def _catalogue(which: Keywords) -> Catalogue:
-    return catalogue_for(which.get("catalogue"), which.get("model"), which.get("effect"))
+@dataclass(frozen=True)
+class _Which:
+    catalogue: str | None = None
+    model: str | None = None
+    effect: str | None = None
+
+    def one(self) -> Catalogue:
+        return catalogue_for(self.catalogue, self.model, self.effect)
+
+    def all(self) -> list[Catalogue]:
+        return shipped_catalogues() if self == _Which() else [self.one()]
 
 
-def _all_meant(which: Keywords) -> list[Catalogue]:
-    return [_catalogue(which)] if which else shipped_catalogues()
-
-
-def list_entries(
-    own: Keywords = _JSON,
-    filters: Keywords = _FILTERS,
-    which: Keywords = _WHICH,
-) -> None:
+def list_entries(own: Own = _JSON, filters: Keywords = _FILTERS, which: _Which = _WHICH) -> None:
     """List the entries, with their efficiencies and groups."""
-    from ..catalogue.listing import listing
-
-    catalogue = _catalogue(which)
+    catalogue = which.one()
     entries = catalogue.select(**filters)
-    if own.get("json"):
-        show_json([public(entry) for entry in entries])
+    if own.json:
+        show_json([listed_entry(entry) for entry in entries])
     else:
-        show(listing(catalogue, entries))
+        show(_listing(catalogue, entries))
 
 
 def show_entry(
     name: Annotated[str, typer.Argument(metavar="ID", help="Such as t5-k6-n20.")],
-    own: Keywords = flags(Own, only="verbose json"),
-    output: Keywords = flags(FileOutput),
-    which: Keywords = _WHICH,
+    own: Own = flags(Own, only="verbose json"),
+    output: FileOutput = _OUTPUT,
+    which: _Which = _WHICH,
 ) -> None:
     """Rebuild one entry and report on it."""
-    check_output(output)
-    catalogue = _catalogue(which)
+    catalogue = which.one()
     entry = catalogue.find(name)
-    from ..catalogue.entries import design_of
-    from ..optimality.proof import Proof
-    from ..reports.report import facts_of, report_of
-    from ..reports.verification import verify
-
-    assumed: Keywords = {key: getattr(catalogue, key) for key in ("model", "effect", "period_effects")}
-    report = verify(design_of(catalogue, entry), **assumed, **catalogue.assumptions)
-    if (nodes := proof_nodes(entry)) is not None:
-        report = report_of(
-            replace(facts_of(report), proof=Proof(True, report.mean_contrast_variance or 0, nodes))
-        )
-    deliver(report, output, own)
+    deliver(late.verification.report_on_entry(catalogue, entry), output, own)
 
 
 def export(
-    own: Keywords = _JSON,
-    output: Keywords = flags(FileOutput),
-    filters: Keywords = _FILTERS,
-    which: Keywords = _WHICH,
+    own: Own = _JSON, output: FileOutput = _OUTPUT, filters: Keywords = _FILTERS, which: _Which = _WHICH
 ) -> None:
     """Write the entries and their designs to one file."""
-    if "path" not in output:
+    if output.path is None:
         raise GroupDesignError("name the file to write with -o, such as -o catalogue.html")
-    check_output(output)
-    page = format_of(as_path(output["path"])) == "html"
-    chosen = [(each, each.select(**filters)) for each in (_all_meant(which) if page else [_catalogue(which)])]
-    from ..catalogue.exporting import export_catalogues
-
-    export_catalogues(chosen, **output)
-    tell(f"Wrote {counted(sum(len(entries) for _, entries in chosen), 'design')} to {output['path']}")
-    if own.get("json"):
-        show_json([public(entry) for entry in chosen[0][1]])
+    catalogues = which.all() if format_of(as_path(output.path)) == "html" else [which.one()]
+    chosen = [(each, each.select(**filters)) for each in catalogues]
+    late.exporting.export_catalogues(chosen, output.path, output.long, output.plain)
+    tell(f"Wrote {counted(sum(len(entries) for _, entries in chosen), 'design')} to {output.path}")
+    if own.json:
+        show_json([listed_entry(entry) for entry in chosen[0][1]])
 
 
 def build(
     folder: Annotated[str, typer.Argument(metavar="FOLDER", help="Where the catalogue is, or will be.")],
-    settings: Keywords = flags(Ranges, BuildSettings, SearchSettings, ProofSettings, *CATALOGUED),
-    own: Keywords = _JSON,
+    settings: Keywords = flags(Ranges, BuildCall),
+    own: Own = _JSON,
 ) -> None:
     """Make or improve a catalogue. If it is stopped, run it again to go on."""
-    from ..generation.catalogue_building import build_catalogue
+
+    def progress(done: int, total: int) -> None:
+        update(f"Searched {done} of {total} sizes", done / max(total, 1))
 
     try:
         with progress_bar(log_steps=20) as update:
-            changed = build_catalogue(
-                folder,
-                progress=lambda done, total: update(
-                    f"Searched {done} of {total} sizes", done / max(total, 1)
-                ),
-                **settings,
-            )
+            changed = late.catalogue_building.build_catalogue(folder, progress=progress, **settings)
     except KeyboardInterrupt:
         tell(f"Stopped. Every finished size is in {folder}; run the same command to go on.")
         os._exit(130)  # A thread that is compiling cannot be stopped, and an ordinary exit would wait for it.
-    if own.get("json"):
+    if own.json:
         show_json({"format": FORMAT, "changed": changed})
     else:
         show(f"Added or improved {counted(changed, 'design')} in {folder}")
 
 
-def check(own: Keywords = flags(Own, ProofSettings, only="json prove"), which: Keywords = _WHICH) -> None:
+def check(
+    own: Own = _JSON, proofs: ProofSettings = flags(ProofSettings, only="prove"), which: _Which = _WHICH
+) -> None:
     """Rebuild every entry, and confirm its group and its scores."""
-    catalogues, count, problems = _all_meant(which), 0, list[str]()
-    from ..catalogue.checking import check_catalogue
-
-    again = None
-    if own.get("prove"):
-        from ..generation.catalogue_jobs import why_unproved
-
-        again = why_unproved
-
+    catalogues, count, problems = which.all(), 0, list[str]()
+    again = late.catalogue_jobs.why_unproved if proofs.prove else None
     with progress_bar() as update:
         for catalogue in catalogues:
-            checked, found = check_catalogue(
+            checked, found = late.checking.check_catalogue(
                 catalogue, lambda done, total: update("Checking", done / total), again
             )
             count += checked
-            problems += [
-                (f"--model {catalogue.model}: " if len(catalogues) > 1 else "") + problem for problem in found
-            ]
-    if own.get("json"):
+            lead = f"--model {catalogue.model}: " if len(catalogues) > 1 else ""
+            problems += [lead + problem for problem in found]
+    if own.json:
         show_json({"format": FORMAT, "checked": count, "problems": problems})
     else:
         verdict = counted(len(problems), "problem") if problems else "all are right"
         show("\n".join([*problems, f"Checked {counted(count, 'design')}: {verdict}"]))
     raise typer.Exit(1 if problems else 0)
+
+
+def _listing(catalogue: Catalogue, entries: list[Entry]) -> str:
+    if not entries:
+        return "No entry passes these filters."
+    transitivity = {"doubly transitive": "doubly", "transitive": "yes", "": "no"}
+    rows = [
+        [
+            entry["id"],
+            efficiency(entry["efficiency"][catalogue.criterion]),
+            entry["group"]["order"],
+            transitivity[symmetry_in_words(entry["group"])],
+            "yes" if entry.get("proved") else "-",
+            entry["construction"]["method"],
+        ]
+        for entry in entries
+    ]
+    lines = columns(
+        [["Id", "Efficiency", "Group order", "Transitive", "Proved best", "Method"], *rows], "<>><"
+    )
+    return "\n".join([*lines, "", *wrap(f"{counted(len(entries), 'design')}, scored by {catalogue.aim()}.")])

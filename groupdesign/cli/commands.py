@@ -7,106 +7,86 @@ from typing import Annotated
 
 import typer
 
-from ..errors import GroupDesignError
-from ..files import as_path
-from ..loading import LOADING, load_meanwhile
-from ..saving import Output, save
-from ..settings.plans import merged, open_plan, reading_settings, save_plan, without_idle_test
-from ..settings.table import (
-    ASSUMED,
-    COMMANDS,
-    RULES,
-    BlindingSettings,
-    ListSettings,
-    ReadingSettings,
-    SourceSettings,
+from ..common import late
+from ..common.errors import GroupDesignError
+from ..common.files import as_path
+from ..common.saving import Output, save
+from ..common.spelling import flag
+from ..common.wording import listed
+from ..settings.calls import (
+    AnalysisCall,
+    CompareCall,
+    GenerateCall,
+    OptimumCall,
+    PowerCall,
+    RandomiseCall,
+    VerifyCall,
 )
-from ..spelling import flag
-from ..wording import listed
-from .flags import File, FileOutput, Keywords, ListOutput, Own, flags
-from .results import check_output, deliver, read, read_planned, show_result, write_page
+from ..settings.kinds import values_of
+from ..settings.plans import open_plan, reading_settings, save_plan
+from ..settings.resolving import resolve
+from ..settings.table import ReadingSettings, SourceSettings
+from .flags import File, FileOutput, Keywords, Own, flags
+from .results import deliver, read, read_planned, show_result, write_page
 from .terminal import search_progress, show, show_json, tell
 
 
 def generate(
-    settings: Keywords = flags(*COMMANDS["generate"]),
-    own: Keywords = flags(Own, only="plan save_plan html verbose json"),
-    output: Keywords = flags(FileOutput),
+    settings: Keywords = flags(GenerateCall),
+    own: Own = flags(Own, only="plan save_plan html verbose json"),
+    output: FileOutput = flags(FileOutput, but="redcap"),
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Make an efficient design, and score it against the best possible."""
-    plan, whole = open_plan(own.get("plan")), settings | reading
-    if plan:
-        plan, whole = merged(plan, "generate", whole)
-    keep = whole.get("keep")
-    file = None if keep is None or isinstance(keep, list) else str(keep)
-    check_output(output)
-    if "save_plan" in own:
-        settings = without_idle_test(settings, whole)
-    if reading and file is None:
+    load_for_report = cache(
+        lambda: late.load_meanwhile("verification", "combinatorics", "igraph", "networkx")
+    )
+
+    def progress(subjects: int, done: float, best: float) -> None:
+        show_progress(subjects, done, best)
+        if done:  # The kernel is loaded, and the report's libraries take as long as a small search.
+            load_for_report()
+
+    call = resolve(
+        GenerateCall,
+        settings | reading | {"plan": own.plan, "save_plan": own.save_plan, "progress": progress},
+    )
+    if isinstance(call.keep, str | os.PathLike):
+        enrolled = read(str(call.keep), reading_settings(call.opened, "generate", reading))
+        tell(f"Read {call.keep} as {enrolled.read_as}")
+    elif reading:
         raise GroupDesignError(
             f"{listed(map(flag, reading))} can be given only with --keep, whose file is to be read"
         )
-    from ..generation import generating
-
-    enrolled: Keywords = (
-        {} if file is None else {"keep": read(file, reading_settings(plan, "generate", reading))}
-    )
-    if file is not None:
-        tell(f"Read {file} as {enrolled['keep'].read_as}")
-    load_report = cache(lambda: load_meanwhile(".reports.verification"))
+    else:
+        enrolled = None
     with search_progress() as show_progress:
-
-        def progress(subjects: int, done: float, best: float) -> None:
-            show_progress(subjects, done, best)
-            if done:  # The kernel is loaded, and the report's libraries take as long as a small search.
-                load_report()
-
-        design = generating.generate(plan=plan, progress=progress, **settings | enrolled)
-    with LOADING:
-        from ..reports.report import page_of
-        from ..reports.verification import report_on
-
-    deliver(report := report_on(design), output, own)
-    write_page(own.get("html"), lambda: page_of(report))
-    if "save_plan" in own:
-        save_plan(own["save_plan"], plan, whole | (enrolled if file == "-" else {}))
-        tell(f"Wrote {own['save_plan']}")
+        design = late.generating.design_for(call, enrolled or late.generating.enrolled_in(call))
+    deliver(late.verification.report_on(design), output, own)
+    if own.save_plan is not None:
+        piped = {"keep": enrolled} if call.keep == "-" else {}
+        save_plan(own.save_plan, call.opened, {**call.given, **piped})
+        tell(f"Wrote {own.save_plan}")
 
 
-def optimum(
-    settings: Keywords = flags(*COMMANDS["optimum"]), own: Keywords = flags(Own, only="plan json")
-) -> None:
+def optimum(settings: Keywords = flags(OptimumCall), own: Own = flags(Own, only="plan json")) -> None:
     """Show the best possible proportions of sequences, with a certificate."""
-    from ..optimality.optimum import optimum
-
-    show_result(optimum(plan=own.get("plan"), **settings), own)
+    show_result(late.optimum.optimum(plan=own.plan, **settings), own)
 
 
 def verify(
     file: File,
-    settings: Keywords = flags(*COMMANDS["verify"]),
-    own: Keywords = flags(Own, only="plan require html json"),
+    settings: Keywords = flags(VerifyCall),
+    own: Own = flags(Own, only="plan require html json"),
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Report a design's symmetry, balance and efficiency, and where it fails."""
-    design, plan = read_planned("verify", file, own.get("plan"), reading)
-    from ..reports import verification
-    from ..reports.report import facts_of, page_of
-
+    design, plan = read_planned("verify", file, own, reading)
     with search_progress() as progress:
-        report = verification.verify(design, plan=plan, progress=progress, **settings)
+        report = late.verification.verify(design, plan=plan, progress=progress, **settings)
     show_result(report, own)
-    write_page(own.get("html"), lambda: page_of(report))
-    facts = facts_of(report)
-    failures = [
-        f"Required, but not {name}: {why}"
-        for name in own.get("require", ())
-        if (why := verification.why_not(facts, name))
-    ]
-    failures += [
-        f"Broken: {facts.rules.spelled(name)}: {why}" for name, why in facts.rule_witnesses.items() if why
-    ]
+    write_page(own.html, lambda: late.report.page_of(report))
+    failures = late.verification.failures(report, own.require)
     for failure in failures:
         tell(failure)
     raise typer.Exit(1 if failures else 0)
@@ -114,113 +94,92 @@ def verify(
 
 def power(
     file: File,
-    settings: Keywords = flags(*COMMANDS["power"]),
-    own: Keywords = flags(Own, only="plan html json"),
+    settings: Keywords = flags(PowerCall),
+    own: Own = flags(Own, only="plan html json"),
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Give a design's power, and the subjects that a target needs."""
-    design, plan = read_planned("power", file, own.get("plan"), reading)
-    from ..planning.power import page_of, power
-
-    result = power(design, plan=plan, **settings)
+    design, plan = read_planned("power", file, own, reading)
+    result = late.power.power(design, plan=plan, **settings)
     show_result(result, own)
-    write_page(own.get("html"), lambda: page_of(result))
+    write_page(own.html, lambda: late.power.page_of(result))
 
 
 def compare(
     designs: Annotated[
         list[str], typer.Argument(metavar="FILE|ID ...", help="Files, or ids such as t5-k6-n20.")
     ],
-    settings: Keywords = flags(*COMMANDS["compare"]),
-    own: Keywords = flags(Own, SourceSettings, only="plan json catalogue"),
+    settings: Keywords = flags(CompareCall),
+    own: Own = flags(Own, only="plan json"),
+    source: SourceSettings = flags(SourceSettings, only="catalogue"),
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Rank designs under one set of assumptions."""
-    from ..reports.comparison import compare_named, open_item
-
-    plan = open_plan(own.get("plan"))
-    if plan:
-        plan, settings = merged(plan, "compare", settings)
-    reading = reading_settings(plan, "compare", reading)
-    assumed = {key: value for key, value in settings.items() if key not in reading}
-    aim = (assumed.get("model", "full"), assumed.get("effect", "total"))
-    named = [
-        (name, read(name, reading) if name == "-" else open_item(name, *aim, own.get("catalogue"), **reading))
-        for name in designs
-    ]
-    show_result(compare_named(named, assumed, plan), own)
+    call = resolve(CompareCall, settings | reading | {"designs": designs, "plan": own.plan})
+    reading = reading_settings(call.opened, "compare", reading)
+    named = [(name, read(name, reading) if name == "-" else name) for name in designs]
+    show_result(late.comparison.compare_named(named, call, source.catalogue), own)
 
 
 def randomise(
     file: File,
-    settings: Keywords = flags(ListSettings, BlindingSettings, *ASSUMED, *RULES),
-    own: Keywords = flags(Own, only="plan json"),
-    output: Keywords = flags(ListOutput),
+    settings: Keywords = flags(RandomiseCall, but="key"),
+    own: Own = flags(Own, only="plan json"),
+    output: FileOutput = flags(FileOutput),
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Turn a design into an allocation list."""
-    plan = open_plan(own.get("plan"))
-    codes = settings.get("codes") or (plan and plan.of("randomise").get("codes"))
-    reading = reading_settings(plan, "randomise", reading)
-    check_output(output)
-    design = read(file, reading)
-    from ..planning.allocation import shuffled
-    from ..planning.randomising import allocate, key_file
-    from ..reports.saving import design_files
-    from ..writing.design_record import stored_record
-    from ..writing.sheets import allocation_text
-
-    schedule, key = allocate(design, plan=plan, **settings)
-    files = design_files(schedule, **output) if output else []
-    save(*key_file(key, codes), *files)
+    design, plan = read_planned("randomise", file, own, reading)
+    call = resolve(RandomiseCall, settings | {"design": design, "plan": plan})
+    schedule, key = late.randomising.allocate(call)
+    files = (
+        []
+        if output.path is None
+        else late.design_files.design_files(schedule, **values_of(output, FileOutput))
+    )
+    save(*late.randomising.key_file(key, call.codes), *files)
     tell(f"Read as {design.read_as}" + (f". {plan}" if plan else ""))
-    if said := shuffled(schedule, bool(codes)):
+    if said := late.randomising.shuffled(schedule, key is not None):
         tell(said)
-    if codes:
-        tell(f"Wrote {codes}, the key to the codes, with the seed. Keep it apart from the list.")
+    if key:
+        tell(f"Wrote {call.codes}, the key to the codes, with the seed. Keep it apart from the list.")
     if files:
         tell(f"Wrote {listed(each.path for each in files)}. {schedule.randomisation}")
-    if own.get("json"):
-        show_json(stored_record(schedule))
+    if own.json:
+        show_json(late.design_record.stored_record(schedule))
     elif not files:
-        show(allocation_text(schedule))
+        show(late.sheets.allocation_text(schedule))
 
 
 def analysis(
     file: File,
-    settings: Keywords = flags(*COMMANDS["analysis"]),
-    own: Keywords = flags(Own, only="plan script"),
+    settings: Keywords = flags(AnalysisCall),
+    own: Own = flags(Own, only="plan script"),
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Write an R script that analyses the trial as it was planned."""
-    design, plan = read_planned("analysis", file, own.get("plan"), reading)
-    from ..planning.analysis import analysis_script
-
-    script = analysis_script(design, plan=plan, **settings)
+    design, plan = read_planned("analysis", file, own, reading)
+    script = late.analysis.analysis_script(design, plan=plan, **settings)
     tell(f"Read as {design.read_as}" + (f". {plan}" if plan else ""))
-    if path := own.get("script"):
-        save(Output(as_path(path), script.encode(), "script"))
-        tell(
-            f"Wrote {path}. Add the responses to the list, as response_1 to response_{design.periods}, or as"
-        )
-        tell("response if it is a --long one. Then run this, with the key last if the list is blinded:")
-        tell(f"  Rscript {path} data.csv results.csv")
-    else:
+    if own.script is None:
         show(script)
+        return
+    save(Output(as_path(own.script), script.encode(), "script"))
+    tell(
+        f"Wrote {own.script}. Add the responses to the list, as response_1 to "
+        f"response_{design.periods}, or as"
+    )
+    tell("response if it is a --long one. Then run this, with the key last if the list is blinded:")
+    tell(f"  Rscript {own.script} data.csv results.csv")
 
 
-def serve(own: Keywords = flags(Own, only="port browser plan")) -> None:
+def serve(own: Own = flags(Own, only="port browser plan")) -> None:
     """Open a page in your browser, to plan and verify with no more commands."""
-    plan = open_plan(own.get("plan"))
-    from ..serving.server import Server
-
-    server = Server(own.get("port", 0), plan)
+    server = late.server.Server(own.port, open_plan(own.plan))
     show(f"groupdesign is at {server.address}")
     tell("Only this computer can open it. Download what you need, and then press Ctrl-C here to stop.")
-    if own.get("browser", True):
-        import webbrowser
-
+    if own.browser:
         # A browser in the terminal would not return until the page had been served.
-        threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+        threading.Thread(target=late.webbrowser.open, args=[server.address], daemon=True).start()
     server.run()
     os._exit(0)  # There is nothing to save, and Python would wait for any search that is still running.

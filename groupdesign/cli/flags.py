@@ -3,27 +3,32 @@
 import functools
 import inspect
 import re
-from collections.abc import Callable, Iterator
-from typing import Annotated, Any, Literal, NamedTuple, TypedDict
+from collections.abc import Callable, Iterator, Sequence
+from typing import Annotated, Any, Literal
 
 import typer
 
-from ..errors import GroupDesignError, warn
-from ..files import one_call
-from ..limits import MAX_OPTIMUM_TREATMENTS, whole_number
+from ..common.errors import GroupDesignError, warn
+from ..common.files import as_path, one_call
+from ..common.limits import MAX_OPTIMUM_TREATMENTS, whole_number
+from ..common.spelling import flag
+from ..common.wording import BALANCE, listed
 from ..settings.kinds import (
     PATH,
     SWITCH,
     Kind,
     Setting,
+    Settings,
     choice,
+    declared,
     output,
     reserve_outputs,
+    setting,
+    settings_in,
     several,
     whole,
 )
-from ..settings.table import settings_in
-from ..wording import BALANCE, listed
+from ..writing.formats import format_of
 
 Keywords = dict[str, Any]
 File = Annotated[str, typer.Argument(metavar="FILE", help="The design, or - for standard input.")]
@@ -45,93 +50,93 @@ def _ranges(name: str, texts: list[str]) -> list[int]:
     return numbers
 
 
+_OUTPUT = ("-o", "--output")
 _RANGE = Kind("a range", (), parse=_ranges, repeats=True)
 
 
-class Own(TypedDict, total=False):
+@declared()
+class Own(Settings):
     """Options"""
 
-    plan: Annotated[str, Setting(PATH, "FILE", "Take the settings from this plan; a flag wins over it.")]
-    save_plan: Annotated[str, Setting(output("plan"), "PATH", "Write this call's settings as a plan.")]
-    require: Annotated[
-        list[str], Setting(several(choice(_PROPERTIES)), "PROPERTY", "Exit with 1 unless this holds.")
-    ]
-    html: Annotated[str, Setting(output("page"), "PATH", "Also write the result as a page.")]
-    script: Annotated[
-        str, Setting(output("script"), "PATH", "Write the script to this file.", ("-o", "--output"))
-    ]
-    port: Annotated[int, Setting(whole(0, 65535), "N", "Listen on this port; by default, on any free one.")]
-    browser: Annotated[bool, Setting(SWITCH, "", "Open the browser.", ("--no-browser",))]
-    verbose: Annotated[bool, Setting(SWITCH, "", "Print the whole report.")]
-    json: Annotated[bool, Setting(SWITCH, "", "Print one JSON value in place of the text.")]
+    plan: str | None = setting(PATH, "FILE", "Take the settings from this plan; a flag wins over it.")
+    save_plan: str | None = setting(output("plan"), "PATH", "Write this call's settings as a plan.")
+    require: Sequence[str] = setting(
+        several(choice(_PROPERTIES)), "PROPERTY", "Exit with 1 unless this holds.", default=()
+    )
+    html: str | None = setting(output("page"), "PATH", "Also write the result as a page.")
+    script: str | None = setting(output("script"), "PATH", "Write the script to this file.", flags=_OUTPUT)
+    port: int = setting(whole(0, 65535), "N", "Listen on this port; by default, on any free one.", default=0)
+    browser: bool = setting(SWITCH, "", "Open the browser.", default=True, flags=("--no-browser",))
+    verbose: bool = setting(SWITCH, "", "Print the whole report.", default=False)
+    json: bool = setting(SWITCH, "", "Print one JSON value in place of the text.", default=False)
 
 
-class FileOutput(TypedDict, total=False):
+@declared()
+class FileOutput(Settings):
     """Writing a file"""
 
-    path: Annotated[
-        str,
-        Setting(
-            output("table"),
-            "PATH",
-            "Write a .csv, .tsv, .json, .xlsx, .md, .tex or .html file.",
-            ("-o", "--output"),
-        ),
-    ]
-    long: Annotated[bool, Setting(SWITCH, "", "With -o, write a row for each subject and period.")]
-    plain: Annotated[bool, Setting(SWITCH, "", "With -o x.csv, put no apostrophe before a name such as 001.")]
+    path: str | None = setting(
+        output("table"), "PATH", "Write a .csv, .tsv, .json, .xlsx, .md, .tex or .html file.", flags=_OUTPUT
+    )
+    long: bool = setting(SWITCH, "", "With -o, write a row for each subject and period.", default=False)
+    plain: bool = setting(
+        SWITCH, "", "With -o x.csv, put no apostrophe before a name such as 001.", default=False
+    )
+    redcap: bool = setting(
+        SWITCH, "", "With -o x.csv, write REDCap's allocation table and a legend.", default=False
+    )
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        if self.path is not None:
+            format_of(as_path(self.path), self.long)
+        elif shaping := [name for name, value in vars(self).items() if value]:
+            raise GroupDesignError(
+                f"{flag(shaping[0])} shapes a file; name one with -o, such as -o design.csv"
+            )
 
 
-class ListOutput(FileOutput, total=False):
-    """Writing a file"""
-
-    redcap: Annotated[
-        bool, Setting(SWITCH, "", "With -o x.csv, write REDCap's allocation table and a legend.")
-    ]
-
-
-class Ranges(TypedDict, total=False):
+@declared()
+class Ranges(Settings):
     """Sizes"""
 
-    treatments: Annotated[
-        list[int], Setting(_RANGE, "RANGE", "Such as 5, 3-6 or 3,5,7.", ("-t", "--treatments"))
-    ]
-    periods: Annotated[list[int], Setting(_RANGE, "RANGE", "Likewise.", ("-k", "--periods"))]
+    treatments: list[int] | None = setting(
+        _RANGE, "RANGE", "Such as 5, 3-6 or 3,5,7.", flags=("-t", "--treatments")
+    )
+    periods: list[int] | None = setting(_RANGE, "RANGE", "Likewise.", flags=("-k", "--periods"))
 
 
-class _Flag(NamedTuple):
-    keyword: str
-    setting: Setting
-    panel: str | None
+def flags(*groups: type, only: str = "", but: str = "") -> Any:
+    """The default of a parameter that is to receive these groups' flags: ``only`` some, or all ``but`` some.
 
-
-def flags(*groups: type, only: str = "") -> Any:
-    """The default of a parameter that is to receive these groups' flags, or ``only`` some, as a
-    dictionary.
+    A parameter whose type is a dataclass gets one of those. Any other gets the keywords that were given.
     """
-    return [
-        _Flag(keyword, setting, group.__doc__)
+    return {
+        keyword: each
         for group in groups
-        for keyword, setting in settings_in(group).items()
-        if not only or keyword in only.split()
-    ]
+        for keyword, each in settings_in(group).items()
+        if (not only or keyword in only.split()) and keyword not in but.split()
+    }
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer each flag as a parameter of its own."""
     own = inspect.signature(command).parameters
-    sets = {name: each.default for name, each in own.items() if isinstance(each.default, list)}
+    sets = {name: each.default for name, each in own.items() if isinstance(each.default, dict)}
     parameters = [each.replace(kind=each.KEYWORD_ONLY) for name, each in own.items() if name not in sets]
-    parameters += [parameter for some in sets.values() for each in some for parameter in _parameters(each)]
+    for known in sets.values():
+        parameters += [parameter for item in known.items() for parameter in _parameters(*item)]
 
     @functools.wraps(command)
     @one_call()
     def spliced(**given: Any) -> None:
         values = {}
-        for name, some in sets.items():
-            found = {each.keyword: _value(each, given) for each in some}
-            values[name] = {keyword: value for keyword, value in found.items() if value is not None}
-            reserve_outputs(values[name], {each.keyword: each.setting for each in some})
+        for name, known in sets.items():
+            found = {keyword: _value(keyword, each, given) for keyword, each in known.items()}
+            found = {keyword: value for keyword, value in found.items() if value is not None}
+            reserve_outputs(found, known)
+            kind = own[name].annotation
+            values[name] = kind(**found) if hasattr(kind, "__dataclass_fields__") else found
         command(**given, **values)
 
     vars(spliced).update(__signature__=inspect.Signature(parameters))
@@ -139,14 +144,15 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     return spliced
 
 
-def _parameters(flag: _Flag) -> Iterator[inspect.Parameter]:
+def _parameters(keyword: str, setting: Setting) -> Iterator[inspect.Parameter]:
     """Typer would keep only the last of several values, in silence, so it is always asked for them all."""
-    keyword, setting, panel = flag
     names, switch, many = setting.flags_for(keyword), setting.kind.typed is bool, list[setting.kind.typed]  # type: ignore[name-defined]
     more = " May be repeated." if setting.kind.repeats else ""
     for place, spellings in enumerate([[name] for name in names] if switch else [names]):
         said = setting.help_for(spellings[0]) + more
-        info = typer.Option(*spellings, help=said, metavar=setting.metavar or " ", rich_help_panel=panel)
+        info = typer.Option(
+            *spellings, help=said, metavar=setting.metavar or " ", rich_help_panel=setting.section
+        )
         yield inspect.Parameter(
             f"{keyword}_{place}",
             inspect.Parameter.KEYWORD_ONLY,
@@ -155,15 +161,15 @@ def _parameters(flag: _Flag) -> Iterator[inspect.Parameter]:
         )
 
 
-def _value(flag: _Flag, given: Keywords) -> object:
+def _value(keyword: str, setting: Setting, given: Keywords) -> object:
     """Take a flag's values out of ``given``, and give the keyword's; None if there were none."""
-    kind, names = flag.setting.kind, flag.setting.flags_for(flag.keyword)
+    kind, names = setting.kind, setting.flags_for(keyword)
     if kind.typed is bool:
-        used = [name for place, name in enumerate(names) if given.pop(f"{flag.keyword}_{place}")]
+        used = [name for place, name in enumerate(names) if given.pop(f"{keyword}_{place}")]
         if len(used) > 1:
             raise GroupDesignError(f"{listed(used)} contradict each other; give one of them")
         return not used[0].startswith("--no-") if used else None
-    if not (values := given.pop(f"{flag.keyword}_0")):
+    if not (values := given.pop(f"{keyword}_0")):
         return None
     if not kind.repeats and len(set(values)) > 1:
         warn(f"{names[-1]} was given as {listed(dict.fromkeys(values))}; the last, {values[-1]}, is used")

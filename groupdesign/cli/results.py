@@ -2,15 +2,16 @@
 
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ..errors import GroupDesignError
-from ..files import as_path
-from ..saving import Output, save
-from ..settings.plans import Plan, open_plan, reading_settings
-from ..spelling import flag
-from ..writing.formats import format_of
-from .flags import Keywords
+from ..common import late
+from ..common.errors import GroupDesignError
+from ..common.files import as_path
+from ..common.records import Record
+from ..common.saving import Output, save
+from ..settings.calls import Plan
+from ..settings.plans import open_plan, reading_settings
+from .flags import FileOutput, Keywords, Own
 from .terminal import show, show_json, tell
 
 if TYPE_CHECKING:
@@ -19,51 +20,34 @@ if TYPE_CHECKING:
 
 
 def read(file: str, reading: Keywords) -> "ReadDesign":
-    from ..reading.opening import read_design
-
     if file == "-" and sys.stdin is None:
         raise GroupDesignError("standard input is closed; name a file")
-    return read_design(sys.stdin.buffer if file == "-" else file, **reading)
+    return late.opening.read_design(sys.stdin.buffer if file == "-" else file, **reading)
 
 
-def read_planned(
-    command: str, file: str, plan_file: str | None, reading: Keywords
-) -> tuple["ReadDesign", Plan | None]:
-    plan = open_plan(plan_file)
+def read_planned(command: str, file: str, own: Own, reading: Keywords) -> tuple["ReadDesign", Plan | None]:
+    """The plan may say how the file is to be read, so it is opened first."""
+    plan = open_plan(own.plan)
     return read(file, reading_settings(plan, command, reading)), plan
 
 
-def check_output(output: Keywords) -> None:
-    """Refuse a path before the work is done."""
-    if "path" in output:
-        format_of(as_path(output["path"]), output.get("long", False))
-    elif output:
-        raise GroupDesignError(
-            f"{flag(next(iter(output)))} shapes a file; name one with -o, such as -o design.csv"
-        )
-
-
-def show_result(result: Any, own: Keywords) -> None:
-    if own.get("json"):
+def show_result(result: Record, own: Own) -> None:
+    if own.json:
         show_json(result.to_dict())
     else:
         show(repr(result))
 
 
-def deliver(report: "Report", output: Keywords, own: Keywords) -> None:
+def deliver(report: "Report", output: FileOutput, own: Own) -> None:
     """Print before writing, so that a full disk does not lose the result of a long search."""
-    from ..reports.report import facts_of
-    from ..reports.text import report_text
-
-    if own.get("json"):
+    if own.json:
         show_json(report.to_dict())
     else:
-        show(report_text(facts_of(report), brief=not own.get("verbose")))
-    if output:
-        from ..reports.saving import write_design
-
-        write_design(report, **output)
-        tell(f"Wrote {output['path']}")
+        show(late.document.report_document(late.report.facts_of(report), brief=not own.verbose).text())
+    if output.path is not None:
+        late.design_files.write_design(report, output.path, long=output.long, plain=output.plain)
+        tell(f"Wrote {output.path}")
+    write_page(own.html, lambda: late.report.page_of(report))
 
 
 def write_page(path: str | None, page: Callable[[], str]) -> None:

@@ -14,8 +14,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from ..errors import GroupDesignError, GroupDesignWarning
-from ..wording import doing
+from ..common import late
+from ..common.errors import GroupDesignError, GroupDesignWarning
+from ..common.wording import doing
 
 
 def prepare_streams() -> None:
@@ -87,11 +88,15 @@ def progress_bar(log_steps: int = 0) -> Iterator[Callable[[str, float], None]]:
 
         yield log
         return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
-
-    columns = ("{task.description}", BarColumn(20), TaskProgressColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    columns = (
+        "{task.description}",
+        late.progress.BarColumn(20),
+        late.progress.TaskProgressColumn(),
+        late.progress.TimeElapsedColumn(),
+    )
+    with late.progress.Progress(
+        *columns, console=late.console.Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
         task = bar.add_task("", total=1.0, visible=False)
         yield lambda caption, share: bar.update(task, description=caption, completed=share, visible=True)
 

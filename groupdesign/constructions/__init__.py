@@ -1,1 +1,1 @@
-"""Orbits, the cyclic and affine arrays, and Williams squares."""
+"""Designs that need no search: symmetric ones, the cyclic and affine arrays, and Latin squares."""

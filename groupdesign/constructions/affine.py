@@ -1,17 +1,18 @@
 """Orbits under x -> ax + b over GF(t): doubly transitive designs with t(t-1) subjects (section 5.6)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import permutations
 
 import numpy as np
 
-from ..design import Integers
+from ..common import late
+from ..design import Integers, Row
+from ..groups.fields import field, prime_power
+from ..groups.recipes import Recipe
 from ..optimality.classes import Pattern, spell
-from ..optimality.invariant import invariant_trace
-from .fields import field, prime_power
-from .orbits import Recipe, Row
+from ..optimality.information import RANK_TOLERANCE
 
 # Up to this many base tuples are all tried; past it they are improved an element at a time.
 _MOST_TUPLES = 1000
@@ -69,3 +70,28 @@ def _ratios(t: int) -> Integers:
     minus = np.argsort(tables.plus, axis=1)  # minus[v, w] = w - v
     inverse = np.argmax(tables.times == 1, axis=1)
     return np.asarray(tables.times[inverse[minus][:, :, None], minus[:, None, :]])
+
+
+def invariant_trace(sequence: Sequence[int], kinds: Integers) -> float:
+    """The paper's min h(γ), with a γ for each kind of triple in place of its γ2, γ3 and γ4.
+
+    ``kinds[v, u, w]``, from 0 to t-1, tells which triples (previous, current, any treatment) the
+    design's symmetries make alike. The argument of the paper's Lemma 4 needs no more than that.
+    """
+    t, k = len(kinds), len(sequence)
+    everyone = np.arange(t)
+    # Columns: a γ for each kind, then γ5 and γ6, then the fixed γ1.
+    z = np.zeros((k, t, t + 3))
+    z[0, everyone, t + (everyone != sequence[0])] = 1
+    for j in range(1, k):
+        v, u = sequence[j - 1], sequence[j]
+        if u == v:
+            z[j, u, -1] = 1
+        else:
+            z[j, everyone, kinds[v, u]] = 1
+    columns = (z - z.mean(axis=0)).reshape(k * t, -1)
+    form = columns.T @ columns
+    x = late.linalg.lstsq(
+        form[:-1, :-1], form[:-1, -1], RANK_TOLERANCE, check_finite=False, lapack_driver="gelsy"
+    )[0]
+    return float(form[-1, -1] - form[-1, :-1] @ x)

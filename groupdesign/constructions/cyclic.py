@@ -1,7 +1,9 @@
 """The paper's orthogonal arrays of type I and strength 2, stretched by a sequence (section 5.6)."""
 
+from ..design import Row
+from ..groups.group import rotation
+from ..groups.recipes import Recipe
 from ..optimality.classes import Pattern, spell
-from .orbits import Recipe, Row, rotation
 
 
 def cyclic(t: int, pattern: Pattern) -> Recipe:

@@ -5,14 +5,15 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from ..common.wording import listed
 from ..design import Integers
+from ..groups.group import symmetric_generators
+from ..groups.recipes import Recipe
 from ..optimality.classes import Pattern, minimum, quadratics, spell
 from ..optimality.exact import prove
 from ..optimality.maximin import solve
 from ..optimality.models import Model
 from ..optimality.ranking import best_of_each_size
-from ..wording import listed
-from .orbits import Recipe, symmetric_generators
 
 
 def orbit_size(t: int, pattern: Pattern) -> int:

@@ -6,72 +6,52 @@ a size notes the searches made for it, which is how a stopped build knows where 
 
 import logging
 import math
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from threading import Event
-from typing import Any, Unpack
+from typing import Any
 
 from filelock import FileLock
 
 from ..catalogue.entries import answers
 from ..catalogue.store import MANIFEST, Catalogue, Entry, entry_id, open_catalogue
-from ..choices import Criterion, Effect, ModelName
-from ..errors import GroupDesignError
-from ..files import as_path
-from ..labels import numbered_labels
-from ..limits import (
+from ..common import late
+from ..common.errors import GroupDesignError
+from ..common.files import as_path
+from ..common.limits import (
     MAX_GENERATED_SUBJECTS,
     MAX_GENERATED_TREATMENTS,
     MAX_SEARCH_PERIODS,
     MAX_SEARCH_PERIODS_IN_SESSIONS,
-    as_list,
     whole_number,
 )
-from ..loading import load
-from ..optimality.assumptions import assume
-from ..optimality.proof import Proof
+from ..common.stopping import stopped_when
+from ..common.wording import listed
+from ..optimality.assumptions import assumptions_for
+from ..proving.result import Proof
 from ..search.request import Request, cores
 from ..search.threads import POLL_SECONDS, one_blas_thread
-from ..settings.calls import takes
+from ..settings.calls import BuildCall
+from ..settings.kinds import values_of
+from ..settings.resolving import public
 from ..settings.table import (
-    CATALOGUED,
-    BuildKeywords,
-    BuildSettings,
-    ProofSettings,
-    SearchSettings,
+    AssumptionSettings,
+    CatalogueAssumptions,
 )
-from ..stopping import stopped_when
-from ..wording import listed
+from ..treatments.labels import numbered_labels
 from .catalogue_jobs import designs_of_size, load_for_jobs, marked, merged, proof_of_entry, unions
 from .feasibility import why_impossible
-from .goals import Goal, check_request
+from .goals import Goal, check_proof_criterion, check_request
 from .sources import Sources
 
 _WATCHED = 256  # Jobs start in order, so only the first few can be the next to finish.
 
 
-@takes(BuildSettings, SearchSettings, ProofSettings, *CATALOGUED)
-def build_catalogue(
-    folder: str | os.PathLike[str],
-    treatments: Iterable[int] | int = range(2, 17),
-    periods: Iterable[int] | int = range(3, 9),
-    *,
-    max_subjects: int | None = None,
-    model: ModelName = "full",
-    effect: Effect = "total",
-    period_effects: bool = True,
-    criterion: Criterion = "A",
-    seed: int = 0,
-    effort: float = 1.0,
-    executor: Executor | None = None,
-    progress: Callable[[int, int], None] | None = None,
-    every_size: bool = False,
-    **assumed: Unpack[BuildKeywords],
-) -> int:
+@public(BuildCall)
+def build_catalogue(call: BuildCall) -> int:
     """Make or improve a catalogue. Sizes already searched with this seed and this much effort are skipped.
 
     The sizes are the multiples of t. By default they go up to max(48, t(t-1)) for t <= 10, and are t(t-1)
@@ -84,7 +64,9 @@ def build_catalogue(
     treatments, periods
         A number, or several.
     executor
-        Runs the jobs; by default, a thread for each core.
+        Any ``concurrent.futures.Executor``; by default, a thread for each core. Only the calling process
+        touches the folder, so a Dask cluster's ``client.get_executor()`` will do if its workers have
+        groupdesign.
     progress
         Called as ``progress(done, total)`` as jobs finish.
 
@@ -93,25 +75,45 @@ def build_catalogue(
     int
         How many entries were added or bettered.
     """
-    ts = _numbers("--treatments", treatments, MAX_GENERATED_TREATMENTS)
-    in_sessions = sum(as_list(assumed.get("sessions")))
-    ks = _numbers(
-        "--periods",
-        in_sessions or periods,
-        MAX_SEARCH_PERIODS_IN_SESSIONS if in_sessions else MAX_SEARCH_PERIODS,
-    )
-    if assumed.get("contrasts") is not None and len(ts) > 1:
-        raise GroupDesignError(f"--contrast is for one number of treatments; got {listed(ts)}")
+    requests = _requests(call)
+    catalogue = _prepare(as_path(call.folder), requests[0])
+    jobs = [(request, n) for request in requests for n in _sizes_left(catalogue, request, call)]
+    load_for_jobs()
+    with one_blas_thread(), _own_threads() as own:
+        submit: Callable[..., Future[Any]] = own if call.executor is None else call.executor.submit
+        searches = {submit(designs_of_size, *job): partial(_merge, catalogue, *job) for job in jobs}
+        improved = _gathered(searches, call.progress)
+        for request in requests:
+            improved |= _merge_unions(catalogue, request)
+        if call.prove:
+            late.load("margins")
+            proofs = {
+                submit(proof_of_entry, request, entry): partial(_merge_proof, catalogue, request)
+                for request in requests
+                for entry in _unproved(catalogue, request, call.max_subjects)
+            }
+            improved |= _gathered(proofs, call.progress)
+    _name_empty_sizes(catalogue, jobs)
+    return len(improved)
 
-    if assumed.get("prove") and criterion != "A":
-        raise GroupDesignError(f"--prove is for the A criterion; got --criterion {criterion}")
-    keywords: dict[str, Any] = dict(assumed)
+
+def _requests(call: BuildCall) -> list[Request]:
+    """One for each t and k at which the effect can be estimated."""
+    ts = _numbers("--treatments", call.treatments, MAX_GENERATED_TREATMENTS)
+    if call.sessions:
+        ks = _numbers("--periods", sum(call.sessions), MAX_SEARCH_PERIODS_IN_SESSIONS)
+    else:
+        ks = _numbers("--periods", call.periods, MAX_SEARCH_PERIODS)
+    if call.contrasts is not None and len(ts) > 1:
+        raise GroupDesignError(f"--contrast is for one number of treatments; got {listed(ts)}")
+    check_proof_criterion(call)
+    settings = AssumptionSettings(**values_of(call, CatalogueAssumptions))
     asked = [
         Request(
-            assume(numbered_labels(t), k, model, effect, period_effects, **keywords),
-            criterion=criterion,
-            seed=seed,
-            effort=effort,
+            assumptions_for(numbered_labels(t), k, settings),
+            criterion=call.criterion,
+            seed=call.seed,
+            effort=call.effort,
         )
         for t in ts
         for k in ks
@@ -119,37 +121,15 @@ def build_catalogue(
     requests = [request for request in asked if request.bound.variance != math.inf] or asked[:1]
     for request in requests:
         check_request(Sources(request), Goal(None, None, None))
-    catalogue = _prepare(as_path(folder), requests[0])
-    jobs = [
-        (request, n)
-        for request in requests
-        for n in _sizes_left(catalogue, request, max_subjects, bool(every_size))
-    ]
+    return requests
 
-    load_for_jobs()
-    with ExitStack() as stack:
-        stack.enter_context(one_blas_thread())
-        submit: Callable[..., Future[Any]] = (
-            stack.enter_context(_own_threads()) if executor is None else executor.submit
-        )
-        searches = {submit(designs_of_size, *job): partial(_merge, catalogue, *job) for job in jobs}
-        improved = _gathered(searches, progress)
-        for request in requests:
-            with _lock(catalogue.folder):
-                entries, changed = unions(catalogue.entries(request.t, request.k), request)
-                if changed:
-                    catalogue.save(request.t, request.k, entries)
-            improved |= changed
-        if assumed.get("prove"):
-            load(".proving.margins")
-            proofs = {
-                submit(proof_of_entry, request, entry): partial(_merge_proof, catalogue, request)
-                for request in requests
-                for entry in _unproved(catalogue, request, max_subjects)
-            }
-            improved |= _gathered(proofs, progress)
-    _name_empty_sizes(catalogue, jobs)
-    return len(improved)
+
+def _merge_unions(catalogue: Catalogue, request: Request) -> set[str]:
+    with _lock(catalogue.folder):
+        entries, changed = unions(catalogue.entries(request.t, request.k), request)
+        if changed:
+            catalogue.save(request.t, request.k, entries)
+    return changed
 
 
 @contextmanager
@@ -270,9 +250,10 @@ def _prepare(folder: Path, request: Request) -> Catalogue:
     return found
 
 
-def _sizes_left(catalogue: Catalogue, request: Request, most: int | None, every_size: bool) -> list[int]:
+def _sizes_left(catalogue: Catalogue, request: Request, call: BuildCall) -> list[int]:
     """A proved size needs no search, unless it may have a doubly transitive entry too."""
-    t, step = request.t, 1 if every_size else request.t
+    t, most = request.t, call.max_subjects
+    step = 1 if call.every_size else t
     searched = {
         entry["subjects"]
         for entry in catalogue.entries(t, request.k)

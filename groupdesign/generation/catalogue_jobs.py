@@ -7,17 +7,17 @@ import numpy as np
 
 from ..catalogue.entries import make_entry, recipe_of, request_for
 from ..catalogue.store import Catalogue, Entry, entry_id, proof_nodes
-from ..constructions.caching import tolerant_caches
-from ..constructions.orbits import Recipe, base_of
-from ..loading import load
+from ..common import late
+from ..common.numba_caches import tolerant_caches
+from ..groups.recipes import Recipe, base_of
 from ..optimality.efficiency import EQUAL
 from ..optimality.maximin import solve
-from ..optimality.proof import Proof
 from ..optimality.ranking import ranked_classes
 from ..proving.problem import why_unlisted
+from ..proving.result import Proof
 from ..search.request import Candidate, Request, best_of
 from .methods import CONSTRUCTIONS, Method
-from .proofs import Prover
+from .prover import Prover
 from .sources import Sources
 
 DOUBLY = "doubly-transitive"
@@ -27,15 +27,18 @@ _GOOD_CLASS = 0.9  # A class whose trace is this share of h* is worth an entry.
 
 def load_for_jobs() -> None:
     """Import all that a job would otherwise import late, beside another job that is doing the same."""
-    load(
-        ".search.schedule",
-        ".symmetry.group",
-        ".symmetry.balance",
-        ".optimality.conic",
-        "scipy.optimize",
-    )
     with tolerant_caches():
-        load("galois")
+        late.load(
+            "schedule",
+            "conic",
+            "linalg",
+            "optimize",
+            "sparse",
+            "igraph",
+            "combinatorics",
+            "networkx",
+            "galois",
+        )
 
 
 def designs_of_size(request: Request, n: int) -> list[Entry]:

@@ -9,16 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from ..constructions.orbits import Recipe
+from ..checks.balance import strong_balance_witness
+from ..checks.rules import rule_witnesses
+from ..common.wording import counted, listed
 from ..design import Integers, from_array, marked
-from ..loading import LOADING
+from ..groups.recipes import Recipe
+from ..groups.symmetry import describe_group
 from ..optimality.allowed import Allowed, parts_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import listing_for, why_no_design
-from ..optimality.rule_checks import rule_witnesses
 from ..optimality.rules import Rules
 from ..search.request import Request
-from ..wording import counted, listed
 
 
 def why_never(request: Request) -> str | None:
@@ -224,10 +225,6 @@ def why_unfit(request: Request, recipe: Recipe) -> str | None:
     """What a design fails to keep. This asks the verifier, which knows nothing of how it was made."""
     if not (request.symmetry or request.balanced or request.rules or request.kept):
         return None
-    with LOADING:
-        from ..symmetry.balance import strong_balance_witness
-        from ..symmetry.group import describe_group
-
     design = marked(recipe.design(request.assumptions.labels), sessions=request.assumptions.sessions)
     for name, why in rule_witnesses(design, request.rules).items():
         if why:

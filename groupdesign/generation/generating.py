@@ -2,74 +2,58 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import count, islice
-from typing import Any, Unpack
 
 import numpy as np
 
 from ..catalogue.store import open_catalogue, shipped_catalogues
-from ..choices import Criterion, Effect, MethodName, ModelName, Symmetry
-from ..constructions.orbits import Row
-from ..design import NO_ROSTER, Design, Marks, Roster, as_design, from_array, marks_of, names_of, roster_of
-from ..errors import GroupDesignError, warn
-from ..files import PathLike
-from ..labels import numbered_labels, treatment_labels
-from ..limits import (
+from ..common import late
+from ..common.errors import GroupDesignError, warn
+from ..common.files import as_path, reserve
+from ..common.limits import (
     MAX_GENERATED_SUBJECTS,
     MAX_GENERATED_TREATMENTS,
     MAX_PERIODS,
     as_list,
     whole_number,
 )
-from ..optimality.assumptions import assume
+from ..common.wording import listed
+from ..design import (
+    NO_MARKS,
+    NO_ROSTER,
+    Design,
+    Marks,
+    Roster,
+    Row,
+    as_design,
+    from_array,
+    marks_of,
+    names_of,
+    roster_of,
+)
+from ..optimality.assumptions import assumptions_for
 from ..optimality.classes import split_sequence
-from ..optimality.proof import Proof
 from ..optimality.rules import rules_for
-from ..planning.hypotheses import Hypothesis, checked_target, hypothesis_for
+from ..planning.protocol import PowerFacts
 from ..planning.study import Study
-from ..reading.result import observed_in
-from ..search.request import Progress, Request
-from ..settings.calls import takes
-from ..settings.designs import remembered
-from ..settings.plans import Plan, PlanSource, open_plan, reading_settings
-from ..settings.table import GenerateKeywords, HypothesisSettings
-from ..spelling import flag
-from ..wording import listed
-from .goals import Goal, Outcome, choose
+from ..proving.result import Proof
+from ..reading.result import ReadDesign, observed_in
+from ..search.request import Request
+from ..settings.calls import GenerateCall, Plan
+from ..settings.plans import reading_settings, save_plan
+from ..settings.resolving import public
+from ..treatments.labels import numbered_labels, treatment_labels
+from .goals import Goal, Outcome, check_proof_criterion, choose, goal_for
 from .methods import methods_for
+from .periods import choose_periods
 from .result import Alternatives, GeneratedDesign, Making, PeriodsOption
 from .sources import Sources
 
 
-@takes(command="generate")
-def generate(
-    treatments: int | None = None,
-    periods: int | None = None,
-    subjects: int | None = None,
-    *,
-    method: MethodName = "auto",
-    sequence: object = None,
-    base: object = None,
-    min_efficiency: float | None = None,
-    model: ModelName = "full",
-    effect: Effect = "total",
-    period_effects: bool = True,
-    criterion: Criterion = "A",
-    symmetry: Symmetry | None = None,
-    balanced: bool = False,
-    labels: Iterable[object] | None = None,
-    seed: int = 0,
-    effort: float = 1.0,
-    use_catalogue: bool = True,
-    catalogue: str | os.PathLike[str] | None = None,
-    progress: Progress | None = None,
-    keep: PathLike | Iterable[Iterable[object]] | None = None,
-    power: float | None = None,
-    plan: PlanSource = None,
-    save_plan: PathLike | None = None,
-    **given: Unpack[GenerateKeywords],
-) -> GeneratedDesign:
+@public(GenerateCall)
+def generate(call: GenerateCall) -> GeneratedDesign:
     """The best design found of the size given or else the smallest that reaches an efficiency or a power.
 
     Without ``periods``, the number that needs the fewest observations is taken. Ctrl-C during a search gives
@@ -103,77 +87,81 @@ def generate(
       C C A A
       C C B B
     """
-    keywords: dict[str, Any] = dict(given)
-    enrolled = _enrolled(keep, open_plan(plan))
-    if enrolled is not None:
-        keywords = remembered(enrolled) | keywords
-    names = treatment_labels(treatments, labels, keywords.get("factors"), MAX_GENERATED_TREATMENTS)
-    t, names = len(names), _with_enrolled(names, enrolled)
-    goal = Goal(subjects, min_efficiency, _power(power, subjects, keywords))
-    searches = method in ("auto", "search") and sequence is None and base is None
-    if given.get("prove") and criterion != "A":
-        raise GroupDesignError(f"--prove is for the A criterion; got --criterion {criterion}")
-    if enrolled is not None and (symmetry or balanced):
-        raise GroupDesignError("--keep leaves no room for --symmetry or --balanced; give one or the other")
+    if call.save_plan is not None:
+        reserve(as_path(call.save_plan), "plan")
+    design = design_for(call, enrolled_in(call))
+    if call.save_plan is not None:
+        save_plan(call.save_plan, call.opened, call.given)
+    return design
 
-    def sources_for(k: int) -> Sources:
-        request = Request(
-            assume(names, k, model, effect, period_effects, **keywords),
-            rules_for(names, k, **keywords),
-            criterion,
-            symmetry,
-            balanced,
-            seed,
-            effort,
-            _kept_rows(enrolled, names, k),
-        )
-        stored = None
-        if use_catalogue and searches and method == "auto":
-            shelves = shipped_catalogues() if catalogue is None else [open_catalogue(catalogue)]
-            stored = max(shelves, key=lambda shelf: shelf.serves(request.model.name, request.model.effect))
-        return Sources(request, methods_for(request, method, sequence, base), searches, stored, progress)
 
+def design_for(call: GenerateCall, enrolled: Design | None) -> GeneratedDesign:
+    """Settle the treatments and the goal, choose the periods and the design, and prove it if asked."""
+    labels, goal = _labels(call, enrolled), goal_for(call)
+    check_proof_criterion(call)
+    sources_for = partial(_sources, call, labels, enrolled)
     options: tuple[PeriodsOption, ...] = ()
-    if (k := _implied_periods(t, periods, enrolled, sequence, method, keywords)) is None:
-        from .periods import choose_periods
-
-        chosen, options = choose_periods(t, sources_for, goal, not sources_for(3).request.model.needs_repeats)
+    k = _implied_periods(call, len(labels), enrolled)
+    if k is None:
+        chosen, options = choose_periods(len(labels), sources_for, goal)
     else:
-        sources = sources_for(k)
-        if given.get("prove"):
-            from .proofs import check_provable
-
-            check_provable(sources.request, subjects)
-        chosen = choose(sources, goal)
-        if sources.catalogue and catalogue is not None and not sources.catalogue_applies:
-            stored = sources.catalogue
-            chosen.notes.insert(
-                0, f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
-            )
-    if given.get("prove"):
-        from .proofs import proved
-
-        chosen = proved(sources_for(chosen.request.k), goal, chosen)
-    if enrolled and getattr(enrolled, "key", None):
-        chosen.notes.append(
-            "this design shows the enrolled subjects' treatments, so keep it as secret as the key"
-        )
-    if enrolled and dict(roster_of(enrolled).columns).keys() - {"block"}:
-        chosen.notes.append(
-            "the enrolled subjects keep their strata; the new ones have none, so fill them in"
-        )
-    design = _finished(chosen, goal, options, enrolled, open_plan(plan))
+        chosen = _chosen(call, sources_for(k), goal)
+    if call.prove:
+        chosen = late.prover.proved(sources_for(chosen.request.k), goal, chosen)
+    design = _finished(chosen, goal, options, enrolled, call.opened)
     for note in design.warnings:
         warn(note)
     return design
 
 
-def _enrolled(keep: PathLike | Iterable[Iterable[object]] | None, plan: Plan | None) -> Design | None:
-    if not isinstance(keep, str | os.PathLike):
-        return None if keep is None else as_design(keep)
-    from ..reading.opening import read_design
+def enrolled_in(call: GenerateCall) -> Design | None:
+    if isinstance(call.keep, str | os.PathLike):
+        return late.opening.read_design(call.keep, **reading_settings(None, "generate", call.given))
+    return None if call.keep is None else as_design(call.keep)
 
-    return read_design(keep, **reading_settings(plan, "generate", {}))
+
+def _labels(call: GenerateCall, enrolled: Design | None) -> tuple[str, ...]:
+    factors = call.factors
+    if factors is None and enrolled is not None:
+        factors = dict(marks_of(enrolled).factors)
+    return _with_enrolled(
+        treatment_labels(call.treatments, call.labels, factors, MAX_GENERATED_TREATMENTS), enrolled
+    )
+
+
+def _sources(call: GenerateCall, labels: Sequence[str], enrolled: Design | None, k: int) -> Sources:
+    """The request for k periods, and where its designs may come from."""
+    if enrolled is not None and (call.symmetry or call.balanced):
+        raise GroupDesignError("--keep leaves no room for --symmetry or --balanced; give one or the other")
+    assumptions = assumptions_for(labels, k, call, NO_MARKS if enrolled is None else marks_of(enrolled))
+    request = Request(
+        assumptions,
+        rules_for(labels, k, call, assumptions.sessions),
+        criterion=call.criterion,
+        symmetry=call.symmetry,
+        balanced=call.balanced,
+        seed=call.seed,
+        effort=call.effort,
+        kept=_kept_rows(enrolled, labels, k),
+    )
+    searches = call.method in ("auto", "search") and call.sequence is None and call.base is None
+    stored = None
+    if call.use_catalogue and searches and call.method == "auto":
+        shelves = shipped_catalogues() if call.catalogue is None else [open_catalogue(call.catalogue)]
+        stored = max(shelves, key=lambda shelf: shelf.serves(request.model.name, request.model.effect))
+    methods = methods_for(request, call.method, call.sequence, call.base)
+    return Sources(request, methods, searches, stored, call.progress)
+
+
+def _chosen(call: GenerateCall, sources: Sources, goal: Goal) -> Outcome:
+    if call.prove:
+        late.prover.check_provable(sources.request, call.subjects)
+    chosen, stored = choose(sources, goal), sources.catalogue
+    if stored and call.catalogue is not None and not sources.catalogue_applies:
+        chosen.notes.insert(
+            0, f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
+        )
+    return chosen
 
 
 def _with_enrolled(names: tuple[str, ...], enrolled: Design | None) -> tuple[str, ...]:
@@ -201,40 +189,25 @@ def _kept_rows(enrolled: Design | None, names: Sequence[str], k: int) -> tuple[R
     return tuple(tuple(map(names.index, row)) for row in enrolled)
 
 
-def _power(
-    target: float | None, subjects: int | None, keywords: dict[str, Any]
-) -> tuple[Hypothesis, float] | None:
-    if target is None:
-        if stray := [
-            flag(name) for name in HypothesisSettings.__annotations__ if keywords.get(name) is not None
-        ]:
-            raise GroupDesignError(f"{listed(stray)} can be given only with --power, such as --power 0.9")
-        return None
-    if subjects is not None or keywords.get("replication") is not None:
-        raise GroupDesignError("--power finds the number of subjects, so leave out -n and --replication")
-    hypothesis = hypothesis_for(**keywords)
-    return hypothesis, checked_target("--power", target, hypothesis)
-
-
-def _implied_periods(
-    t: int,
-    periods: int | None,
-    enrolled: Design | None,
-    sequence: object,
-    method: str,
-    keywords: dict[str, Any],
-) -> int | None:
+def _implied_periods(call: GenerateCall, t: int, enrolled: Design | None) -> int | None:
     """k, where the call gives it or leaves no choice."""
-    chances = len(as_list(keywords.get("dropout")))
+    chances = len(as_list(call.dropout))
     implied = [
-        periods,
-        sum(as_list(keywords.get("sessions"))) or None,
+        call.periods,
+        sum(as_list(call.sessions)) or None,
         None if enrolled is None else enrolled.periods,
-        None if sequence is None else len(split_sequence("sequence", sequence)),
-        t if method in ("williams", "latin") else None,
+        None if call.sequence is None else len(split_sequence("sequence", call.sequence)),
+        t if call.method in ("williams", "latin") else None,
         chances + 1 if chances > 1 else None,
     ]
     return next((whole_number("periods", k, 2, MAX_PERIODS) for k in implied if k is not None), None)
+
+
+def _secrets_and_strata(enrolled: Design) -> Iterator[str]:
+    if isinstance(enrolled, ReadDesign) and enrolled.key:
+        yield "this design shows the enrolled subjects' treatments, so keep it as secret as the key"
+    if dict(roster_of(enrolled).columns).keys() - {"block"}:
+        yield "the enrolled subjects keep their strata; the new ones have none, so fill them in"
 
 
 def _finished(
@@ -261,10 +234,10 @@ def _finished(
         ),
         found.recipe.to_dict(),
     )
+    if enrolled is not None:
+        chosen.notes.extend(_secrets_and_strata(enrolled))
     power = None
     if goal.power:
-        from ..planning.power_facts import PowerFacts
-
         power = PowerFacts(Study(design, assumptions), *goal.power)
         chosen.notes.extend(power.cautions)
     open_choice = request.criterion == "A" and request.bound.h_star and not (request.rules or request.kept)

@@ -4,18 +4,22 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..errors import GroupDesignError, NoDesignError
-from ..limits import MAX_GENERATED_SUBJECTS
+from ..common.errors import GroupDesignError, NoDesignError
+from ..common.limits import MAX_GENERATED_SUBJECTS
+from ..common.spelling import flag
+from ..common.wording import counted, efficiency, listed
 from ..optimality.bounds import bound_for, why_no_design
 from ..optimality.efficiency import EQUAL
-from ..optimality.proof import Proof
-from ..planning.hypotheses import Hypothesis
+from ..planning.hypotheses import Hypothesis, checked_target, hypothesis_for
+from ..proving.result import Proof
 from ..search.request import Candidate, Interrupted, Request
-from ..wording import counted, efficiency, listed
+from ..settings.calls import GenerateCall
+from ..settings.kinds import values_of
+from ..settings.table import HypothesisSettings, SearchSettings
 from .feasibility import why_impossible, why_never, why_unfit
 from .result import LargerSize
-from .size_for_efficiency import Sizer
-from .size_for_power import fewest_with_power
+from .sample_size import fewest_with_power
+from .sizer import Sizer
 from .sources import Sources
 
 DEFAULT_EFFICIENCY = 0.95
@@ -41,6 +45,25 @@ class Outcome(NamedTuple):
     notes: list[str]
     larger: tuple[LargerSize, ...] = ()
     proof: Proof | None = None
+
+
+def goal_for(call: GenerateCall) -> Goal:
+    if call.power is None:
+        stray = [
+            flag(name) for name, value in values_of(call, HypothesisSettings).items() if value is not None
+        ]
+        if stray and call.save_plan is None:  # A plan keeps them for the other commands.
+            raise GroupDesignError(f"{listed(stray)} can be given only with --power, such as --power 0.9")
+        return Goal(call.subjects, call.min_efficiency, None)
+    if call.subjects is not None or call.replication is not None:
+        raise GroupDesignError("--power finds the number of subjects, so leave out -n and --replication")
+    hypothesis = hypothesis_for(call)
+    return Goal(None, call.min_efficiency, (hypothesis, checked_target("--power", call.power, hypothesis)))
+
+
+def check_proof_criterion(settings: SearchSettings) -> None:
+    if settings.prove and settings.criterion != "A":
+        raise GroupDesignError(f"--prove is for the A criterion; got --criterion {settings.criterion}")
 
 
 def check_request(sources: Sources, goal: Goal) -> int | None:

@@ -7,20 +7,21 @@ from math import perm
 
 import numpy as np
 
+from ..common.errors import GroupDesignError
+from ..common.limits import MAX_GENERATED_SUBJECTS, MAX_GENERATED_TREATMENTS
+from ..common.wording import listed
 from ..constructions.affine import affine, affine_orders, best_base
 from ..constructions.cyclic import cyclic
-from ..constructions.orbits import Recipe, Row
+from ..constructions.squares import williams
 from ..constructions.symmetric import best_mixture, orbit_size, smallest_optimal, symmetric
-from ..constructions.tables import latin_orders, latin_square
-from ..constructions.williams import williams
-from ..errors import GroupDesignError
-from ..limits import MAX_GENERATED_SUBJECTS, MAX_GENERATED_TREATMENTS
+from ..design import Row
+from ..groups.recipes import Recipe
+from ..groups.tables import latin_orders, latin_square
 from ..optimality.classes import Pattern, parse_pattern, pattern_of, spell, split_sequence
 from ..optimality.efficiency import EQUAL
 from ..optimality.maximin import solve
 from ..optimality.ranking import ranked_classes
 from ..search.request import Candidate, Request, best_of
-from ..wording import listed
 from .feasibility import why_unfit
 
 CONSTRUCTIONS = ("symmetric", "affine", "cyclic", "williams", "latin")

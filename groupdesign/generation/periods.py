@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..errors import GroupDesignError
+from ..common.errors import GroupDesignError
+from ..common.wording import symmetry_in_words
+from ..groups.symmetry import describe_group
 from ..optimality.efficiency import EQUAL
-from ..symmetry.group import describe_group
-from ..writing.phrases import symmetry
 from .goals import INTERRUPTED, Goal, Outcome, choose
 from .result import PeriodsOption
-from .size_for_efficiency import Sizer
+from .sizer import Sizer
 from .sources import Sources
 
 _USUAL_PERIODS, _MOST_SQUARE = range(2, 9), 12
@@ -17,9 +17,10 @@ _EFFORT = 0.25  # Of the request's, for each row of the table.
 
 
 def choose_periods(
-    t: int, sources_for: Callable[[int], Sources], goal: Goal, squares: bool
+    t: int, sources_for: Callable[[int], Sources], goal: Goal
 ) -> tuple[Outcome, tuple[PeriodsOption, ...]]:
-    """k = t is also tried where ``squares`` suit the model. A k that the call rules out is left out."""
+    """k = t is also tried where the model needs no repeats. A k that the call rules out is left out."""
+    squares = not sources_for(3).request.model.needs_repeats
     rows, failures = list[Outcome](), list[GroupDesignError]()
     for k in sorted({*_USUAL_PERIODS, *([t] if squares and t <= _MOST_SQUARE else [])}):
         try:
@@ -73,7 +74,7 @@ def _variance(row: Outcome) -> float | None:
 
 def _option(row: Outcome) -> PeriodsOption:
     found, scored = row.candidate, row.request.bound.reachable
-    group = symmetry(describe_group(found.recipe.design()))
+    group = symmetry_in_words(describe_group(found.recipe.design()))
     return PeriodsOption(
         row.request.k, found.subjects, found.efficiency if scored else None, _variance(row), group
     )

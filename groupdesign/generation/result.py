@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..common.records import Record
 from ..design import Design
 from ..optimality.assumptions import Assumptions
-from ..optimality.proof import Proof
 from ..optimality.rules import Rules
-from ..records import Record
-from ..settings.plans import Plan
+from ..proving.result import Proof
+from ..settings.calls import Plan
 
 if TYPE_CHECKING:
-    from ..planning.power_facts import PowerFacts
+    from ..planning.protocol import PowerFacts
 
 
 @dataclass(frozen=True)

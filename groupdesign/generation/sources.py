@@ -1,14 +1,15 @@
-"""The best design of one size, from the catalogue, the constructions and the search."""
+"""The best design of one size, from the catalogue, the constructions and the late.schedule.search."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..catalogue.entries import answers, recipe_of
 from ..catalogue.store import Catalogue, proof_nodes
-from ..loading import LOADING
+from ..common import late
+from ..common.stopping import checkpoint
 from ..optimality.efficiency import EQUAL
-from ..search.request import Candidate, Interrupted, Progress, Request, best_of
-from ..stopping import checkpoint
+from ..search.request import Candidate, Interrupted, Request, best_of
+from ..settings.calls import Progress
 from .feasibility import why_impossible, why_unfit
 from .methods import Method
 
@@ -34,7 +35,9 @@ class Sources:
 
     @cached_property
     def catalogue_sizes(self) -> dict[int, float]:
-        """The catalogue's best efficiency at each size, where it would be taken without a search."""
+        """The catalogue's best efficiency at each size, where it would be taken without a
+        late.schedule.search.
+        """
         request, sizes = self.request, dict[int, float]()
         plain = request.effort <= 1 and not (
             request.rules or request.kept or request.symmetry or request.balanced
@@ -98,10 +101,7 @@ class Sources:
         try:
             checkpoint()
             report(n, 0.0, 0.0)
-            with LOADING:
-                from ..search.schedule import search  # This loads numba.
-
-            found = search(request, n, report, self.threads)
+            found = late.schedule.search(request, n, report, self.threads)
         except KeyboardInterrupt as interruption:
             found = interruption.best if isinstance(interruption, Interrupted) else None
             raise Interrupted(best_of([known, found])) from None

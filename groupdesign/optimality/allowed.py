@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..design import Floats, Integers
-from ..factors import combinations_of
+from ..common import late
+from ..design import Floats, Integers, Row
+from ..treatments.factors import combinations_of
 from .assumptions import Assumptions
 
-Row = tuple[int, ...]
 _MOST_SHUFFLES = 5000
 _GROWTH = 4_000_000
 
@@ -103,9 +103,7 @@ class Parts:
         ]
         count, found = len(colours), list[list[int]]()
         if len(set(colours)) < count:
-            import igraph
-
-            graph, firsts = igraph.Graph.Full(count, directed=True), [group[0] for group in self.members]
+            graph, firsts = late.igraph.Graph.Full(count, directed=True), [group[0] for group in self.members]
             own = [colours.index(colour) for colour in colours]
             shared = [int(self.marks[firsts[a], firsts[b]]) for a, b in graph.get_edgelist()]
 

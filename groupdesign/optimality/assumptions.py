@@ -7,12 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..design import Floats, Integers, places_in
-from ..errors import GroupDesignError
-from ..factors import Factors, factors_from
-from ..labels import numbered_labels, treatment_number, treatment_numbers
-from ..limits import as_list, checked_sessions
-from ..wording import aim, listed
+from ..common.errors import GroupDesignError
+from ..common.limits import as_list
+from ..common.records import Entries, Record, frozen
+from ..common.wording import aim, listed
+from ..design import NO_MARKS, Design, Floats, Integers, Marks, marks_of, places_in
+from ..settings.designs import marks_for
+from ..settings.kinds import values_of
+from ..settings.table import AssumptionSettings, PlainAssumptions
+from ..treatments.factors import Factors
+from ..treatments.labels import numbered_labels, treatment_number, treatment_numbers
 from .contrasts import Contrast, all_pairs, asked_contrasts, factorial_contrasts
 from .models import Model, features_of, get_model
 
@@ -20,7 +24,7 @@ _LEAST_WEIGHT = 1e-4
 
 
 @dataclass(frozen=True)
-class Assumptions:
+class Assumptions(PlainAssumptions):
     """Treatments are numbers here, so two values are equal whatever the labels.
 
     ``dropout`` is the chance of leaving before each later period. With no ``asked`` contrasts, all pairs
@@ -31,9 +35,6 @@ class Assumptions:
     k: int
     model: Model
     period_effects: bool = True
-    proportion: float | None = None
-    correlation: float | None = None
-    subject_variance: float | None = None
     dropout: tuple[float, ...] = ()
     asked: tuple[tuple[float, ...], ...] = ()
     sessions: tuple[int, ...] = ()
@@ -104,11 +105,8 @@ class Assumptions:
 
     def weight_of(self, seen: Sequence[int]) -> Floats:
         """W for a subject who is observed in just these periods."""
-        observed, padded, variance = (
-            np.array(seen, dtype=int),
-            np.zeros((self.k, self.k)),
-            self.subject_variance,
-        )
+        observed, padded = np.array(seen, dtype=int), np.zeros((self.k, self.k))
+        variance = self.subject_variance
         for start in np.flatnonzero(self.places == 0):
             periods = observed[self.together[start, observed] == 1]
             inverse = np.linalg.inv((self.correlation or 0.0) ** np.abs(periods[:, None] - periods))
@@ -160,10 +158,8 @@ class Assumptions:
     def to_dict(self) -> dict[str, Any]:
         """The keywords that give this value again."""
         further = {
-            "proportion": self.proportion,
+            **values_of(self, PlainAssumptions),
             "placebos": [self.labels[u] for u in self.model.placebos] or None,
-            "correlation": self.correlation,
-            "subject_variance": self.subject_variance,
             "dropout": list(self.dropout) or None,
             "sessions": list(self.sessions) or None,
             "control": None if self.control is None else self.labels[self.control],
@@ -174,6 +170,9 @@ class Assumptions:
         effect = "direct" if self.model.name == "none" else self.model.effect  # Its one effect has two names.
         basic = {"model": self.model.name, "effect": effect, "period_effects": self.period_effects}
         return basic | {key: value for key, value in further.items() if value is not None}
+
+    def record(self, **rules: object) -> "Assumed":
+        return Assumed(**{key: frozen(value) for key, value in (self.to_dict() | rules).items()})
 
     @property
     def aim(self) -> str:
@@ -209,54 +208,53 @@ class Assumptions:
         return ", ".join(parts)
 
 
-def assume(
-    labels: Sequence[str],
-    k: int,
-    model: object = "full",
-    effect: object = "total",
-    period_effects: object = True,
-    **given: Any,
+def assumptions_for(
+    labels: Sequence[str], k: int, settings: AssumptionSettings, own: Marks = NO_MARKS
 ) -> Assumptions:
-    """Set a call's checked assumptions against its treatments and periods. Other keywords are passed over."""
-    share, control = given.get("proportion"), given.get("control")
-    placebos = set(treatment_numbers("--placebos", given.get("placebos"), labels))
-    pair = get_model(model, effect, share or 0, tuple(sorted(placebos)))
-    _check_pairing(pair, "proportional", "--proportion", share, "0.5")
-    _check_pairing(pair, "placebo", "--placebos", as_list(given.get("placebos")) or None, labels[0])
-    if share == -1 and pair.effect == "total":
-        raise GroupDesignError("--proportion must not be -1 with the total effect, which is then always zero")
-    place = None if control is None else treatment_number("--control", control, labels)
-    own = asked_contrasts(labels, place, as_list(given.get("contrasts")))
-    factors, main_only = factors_from(given.get("factors")), bool(given.get("main_effects"))
-    if main_only and (own or not factors):
+    """Set a call's assumptions against its treatments and periods, and a design's ``own`` marks."""
+    model, marks = _model_for(labels, settings), marks_for(settings, k, own)
+    control = None if settings.control is None else treatment_number("--control", settings.control, labels)
+    asked = asked_contrasts(labels, control, as_list(settings.contrasts))
+    if settings.main_effects and (asked or not marks.factors):
         raise GroupDesignError(
             "--main-effects needs --factor, and goes with neither --control nor --contrast"
         )
-    contrasts = own or factorial_contrasts(factors, main_only)
-    sessions = checked_sessions(given.get("sessions"), k)
-    if 1 in sessions and given.get("subject_variance") is None:
+    if 1 in marks.sessions and settings.subject_variance is None:
         raise GroupDesignError(
             "--sessions has a session of one period, which compares nothing when subjects are fixed; "
             "join it to another, or give --subject-variance"
         )
+    contrasts = asked or factorial_contrasts(marks.factors, settings.main_effects)
     return Assumptions(
         len(labels),
         k,
-        pair,
-        bool(period_effects),
-        share,
-        given.get("correlation"),
-        given.get("subject_variance"),
-        _dropout(as_list(given.get("dropout")), k),
-        tuple(contrast.coefficients for contrast in contrasts),
-        sessions,
-        factors,
-        bool(own),
-        main_only,
-        place,
-        tuple(contrast.name for contrast in contrasts),
-        tuple(labels),
+        model,
+        period_effects=settings.period_effects,
+        dropout=_dropout(as_list(settings.dropout), k),
+        asked=tuple(contrast.coefficients for contrast in contrasts),
+        sessions=marks.sessions,
+        factors=marks.factors,
+        own_contrasts=bool(asked),
+        main_effects=settings.main_effects,
+        control=control,
+        names=tuple(contrast.name for contrast in contrasts),
+        given_labels=tuple(labels),
+        **values_of(settings, PlainAssumptions),
     )
+
+
+def assumptions_of(design: Design, settings: AssumptionSettings) -> Assumptions:
+    return assumptions_for(design.labels, design.periods, settings, marks_of(design))
+
+
+def _model_for(labels: Sequence[str], settings: AssumptionSettings) -> Model:
+    placebos = set(treatment_numbers("--placebos", settings.placebos, labels))
+    model = get_model(settings.model, settings.effect, settings.proportion or 0, tuple(sorted(placebos)))
+    _check_pairing(model, "proportional", "--proportion", settings.proportion, "0.5")
+    _check_pairing(model, "placebo", "--placebos", as_list(settings.placebos) or None, labels[0])
+    if settings.proportion == -1 and model.effect == "total":
+        raise GroupDesignError("--proportion must not be -1 with the total effect, which is then always zero")
+    return model
 
 
 def _check_pairing(model: Model, owner: str, name: str, value: object, example: str) -> None:
@@ -273,3 +271,26 @@ def _dropout(chances: list[Any], k: int) -> tuple[float, ...]:
             f"got {len(chances)} in {chances}"
         )
     return tuple(map(float, chances)) * (k - 1 if len(chances) == 1 else 1)
+
+
+@dataclass(frozen=True)
+class Assumed(Record, PlainAssumptions):
+    """The assumptions and rules that a result is for. Each attribute is the keyword of that name, or None."""
+
+    model: str
+    effect: str
+    period_effects: bool
+    placebos: tuple[str, ...] | None = None
+    dropout: tuple[float, ...] | None = None
+    sessions: tuple[int, ...] | None = None
+    control: str | None = None
+    contrasts: tuple[tuple[float, ...], ...] | None = None
+    factors: Entries[tuple[str, ...]] | None = None
+    main_effects: bool | None = None
+    max_times: int | None = None
+    everyone_gets: tuple[str, ...] | None = None
+    forbid: tuple[tuple[str, str], ...] | None = None
+    order: tuple[str, ...] | tuple[tuple[str, ...], ...] | None = None
+
+    def _is_shown(self, name: str) -> bool:
+        return False

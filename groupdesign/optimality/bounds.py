@@ -5,8 +5,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from ..common import late
+from ..common.wording import listed
 from ..design import Floats, Integers
-from ..wording import listed
 from .allowed import Allowed, Listing, list_sequences, parts_of
 from .assumptions import Assumptions
 from .maximin import Saddle, solve
@@ -84,11 +85,9 @@ def bound_for(assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> Bound:
         )
     if not all(len(listing.sequences) for listing in listings):
         return replace(nothing, variance=np.inf, reason="no sequence keeps the rules")
-    from .conic import OutOfReachError, Programme
-
     try:
-        found = Programme(assumptions, parts).solve([listing.sequences for listing in listings])
-    except OutOfReachError as error:
+        found = late.conic.Programme(assumptions, parts).solve([listing.sequences for listing in listings])
+    except late.conic.OutOfReachError as error:
         return replace(nothing, reason=str(error))
     return Bound(
         1 / found.height if found.height else np.inf,

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..common.errors import GroupDesignError
 from ..design import Floats
-from ..errors import GroupDesignError
 from .models import Model
 
 # The member of a class whose treatments first appear in the order 0, 1, 2, ...

@@ -14,9 +14,10 @@ import clarabel
 import numpy as np
 from scipy import linalg, sparse
 
-from ..design import Floats, Integers
-from ..stopping import checkpoint
-from .allowed import Parts, Row
+from ..common import late
+from ..common.stopping import checkpoint
+from ..design import Floats, Integers, Row
+from .allowed import Parts
 from .assumptions import Assumptions
 from .information import period_columns
 from .models import feature_count, feature_periods, model_entries
@@ -232,8 +233,6 @@ class Programme:
         for _ in range(5):
             if not 0 < self._attained(cones, shares) < aim:
                 break
-            from scipy.optimize import nnls
-
             values, vectors = np.linalg.eigh(self._form(cones, shares))
             kept = values > _RANK * values[-1]
             half = vectors[:, kept] / np.sqrt(values[kept])
@@ -242,7 +241,7 @@ class Programme:
             # To second order, the variance of a mixture w is |slopes w - 1.5 y|², plus a constant.
             away = np.vstack([(slopes - 1.5 * y[:, None]) / np.linalg.norm(y), np.ones(len(cones))])
             try:
-                end = nnls(away, np.eye(len(away))[-1])[0]
+                end = late.optimize.nnls(away, np.eye(len(away))[-1])[0]
             except RuntimeError:
                 break
             steps = (shares + step * (end / end.sum() - shares) for step in (0, 0.5, 0.9, 1))
@@ -258,15 +257,13 @@ class Programme:
 
     def _thinned(self, cones: list[tuple[Integers, Floats]], shares: Floats, x: Floats) -> Floats:
         """A mixture of few sequences with the same gradient at x. The solver's own uses all that tie."""
-        from scipy.optimize import nnls
-
         active = np.flatnonzero(shares > 1e-5 * shares.max())
         slopes = np.vstack([self._slopes([cones[i] for i in active], x), np.ones(len(active))])
         few = np.zeros(len(shares))
         directions, sizes, _ = np.linalg.svd(slopes, full_matrices=False)
         slopes = directions[:, sizes > 1e-5 * sizes[0]].T @ slopes
         try:
-            few[active] = nnls(slopes, slopes @ shares[active])[0]
+            few[active] = late.optimize.nnls(slopes, slopes @ shares[active])[0]
         except RuntimeError:
             return shares
         return np.asarray(few / few.sum())

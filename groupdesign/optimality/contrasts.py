@@ -8,10 +8,10 @@ from functools import lru_cache
 from itertools import combinations, product
 from typing import Any, NamedTuple
 
-from ..errors import GroupDesignError
-from ..factors import Factors, combinations_of
-from ..limits import as_float
-from ..wording import listed
+from ..common.errors import GroupDesignError
+from ..common.limits import as_float
+from ..common.wording import listed
+from ..treatments.factors import Factors, combinations_of
 
 MOST_CONTRASTS = 5000
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?(?:/[1-9][0-9]{0,8})?"

@@ -9,8 +9,9 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 
+from ..common import late
+from ..common.records import Record
 from ..design import Floats, Integers
-from ..records import Record
 from .assumptions import Assumptions
 from .precision import Trials, work_per_trial
 
@@ -50,11 +51,10 @@ def every_case(subjects: Integers, assumptions: Assumptions) -> tuple[Integers, 
         [np.bincount(way, minlength=len(shares)) for way in combinations_with_replacement(lasts, n)]
         for n in subjects.tolist()
     ]
-    from scipy.special import gammaln, xlogy
-
     counts = np.array(list(product(*ways)))
     return counts, np.exp(
-        gammaln(subjects + 1).sum() + (xlogy(counts, shares) - gammaln(counts + 1)).sum(axis=(1, 2))
+        late.special.gammaln(subjects + 1).sum()
+        + (late.special.xlogy(counts, shares) - late.special.gammaln(counts + 1)).sum(axis=(1, 2))
     )
 
 

@@ -6,9 +6,9 @@ from typing import get_args
 
 import numpy as np
 
-from ..choices import Criterion
+from ..common.choices import Criterion
+from ..common.records import Record
 from ..design import Floats, Integers, distinct_rows
-from ..records import Record
 from .allowed import Allowed
 from .assumptions import Assumptions
 from .bounds import NO_LIMITS, Bound, bound_for

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..common import late
 from ..design import Floats
-from ..loading import LOADING
 from .best_class import best_class
 from .classes import Pattern, family, whole_forms
 from .models import Model
@@ -36,10 +36,7 @@ def exact_trace(
     if near is not None:
         x = [Fraction(value).limit_denominator(_DENOMINATOR) for value in near]
     if x:
-        with LOADING:
-            from sympy import Matrix
-
-        reduced, pivots = Matrix(np.hstack([form[1:, 1:], -form[1:, :1]]).tolist()).rref()
+        reduced, pivots = late.sympy.Matrix(np.hstack([form[1:, 1:], -form[1:, :1]]).tolist()).rref()
         for row, pivot in enumerate(pivots):
             *slopes, constant = (Fraction(entry.p, entry.q) for entry in reduced.row(row))
             x[pivot] = constant - sum(slopes[i] * x[i] for i in range(len(x)) if i not in pivots)

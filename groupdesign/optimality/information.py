@@ -4,20 +4,20 @@ With X the regressors of a sequence, the information on all parameters is M = Σ
 about errors, subjects and dropout is in W, and C is the generalised Schur complement on the target.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..choices import Effect, ModelName
-from ..design import Design, Floats, Integers, array_of, distinct_of
-from ..errors import GroupDesignError
-from ..settings.calls import takes
-from ..settings.designs import called_with
-from ..settings.table import ASSUMED, AssumedKeywords
-from .assumptions import Assumptions, assume
+from ..common import late
+from ..common.errors import GroupDesignError
+from ..design import Floats, Integers, array_of, distinct_of
+from ..settings.calls import InformationCall
+from ..settings.designs import called_design
+from ..settings.resolving import public
+from .assumptions import Assumptions, assumptions_of
 from .models import Model, feature_count, feature_periods, model_entries
 
 # A pivot or eigenvalue below this, relative to the observations behind it, is rounding error.
@@ -27,16 +27,8 @@ _CHUNK = 2_000_000
 _DENSE_TREATMENTS, _SMALL_MATRIX = 10, 60
 
 
-@takes(*ASSUMED)
-def information_matrix(
-    design: Design | Iterable[Iterable[object]],
-    model: ModelName = "full",
-    effect: Effect = "total",
-    period_effects: bool = True,
-    *,
-    weights: Sequence[float] | None = None,
-    **assumed: Unpack[AssumedKeywords],
-) -> Floats:
+@public(InformationCall)
+def information_matrix(call: InformationCall) -> Floats:
     """The information matrix for contrasts of the effect, with all else eliminated.
 
     Parameters
@@ -56,12 +48,12 @@ def information_matrix(
     >>> information_matrix(["AB", "BA"], model="none").round(6).tolist()
     [[1.0, -1.0], [-1.0, 1.0]]
     """
-    design, keywords = called_with(design, None, assumed)
-    assumptions = assume(design.labels, design.periods, model, effect, period_effects, **keywords)
-    if weights is None:
+    design = called_design(call.design, call, None)
+    assumptions = assumptions_of(design, call)
+    if call.weights is None:
         return information_of(*distinct_of(design), assumptions).on_target(assumptions)
     try:
-        shares = np.array(weights, dtype=float)
+        shares = np.array(call.weights, dtype=float)
     except (TypeError, ValueError):
         shares = np.array([])
     if shares.shape != (design.subjects,) or not 0 < shares.sum() < np.inf or shares.min() < 0:
@@ -166,9 +158,7 @@ def regressors(model: Model, t: int) -> Any:
     places = (np.append(feature, feature[own]), np.append(parameter, np.full(own.sum(), width - 1)))
     values, shape = np.append(coefficient, coefficient[own]), (feature_count(t), width)
     if t > _DENSE_TREATMENTS:
-        from scipy import sparse
-
-        return sparse.csr_array((values, places), shape=shape)
+        return late.sparse.csr_array((values, places), shape=shape)
     columns = np.zeros(shape)
     np.add.at(columns, places, values)
     return columns
@@ -195,10 +185,8 @@ def _whitened(nuisance: Floats, shared: Floats) -> Floats:
         values, vectors = np.linalg.eigh(nuisance)
         kept = values > RANK_TOLERANCE
         return np.asarray((vectors[:, kept] / np.sqrt(values[kept])).T @ shared)
-    from scipy import linalg
-
-    factor, order, rank, _ = linalg.lapack.dpstrf(nuisance, tol=RANK_TOLERANCE, lower=True)
+    factor, order, rank, _ = late.linalg.lapack.dpstrf(nuisance, tol=RANK_TOLERANCE, lower=True)
     lower = factor[:rank, :rank]
     return np.asarray(
-        linalg.solve_triangular(lower, shared[order[:rank] - 1], lower=True, check_finite=False)
+        late.linalg.solve_triangular(lower, shared[order[:rank] - 1], lower=True, check_finite=False)
     )

@@ -11,8 +11,8 @@ from itertools import combinations
 
 import numpy as np
 
+from ..common.errors import GroupDesignError
 from ..design import Floats, Integers
-from ..errors import GroupDesignError
 from .best_class import best_class
 from .classes import Pattern, family, minimum, pattern_of, quadratics
 from .models import Model

@@ -10,11 +10,11 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from ..choices import Effect
+from ..common.choices import Effect
+from ..common.errors import GroupDesignError
+from ..common.limits import one_of
+from ..common.wording import effect_in_words, listed
 from ..design import Floats, Integers
-from ..errors import GroupDesignError
-from ..limits import one_of
-from ..wording import effect_in_words, listed
 
 EFFECTS = get_args(Effect)
 

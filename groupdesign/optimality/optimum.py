@@ -1,28 +1,27 @@
 """``optimum``: the best possible proportions of sequences, as data and as text."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from html import escape
-from typing import Any, Unpack
 
 import numpy as np
 
-from ..choices import Effect, ModelName
+from ..common import late
+from ..common.errors import GroupDesignError
+from ..common.limits import FORMAT, MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, MAX_TREATMENTS, as_list, whole_number
+from ..common.records import Record
+from ..common.wording import listed, wrap
 from ..design import with_breaks
-from ..errors import GroupDesignError
-from ..labels import numbered_labels, treatment_labels
-from ..limits import FORMAT, MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, MAX_TREATMENTS, as_list, whole_number
-from ..records import Record
-from ..settings.calls import takes
-from ..settings.plans import Plan, PlanSource, open_plan
-from ..settings.table import OptimumKeywords
-from ..wording import listed, wrap
+from ..settings.calls import OptimumCall, Plan
+from ..settings.kinds import values_of
+from ..settings.resolving import public
+from ..settings.table import RuleSettings, SequenceRules
+from ..treatments.labels import numbered_labels, treatment_labels
 from .allowed import parts_of
-from .assumed import Assumed, assumed
-from .assumptions import Assumptions, assume
-from .bounds import Bound, bound_for, why_no_design
+from .assumptions import Assumed, Assumptions, assumptions_for
+from .bounds import Bound, bound_for, by_dynamic_programme, why_no_design
 from .classes import Pattern, minimum, parse_pattern, quadratics, snap
 from .exact import prove
 from .maximin import share_absorbed
@@ -80,7 +79,7 @@ class Optimum(Record):
 
     @property
     def assumptions(self) -> Assumed:
-        return assumed(self._assumptions, self._rules)
+        return self._assumptions.record(**self._rules.to_dict())
 
     @property
     def h_star(self) -> float | None:
@@ -187,19 +186,8 @@ class Optimum(Record):
         return f"<pre>{escape(repr(self))}</pre>"
 
 
-@takes(command="optimum")
-def optimum(
-    treatments: int | None = None,
-    periods: int | None = None,
-    model: ModelName = "full",
-    effect: Effect = "total",
-    *,
-    sequence: object = None,
-    period_effects: bool = True,
-    labels: Iterable[object] | None = None,
-    plan: PlanSource = None,
-    **given: Unpack[OptimumKeywords],
-) -> Optimum:
+@public(OptimumCall)
+def optimum(call: OptimumCall) -> Optimum:
     """The optimal proportions of the sequences, and the least mean variance that they give for one subject.
 
     Parameters
@@ -218,26 +206,8 @@ def optimum(
     ('16/39', [([1, 1, 2], '5/13'), ([1, 2, 2], '8/13')])
     """
 
-    names = treatment_labels(treatments, labels, given.get("factors"), MAX_OPTIMUM_TREATMENTS)
-    t, k = len(names), periods or sum(as_list(given.get("sessions"))) or None
-    if k is None:
-        raise GroupDesignError("give the number of periods as --periods")
-    whole_number("--periods", k, 2, MAX_PERIODS)
-    keywords: dict[str, Any] = dict(given)
-    if any(keywords.get(name) is not None for name in ("control", "contrasts")):
-        whole_number("treatments, with contrasts,", t, 2, MAX_TREATMENTS)
-
-    assumptions, rules = (
-        assume(names, k, model, effect, period_effects, **keywords),
-        rules_for(names, k, **keywords),
-    )
-    if (
-        rules.allowed
-        or not assumptions.exchangeable
-        or assumptions.model.second_order
-        or assumptions.model.placebos
-    ):
-        whole_number("treatments, under these assumptions,", t, 2, MAX_TREATMENTS)
+    assumptions, rules = _problem(call)
+    t, k, sequence = assumptions.t, assumptions.k, call.sequence
     asked = None if sequence is None else parse_pattern(sequence, t, k)
     bound = bound_for(assumptions, rules.allowed)
     if asked and not bound.saddle and not parts_of(assumptions, rules.allowed).all_alike:
@@ -263,7 +233,7 @@ def optimum(
         if bound.reachable
     )
     return Optimum(
-        open_plan(plan),
+        call.opened,
         assumptions,
         rules,
         bound,
@@ -271,6 +241,21 @@ def optimum(
         mixture,
         GivenSequence(tuple(u + 1 for u in asked), alone(asked)) if asked else None,
     )
+
+
+def _problem(call: OptimumCall) -> tuple[Assumptions, Rules]:
+    labels = treatment_labels(call.treatments, call.labels, call.factors, MAX_OPTIMUM_TREATMENTS)
+    k = call.periods or sum(as_list(call.sessions))
+    if not k:
+        raise GroupDesignError("give the number of periods as --periods")
+    whole_number("--periods", k, 2, MAX_PERIODS)
+    if call.control is not None or call.contrasts is not None:
+        whole_number("treatments, with contrasts,", len(labels), 2, MAX_TREATMENTS)
+    assumptions = assumptions_for(labels, k, call)
+    rules = rules_for(labels, k, RuleSettings(**values_of(call, SequenceRules)), assumptions.sessions)
+    if not by_dynamic_programme(replace(assumptions, asked=()), rules.allowed):
+        whole_number("treatments, under these assumptions,", len(labels), 2, MAX_TREATMENTS)
+    return assumptions, rules
 
 
 def _efficiency_alone(
@@ -285,7 +270,5 @@ def _efficiency_alone(
             float(minimum(quadratics([pattern], assumptions.t, assumptions.model, absorbed))[0])
             / saddle.h_star
         )
-    from .conic import Programme
-
-    programme = Programme(assumptions, parts_of(assumptions, rules.allowed))
+    programme = late.conic.Programme(assumptions, parts_of(assumptions, rules.allowed))
     return lambda pattern: round(programme.height_alone(np.array(pattern)) * least, 6)

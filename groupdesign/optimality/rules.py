@@ -6,13 +6,15 @@ from functools import cached_property
 from itertools import accumulate, combinations
 from typing import Any
 
-from ..errors import GroupDesignError
-from ..labels import treatment_number, treatment_numbers
-from ..limits import as_list, checked_sessions
-from ..settings.table import RuleKeywords
-from ..spelling import flag
-from ..wording import listed
-from .allowed import Allowed, Row
+from ..common.errors import GroupDesignError
+from ..common.limits import as_list
+from ..common.spelling import flag
+from ..common.wording import listed
+from ..design import Design, Row, marks_of
+from ..settings.kinds import settings_in
+from ..settings.table import RuleSettings
+from ..treatments.labels import treatment_number, treatment_numbers
+from .allowed import Allowed
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Rules:
     @property
     def names(self) -> list[str]:
         """The keywords of the rules that are in force."""
-        return [name for name in RuleKeywords.__annotations__ if getattr(self, name)]
+        return [name for name in settings_in(RuleSettings) if getattr(self, name)]
 
     def __bool__(self) -> bool:
         return bool(self.names)
@@ -102,30 +104,34 @@ class Rules:
 NO_RULES = Rules()
 
 
-def rules_for(labels: Sequence[str], k: int, **given: Any) -> Rules:
-    """Set a call's checked rules against its treatments and periods. Other keywords are passed over."""
-    replication = as_list(given.get("replication"))
+def rules_for(labels: Sequence[str], k: int, settings: RuleSettings, sessions: Row = ()) -> Rules:
+    """Set a call's rules against its treatments and periods."""
+    replication = as_list(settings.replication)
     if replication and len(replication) != len(labels):
         raise GroupDesignError(
             f"--replication must have {len(labels)} counts, for {listed(labels)} in that order; "
             f"got {len(replication)} in {replication}"
         )
-    pairs = as_list(given.get("forbid"))
+    pairs = as_list(settings.forbid)
     if len(pairs) == 2 and all(isinstance(item, str | int) and str(item) in labels for item in pairs):
         pairs = [pairs]
     return Rules(
         len(labels),
         k,
-        given.get("max_times") or 0,
-        _everyone_gets(given.get("everyone_gets"), labels),
+        settings.max_times or 0,
+        _everyone_gets(settings.everyone_gets, labels),
         tuple(dict.fromkeys(_succession(pair, labels) for pair in pairs)),
-        tuple(dict.fromkeys(_chain(each, labels) for each in _lists(given.get("order"), labels))),
-        tuple(sorted(set(as_list(given.get("uniform"))))),
+        tuple(dict.fromkeys(_chain(each, labels) for each in _lists(settings.order, labels))),
+        tuple(sorted(set(as_list(settings.uniform)))),
         tuple(replication),
-        given.get("max_sequences") or 0,
-        checked_sessions(given.get("sessions"), k),
+        settings.max_sequences or 0,
+        sessions,
         tuple(labels),
     )
+
+
+def rules_of(design: Design, settings: RuleSettings) -> Rules:
+    return rules_for(design.labels, design.periods, settings, marks_of(design).sessions)
 
 
 def _succession(value: object, labels: Sequence[str]) -> tuple[int, int]:

@@ -1,1 +1,1 @@
-"""Power and randomising: from a design to a trial."""
+"""Power, and the script that analyses the trial as it was planned."""

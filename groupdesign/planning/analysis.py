@@ -2,17 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from typing import Unpack
 
-from ..choices import Effect, ModelName
-from ..design import Design, check_crossover
-from ..errors import warn
-from ..optimality.assumptions import Assumptions, assume
-from ..settings.calls import takes
-from ..settings.designs import called_with
-from ..settings.plans import PlanSource
-from ..settings.table import PowerKeywords
-from ..wording import listed
+from ..common.errors import warn
+from ..common.wording import listed
+from ..design import check_crossover
+from ..optimality.assumptions import Assumptions, assumptions_of
+from ..settings.calls import AnalysisCall
+from ..settings.designs import called_design
+from ..settings.resolving import public
 from ..writing.pages import render
 from .hypotheses import Hypothesis, planned_test
 from .study import Study
@@ -37,16 +34,8 @@ _EFFECTS = {
 }
 
 
-@takes(command="analysis")
-def analysis_script(
-    design: Design | Iterable[Iterable[object]],
-    model: ModelName = "full",
-    effect: Effect = "total",
-    period_effects: bool = True,
-    *,
-    plan: PlanSource = None,
-    **given: Unpack[PowerKeywords],
-) -> str:
+@public(AnalysisCall)
+def analysis_script(call: AnalysisCall) -> str:
     """An R script that fits the planned model to a trial's responses, and tests the planned contrasts.
 
     The script estimates any correlation or subject variance. Of the test, it uses the kind, the level, the
@@ -62,9 +51,8 @@ def analysis_script(
     str
         The script, for ``Rscript analysis.R data.csv results.csv [key.csv]``.
     """
-    design, keywords = called_with(design, plan, given)
-    design, test = check_crossover(design), planned_test(**keywords)
-    assumptions = assume(design.labels, design.periods, model, effect, period_effects, **keywords)
+    design = check_crossover(called_design(call.design, call, call.opened))
+    test, assumptions = planned_test(call), assumptions_of(design, call)
     if lost := Study(design, assumptions).lost:
         warn(f"the design cannot estimate {listed(lost)} for {assumptions.model}, and the script will say so")
     count = len(assumptions.contrasts)

@@ -3,16 +3,17 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..common import late
+from ..common.errors import GroupDesignError, warn
+from ..common.limits import as_list, real_number
+from ..common.spelling import flag
+from ..common.wording import listed
 from ..design import Floats
-from ..errors import GroupDesignError, warn
-from ..limits import as_list, real_number
-from ..spelling import flag
-from ..wording import listed
+from ..settings.table import HypothesisSettings
 
 _ALPHAS = {"difference": 0.05, "equivalence": 0.05, "non-inferiority": 0.025}
 _TAIL = 1e-15
@@ -110,19 +111,17 @@ class Hypothesis:
         """A mean over the estimate s of σ. It is the non-central t, or Owen's Q, with no trouble in the
         tails.
         """
-        from scipy import special
-
-        se, critical = self.sd * np.sqrt(variance), -special.stdtrit(df, self.level(contrasts))
+        se, critical = self.sd * np.sqrt(variance), -late.special.stdtrit(df, self.level(contrasts))
         above, below = (self.true - self.low) / se, (self.high - self.true) / se
-        start, end = (np.sqrt(special.chdtri(df, tail) / df) for tail in (1 - _TAIL, _TAIL))
+        start, end = (np.sqrt(late.special.chdtri(df, tail) / df) for tail in (1 - _TAIL, _TAIL))
         # The chance given s bends sharply near these places, so the range is cut at them.
         bends = [(x + step) / critical for x in (above, below, (above + below) / 2) for step in (-8, 0, 8)]
         cuts = np.sort(np.clip(np.hstack([start + (end - start) * np.linspace(0, 1, 7), *bends]), start, end))
         (nodes, weights), widths = _legendre(), np.diff(cuts)[:, :, None]
         s = (cuts[:, :-1, None] + widths * nodes).reshape(len(df), widths.shape[1] * len(nodes))
-        logs = special.xlogy(df - 1, s) - df * (s * s - 1) / 2
+        logs = late.special.xlogy(df - 1, s) - df * (s * s - 1) / 2
         density = (widths * weights).reshape(s.shape) * np.exp(logs - logs.max(axis=1, keepdims=True))
-        sides = special.ndtr(above - critical * s) + special.ndtr(below - critical * s)
+        sides = late.special.ndtr(above - critical * s) + late.special.ndtr(below - critical * s)
         chances = sides if self.kind == "difference" else np.maximum(sides - 1, 0)
         return np.asarray(np.minimum((chances * density).sum(axis=1) / density.sum(axis=1), 1.0))
 
@@ -133,23 +132,17 @@ def _legendre() -> tuple[Floats, Floats]:
     return (nodes + 1) / 2, weights
 
 
-def planned_test(**given: Any) -> Hypothesis:
-    """What is to be shown, from a call's checked keywords. Others are passed over."""
-    cv, limits, margin, better = map(given.get, ("cv", "limits", "margin", "better"))
-    logarithms, one_sided = cv is not None or given.get("ratio") is not None, margin is not None or better
-    equivalence = cv is not None or limits is not None
-    kind = given.get("test") or (
-        "non-inferiority" if one_sided else "equivalence" if equivalence else "difference"
-    )
-    for name, owner in (
-        ("limits", "equivalence"),
-        ("margin", "non-inferiority"),
-        ("better", "non-inferiority"),
+def planned_test(settings: HypothesisSettings) -> Hypothesis:
+    """What is to be shown."""
+    limits, margin, better = settings.limits, settings.margin, settings.better
+    logarithms, kind = _on_log_scale(settings), _kind_of_test(settings)
+    for name, value, owner in (
+        ("--limits", limits, "equivalence"),
+        ("--margin", margin, "non-inferiority"),
+        ("--better", better, "non-inferiority"),
     ):
-        if given.get(name) is not None and kind != owner:
-            raise GroupDesignError(
-                f"{flag(name)} belongs to --test {owner}, not to {kind}; got {given[name]!r}"
-            )
+        if value is not None and kind != owner:
+            raise GroupDesignError(f"{name} belongs to --test {owner}, not to {kind}; got {value!r}")
     low = high = 0.0
     if kind == "equivalence":
         ends = as_list([0.8, 1.25] if limits is None and logarithms else limits)
@@ -168,25 +161,38 @@ def planned_test(**given: Any) -> Hypothesis:
             )
         low, high = (edge, math.inf) if better == "higher" or (not better and edge < 0) else (-math.inf, edge)
     return Hypothesis(
-        kind, low, high, given.get("alpha") or _ALPHAS[kind], given.get("adjust") == "bonferroni", logarithms
+        kind, low, high, settings.alpha or _ALPHAS[kind], settings.adjust == "bonferroni", logarithms
     )
 
 
-def hypothesis_for(solving: bool = False, **given: Any) -> Hypothesis:
+def _on_log_scale(settings: HypothesisSettings) -> bool:
+    return settings.cv is not None or settings.ratio is not None
+
+
+def _kind_of_test(settings: HypothesisSettings) -> str:
+    if settings.test:
+        return settings.test
+    if settings.margin is not None or settings.better:
+        return "non-inferiority"
+    return "equivalence" if settings.cv is not None or settings.limits is not None else "difference"
+
+
+def hypothesis_for(settings: HypothesisSettings, solving: bool = False) -> Hypothesis:
     """The test with its spread and its true value, which may be left out when ``solving`` for it."""
-    sd, spread = _spread(given)
-    logarithms = given.get("cv") is not None or given.get("ratio") is not None
-    if logarithms and (difference := given.get("difference")) is not None:
+    sd, spread = _spread(settings)
+    logarithms = _on_log_scale(settings)
+    if logarithms and settings.difference is not None:
         raise GroupDesignError(
-            f"--cv and --ratio mean the log scale, so give --ratio and not --difference; got {difference!r}"
+            "--cv and --ratio mean the log scale, so give --ratio and not --difference; got "
+            f"{settings.difference!r}"
         )
-    test, name = replace(planned_test(**given), sd=sd, spread=spread), "ratio" if logarithms else "difference"
-    if given.get(name) is not None:
-        return replace(test, true=_scaled(flag(name), given[name], logarithms))
+    test = replace(planned_test(settings), sd=sd, spread=spread)
+    true = settings.ratio if logarithms else settings.difference
+    if true is not None:
+        return replace(test, true=_scaled(flag(test.noun), true, logarithms))
     if not solving or test.kind == "equivalence":
-        raise GroupDesignError(
-            f"give the true {name} as {flag(name)}" + (", such as 0.95" if logarithms else "")
-        )
+        example = ", such as 0.95" if logarithms else ""
+        raise GroupDesignError(f"give the true {test.noun} as {flag(test.noun)}{example}")
     return test
 
 
@@ -194,19 +200,20 @@ def _scaled(name: str, value: object, logarithms: bool) -> float:
     return math.log(real_number(name, value, 0)) if logarithms else real_number(name, value, -1e100, 1e100)
 
 
-def _spread(given: dict[str, Any]) -> tuple[float, str]:
+def _spread(settings: HypothesisSettings) -> tuple[float, str]:
     """The error's standard deviation, and what was said of it."""
-    names = [name for name in ("sd", "cv", "total_sd", "sd_of_difference") if given.get(name) is not None]
+    spreads = {name: getattr(settings, name) for name in ("sd", "cv", "total_sd", "sd_of_difference")}
+    names = [name for name, value in spreads.items() if value is not None]
     if len(names) > 1:
         raise GroupDesignError(f"{listed(map(flag, names))} each give the spread; give one of them")
-    if (names == ["total_sd"]) != (given.get("icc") is not None):
+    if (names == ["total_sd"]) != (settings.icc is not None):
         raise GroupDesignError("--total-sd and --icc give the spread together; give both or neither")
     if not names:
         raise GroupDesignError(
             "give the within-subject spread as --sd, or as --cv for the log scale; or give "
             "--sd-of-difference, or --total-sd with --icc"
         )
-    (name,), x, icc = names, given[names[0]], given.get("icc") or 0
+    (name,), x, icc = names, spreads[names[0]], settings.icc or 0
     if name == "cv" and x > 3:
         warn(f"--cv {x:g} means {100 * x:g}%; for {x:g}%, give {x / 100:g}")
     sd, words = {

@@ -1,27 +1,22 @@
 """``power``: the power of a design, and the copies of it that reach a target."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Unpack
 
-from ..choices import Effect, ModelName
-from ..design import Design, check_crossover
-from ..errors import GroupDesignError, warn
-from ..limits import FORMAT, MAX_SUBJECTS
-from ..optimality.assumed import Assumed, assumed
-from ..optimality.assumptions import assume
+from ..common.errors import GroupDesignError, warn
+from ..common.limits import FORMAT, MAX_SUBJECTS
+from ..common.records import Record
+from ..common.wording import counted, listed, paragraphs, table_lines, wrap
+from ..design import check_crossover
+from ..optimality.assumptions import Assumed, assumptions_of
 from ..optimality.models import USUAL_MODELS
 from ..reading.result import read_as
-from ..records import Record
-from ..settings.calls import takes
-from ..settings.designs import called_with
-from ..settings.plans import Plan, PlanSource, open_plan
-from ..settings.table import PowerKeywords
-from ..wording import counted, listed, paragraphs, table_lines, wrap
+from ..settings.calls import Plan, PowerCall
+from ..settings.designs import called_design
+from ..settings.resolving import public
 from ..writing.phrases import size
 from .hypotheses import checked_target, hypothesis_for
-from .power_facts import PowerFacts
+from .protocol import PowerFacts
 from .study import Study
 
 
@@ -96,7 +91,7 @@ class Power(Record):
 
     @property
     def assumptions(self) -> Assumed:
-        return assumed(self._facts.study.assumptions)
+        return self._facts.study.assumptions.record()
 
     @property
     def approximate(self) -> bool:
@@ -149,17 +144,8 @@ def page_of(result: Power) -> str:
     return result._facts.page(True, str(result._plan or ""))
 
 
-@takes(command="power")
-def power(
-    design: Design | Iterable[Iterable[object]],
-    model: ModelName = "full",
-    effect: Effect = "total",
-    period_effects: bool = True,
-    *,
-    target: float | None = None,
-    plan: PlanSource = None,
-    **given: Unpack[PowerKeywords],
-) -> Power:
+@public(PowerCall)
+def power(call: PowerCall) -> Power:
     """The power of a design for each contrast, and the fewest copies of it that reach a target.
 
     Parameters
@@ -177,10 +163,9 @@ def power(
     >>> power(["TR", "RT"], model="none", cv=0.3, ratio=0.95, target=0.8).needed.subjects
     40
     """
-    design, keywords = called_with(design, plan, given)
-    hypothesis = hypothesis_for(solving=target is not None, **keywords)
-    check_crossover(design)
-    study = Study(design, assume(design.labels, design.periods, model, effect, period_effects, **keywords))
+    design, target = called_design(call.design, call, call.opened), call.target
+    hypothesis = hypothesis_for(call, solving=target is not None)
+    study = Study(check_crossover(design), assumptions_of(design, call))
     if study.lost:
         raise GroupDesignError(_why_no_test(study))
     facts = PowerFacts(study, hypothesis, target)
@@ -206,7 +191,7 @@ def power(
         facts = replace(facts, hypothesis=replace(hypothesis, true=least), solved=True)
     for note in facts.cautions:
         warn(note)
-    return Power(facts, open_plan(plan))
+    return Power(facts, call.opened)
 
 
 def _why_no_test(study: Study) -> str:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..common.stopping import checkpoint
 from ..design import Design, Floats, Integers, distinct_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.dropout import can_simulate, every_case, some_cases
 from ..optimality.precision import Precision, Trials, expected_precision, work_per_trial
-from ..stopping import checkpoint
 from .hypotheses import Hypothesis
 
 # Trials are simulated until a power's standard error is below this, so that it is right to within 0.01.

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..common.stopping import checkpoint
 from ..design import Integers
 from ..search.request import Request
-from ..stopping import checkpoint
 from .kernel import DONE, FOUND, NODES, Counts, explore, new_tree
 from .problem import Sequences, sequences_for, symmetries_for
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..labels import natural_key
+from ..treatments.labels import natural_key
 from .headings import LIKELY, POSSIBLE, SURE, heading_of, is_a, is_rest, words_for, words_of
 
 _COUNTING = (

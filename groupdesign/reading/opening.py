@@ -11,14 +11,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..choices import Rows
+from ..common.errors import GroupDesignError, message_of, warn
+from ..common.files import Role, as_path, note_read, read_bytes, read_stream
+from ..common.limits import as_list
+from ..common.wording import listed
 from ..design import check_crossover, is_table
-from ..errors import GroupDesignError, message_of, warn
-from ..files import PathLike, Role, as_path, note_read, read_bytes, read_stream
-from ..limits import as_list
-from ..settings.calls import takes
-from ..settings.table import Columns, ReadingSettings
-from ..wording import listed
+from ..settings.calls import ReadCall
+from ..settings.resolving import public
+from ..settings.table import ReadingSettings
 from .judging.interpreting import design_in
 from .layouts.drafts import Options
 from .result import ReadDesign
@@ -32,24 +32,8 @@ from .sources.text import text_table
 from .sources.workbooks import is_workbook, sheets
 
 
-@takes(ReadingSettings)
-def read_design(
-    source: Any,
-    *,
-    rows: Rows | None = None,
-    sheet: str | int | None = None,
-    subject_column: Columns = None,
-    period_column: Columns = None,
-    treatment_column: Columns = None,
-    sequence_column: str | int | None = None,
-    position_column: Columns = None,
-    session_column: str | int | None = None,
-    where: str | Iterable[str] | Mapping[str, object] | None = None,
-    skip: str | Iterable[object] | None = None,
-    encoding: str | None = None,
-    keep_case: bool = False,
-    key: PathLike | None = None,
-) -> ReadDesign:
+@public(ReadCall)
+def read_design(call: ReadCall) -> ReadDesign:
     """Read a design. Whatever had to be assumed or left out is reported as a ``GroupDesignWarning``.
 
     Parameters
@@ -68,27 +52,8 @@ def read_design(
     >>> read_design(io.StringIO("ABB | BAA")).to_list()
     [['A', 'B', 'B'], ['B', 'A', 'A']]
     """
-    given = {
-        "subject": subject_column,
-        "period": period_column,
-        "treatment": treatment_column,
-        "sequence": sequence_column,
-        "position": position_column,
-        "session": session_column,
-    }
-    options = Options(
-        rows,
-        {role: list(map(str, as_list(names))) for role, names in given.items() if names is not None},
-        [f"{name}={value}" for name, value in where.items()]
-        if isinstance(where, Mapping)
-        else [
-            each if isinstance(each, str) else "=".join(map(str, as_list(each))) for each in as_list(where)
-        ],
-        None if skip is None else list(map(str, as_list(skip))),
-        bool(keep_case),
-        key=None if key is None else read_key(key),
-    )
-    sources: list[tuple[Path, Role]] = [] if key is None else [(as_path(key).absolute(), "key")]
+    source, options = call.source, _options(call)
+    sources: list[tuple[Path, Role]] = [] if call.key is None else [(as_path(call.key).absolute(), "key")]
     if is_table(source):
         design = _from_table(frame_table(source), options)
     else:
@@ -99,11 +64,31 @@ def read_design(
         else:
             data = read_bytes(as_path(source))
             sources.append((as_path(source).absolute(), "input"))
-        design = _from_bytes(data, None if sheet is None else str(sheet), encoding, options)
+        design = _from_bytes(data, None if call.sheet is None else str(call.sheet), call.encoding, options)
     check_crossover(design)
     for note in options.notes:
         warn(note)
     return ReadDesign(design, warnings=tuple(options.notes), key=options.key, sources=tuple(sources))
+
+
+def _options(settings: ReadingSettings) -> Options:
+    columns = {
+        "subject": settings.subject_column,
+        "period": settings.period_column,
+        "treatment": settings.treatment_column,
+        "sequence": settings.sequence_column,
+        "position": settings.position_column,
+        "session": settings.session_column,
+    }
+    where = list(settings.where.items()) if isinstance(settings.where, Mapping) else as_list(settings.where)
+    return Options(
+        settings.rows,
+        {role: list(map(str, as_list(names))) for role, names in columns.items() if names is not None},
+        ["=".join(map(str, as_list(each))) for each in where],
+        None if settings.skip is None else list(map(str, as_list(settings.skip))),
+        settings.keep_case,
+        key=None if settings.key is None else read_key(settings.key),
+    )
 
 
 def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, options: Options) -> ReadDesign:

@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ..common.files import Role
 from ..design import Design, Integers
-from ..files import Role
 from ..writing.randomisation import Randomisation
 from .sources.keys import Key
 

@@ -2,31 +2,31 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Unpack
+from typing import Any, NamedTuple
 
 from ..catalogue.entries import recipe_of
 from ..catalogue.store import is_entry_id, open_catalogue, shipped_catalogues
-from ..choices import Effect, ModelName
-from ..design import Design
-from ..errors import GroupDesignError, message_of, warn
-from ..files import PathLike
-from ..limits import FORMAT, whole_number
+from ..common import late
+from ..common.errors import GroupDesignError, message_of, warn
+from ..common.files import PathLike
+from ..common.limits import FORMAT, whole_number
+from ..common.records import Record
+from ..common.wording import BALANCE, Table, listed, paragraphs, table_lines, variance, wrap
+from ..design import Design, check_crossover
+from ..groups.symmetry import canonical_form
+from ..optimality.assumptions import assumptions_of
 from ..optimality.efficiency import Efficiency
-from ..reading.opening import read_design
+from ..optimality.rules import NO_RULES
 from ..reading.result import ReadDesign, read_as
-from ..records import Record
-from ..settings.calls import takes
-from ..settings.designs import called_with
-from ..settings.plans import Plan, PlanSource, open_plan
-from ..settings.table import AssumedKeywords
-from ..symmetry.group import canonical_form
-from ..wording import BALANCE, Table, listed, paragraphs, table_lines, variance, wrap
+from ..settings.calls import CompareCall
+from ..settings.designs import called_design
+from ..settings.plans import reading_settings
+from ..settings.resolving import public
+from ..writing.documents import Document, Section, Text
 from . import sentences
 from .facts import Facts
-from .report import facts_of
-from .verification import verify
 
 _MOST = 200
 _LETTERS = dict(zip(BALANCE, "PSCGBO", strict=True))
@@ -169,8 +169,6 @@ class Comparison(Record):
         return paragraphs([table_lines(self._table), [line for note in self._notes() for line in wrap(note)]])
 
     def _repr_html_(self) -> str:
-        from ..writing.documents import Document, Section, Text
-
         return Document(
             "Designs compared",
             [],
@@ -178,16 +176,8 @@ class Comparison(Record):
         ).html(False)
 
 
-@takes(command="compare")
-def compare(
-    designs: Iterable[object] | Mapping[str, object],
-    model: ModelName = "full",
-    effect: Effect = "total",
-    period_effects: bool = True,
-    *,
-    plan: PlanSource = None,
-    **assumed: Unpack[AssumedKeywords],
-) -> Comparison:
+@public(CompareCall)
+def compare(call: CompareCall) -> Comparison:
     """Rank designs by the mean variance of the contrasts, under one set of assumptions.
 
     Parameters
@@ -205,49 +195,46 @@ def compare(
     >>> [(row.rank, row.same_as) for row in rows]
     [(1, None), (1, 'design 1')]
     """
+    designs = call.designs
     if isinstance(designs, str | Design) or not isinstance(designs, Iterable):
         raise GroupDesignError(
             f"compare needs a list of designs, files or catalogue ids; got {type(designs).__name__}"
         )
-    named = (
-        [(str(name), item) for name, item in designs.items()]
-        if isinstance(designs, Mapping)
-        else [
+    if isinstance(designs, Mapping):
+        named = [(str(name), item) for name, item in designs.items()]
+    else:
+        named = [
             (str(item) if isinstance(item, str | os.PathLike) else f"design {i}", item)
             for i, item in enumerate(designs, 1)
         ]
-    )
-    opened = [
-        (name, open_item(item, model, effect) if isinstance(item, str | os.PathLike) else item)
-        for name, item in named
-    ]
-    return compare_named(
-        opened,
-        {"model": model, "effect": effect, "period_effects": period_effects, **assumed},
-        open_plan(plan),
-    )
+    return compare_named(named, call)
 
 
-def open_item(
-    item: PathLike, model: str, effect: str, folder: PathLike | None = None, **reading: Any
-) -> Design:
+def _opened(item: object, call: CompareCall, folder: PathLike | None) -> object:
     """A file, or else an id: in the shipped catalogue for this model if that has it, and then in
     the others.
     """
+    if not isinstance(item, str | os.PathLike):
+        return item
     if os.path.exists(item) or not is_entry_id(str(item)):
-        return read_design(item, **reading)
+        return late.opening.read_design(item, **reading_settings(None, "compare", call.given))
     shelves = shipped_catalogues() if folder is None else [open_catalogue(folder)]
-    shelves.sort(key=lambda shelf: (not shelf.has(str(item)), not shelf.serves(model, effect)))
+    shelves.sort(key=lambda shelf: (not shelf.has(str(item)), not shelf.serves(call.model, call.effect)))
     source = f"an entry of the catalogue for {shelves[0].aim()}"
     return ReadDesign(recipe_of(shelves[0].find(str(item))).design(), read_as=source)
 
 
-def compare_named(named: list[tuple[str, Any]], assumed: dict[str, Any], plan: Plan | None) -> Comparison:
+def compare_named(
+    named: list[tuple[str, Any]], call: CompareCall, folder: PathLike | None = None
+) -> Comparison:
+    """Any id is sought in the catalogue in ``folder``, if there is one."""
     whole_number("the number of designs to compare", len(named), 1, _MOST)
     found = []
     for name, item in named:
+        source = _opened(item, call, folder)
         try:
-            found.append(replace(facts_of(verify(called_with(item, plan, assumed)[0], **assumed)), plan=plan))
+            design = check_crossover(called_design(source, call, call.opened))
+            found.append(Facts(design, assumptions_of(design, call), NO_RULES, plan=call.opened))
         except GroupDesignError as error:
             raise GroupDesignError(f"for {name}, {message_of(error)}") from None
     if len({(facts.design.sessions[:-1], facts.assumptions.factors) for facts in found}) > 1:

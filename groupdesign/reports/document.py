@@ -1,89 +1,119 @@
-"""A report as HTML."""
+"""A report as typed parts, from which both its text and its page are drawn."""
 
+from ..common.wording import BALANCE, Table, listed, variance
 from ..design import warnings_of
-from ..wording import BALANCE, Table, variance
-from ..writing.documents import Checks, Document, Grid, Section, Square, Text, Tiles, table_section
-from ..writing.pages import NOTEBOOK_SUBJECTS, PAGE_SUBJECTS
-from ..writing.phrases import group_summary, title_of
+from ..reading.result import read_as
+from ..writing.documents import (
+    Checks,
+    Document,
+    Efficiencies,
+    Grid,
+    Part,
+    Section,
+    Square,
+    Text,
+    table_section,
+    text_section,
+)
+from ..writing.pages import PAGE_SUBJECTS
+from ..writing.phrases import group_summary, size
 from . import sentences
 from .facts import Facts
 from .verdict import verdict
 
 
-def report_html(facts: Facts, whole_page: bool) -> str:
-    return report_document(facts, PAGE_SUBJECTS if whole_page else NOTEBOOK_SUBJECTS).html(whole_page)
-
-
-def report_document(facts: Facts, most_subjects: int) -> Document:
+def report_document(facts: Facts, brief: bool = False, most_subjects: int = PAGE_SUBJECTS) -> Document:
+    """``brief`` leaves out the witnesses, the theorems and the other models."""
     design = facts.design
-    lead = [Text(" ".join(verdict(facts)), "lead")]
-    lead += [Text(sized)] if (sized := sentences.sized_for_power(facts)) else []
-    lead += [Text(line, "quiet") for line in sentences.provenance(design)]
+    lead = [Text(line, "lead") for line in verdict(facts)]
     lead += [Text(f"Warning: {warning}", "warning") for warning in warnings_of(design)]
-    scores = [[_statistics(facts)], [_models(facts)]]
-    pairs, most = sentences.pair_table(facts), max(map(max, facts.transitions))
-    transitions = Square("transitions", design.labels, facts.transitions, most)
+    scores = [_statistics(facts, brief), [] if brief else _models(facts)]
+    if not facts.model_was_asked and not facts.own.plain.estimable:
+        scores.reverse()
     rows = [
-        table_section(sentences.periods_table(facts)),
+        text_section("For the protocol", sentences.sized_for_power(facts)),
         table_section(sentences.better_table(facts)),
         table_section(sentences.contrast_table(facts)),
-        *(scores if facts.model_was_asked or facts.own.plain.estimable else scores[::-1]),
+        [_design(facts, most_subjects)],
+        *scores,
         table_section(sentences.rule_table(facts)),
         [section for table in sentences.guess_tables(facts) for section in table_section(table)],
-        [Section("Dropout", [*map(Text, risks)])] if (risks := sentences.risks(facts)) else [],
-        [
-            Section(
-                "Design",
-                [
-                    Text("A row for each subject, a column for each period.", "quiet"),
-                    Grid(design, most_subjects),
-                ],
-            )
-        ],
-        [
-            Section("Balance", [Checks({title: facts.balance[name] for name, title in BALANCE.items()})]),
-            Section("Transitions", [transitions, Text("How often the column follows the row.", "quiet")]),
-        ],
-        [_symmetry(facts)],
-        [Section("Variance of each difference", [Square("differences", design.labels, pairs)])]
-        if pairs
-        else [],
+        text_section("Dropout", *sentences.risks(facts)),
+        *([_properties(facts)] if brief else [[_symmetry(facts)], _balance(facts)]),
+        text_section("Another design", sentences.alternative(facts)),
+        table_section(sentences.sizes_table(facts)),
     ]
-    return Document(title_of(design), lead, rows)
+    return Document(f"Design: {size(design)}", lead, rows, table_section(sentences.periods_table(facts)))
 
 
-def _statistics(facts: Facts) -> Section:
-    tiles = {
-        "Trace efficiency" if name == "trace" else f"{name}-efficiency": value
-        for name, value in sentences.efficiencies(facts).items()
-    }
-    said = [sentences.meaning(facts), sentences.variance_summary(facts), sentences.alternative(facts)]
-    parts = [
+def _design(facts: Facts, most_subjects: int) -> Section:
+    design = facts.design
+    new = design.construction is not None and read_as(design) is None
+    grid, source = (
+        Grid(design, most_subjects, new),
+        [Text(line, "quiet") for line in sentences.provenance(design)],
+    )
+    return Section(
+        "A row for each subject, and a column for each period",
+        [grid, *source] if new else [*source, grid],
+        bare=True,
+    )
+
+
+def _statistics(facts: Facts, brief: bool) -> list[Section]:
+    found = sentences.efficiencies(facts)
+    parts: list[Part | None] = [
         Text(sentences.assumed(facts), "quiet"),
-        Tiles(tiles) if tiles else None,
-        Text(" ".join(filter(None, said))),
+        Efficiencies(found) if found else None,
     ]
-    return Section(f"Efficiency for {facts.assumptions.aim}", parts)
+    parts += [Text(text) for text in (sentences.meaning(facts), sentences.variance_summary(facts)) if text]
+    sections = [Section(f"Efficiency for {facts.assumptions.aim}", parts)]
+    if not brief and (pairs := sentences.pair_table(facts)):
+        sections.append(
+            Section("Variance of each difference", [Square("differences", facts.design.labels, pairs)])
+        )
+    return sections
 
 
-def _models(facts: Facts) -> Section:
+def _models(facts: Facts) -> list[Section]:
     rows = [
         [sentences.model_name(fit), sentences.fit_efficiency(fit), variance(fit.score.mean_variance)]
         for fit in facts.models
     ]
     return table_section(
-        Table("Under each model and effect", ["Model", "A-efficiency", "Mean variance"], rows)
-    )[0]
+        Table("A-efficiency under each model and effect", ["Model", "A-efficiency", "Mean variance"], rows)
+    )
+
+
+def _properties(facts: Facts) -> list[Section]:
+    held = [title.lower() for name, title in BALANCE.items() if not facts.balance[name]]
+    summary = (
+        group_summary(facts.group).removesuffix(", not transitive").removesuffix(", not doubly transitive")
+    )
+    return text_section(
+        "Symmetry and balance",
+        f"Group G_d: {summary}",
+        f"Balance: {listed(held)}" if held else None,
+        sentences.factor_group(facts),
+        "--verbose gives the whole report.",
+    )
 
 
 def _symmetry(facts: Facts) -> Section:
-    rows = [
-        ["Group G_d", group_summary(facts.group)],
-        ["Generators", "; ".join(facts.group["generators"]) or "none"],
-        ["Orbits", sentences.orbits(facts)],
-    ]
-    note = (
-        "G_d holds the relabellings of the treatments that leave the design as it was, and C is the "
-        f"information matrix. {sentences.theorems(facts)} {sentences.factor_group(facts)}"
+    group, lines = facts.group, []
+    if group["generators"]:
+        lines.append("Generators: " + "; ".join(group["generators"]))
+    if group["generators"] and not group["transitive"]:
+        lines.append(f"Orbits: {sentences.orbits(facts)}")
+    lines.append(f"{sentences.theorems(facts)} {sentences.factor_group(facts)}".strip())
+    return Section(f"Group G_d: {group_summary(group)}", [Text(line) for line in lines if line])
+
+
+def _balance(facts: Facts) -> list[Section]:
+    transitions = Square(
+        "transitions", facts.design.labels, facts.transitions, max(map(max, facts.transitions))
     )
-    return table_section(Table("Symmetry", [], rows, "<", note))[0]
+    return [
+        Section("Balance", [Checks({title: facts.balance[name] for name, title in BALANCE.items()})]),
+        Section("Transitions (how often the column follows the row)", [transitions]),
+    ]

@@ -6,24 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..checks.balance import WITNESSES, transition_table
+from ..checks.kinds import kinds_of
+from ..checks.rules import rule_witnesses
+from ..common.records import Record
+from ..common.wording import listed
 from ..design import Design, distinct_of
 from ..generation.result import Alternatives, making_of
+from ..groups.symmetry import GroupFacts, describe_group
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import bound_for, why_no_design
 from ..optimality.dropout import DropoutRisk, dropout_risk
 from ..optimality.efficiency import EQUAL, score_matrix
 from ..optimality.information import Information, information_of, observed_information
 from ..optimality.models import USUAL_MODELS
-from ..optimality.proof import Proof
-from ..optimality.rule_checks import rule_witnesses
 from ..optimality.rules import Rules
+from ..proving.result import Proof
 from ..reading.result import observed_in
-from ..records import Record
-from ..settings.plans import Plan
-from ..symmetry.balance import WITNESSES, transition_table
-from ..symmetry.group import GroupFacts, describe_group
-from ..symmetry.kinds import kinds_of
-from ..wording import listed
+from ..settings.calls import Plan
 from .fits import Fit, least_variance
 
 

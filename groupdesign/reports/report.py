@@ -3,29 +3,31 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from ..common import late
+from ..common.records import Entries, frozen
 from ..design import warnings_of
-from ..factors import relabellings
 from ..generation.result import LargerSize, PeriodsOption, making_of
-from ..optimality.assumed import Assumed, assumed
+from ..optimality.assumptions import Assumed
 from ..optimality.dropout import DropoutRisk
 from ..optimality.efficiency import Efficiency
-from ..optimality.proof import Proof
+from ..proving.result import Proof
 from ..reading.result import read_as
-from ..records import Entries, frozen
+from ..treatments.factors import relabellings
 from ..writing.design_record import DesignRecord
-from .facts import Facts, Observed
-from .parts import (
+from ..writing.pages import NOTEBOOK_SUBJECTS
+from .attributes import (
     Balance,
     Check,
     ContrastVariance,
     FactorGroup,
-    Group,
     ModelScore,
     Sensitivity,
+    SymmetryGroup,
     checks,
     known,
 )
-from .text import report_text
+from .document import report_document
+from .facts import Facts, Observed
 
 if TYPE_CHECKING:
     from ..planning.power import Power
@@ -56,8 +58,8 @@ class Report(DesignRecord):
     )
 
     @property
-    def group(self) -> Group:
-        return Group(**frozen(self._facts.group))
+    def group(self) -> SymmetryGroup:
+        return SymmetryGroup(**frozen(self._facts.group))
 
     @property
     def factor_group(self) -> FactorGroup | None:
@@ -85,7 +87,7 @@ class Report(DesignRecord):
 
     @property
     def assumptions(self) -> Assumed:
-        return assumed(self._facts.assumptions)
+        return self._facts.assumptions.record()
 
     @property
     def model(self) -> str:
@@ -214,9 +216,7 @@ class Report(DesignRecord):
         """The power, where ``generate`` chose the number of subjects for it."""
         if not (making := making_of(self._design)) or not making.power:
             return None
-        from ..planning.power import Power
-
-        return Power(making.power)
+        return late.power.Power(making.power)
 
     @property
     def plan(self) -> str | None:
@@ -234,12 +234,10 @@ class Report(DesignRecord):
         return bool(asked.get(name)) or super()._is_shown(name)
 
     def __repr__(self) -> str:
-        return report_text(self._facts)
+        return report_document(self._facts).text()
 
     def _repr_html_(self) -> str:
-        from .page import report_html
-
-        return report_html(self._facts, whole_page=False)
+        return report_document(self._facts, most_subjects=NOTEBOOK_SUBJECTS).html(whole_page=False)
 
 
 def report_of(facts: Facts) -> Report:
@@ -251,6 +249,4 @@ def facts_of(report: Report) -> Facts:
 
 
 def page_of(report: Report) -> str:
-    from .page import report_html
-
-    return report_html(report._facts, whole_page=True)
+    return report_document(report._facts).html(whole_page=True)

@@ -3,12 +3,12 @@
 import math
 from itertools import combinations
 
+from ..common.wording import Table, counted, efficiency, listed, percent, rough_percent, sentence, variance
 from ..design import Design
-from ..factors import relabellings
 from ..generation.result import making_of
 from ..optimality.dropout import DropoutRisk
 from ..reading.result import read_as
-from ..wording import Table, counted, efficiency, listed, percent, rough_percent, sentence, variance
+from ..treatments.factors import relabellings
 from ..writing.randomisation import randomisation_of
 from .facts import Facts
 from .fits import Fit

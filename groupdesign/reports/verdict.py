@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from ..common.spelling import flag
+from ..common.wording import counted, efficiency, listed, variance
 from ..design import distinct_of
 from ..optimality.bounds import by_dynamic_programme
-from ..spelling import flag
-from ..wording import counted, efficiency, listed, variance
 from .facts import Facts
 from .fits import Fit
 

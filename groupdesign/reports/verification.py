@@ -2,33 +2,25 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Unpack
 
-from ..choices import DEFAULT_MODEL, Effect, ModelName
-from ..design import Design, check_crossover
+from ..catalogue.entries import design_of, request_for
+from ..catalogue.store import Catalogue, Entry, proof_nodes
+from ..common import late
+from ..common.choices import DEFAULT_MODEL
+from ..design import check_crossover
 from ..generation.result import GeneratedDesign, making_of
-from ..optimality.assumptions import assume
-from ..optimality.rules import rules_for
-from ..search.request import Progress
-from ..settings.calls import takes
-from ..settings.designs import called_with
-from ..settings.plans import PlanSource, open_plan
-from ..settings.table import VerifyKeywords
+from ..optimality.assumptions import assumptions_of
+from ..optimality.rules import NO_RULES, rules_of
+from ..proving.result import Proof
+from ..settings.calls import VerifyCall
+from ..settings.designs import called_design
+from ..settings.resolving import public
 from .facts import Facts
-from .report import Report, report_of
+from .report import Report, facts_of, report_of
 
 
-@takes(command="verify")
-def verify(
-    design: Design | Iterable[Iterable[object]],
-    model: ModelName = DEFAULT_MODEL,
-    effect: Effect = "total",
-    period_effects: bool = True,
-    *,
-    plan: PlanSource = None,
-    progress: Progress | None = None,
-    **given: Unpack[VerifyKeywords],
-) -> Report:
+@public(VerifyCall)
+def verify(call: VerifyCall) -> Report:
     """A design's group, balance, variances and efficiencies, and where it breaks a rule.
 
     Parameters
@@ -49,17 +41,12 @@ def verify(
     >>> report.group.order, report.balance.carry_over_balanced.witness
     (3, 'B follows A twice but C never follows A')
     """
-    design, keywords = called_with(design, plan, given)
-    check_crossover(design)
-    assumptions = assume(design.labels, design.periods, model, effect, period_effects, **keywords)
-    rules = rules_for(design.labels, design.periods, **keywords)
-    facts = Facts(design, assumptions, rules, model is not DEFAULT_MODEL, open_plan(plan))
-    if given.get("prove"):
-        from ..generation.proofs import judged
-
-        return report_of(
-            replace(facts, proof=judged(design, assumptions, rules, given.get("effort", 1), progress))
-        )
+    design = check_crossover(called_design(call.design, call, call.opened))
+    assumptions, rules = assumptions_of(design, call), rules_of(design, call)
+    facts = Facts(design, assumptions, rules, call.model is not DEFAULT_MODEL, call.opened)
+    if call.prove:
+        proof = late.prover.judged(design, assumptions, rules, call.effort, call.progress)
+        return report_of(replace(facts, proof=proof))
     making = making_of(design)
     if making and (making.assumptions, making.rules) == (assumptions, rules):
         facts = replace(facts, proof=making.proof, restrictions=making.restrictions)
@@ -75,7 +62,24 @@ def report_on(design: GeneratedDesign) -> Report:
     )
 
 
-def why_not(facts: Facts, name: str) -> str | None:
+def report_on_entry(catalogue: Catalogue, entry: Entry) -> Report:
+    design = design_of(catalogue, entry)
+    facts = Facts(design, request_for(catalogue, design.treatments, design.periods).assumptions, NO_RULES)
+    if (nodes := proof_nodes(entry)) is None:
+        return report_of(facts)
+    return report_of(replace(facts, proof=Proof(True, facts.own.score.mean_variance or 0, nodes)))
+
+
+def failures(report: Report, required: Iterable[str]) -> list[str]:
+    """A line for each required property that fails, and for each rule that is broken."""
+    facts = facts_of(report)
+    lines = [f"Required, but not {name}: {why}" for name in required if (why := _why_not(facts, name))]
+    return lines + [
+        f"Broken: {facts.rules.spelled(name)}: {why}" for name, why in facts.rule_witnesses.items() if why
+    ]
+
+
+def _why_not(facts: Facts, name: str) -> str | None:
     """Where a property of ``--require`` fails, or None if it holds."""
     if name in facts.balance:
         return facts.balance[name]

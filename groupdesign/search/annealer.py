@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..constructions.orbits import orbit
 from ..design import Integers
+from ..groups.group import orbit
 from ..optimality.allowed import Allowed, parts_of
 from ..optimality.efficiency import CRITERIA
 from .algebra import allocate

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..design import Integers
+from ..groups.group import Group, trivial
 from ..optimality.efficiency import EQUAL
 from .annealer import Annealer, annealer_for, enrolled
-from .groups import Group, trivial
 from .layouts import Filling, Layout, free_layout
 from .request import Request
 

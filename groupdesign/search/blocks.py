@@ -14,11 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..constructions.orbits import orbit
 from ..design import Floats, Integers
+from ..groups.group import Group, orbit
 from ..optimality.assumptions import Assumptions
 from ..optimality.models import Term, feature_count, term_entries
-from .groups import Group
 
 MOST_ENTRIES = 4  # A cell of the second-order model, for total effects, has four parameters.
 SIZE, PERIODS, TARGET, CONTRASTS = range(4)

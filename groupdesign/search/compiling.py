@@ -10,27 +10,36 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import compiler, cpu
 
-from ..constructions.caching import tolerant_caches
+from ..common.numba_caches import tolerant_caches
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# The kernel allocates nothing, so numba's reference counting (_nrt), which would cost more than a
-# typical step, is off. Infinities are real values here, so only the harmless fast-math flags are on.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+# Each use of numba's private interface is here or in ``numba_caches``. If one is gone, numba's own step runs,
+# and the search is slower but still right. The uses are needed for these reasons: - ``_nrt`` turns off
+# reference counting, which would cost more than a typical step. The kernel allocates nothing. -
+# ``no_cpython_wrapper`` and ``no_cfunc_wrapper`` save compiling entry code that nothing would call. -
+# ``_Inner`` saves optimising each function twice, once by itself and once within the entry point. -
+# ``_Entry`` makes fresh code round as cached code does, so that a seed always gives one design.
+try:
+    _Compiler: Any = numba.core.compiler.Compiler
+    _KNOWN_OPTIONS = {*dir(numba.core.cpu.CPUTargetOptions), "pipeline_class"}
+except AttributeError:
+    _Compiler, _KNOWN_OPTIONS = object, set()
+# Infinities are real values here, so only the harmless fast-math flags are on.
+_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 
 # numba compiles a function afresh for each literal that it is called with; these are not literals.
 NONE, TWO = cast(int, np.int64(0)), cast(int, np.int64(2))
 NO, YES = cast(bool, np.bool_(False)), cast(bool, np.bool_(True))
 
 
-# numba's private names may change in any release. Each use of one is guarded, so that numba's own step runs.
-if not hasattr(getattr(cpu, "CPUTargetOptions", None), "_nrt"):
-    del _OPTIONS["_nrt"]
+def _options(**private: object) -> dict[str, Any]:
+    wanted = {"_nrt": False, "no_cfunc_wrapper": True, **private}
+    return _OPTIONS | {name: value for name, value in wanted.items() if name in _KNOWN_OPTIONS}
 
 
-class _Inner(compiler.Compiler):  # type: ignore[misc]
+class _Inner(_Compiler):  # type: ignore[misc]
     """Leaves a function unoptimised until it is linked into the entry point, which optimises all of them."""
 
     def define_pipelines(self) -> Any:
@@ -41,7 +50,7 @@ class _Inner(compiler.Compiler):  # type: ignore[misc]
         return super().define_pipelines()
 
 
-class _Entry(compiler.Compiler):  # type: ignore[misc]
+class _Entry(_Compiler):  # type: ignore[misc]
     """Binds the entry point to its own copies of the inner functions, which are those that the cache holds.
 
     The process that compiles has others too, which round differently: a seed would give another design.
@@ -77,7 +86,7 @@ def _say_compiling() -> None:
     )
 
 
-_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _Inner}
+_INNER = _options(no_cpython_wrapper=True, pipeline_class=_Inner)
 
 
 def compiled(function: F) -> F:
@@ -101,6 +110,5 @@ def entry_point(function: F) -> F:
         for name in ("algebra", "blocks", "compiling", "criteria", "layouts", "constraints", "moves")
     ]
     function.__qualname__ += "_" + hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:12]
-    options = {**_OPTIONS, "nogil": True, "no_cfunc_wrapper": True, "pipeline_class": _Entry}
     with tolerant_caches():
-        return cast(F, numba.njit(cache=True, **options)(function))
+        return cast(F, numba.njit(cache=True, nogil=True, **_options(pipeline_class=_Entry))(function))

@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..constructions.orbits import Row, orbit
-from ..design import Floats, Integers
-from ..limits import MAX_GENERATED_SUBJECTS
-from .groups import Group
+from ..common.limits import MAX_GENERATED_SUBJECTS
+from ..design import Floats, Integers, Row
+from ..groups.group import Group, orbit
 
 
 class Kind(NamedTuple):
@@ -140,7 +139,10 @@ def layouts_for(group: Group, n: int, exact: bool) -> list[Layout]:
     for allowed in (useful, kinds) if exact else (useful,):
         if found := list(dict.fromkeys(_fillings(group, allowed, n))):
             return found if group.alphabets else found[:3]
-    for gap in range(1, 0 if exact else 1 + min(group.t // 2 + 1, n // 4)):
+    if exact:
+        return []
+    widest_gap = min(group.t // 2 + 1, n // 4)
+    for gap in range(1, widest_gap + 1):
         for size in (n - gap, n + gap):
             for layout in _fillings(group, useful, size):
                 return [layout]

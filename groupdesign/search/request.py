@@ -1,16 +1,16 @@
 """What a user asks of a design, whatever its number of subjects."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..constructions.orbits import Recipe, Row
-from ..design import Integers
-from ..limits import MAX_SEARCH_PERIODS, MAX_SEARCH_PERIODS_IN_SESSIONS
+from ..common.limits import MAX_SEARCH_PERIODS, MAX_SEARCH_PERIODS_IN_SESSIONS
+from ..design import Integers, Row
+from ..groups.recipes import Recipe
 from ..optimality.allowed import Parts, parts_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import Bound, bound_for
@@ -18,9 +18,7 @@ from ..optimality.efficiency import EQUAL, Score, score_rows
 from ..optimality.models import Model
 from ..optimality.rules import NO_RULES, Rules
 
-# Called during a search with the number of subjects, the share done and the best efficiency so far.
-Progress = Callable[[int, float, float], None]
-PROVING = -1.0  # A proof gives this in place of an efficiency.
+PROVING = -1.0  # A proof gives this to ``progress`` in place of an efficiency.
 
 
 @dataclass(frozen=True)

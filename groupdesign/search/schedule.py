@@ -9,15 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..constructions.orbits import Recipe, base_of
-from ..loading import load
+from ..common import late
+from ..common.wording import counted
+from ..groups.recipes import Recipe, base_of
 from ..optimality.efficiency import EQUAL
 from ..optimality.information import regressors
-from ..wording import counted
+from ..settings.calls import Progress
 from .attempts import Attempts, Result
+from .entrants import starting_layouts
 from .layouts import Layout
-from .request import Candidate, Interrupted, Progress, Request, cores
-from .starting_layouts import starting_layouts
+from .request import Candidate, Interrupted, Request, cores
 from .threads import one_blas_thread, outcome
 
 # (share of the budget, runs). The first round tries every layout; the last frees the subjects.
@@ -57,7 +58,7 @@ def search(
     """The best design found with n subjects, or None if none found can estimate the effect."""
     contest = _Contest(request, n, progress)
     # Scoring a run loads parts of scipy, which must not be left to several threads.
-    load("scipy.linalg")
+    late.load("linalg")
     regressors(request.model, request.t)
     pool = ThreadPoolExecutor(threads or cores())
     try:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-from ..stopping import checkpoint
+from ..common.stopping import checkpoint
 
 T = TypeVar("T")
 # On Windows, Ctrl-C cannot break into a wait that has no time limit.

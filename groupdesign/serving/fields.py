@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from ..errors import GroupDesignError
-from ..limits import as_list
+from ..common.errors import GroupDesignError
+from ..common.limits import as_list
+from ..common.wording import with_commas
 from ..settings import kinds
-from ..settings.kinds import Setting
+from ..settings.kinds import Setting, settings_in
 from ..settings.plans import PATHS
-from ..settings.table import settings_in
-from ..wording import with_commas
 from .questions import ANSWERS
 
 
@@ -18,7 +17,6 @@ class Field(NamedTuple):
 
     keyword: str
     setting: Setting
-    group: str
     question: tuple[str, str] | None
 
     @property
@@ -114,14 +112,14 @@ class Form(NamedTuple):
         groups: dict[str, list[Field]] = {}
         for field in self.fields.values():
             if field.keyword not in self.asked:
-                groups.setdefault(field.group, []).append(field)
+                groups.setdefault(field.setting.section, []).append(field)
         return groups
 
 
 def fields_of(groups: Iterable[type], questions: Mapping[str, tuple[str, str]]) -> dict[str, Field]:
     """A setting that names a file has no field, so no request can make the server open one."""
     return {
-        keyword: Field(keyword, setting, group.__doc__ or "", questions.get(keyword))
+        keyword: Field(keyword, setting, questions.get(keyword))
         for group in groups
         for keyword, setting in settings_in(group).items()
         if keyword not in PATHS

@@ -3,27 +3,28 @@
 from typing import Any
 
 from ..catalogue.store import shipped_catalogues
-from ..errors import warn
+from ..common.errors import warn
+from ..common.wording import listed
+from ..settings.calls import GenerateCall, Plan, VerifyCall
 from ..settings.kinds import SWITCH, Setting
-from ..settings.plans import PATHS, Plan, plan_text
-from ..settings.table import COMMANDS, BlindingSettings, ListSettings, ReadingSettings
-from ..wording import listed
+from ..settings.plans import PATHS, plan_text
+from ..settings.table import ListSettings, ReadingSettings
 from .fields import Field, Form, Texts, fields_of
 from .questions import LIST_QUESTIONS, QUESTIONS
 
 _MODEL = ("model", "effect", "control")
 PLAN = Form(
     "plan",
-    fields_of(COMMANDS["generate"], QUESTIONS),
+    fields_of([GenerateCall], QUESTIONS),
     ("labels", "periods", *_MODEL, "subjects", "power", "sd", "difference"),
 )
 LIST = Form(
     "list",
-    fields_of([ListSettings, BlindingSettings], LIST_QUESTIONS)
-    | {"codes": Field("codes", Setting(SWITCH, "", ""), "", LIST_QUESTIONS["codes"])},
+    fields_of([ListSettings], LIST_QUESTIONS)
+    | {"codes": Field("codes", Setting(SWITCH, "", ""), LIST_QUESTIONS["codes"])},
     ("strata", "subjects", "block_size", "codes", "unique_codes"),
 )
-VERIFY = Form("verify", fields_of([*COMMANDS["verify"], ReadingSettings], QUESTIONS), _MODEL)
+VERIFY = Form("verify", fields_of([VerifyCall, ReadingSettings], QUESTIONS), _MODEL)
 FORMS = {form.name: form for form in (PLAN, LIST, VERIFY)}
 
 

@@ -9,11 +9,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from ..errors import GroupDesignError, NoDesignError, collected_warnings, message_of
-from ..limits import MAX_FILE_BYTES
-from ..spelling import flags_in, respelled
-from ..stopping import stopped_when
-from ..wording import doing, sentence
+from ..common.errors import GroupDesignError, NoDesignError, collected_warnings, message_of
+from ..common.limits import MAX_FILE_BYTES
+from ..common.spelling import flags_in, respelled
+from ..common.stopping import stopped_when
+from ..common.wording import doing, sentence
 from .fields import Form
 from .forms import PLAN
 

@@ -1,20 +1,17 @@
 """The library, made ready in the background while the first form is filled in."""
 
-import pkgutil
 import threading
 from contextlib import suppress
 from typing import Any
 
 import groupdesign
 
-from ..constructions.caching import tolerant_caches
-from ..errors import GroupDesignError, collected_warnings
-from ..loading import load
+from ..catalogue.store import shipped_catalogues
+from ..common import late
+from ..common.errors import GroupDesignError, collected_warnings
+from ..common.numba_caches import tolerant_caches
 from .fields import Texts
 from .jobs import Answer, Job, Upload
-
-# What our own modules import only when it is needed.
-_LATE = ("galois", "igraph", "openpyxl", "scipy.linalg", "scipy.optimize", "scipy.sparse", "scipy.special")
 
 
 class Library:
@@ -25,9 +22,8 @@ class Library:
     def prepare(self) -> None:
         """Everything is imported before any job starts, since two threads must never import at once."""
         try:
-            ours = (each.name for each in pkgutil.walk_packages(groupdesign.__path__, "groupdesign."))
             with tolerant_caches():
-                load(*(name for name in ours if "__main__" not in name), *_LATE)
+                late.load_all()
         finally:
             self._loaded.set()
         with collected_warnings(), suppress(GroupDesignError):
@@ -42,26 +38,23 @@ class Library:
 
     def shelves(self) -> list[dict[str, Any]]:
         self.wait()
-        from ..catalogue.entries import design_of
-        from ..catalogue.exporting import shelf_for_page
-        from ..catalogue.store import shipped_catalogues
-
         with self._shelving:
             self._shelves = self._shelves or [
-                shelf_for_page(each, [(entry, design_of(each, entry)) for entry in each.select()])
-                for each in shipped_catalogues()
+                late.exporting.shelf_for_page(each, each.select()) for each in shipped_catalogues()
             ]
         return self._shelves
 
     def answer(self, kind: str, source: Job | Upload | None, texts: Texts, job: Job) -> Answer:
         """``source`` is the file to verify, or the job that made the design."""
         self.wait()
-        from . import planning, verifying
-
         if source is None:
-            return planning.design_answer(job, texts)
+            return late.plan_screen.design_answer(job, texts)
         if isinstance(source, Upload):
-            return verifying.report_answer(job, source, texts)
+            return late.verify_screen.report_answer(job, source, texts)
         if not source.answer or not (trial := source.answer.values.get("trial")):
             raise GroupDesignError("make a design first")
-        return planning.sizes_answer(job, trial) if kind == "sizes" else planning.list_answer(trial, texts)
+        return (
+            late.plan_screen.sizes_answer(job, trial)
+            if kind == "sizes"
+            else late.plan_screen.list_answer(trial, texts)
+        )

@@ -9,10 +9,12 @@ from typing import Any
 from flask import Blueprint, Response, g, request
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 
-from ..errors import GroupDesignError, collected_warnings
-from ..limits import MAX_FILE_BYTES
-from ..settings.plans import Plan, open_plan, parse_plan
-from ..settings.table import ReadingSettings, settings_in
+from ..common.errors import GroupDesignError, collected_warnings
+from ..common.limits import MAX_FILE_BYTES
+from ..settings.calls import Plan
+from ..settings.kinds import settings_in
+from ..settings.plans import open_plan, parse_plan
+from ..settings.table import ReadingSettings
 from ..writing.pages import environment
 from .fields import Texts
 from .forms import FORMS, PLAN, entry_texts, plan_texts, saved_plan

@@ -9,10 +9,10 @@ from flask import Flask, Response, abort, g, request
 from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
-from ..errors import GroupDesignError
-from ..files import cause_of
-from ..limits import MAX_FILE_BYTES
-from ..settings.plans import Plan
+from ..common.errors import GroupDesignError
+from ..common.files import cause_of
+from ..common.limits import MAX_FILE_BYTES
+from ..settings.calls import Plan
 from .library import Library
 from .routes import routes
 

@@ -26,7 +26,7 @@ def _for_powershell(word: str) -> str:
     return word if re.fullmatch(r"[\w.-]+", word) else "'" + re.sub("(['‘’‚‛])", r"\1\1", word) + "'"
 
 
-def call(function: str, *arguments: str, keywords: Mapping[str, object]) -> str:
+def python_call(function: str, *arguments: str, keywords: Mapping[str, object]) -> str:
     """``arguments`` are code already."""
     parts = [*arguments, *(f"{name}={value!r}" for name, value in keywords.items())]
     if len(line := ", ".join(parts)) < 60:

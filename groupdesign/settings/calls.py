@@ -1,83 +1,169 @@
-"""Where a call enters: its plan is merged in, and each of its settings is checked."""
+"""Each public function's arguments, as one typed value. A class here is that function's signature.
 
-import inspect
-import textwrap
-from collections.abc import Callable, Mapping
-from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+A field may be given by position if its class is not ``kw_only``. Such fields come in the order in which they
+were first declared, starting from the last base class.
+"""
 
-from ..errors import warn
-from ..files import as_path, note_read, one_call, reserve
-from .kinds import Setting, reserve_outputs
-from .plans import merged, open_plan, reading_settings, save_plan, without_idle_test
-from .table import COMMANDS, settings_in
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-P = ParamSpec("P")
-R = TypeVar("R")
-_PLAN = "A TOML file, or a mapping like one, with any of these settings. A keyword wins over it."
+from ..common.choices import DEFAULT_MODEL, Effect, ModelName
+from ..common.files import PathLike
+from ..common.wording import listed
+from .kinds import Settings, declared
+from .table import (
+    AssumptionSettings,
+    BuildSettings,
+    CatalogueAssumptions,
+    GoalSettings,
+    HypothesisSettings,
+    KeySettings,
+    ListSettings,
+    ProofSettings,
+    ReadingSettings,
+    RuleSettings,
+    SearchSettings,
+    SequenceRules,
+    SizeSettings,
+    SourceSettings,
+    TargetSettings,
+)
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from ..design import Design
+
+# Called during a search with the number of subjects, the share done and the best efficiency so far.
+Progress = Callable[[int, float, float], None]
 
 
-def checked(values: Mapping[str, Any], known: Mapping[str, Setting]) -> dict[str, Any]:
-    """The values that are known as settings, in their usual form, and the others as they are."""
-    return {
-        key: known[key].checked(key, value) if key in known and value is not None else value
-        for key, value in values.items()
-    }
+class Plan(NamedTuple):
+    """``values`` has the top-level keys and ``tables`` those of each command, all of them checked.
 
-
-def takes(*groups: type, command: str = "") -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """Check a public function's settings, and list them in its docstring. A ``command`` takes a plan too.
-
-    The function gets only what was given or planned, and finds its ``plan`` already opened. Its
-    ``save_plan`` is written here, where it is known which settings were given.
+    ``overridden`` are the keys that gave way to the call's own.
     """
-    known = settings_in(*groups or COMMANDS[command])
 
-    def decorate(function: Callable[P, R]) -> Callable[P, R]:
-        signature = inspect.signature(function)
-        named = [name for name, each in signature.parameters.items() if each.kind != each.VAR_KEYWORD]
-        call: Callable[..., R] = function
+    name: str
+    values: Mapping[str, Any]
+    tables: Mapping[str, Mapping[str, Any]]
+    overridden: tuple[str, ...] = ()
 
-        @wraps(function)
-        @one_call()
-        def entered(*arguments: P.args, **keywords: P.kwargs) -> R:
-            signature.bind(*arguments, **keywords)
-            given: dict[str, Any] = dict(zip(named, arguments, strict=False)) | keywords
-            for name in given.keys() - known.keys() - set(named):
-                raise TypeError(f"{function.__name__}() got an unexpected keyword argument {name!r}")
-            if given.get("model", "") is None:
-                warn("model=None selects the model 'none', with no carry-over; leave it out for 'full'")
-                given["model"] = "none"
-            # To an earlier release None meant "off" for a switch, and "not given" for all else.
-            given |= {key: False for key in ("period_effects", "use_catalogue") if given.get(key, 0) is None}
-            given = {key: value for key, value in given.items() if value is not None or key not in known}
-            given = checked(given, known)
-            if plan := open_plan(given.pop("plan", None)):
-                plan, values = merged(plan, command, given)
-                planned = {key: value for key, value in values.items() if key in known and key not in given}
-                given |= checked(planned, known) | {"plan": plan}
-            for value in given.values():  # A design that was read from a file stands for that file.
-                for path, role in getattr(value, "sources", ()):
-                    note_read(path, role)
-            reserve_outputs(given, known)
-            if (target := given.get("save_plan")) is None:
-                return call(**given)
-            reserve(as_path(target), "plan")
-            result = call(**without_idle_test(given, given))
-            save_plan(target, plan, reading_settings(plan, command, given))
-            return result
+    def __str__(self) -> str:
+        apart = f", apart from its {listed(self.overridden)}" if self.overridden else ""
+        return f"Settings from the plan {self.name}{apart}."
 
-        entered.__doc__ = _documented(inspect.getdoc(function) or "", known, bool(command))
-        return entered
-
-    return decorate
+    def of(self, command: str) -> dict[str, Any]:
+        return {**self.values, **self.tables.get(command, {})}
 
 
-def _documented(text: str, known: Mapping[str, Setting], planned: bool) -> str:
-    helps = {name: each.help for name, each in known.items()} | ({"plan": _PLAN} if planned else {})
-    lines = [
-        f"{name}\n{textwrap.fill(help, 100, initial_indent='    ', subsequent_indent='    ')}\n"
-        for name, help in helps.items()
-        if f"\n{name}\n" not in text
-    ]
-    return text.replace("\nReturns\n", "".join(lines) + "\nReturns\n", 1)
+@declared(kw_only=False)
+class Call(Settings):
+    """``resolve`` fills in the plan as it was ``opened``, and the keywords that it or the caller have
+    ``given``.
+    """
+
+    opened: Plan | None = field(default=None, init=False)
+    given: Mapping[str, Any] = field(init=False)
+
+
+@declared()
+class PlannedCall(Call):
+    plan: PathLike | Mapping[str, Any] | Plan | None = None
+
+
+@declared(kw_only=False)
+class _OfDesign(Call):
+    design: "Design | Iterable[Iterable[object]]"
+
+
+@declared(kw_only=False)
+class _OfDesigns(Call):
+    designs: Iterable[object] | Mapping[str, object]
+
+
+@declared(kw_only=False)
+class _UnderModel(AssumptionSettings):
+    model: ModelName = DEFAULT_MODEL
+    effect: Effect = "total"
+    period_effects: bool = True
+
+
+@declared()
+class GenerateCall(
+    SearchSettings,
+    SourceSettings,
+    HypothesisSettings,
+    RuleSettings,
+    AssumptionSettings,
+    GoalSettings,
+    SizeSettings,
+    PlannedCall,
+):
+    subjects: int | None = field(default=None, kw_only=False)
+    progress: Progress | None = None
+    save_plan: PathLike | None = None
+
+
+@declared(kw_only=False)
+class OptimumCall(SequenceRules, AssumptionSettings, SizeSettings, PlannedCall):
+    model: ModelName = DEFAULT_MODEL
+    effect: Effect = "total"
+
+
+@declared()
+class VerifyCall(ProofSettings, RuleSettings, _UnderModel, PlannedCall, _OfDesign):
+    progress: Progress | None = None
+
+
+@declared()
+class InformationCall(_UnderModel, _OfDesign):
+    weights: Sequence[float] | None = None
+
+
+@declared(kw_only=False)
+class AnalysisCall(HypothesisSettings, _UnderModel, PlannedCall, _OfDesign):
+    pass
+
+
+@declared(kw_only=False)
+class PowerCall(TargetSettings, AnalysisCall):
+    pass
+
+
+@declared(kw_only=False)
+class CompareCall(_UnderModel, PlannedCall, _OfDesigns):
+    pass
+
+
+@declared(kw_only=False)
+class RandomiseCall(ListSettings, KeySettings, RuleSettings, AssumptionSettings, PlannedCall, _OfDesign):
+    pass
+
+
+@declared(kw_only=False)
+class ReadCall(ReadingSettings, Call):
+    source: Any
+
+
+@declared(kw_only=False)
+class BuildCall(BuildSettings, SearchSettings, CatalogueAssumptions, Call):
+    folder: PathLike
+    treatments: Iterable[int] | int = range(2, 17)
+    periods: Iterable[int] | int = range(3, 9)
+    _: KW_ONLY
+    executor: "Executor | None" = None
+    progress: Callable[[int, int], None] | None = None
+
+
+# The calls that take a plan, by the name of their command, which is also that of their table in a plan.
+COMMANDS: dict[str, type[Call]] = {
+    "generate": GenerateCall,
+    "optimum": OptimumCall,
+    "verify": VerifyCall,
+    "power": PowerCall,
+    "compare": CompareCall,
+    "analysis": AnalysisCall,
+    "randomise": RandomiseCall,
+}

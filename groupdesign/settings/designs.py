@@ -1,40 +1,34 @@
 """A design as a call gives it, with the labels, sessions and factors that the call has for it."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from ..design import Design, as_design, in_order, marked, marks_of, renamed
-from ..errors import GroupDesignError, warn
-from ..factors import Factors, factors_from, labels_of
-from ..labels import checked_labels, numbered_labels
-from ..limits import as_list, checked_sessions
-from ..wording import listed
-from .plans import PlanSource, open_plan
+from ..common.errors import GroupDesignError, warn
+from ..common.limits import as_list, checked_sessions
+from ..common.wording import listed
+from ..design import NO_MARKS, Design, Marks, as_design, in_order, marked, marks_of, renamed
+from ..treatments.factors import Factors, factors_from, labels_of
+from ..treatments.labels import checked_labels, numbered_labels
+from .calls import Plan
+from .table import AssumptionSettings
 
 
-def remembered(design: Design) -> dict[str, Any]:
-    """The keywords that a design brings with it."""
-    marks = marks_of(design)
-    return {"sessions": marks.sessions, "factors": dict(marks.factors)}
+def marks_for(settings: AssumptionSettings, periods: int, own: Marks = NO_MARKS) -> Marks:
+    """What a call says of the periods and the treatments. Where it is silent, ``own`` marks hold."""
+    sessions = own.sessions if settings.sessions is None else settings.sessions
+    factors = own.factors if settings.factors is None else factors_from(settings.factors)
+    return own._replace(sessions=checked_sessions(sessions, periods), factors=factors)
 
 
-def called_with(source: Any, plan: PlanSource, given: Mapping[str, Any]) -> tuple[Design, dict[str, Any]]:
-    """A call's design and its keywords, each with what the other knows. A keyword wins."""
+def called_design(source: Any, settings: AssumptionSettings, plan: Plan | None) -> Design:
     design = as_design(source)
-    own, keywords = marks_of(design), remembered(design) | dict(given)
-    sessions, factors = (
-        checked_sessions(keywords["sessions"], design.periods),
-        factors_from(keywords["factors"]),
-    )
-    if own.sessions and sessions != own.sessions:
+    own, marks = marks_of(design), marks_for(settings, design.periods, marks_of(design))
+    if own.sessions and marks.sessions != own.sessions:
         warn(
-            f"the design has sessions of {listed(own.sessions)} periods, and --sessions is used in their "
-            "place"
+            f"the design has sessions of {listed(own.sessions)} periods, and --sessions is used in "
+            "their place"
         )
-    design = _factorial(design, factors) if factors else _labelled(design, plan)
-    if (sessions, factors) != (own.sessions, own.factors):
-        design = marked(design, sessions=sessions, factors=factors)
-    return design, keywords
+    design = _factorial(design, marks.factors) if marks.factors else _labelled(design, plan)
+    return design if marks == own else marked(design, **marks._asdict())
 
 
 def _factorial(design: Design, factors: Factors) -> Design:
@@ -46,10 +40,9 @@ def _factorial(design: Design, factors: Factors) -> Design:
     )
 
 
-def _labelled(design: Design, plan: PlanSource) -> Design:
+def _labelled(design: Design, plan: Plan | None) -> Design:
     """Coefficients and replications follow the order of the plan's labels, whatever that of the file."""
-    opened = open_plan(plan)
-    if opened is None or not (given := as_list(opened.of("generate").get("labels"))):
+    if plan is None or not (given := as_list(plan.of("generate").get("labels"))):
         return design
     if found := _with_labels(design, labels := checked_labels(given, len(given)), "the plan's"):
         return found

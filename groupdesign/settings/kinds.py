@@ -3,14 +3,19 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple, get_args
+from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
+from itertools import count
+from typing import Any, NamedTuple, TypeVar, dataclass_transform, get_args
 
-from ..errors import GroupDesignError
-from ..factors import factors_from
-from ..files import Role, as_path, reserve
-from ..limits import as_list, one_of, positive_number, real_number, split_commas, whole_number
-from ..spelling import flag
-from ..wording import listed
+from ..common.errors import GroupDesignError
+from ..common.files import Role, as_path, reserve
+from ..common.limits import as_list, one_of, positive_number, real_number, split_commas, whole_number
+from ..common.spelling import flag
+from ..common.wording import listed
+from ..treatments.factors import factors_from
+
+T = TypeVar("T")
 
 
 def _as_given(name: str, value: object) -> object:
@@ -46,6 +51,8 @@ class Setting(NamedTuple):
     help: str
     flags: tuple[str, ...] = ()
     rivals: tuple[str, ...] = ()
+    place: int = 0
+    section: str = ""
 
     def flags_for(self, keyword: str) -> tuple[str, ...]:
         return self.flags or (flag(keyword),)
@@ -56,6 +63,65 @@ class Setting(NamedTuple):
 
     def checked(self, keyword: str, value: object) -> object:
         return self.kind.check(flag(keyword), value)
+
+
+class Settings:
+    """The base of each class of settings. A field that is not given has its class's default."""
+
+    def __init__(self, **values: Any) -> None:
+        vars(self).update(values)
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(field,))
+def declared(kw_only: bool = True) -> Callable[[type[T]], type[T]]:
+    """Make a frozen dataclass, but with no methods of its own, whose compiling would slow every command."""
+    return dataclass(frozen=True, kw_only=kw_only, init=False, repr=False, eq=False)
+
+
+_places = count()
+
+
+def setting(
+    kind: Kind,
+    metavar: str,
+    help: str,
+    *,
+    default: object = None,
+    flags: tuple[str, ...] = (),
+    rivals: tuple[str, ...] = (),
+) -> Any:
+    """Declare a dataclass's field as a setting."""
+    return field(
+        default=default, metadata={"setting": Setting(kind, metavar, help, flags, rivals, next(_places))}
+    )
+
+
+def settings_in(*groups: type) -> dict[str, Setting]:
+    """The settings that these dataclasses declare or inherit, by keyword, in the order of the table."""
+    return _settings_in(groups)
+
+
+@cache
+def _settings_in(groups: tuple[type, ...]) -> dict[str, Setting]:
+    found: dict[str, Setting] = {}
+    for owner in (base for group in groups for base in reversed(group.__mro__)):
+        for each in fields(owner) if is_dataclass(owner) else ():
+            if "setting" in each.metadata:
+                found.setdefault(each.name, each.metadata["setting"]._replace(section=owner.__doc__))
+    return dict(sorted(found.items(), key=lambda item: item[1].place))
+
+
+def values_of(settings: object, group: type) -> dict[str, Any]:
+    """The values that a call has for one group of settings, as keywords."""
+    return {keyword: getattr(settings, keyword) for keyword in settings_in(group)}
+
+
+def checked(values: Mapping[str, Any], known: Mapping[str, Setting]) -> dict[str, Any]:
+    """The values that are known as settings, in their usual form, and the others as they are."""
+    return {
+        key: known[key].checked(key, value) if key in known and value is not None else value
+        for key, value in values.items()
+    }
 
 
 def whole(least: int, most: int | None = None) -> Kind:

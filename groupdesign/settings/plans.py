@@ -4,16 +4,18 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..errors import GroupDesignError, message_of, warn
-from ..files import PathLike, as_path, read_bytes
-from ..limits import check_format
-from ..saving import Output, save
-from ..spelling import in_python, keyword
-from ..wording import listed
-from .kinds import Setting
-from .table import ASSUMED, COMMANDS, RULES, HypothesisSettings, ReadingSettings, settings_in
+from ..common import late
+from ..common.errors import GroupDesignError, message_of, warn
+from ..common.files import PathLike, as_path, read_bytes
+from ..common.limits import check_format
+from ..common.saving import Output, save
+from ..common.spelling import in_python, keyword
+from ..common.wording import listed
+from .calls import COMMANDS, Plan
+from .kinds import Setting, settings_in
+from .table import AssumptionSettings, HypothesisSettings, ReadingSettings, RuleSettings
 
 PLAN_FORMAT = 1
 PATHS = ("keep", "catalogue", "codes", "key")
@@ -22,28 +24,6 @@ _LONGEST = 1_000_000
 _OWNERS = {"proportion": ("model", "proportional"), "placebos": ("model", "placebo")}
 _OWNERS |= {"limits": ("test", "equivalence"), "margin": ("test", "non-inferiority")}
 _OWNERS["better"] = _OWNERS["margin"]
-
-
-class Plan(NamedTuple):
-    """``values`` has the top-level keys and ``tables`` those of each command, all of them checked.
-
-    ``overridden`` are the keys that gave way to the call's own.
-    """
-
-    name: str
-    values: Mapping[str, Any]
-    tables: Mapping[str, Mapping[str, Any]]
-    overridden: tuple[str, ...] = ()
-
-    def __str__(self) -> str:
-        apart = f", apart from its {listed(self.overridden)}" if self.overridden else ""
-        return f"Settings from the plan {self.name}{apart}."
-
-    def of(self, command: str) -> dict[str, Any]:
-        return {**self.values, **self.tables.get(command, {})}
-
-
-PlanSource = PathLike | Mapping[str, Any] | Plan | None
 
 
 def open_plan(source: object) -> Plan | None:
@@ -57,13 +37,11 @@ def open_plan(source: object) -> Plan | None:
 
 def parse_plan(data: bytes, name: str, folder: Path | None = None) -> Plan:
     """Paths in the plan are taken from its ``folder``."""
-    import tomllib
-
     if len(data) > _LONGEST:
         raise GroupDesignError(f"the plan {name} is larger than the limit of 1 MB")
     text = _decoded(data, name).replace("\r\n", "\n").replace("\r", "\n")
     try:
-        stored = tomllib.loads(text)
+        stored = late.tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise GroupDesignError(_why_not_toml(text, name, error)) from None
     return _checked(stored, name, folder)
@@ -94,7 +72,7 @@ def _decoded(data: bytes, name: str) -> str:
 
 def _keys_of(command: str) -> dict[str, Setting]:
     reads = () if command == "optimum" else (ReadingSettings,)
-    return settings_in(*COMMANDS[command], *reads)
+    return settings_in(COMMANDS[command], *reads)
 
 
 def _checked(stored: Mapping[str, Any], name: str, folder: Path | None) -> Plan:
@@ -137,13 +115,11 @@ def _value(key: str, value: Any, known: Mapping[str, Setting], where: str, folde
 
 
 def _advice(key: str, value: object, known: Mapping[str, Setting]) -> str:
-    from difflib import get_close_matches
-
     if users := [f"[{command}]" for command in COMMANDS if key in _keys_of(command)]:
         return f"it belongs at the top, before any table, or in {listed(users, 'or')}"
     names = [*COMMANDS] if isinstance(value, Mapping) else []
     spelled = keyword(f"-{key}" if len(key) == 1 else f"--{key.lower()}").removeprefix("no_")
-    return f"the nearest valid name is {get_close_matches(spelled, [*names, *known], 1, 0)[0]!r}"
+    return f"the nearest valid name is {late.difflib.get_close_matches(spelled, [*names, *known], 1, 0)[0]!r}"
 
 
 def merged(plan: Plan, command: str, given: Mapping[str, Any]) -> tuple[Plan, dict[str, Any]]:
@@ -154,19 +130,12 @@ def merged(plan: Plan, command: str, given: Mapping[str, Any]) -> tuple[Plan, di
         warn(f"the seed in the plan {plan.name} is the search's; the list has a seed of its own")
     own = _over(top, plan.tables.get(command, {}), known)
     values = _over(own, given, known)
-    if command == "generate":
-        own = {k: v for k, v in own.items() if k in given or k in without_idle_test(own, values)}
-        values = {k: v for k, v in values.items() if k in given or k in without_idle_test(values, values)}
+    if command == "generate" and values.get("power") is None:  # The plan's test is for the other commands.
+        idle = settings_in(HypothesisSettings).keys() - given.keys()
+        own = {key: value for key, value in own.items() if key not in idle}
+        values = {key: value for key, value in values.items() if key not in idle}
     lost = [key for key, value in own.items() if key not in values or _plain(values[key]) != _plain(value)]
     return plan._replace(overridden=tuple(dict.fromkeys([*plan.overridden, *lost]))), values
-
-
-def without_idle_test(values: Mapping[str, Any], whole: Mapping[str, Any]) -> dict[str, Any]:
-    """Unless the ``whole`` call of generate asks for a power, a plan's test is there for the other
-    commands.
-    """
-    idle = settings_in(HypothesisSettings) if whole.get("power") is None else {}
-    return {key: value for key, value in values.items() if key not in idle}
 
 
 def _over(under: Mapping[str, Any], over: Mapping[str, Any], known: Mapping[str, Setting]) -> dict[str, Any]:
@@ -179,9 +148,7 @@ def plan_text(settings: Mapping[str, Any], plan: Plan | None = None, folder: Pat
     """Of the ``settings`` of ``generate``, those that describe the trial stand at the top, for every
     command.
     """
-    import tomli_w
-
-    shared = {"labels", *settings_in(*ASSUMED, *RULES, HypothesisSettings)}
+    shared = {"labels", *settings_in(AssumptionSettings, RuleSettings, HypothesisSettings)}
     own = {key: value for key, value in settings.items() if key in _keys_of("generate")}
     top = {key: value for key, value in plan.values.items() if key not in plan.overridden} if plan else {}
     top |= {key: value for key, value in own.items() if key in shared}
@@ -198,7 +165,7 @@ def plan_text(settings: Mapping[str, Any], plan: Plan | None = None, folder: Pat
 
     if "power" in tables and "power" in top:  # TOML cannot have a key and a table of one name.
         del top["power"]
-    return tomli_w.dumps(
+    return late.tomli_w.dumps(
         {"format": PLAN_FORMAT, **stored(top), **{k: stored(v) for k, v in tables.items() if v}}
     )
 
@@ -224,8 +191,8 @@ def _plain(value: Any) -> Any:
 
 def reading_settings(plan: Plan | None, command: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """How a command is to read its file. The plan's settings give way to those ``given``."""
-    planned = plan.of(command) if plan else {}
-    return {key: value for key, value in planned.items() if key in settings_in(ReadingSettings)} | dict(given)
+    values = {**(plan.of(command) if plan else {}), **given}
+    return {key: value for key, value in values.items() if key in settings_in(ReadingSettings)}
 
 
 def save_plan(path: PathLike, plan: Plan | None, settings: Mapping[str, Any]) -> None:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
+from ..common.limits import FORMAT
+from ..common.records import Entries, Record
 from ..design import Design, marks_of, roster_of
-from ..limits import FORMAT
-from ..records import Entries, Record
 from .randomisation import Randomisation, codes_of, randomisation_of, shown_rows
 
 

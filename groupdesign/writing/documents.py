@@ -1,11 +1,14 @@
-"""A page as typed parts. The template draws each kind of part, and knows nothing of what it says."""
+"""A report as typed parts. The template draws them as a page and ``text`` as 80 columns, and neither knows
+what they say.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from ..common.wording import Table, paragraphs, wrap
 from ..design import Design
-from ..wording import Table
 from .pages import render
+from .plain_text import grid_lines, sequence_lines, square_lines
 
 
 class Text(NamedTuple):
@@ -14,15 +17,28 @@ class Text(NamedTuple):
     text: str
     style: str = ""
 
+    def lines(self, lead: str) -> list[str]:
+        """A terminal has shown the warnings already, as they arose."""
+        return [] if self.style == "warning" else wrap(self.text, lead)
 
-class Tiles(NamedTuple):
+
+class Efficiencies(NamedTuple):
     values: Mapping[str, str]
+
+    def lines(self, lead: str) -> list[str]:
+        return [lead + "   ".join(f"{name} {value}" for name, value in self.values.items())]
 
 
 class Checks(NamedTuple):
     """For each property, the witness against it or None."""
 
     witnesses: Mapping[str, str | None]
+
+    def lines(self, lead: str) -> list[str]:
+        lines = []
+        for title, witness in self.witnesses.items():
+            lines += wrap(f"no: {witness}" if witness else "yes", f"{lead}{title:<30}")
+        return lines
 
 
 class Square(NamedTuple):
@@ -33,10 +49,19 @@ class Square(NamedTuple):
     cells: Sequence[Sequence[object]]
     most: int = 0
 
+    def lines(self, lead: str) -> list[str]:
+        return [lead + line for line in square_lines(self.labels, self.cells)]
+
 
 class Grid(NamedTuple):
+    """A page shows up to ``most`` subjects. Text shows them all only if the design is ``new``."""
+
     design: Design
     most: int
+    new: bool = True
+
+    def lines(self, lead: str) -> list[str]:
+        return [*grid_lines(self.design), ""] if self.new else sequence_lines(self.design)
 
 
 class Curve(NamedTuple):
@@ -49,25 +74,51 @@ class Curve(NamedTuple):
     level: float | None
     floor: float = 0.0
 
+    def lines(self, lead: str) -> list[str]:
+        return []
 
-Part = Text | Tiles | Checks | Square | Grid | Curve | Table
+
+Part = Text | Efficiencies | Checks | Square | Grid | Curve | Table
 
 
 class Section(NamedTuple):
+    """In text, a ``bare`` section has no title, and its parts are not indented."""
+
     title: str
     parts: Sequence[Part | None]
+    bare: bool = False
+
+    def lines(self) -> list[str]:
+        lines = [] if self.bare else wrap(self.title, indent=2)
+        for part in filter(None, self.parts):
+            lines += part.lines("" if self.bare else "  ")
+        return "\n".join(lines).rstrip().split("\n")
 
 
 class Document(NamedTuple):
-    """The sections of one row stand side by side where there is room."""
+    """The sections of one row stand side by side where there is room. In text, ``preface`` precedes the
+    title.
+    """
 
     title: str
     lead: Sequence[Part]
     rows: Sequence[Sequence[Section]]
+    preface: Sequence[Section] = ()
 
     def html(self, whole_page: bool) -> str:
-        return render("document-page.html" if whole_page else "document.html", **self._asdict())
+        template = "document-page.html" if whole_page else "document.html"
+        return render(template, title=self.title, lead=self.lead, rows=[self.preface, *self.rows])
+
+    def text(self) -> str:
+        heading = Section(self.title, [Text(self.title), *self.lead], bare=True)
+        sections = [*self.preface, heading, *(section for row in self.rows for section in row)]
+        return paragraphs(section.lines() for section in sections)
 
 
 def table_section(table: Table | None) -> list[Section]:
     return [Section(table.title, [table])] if table else []
+
+
+def text_section(title: str, *texts: str | None) -> list[Section]:
+    parts = [Text(text) for text in texts if text]
+    return [Section(title, parts, bare=True)] if parts else []

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..errors import GroupDesignError
-from ..wording import listed
+from ..common.errors import GroupDesignError
+from ..common.wording import listed
 
 _FORMATS = {
     ".csv": "csv",

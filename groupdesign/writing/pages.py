@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from .. import __version__
+from ..common import late
 from ..design import Design, array_of, names_of, roster_of
 from . import phrases
 
@@ -30,11 +29,11 @@ NOTEBOOK_SUBJECTS, PAGE_SUBJECTS = 200, 10_000
 
 
 @cache
-def environment() -> Environment:
-    made = Environment(
-        loader=PackageLoader("groupdesign.writing"),
+def environment() -> "late.jinja2.Environment":
+    made = late.jinja2.Environment(
+        loader=late.jinja2.PackageLoader("groupdesign.writing"),
         autoescape=True,
-        undefined=StrictUndefined,
+        undefined=late.jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )

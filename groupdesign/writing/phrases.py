@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from itertools import accumulate, pairwise
 from typing import Any
 
+from ..common.wording import counted, listed, symmetry_in_words
 from ..design import Design, places_in
-from ..wording import counted, listed
 from .randomisation import randomisation_of
 
 
@@ -19,10 +19,6 @@ def title_of(design: Design) -> str:
     return f"{'Allocation list' if randomisation_of(design) else 'Cross-over design'}: {size(design)}"
 
 
-def symmetry(group: Mapping[str, Any]) -> str:
-    return "doubly transitive" if group["doubly_transitive"] else "transitive" if group["transitive"] else ""
-
-
 def group_summary(group: Mapping[str, Any]) -> str:
     kinds = {
         "doubly transitive": "transitive and doubly transitive",
@@ -30,7 +26,7 @@ def group_summary(group: Mapping[str, Any]) -> str:
         "": "not transitive",
     }
     name = f" ({group['name']})" if group.get("name") else ""
-    return f"order {group['order']}{name}, {kinds[symmetry(group)]}"
+    return f"order {group['order']}{name}, {kinds[symmetry_in_words(group)]}"
 
 
 def period(design: Design, j: int) -> str:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..common.records import Entries, Record
+from ..common.spelling import flag
+from ..common.wording import with_commas
 from ..design import Design, Integers
-from ..records import Entries, Record
-from ..spelling import flag
-from ..wording import with_commas
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,11 +3,14 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, repeat
+from typing import Any
 
+from ..common import late
+from ..common.errors import GroupDesignError
+from ..common.wording import columns, with_commas
 from ..design import Design, marks_of, names_of, places_in, roster_of
-from ..factors import Factors, as_cell, combinations_of, labels_of
-from ..labels import natural_key
-from ..wording import columns, with_commas
+from ..treatments.factors import Factors, as_cell, combinations_of, labels_of
+from ..treatments.labels import natural_key
 from .phrases import sessions, title_of
 from .randomisation import Randomisation, codes_of, randomisation_of, shown_rows
 
@@ -159,3 +162,14 @@ def allocation_text(design: Design) -> str:
     lines = columns([header, *design_rows(design, False, list(beside.values()))], "><")
     notes = [title_of(design), " ".join(str(randomisation_of(design)).split()), *sessions(design)]
     return "\n".join([*(f"# {note}" for note in notes), *lines])
+
+
+def design_frame(design: Design, long: bool) -> Any:
+    try:
+        pandas = late.pandas
+    except ImportError:
+        raise GroupDesignError("to_frame needs pandas: pip install pandas") from None
+    sheet = design_sheet(design, long)
+    frame = pandas.DataFrame(list(sheet.rows), columns=sheet.header).assign(**dict(sheet.constants))
+    # A column that mixed numbers with names would match neither in a merge.
+    return frame.astype({"subject": str}) if frame["subject"].dtype == object else frame

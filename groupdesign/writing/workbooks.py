@@ -8,8 +8,9 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import Any
 
-from ..errors import GroupDesignError
-from ..files import cause_of, check_size
+from ..common import late
+from ..common.errors import GroupDesignError
+from ..common.files import cause_of, check_size
 from .cells import fragile, printable
 from .sheets import ABOUT, LABELS, Cell, Sheet
 
@@ -18,9 +19,7 @@ _SHEET_ROWS = 1_048_576
 
 def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
     """openpyxl builds each sheet in a temporary file, so this too can meet a full disk."""
-    from openpyxl import Workbook
-
-    book = Workbook(write_only=True)
+    book = late.openpyxl.Workbook(write_only=True)
     try:
         return _filled(book, sheets)
     except OSError as error:
@@ -32,21 +31,19 @@ def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
 
 
 def _filled(book: Any, sheets: Sequence[Sheet]) -> bytes:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
     tables = [(sheet, list(islice(sheet.rows, _SHEET_ROWS))) for sheet in sheets]
     for sheet, rows in tables:
         if len(rows) == _SHEET_ROWS:
             raise GroupDesignError(f"a worksheet holds at most {_SHEET_ROWS:,} rows; write a .csv file")
         check_size(30 * len(rows) * len(sheet.header), "the workbook, unpacked,")
-    bold = Font(bold=True)
+    bold = late.openpyxl.styles.Font(bold=True)
 
     def cell(page: Any, value: Cell, heading: bool = False) -> Any:
         if not isinstance(value, str) and not (isinstance(value, int) and value >= 10**15):
             return value
-        made = WriteOnlyCell(page, re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", printable(str(value))))
+        made = late.openpyxl.cell.WriteOnlyCell(
+            page, re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", printable(str(value)))
+        )
         made.data_type = "s"
         if heading:
             made.font = bold
@@ -60,7 +57,9 @@ def _filled(book: Any, sheets: Sequence[Sheet]) -> bytes:
         header = [*sheet.header, *(name for name, _ in sheet.constants)]
         for j, name in enumerate(header):
             longest = max(len(str(row[j])) for row in chain([header], rows[:200]) if j < len(row))
-            page.column_dimensions[get_column_letter(j + 1)].width = min(max(longest, len(name)) + 3, 60)
+            page.column_dimensions[late.openpyxl.utils.get_column_letter(j + 1)].width = min(
+                max(longest, len(name)) + 3, 60
+            )
         page.append([cell(page, name, heading=True) for name in header])
         for row, beside in zip(
             rows, sheet.beside_rows([value for _, value in sheet.constants]), strict=False

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 
-from ..errors import warn
-from ..wording import listed
+from ..common import late
+from ..common.errors import warn
+from ..common.wording import listed
 from .cells import Digits, fragile, is_formula, literal, printable
 from .sheets import Cell, Sheet
 from .workbooks import workbook_bytes
@@ -91,9 +92,9 @@ def _markdown(sheets: Sequence[Sheet]) -> bytes:
 
 
 def _latex(sheets: Sequence[Sheet]) -> bytes:
-    from pylatexenc.latexencode import UnicodeToLatexEncoder
-
-    encoder = UnicodeToLatexEncoder(replacement_latex_protection="braces", unknown_char_warning=False)
+    encoder = late.latexencode.UnicodeToLatexEncoder(
+        replacement_latex_protection="braces", unknown_char_warning=False
+    )
 
     def escape(text: str, _: bool = False) -> str:
         coded = encoder.unicode_to_latex(" ".join(printable(text).split()))

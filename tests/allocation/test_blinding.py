@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import groupdesign as gd
-from groupdesign.saving import Output, save
+from groupdesign.common.saving import Output, save
 from tests.support import DATA, refused, run, told
 
 SEED = 987654321012345

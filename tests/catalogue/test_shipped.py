@@ -6,10 +6,9 @@ import pytest
 
 import groupdesign as gd
 from groupdesign.catalogue.store import entry_id, open_catalogue, shipped_catalogues
-from groupdesign.labels import numbered_labels
-from groupdesign.optimality.assumptions import assume
 from groupdesign.optimality.efficiency import score_rows
-from tests.support import rebuilt, size_of, targets
+from groupdesign.treatments.labels import numbered_labels
+from tests.support import assume, rebuilt, size_of, targets
 
 CATALOGUE = open_catalogue()
 ENTRIES = {entry["id"]: entry for entry in CATALOGUE.select()}

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import groupdesign as gd
-from groupdesign.symmetry.balance import WITNESSES
+from groupdesign.checks.balance import WITNESSES
 from tests.support import random_invariant_rows
 
 

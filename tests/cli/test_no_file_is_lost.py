@@ -30,14 +30,14 @@ FILES = {
     "other-plan.txt": PLAN,
 }
 OUTPUTS = [
-    (command, flag.setting.flags_for(flag.keyword)[0])
+    (command, setting.flags_for(keyword)[0])
     for module in (commands, catalogue)
     for command in vars(module).values()
     if getattr(command, "__module__", "") == module.__name__
     for flags in getattr(command, "__defaults__", None) or ()
-    if isinstance(flags, list)
-    for flag in flags
-    if flag.setting.kind.writes
+    if isinstance(flags, dict)
+    for keyword, setting in flags.items()
+    if setting.kind.writes
 ]
 
 

@@ -12,14 +12,14 @@ import pytest
 
 import groupdesign as gd
 from groupdesign.cli import terminal
+from groupdesign.common.stopping import stopped_when
 from groupdesign.search import threads
-from groupdesign.stopping import stopped_when
 from tests.support import ROOT, run
 
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX limits and devices")
 CACHED = """
 import numba
-from groupdesign.constructions.caching import tolerant_caches
+from groupdesign.common.numba_caches import tolerant_caches
 with tolerant_caches():
     print(numba.njit(cache=True)(lambda x: x + 1)(1))
 """
@@ -54,7 +54,7 @@ def test_a_cache_that_is_damaged_or_cannot_be_written_is_passed_by(tmp_path):
 def test_galois_loads_with_nowhere_to_cache():
     script = (
         "import numba.core.caching as c; c.CacheImpl._locator_classes.clear();"
-        "from groupdesign.constructions.fields import field; print(field(4).times[2, 3])"
+        "from groupdesign.groups.fields import field; print(field(4).times[2, 3])"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True).stdout == b"1\n"
 

@@ -9,20 +9,18 @@ import pytest
 import groupdesign as gd
 from groupdesign.catalogue.entries import make_entry
 from groupdesign.constructions.cyclic import cyclic
-from groupdesign.labels import numbered_labels
-from groupdesign.optimality.assumptions import assume
-from groupdesign.optimality.rules import rules_for
 from groupdesign.proving.enumeration import rule_out
 from groupdesign.proving.margins import rule_out_by_margins
 from groupdesign.search.request import Request
-from tests.support import PAIRS, records, refused, run, told
+from groupdesign.treatments.labels import numbered_labels
+from tests.support import PAIRS, assume, records, refused, ruled, run, told
 from tests.twins import NEW_MODELS, contrast_rows, gls_variances, keeps, regression
 
 ADDITIVE = {"model": "additive", "effect": "direct"}
 
 
 def request_for(t, k, options):
-    return Request(assume(numbered_labels(t), k, **options), rules_for(numbered_labels(t), k, **options))
+    return Request(assume(numbered_labels(t), k, **options), ruled(numbered_labels(t), k, **options))
 
 
 def every_variance(t, k, n, options):

@@ -7,7 +7,7 @@ import pytest
 from sympy.combinatorics import AlternatingGroup, SymmetricGroup
 
 import groupdesign as gd
-from groupdesign.symmetry.group import describe_group
+from groupdesign.groups.symmetry import describe_group
 from tests.support import random_invariant_rows
 
 

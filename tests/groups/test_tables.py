@@ -1,3 +1,4 @@
+import json
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise, permutations
@@ -6,12 +7,12 @@ import pytest
 from sympy.combinatorics import Permutation, PermutationGroup
 
 import groupdesign as gd
-from groupdesign.constructions.fields import field, is_field, prime_power
-from groupdesign.constructions.finders.groups import group_lines
-from groupdesign.constructions.finders.squares import find_square
-from groupdesign.constructions.tables import doubly_transitive, latin_square
-from groupdesign.search.groups import _multipliers
-from tests.support import rebuilt
+from groupdesign.groups.families import _multipliers
+from groupdesign.groups.fields import field, is_field, prime_power
+from groupdesign.groups.tables import latin_square, tabled_groups
+from tests.support import ROOT, rebuilt
+from tools.tables.groups import group_lines
+from tools.tables.squares import find_square
 
 # The orders of the doubly transitive groups, other than A_t and S_t for t > 7, from their classification.
 # fmt: off
@@ -31,13 +32,15 @@ def group_of(rows):
 
 @pytest.mark.parametrize("t", range(2, 33))
 def test_sympy_confirms_each_listed_group(t):
-    entries = doubly_transitive(t)
+    entries = tabled_groups(t)
     assert entries
+    lines = (ROOT / "groupdesign" / "groups" / "groups.jsonl").read_text().splitlines()
+    orders = [line["order"] for line in map(json.loads, lines) if line["degree"] == t]
     if t in ORDERS:
-        assert sorted(entry.order for entry in entries) == ORDERS[t]
-    for entry in entries:
+        assert sorted(orders) == ORDERS[t]
+    for entry, order in zip(entries, orders, strict=True):
         group = group_of(entry.abelian + entry.others)
-        assert (group.order(), len(group.orbit((0, 1), "tuples"))) == (entry.order, t * (t - 1))
+        assert (group.order(), len(group.orbit((0, 1), "tuples"))) == (order, t * (t - 1))
         assert group_of(entry.abelian).is_abelian
         assert all(len(group.orbit(alphabet, "tuples")) == size for size, alphabet in entry.alphabets)
 

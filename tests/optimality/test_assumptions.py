@@ -5,13 +5,11 @@ import numpy as np
 import pytest
 
 import groupdesign as gd
-from groupdesign.labels import numbered_labels
 from groupdesign.optimality.allowed import Allowed, list_sequences, parts_of
-from groupdesign.optimality.assumptions import assume
 from groupdesign.optimality.bounds import bound_for, listing_for
 from groupdesign.optimality.conic import Programme
-from groupdesign.optimality.rules import rules_for
-from tests.support import PAIRS, random_rows, records, refused
+from groupdesign.treatments.labels import numbered_labels
+from tests.support import PAIRS, assume, random_rows, records, refused, ruled
 from tests.twins import NEW_MODELS, estimators, gls_variances, keeps, regression
 
 MODELS = [{"model": model, "effect": effect} for model, effect in PAIRS] + NEW_MODELS
@@ -140,7 +138,7 @@ def test_the_dynamic_programme_and_the_cone_programme_agree(model):
 )
 def test_symmetry_changes_neither_the_sequences_nor_the_bound(rules):
     assumptions = assume(numbered_labels(4), 4, "additive", "direct", correlation=0.4)
-    allowed = rules_for(assumptions.labels, 4, **rules).allowed
+    allowed = ruled(assumptions.labels, 4, **rules).allowed
     alone = replace(parts_of(assumptions, allowed), part=np.arange(4), marks=np.arange(16).reshape(4, 4))
     every = list_sequences(4, allowed, alone, 1000).sequences
     assert every.tolist() == [list(row) for row in product(range(4), repeat=4) if keeps([row], 4, rules)]

@@ -7,6 +7,7 @@ from scipy import stats
 
 import groupdesign as gd
 from groupdesign.planning.hypotheses import hypothesis_for
+from groupdesign.settings.table import HypothesisSettings
 from tests.support import random_rows, records, refused, run, told
 from tests.twins import estimators, gls_variances, regression
 
@@ -49,9 +50,9 @@ def test_far_tails_give_numbers_that_agree_with_scipy_where_it_has_any():
     for df in (1, 2, 7, 300, 10**6):
         for shift in (1e-9, 0.5, 4, 40, 1e4):
             for alpha in (1e-8, 0.05):
-                found = hypothesis_for(sd=1, difference=shift - 1, margin=-1, alpha=alpha).power(
-                    [1], [df], 1
-                )[0]
+                found = hypothesis_for(
+                    HypothesisSettings(sd=1, difference=shift - 1, margin=-1, alpha=alpha)
+                ).power([1], [df], 1)[0]
                 theirs = stats.nct.sf(stats.t.isf(alpha, df), df, shift)
                 assert 0 <= found <= 1
                 assert np.isnan(theirs) or found == pytest.approx(theirs, abs=1e-7)

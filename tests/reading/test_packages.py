@@ -13,6 +13,7 @@ import rdata
 import xlwt
 
 import groupdesign as gd
+from groupdesign.common import late
 from tests.support import told
 
 ROWS = [["drug", "placebo", "placebo"], ["placebo", "drug", "drug"], ["drug", "drug", "placebo"]]
@@ -108,6 +109,7 @@ def test_r_frames_factors_and_matrices(tmp_path):
 def test_without_the_extra_the_file_is_recognised(monkeypatch, start, name):
     for module in ("pyreadstat", "rdata"):
         monkeypatch.setitem(sys.modules, module, None)
+        monkeypatch.delitem(vars(late), module, raising=False)
     with pytest.raises(
         gd.GroupDesignError, match=rf"this is {name} data.*pip install pandas pyreadstat rdata"
     ):

@@ -8,7 +8,7 @@ import warnings
 import pytest
 
 import groupdesign as gd
-from groupdesign.errors import message_of
+from groupdesign.common.errors import message_of
 from tests.support import DATA, records
 
 ROWS = ["ABB", "BAA", "AAB", "BBA"]

@@ -3,15 +3,14 @@
 import numpy as np
 import pytest
 
-from groupdesign.labels import numbered_labels
-from groupdesign.optimality.assumptions import assume
+from groupdesign.groups.families import groups_for
 from groupdesign.optimality.maximin import solve
 from groupdesign.search.annealer import annealer_for
-from groupdesign.search.groups import groups_for
+from groupdesign.search.entrants import starting_layouts
 from groupdesign.search.layouts import layouts_for
 from groupdesign.search.request import Request
-from groupdesign.search.starting_layouts import starting_layouts
-from tests.support import PAIRS, dense_criteria
+from groupdesign.treatments.labels import numbered_labels
+from tests.support import PAIRS, assume, dense_criteria
 from tests.twins import NEW_MODELS, gls_variances
 
 

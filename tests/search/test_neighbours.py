@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 import groupdesign as gd
-from groupdesign.constructions.fields import field
+from groupdesign.groups.fields import field
 from tests.support import ROOT
 
 RENAMED = """

@@ -9,11 +9,10 @@ from itertools import combinations_with_replacement, product
 import pytest
 
 import groupdesign as gd
-from groupdesign.labels import numbered_labels
-from groupdesign.optimality.assumptions import assume
 from groupdesign.search.request import Request
 from groupdesign.search.schedule import search
-from tests.support import PAIRS, ROOT, dense_criteria, rebuilt, run, size_of, targets
+from groupdesign.treatments.labels import numbered_labels
+from tests.support import PAIRS, ROOT, assume, dense_criteria, rebuilt, run, size_of, targets
 
 
 @cache

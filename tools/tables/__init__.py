@@ -1,3 +1,1 @@
-"""The searches that made the shipped tables. ``python -m groupdesign.constructions.finders NAME``
-prints one.
-"""
+"""The programs that print the tables of ``groupdesign/groups``: ``python -m tools.tables NAME``."""

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ...common.limits import checked_sessions
+from ...common.wording import listed
 from ...design import Marks, Roster, from_array
-from ...factors import fitting, from_cell, labels_of
-from ...limits import checked_sessions
-from ...wording import listed
+from ...treatments.factors import fitting, from_cell, labels_of
 from ...writing.cells import is_missing, text_of
 from ...writing.sheets import (
     BLINDED,

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from ...errors import GroupDesignError
-from ...wording import listed
+from ...common.errors import GroupDesignError
+from ...common.wording import listed
 from ...writing.cells import clean, folded, text_of
 from ...writing.sheets import UNIQUE_CODES
 from ..headings import LIKELY, POSSIBLE, is_own_header

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from ...common.errors import GroupDesignError
+from ...common.spelling import flag, in_python
+from ...common.wording import columns, counted
 from ...design import array_of
-from ...errors import GroupDesignError
-from ...spelling import flag, in_python
-from ...wording import columns, counted
 from ..layouts.columns import names_for, quoted
 from ..layouts.drafts import Options
 from ..layouts.side_columns import SessionsError

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import GroupDesignError, message_of
-from ...wording import listed
+from ...common.errors import GroupDesignError, message_of
+from ...common.wording import listed
 from ..headings import LIKELY, POSSIBLE
 from ..layouts.columns import Columns, Reading, named
 from ..layouts.drafts import GAP, Draft, NotADesignError, Options, Settled, settle

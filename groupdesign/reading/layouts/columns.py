@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.errors import GroupDesignError
+from ...common.wording import listed
 from ...design import Integers
-from ...errors import GroupDesignError
-from ...wording import listed
 from ...writing.cells import is_missing
 from ..headings import POSSIBLE, SURE, Heading, heading_of
 from ..sequence_words import are_sequences, has_arrows, is_no_sequence

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.errors import GroupDesignError
+from ...common.limits import MAX_PERIODS, MAX_SUBJECTS, split_commas
+from ...common.wording import counted, listed
 from ...design import Integers
-from ...errors import GroupDesignError
-from ...limits import MAX_PERIODS, MAX_SUBJECTS, split_commas
-from ...wording import counted, listed
 from ...writing.cells import clean, folded, is_missing
 from ..headings import SURE, is_rest
 from ..sequence_words import spelled_with

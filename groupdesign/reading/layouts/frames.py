@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...common.errors import GroupDesignError
 from ...design import Integers
-from ...errors import GroupDesignError
 from ...writing.cells import is_missing
 from ..headings import has_role, heading_of, is_a, is_written_header
 from ..numbering import Numbered, family, numbered

@@ -7,10 +7,10 @@ from itertools import count
 
 import numpy as np
 
+from ...common.limits import MAX_TREATMENTS
+from ...common.wording import counted, listed
 from ...design import Integers
-from ...labels import natural_key
-from ...limits import MAX_TREATMENTS
-from ...wording import counted, listed
+from ...treatments.labels import natural_key
 from ...writing.cells import clean, folded, is_missing, literal, text_of
 from ..sources.tables import Grid
 from .drafts import GAP, NotADesignError, Options

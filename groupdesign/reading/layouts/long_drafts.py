@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ...common.errors import GroupDesignError
+from ...common.limits import MAX_SUBJECTS
+from ...common.wording import listed
 from ...design import Integers
-from ...errors import GroupDesignError
-from ...limits import MAX_SUBJECTS
-from ...wording import listed
 from ...writing.cells import folded, is_missing, text_of
 from ..headings import is_rest
 from ..numbering import period_numbers

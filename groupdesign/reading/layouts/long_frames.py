@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...limits import MAX_SUBJECTS
+from ...common.limits import MAX_SUBJECTS
 from ..headings import heading_of, is_written_header
 from ..sources.size_limits import check_long
 from ..sources.tables import SAMPLE, Head, Table, is_comment, load

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice, pairwise, product
 
-from ...errors import GroupDesignError
+from ...common.errors import GroupDesignError
 from ..headings import LIKELY, POSSIBLE, is_a
 from ..numbering import families
 from ..sources.tables import SAMPLE

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...errors import GroupDesignError
+from ...common.errors import GroupDesignError
 from ...writing.cells import text_of
 from .columns import Column
 from .drafts import GAP, Draft, Options, check_periods

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...common.errors import GroupDesignError
+from ...common.limits import MAX_TREATMENTS
+from ...common.wording import counted, listed
 from ...design import Integers
-from ...errors import GroupDesignError
-from ...limits import MAX_TREATMENTS
-from ...wording import counted, listed
 from ...writing.cells import folded, is_missing, text_of
 from ..headings import LIKELY, POSSIBLE, SURE
 from ..sequence_words import is_no_sequence

@@ -9,8 +9,8 @@ from itertools import permutations
 
 import numpy as np
 
+from ...common.limits import MAX_PERIODS, MAX_TREATMENTS
 from ...design import Integers
-from ...limits import MAX_PERIODS, MAX_TREATMENTS
 from .columns import Column
 
 _FULL = 0.75  # The share of a grid's cells that must be there, which leaves room for dropouts.

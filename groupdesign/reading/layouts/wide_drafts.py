@@ -6,9 +6,9 @@ from itertools import takewhile
 
 import numpy as np
 
+from ...common.errors import GroupDesignError
+from ...common.wording import listed
 from ...design import Integers
-from ...errors import GroupDesignError
-from ...wording import listed
 from ...writing.cells import clean, is_missing, text_of
 from ..headings import is_a
 from ..numbering import numbered

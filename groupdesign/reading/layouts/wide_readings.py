@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...errors import GroupDesignError
-from ...wording import listed
+from ...common.errors import GroupDesignError
+from ...common.wording import listed
 from ..headings import LIKELY, POSSIBLE, SURE, heading_of, is_a, is_rest, words_of
 from ..numbering import Family, families, promise, stem
 from ..sequence_words import are_sequences

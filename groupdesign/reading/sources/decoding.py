@@ -4,7 +4,8 @@ import codecs
 import re
 import unicodedata
 
-from ...errors import GroupDesignError
+from ...common import late
+from ...common.errors import GroupDesignError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -78,9 +79,7 @@ def _guess(data: bytes, notes: list[str]) -> str:
                 "Greek, use --encoding cp1251 or cp1253"
             )
         return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=["cp1252", *_OTHER_PAGES]).best()
+    best = late.charset_normalizer.from_bytes(sample, cp_isolation=["cp1252", *_OTHER_PAGES]).best()
     central = _decoded(sample, "cp1250")
     latin = central and not re.search(r"[^\x00-\x7f]{4}|[^\x00-\x7f\w’–—°µ]", central)
     name = (

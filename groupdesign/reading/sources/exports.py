@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from ...errors import GroupDesignError
+from ...common.errors import GroupDesignError
 from ...writing.sheets import ENTRY_COLUMNS
 from .tables import Head, Table
 

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from ...common.errors import GroupDesignError
+from ...common.limits import FORMAT, MAX_SUBJECTS, as_list, check_format, checked_sessions, whole_number
+from ...common.records import frozen
 from ...design import Design, Marks, Roster, array_of, from_array
-from ...errors import GroupDesignError
-from ...factors import factors_from, fitting
-from ...limits import FORMAT, MAX_SUBJECTS, as_list, check_format, checked_sessions, whole_number
-from ...records import frozen
+from ...groups.recipes import recipe_from_dict
+from ...treatments.factors import factors_from, fitting
 from ...writing.randomisation import Randomisation
 from ...writing.sheets import BLINDED, ENROLLED, FACTORS, KEEP_LABELS, PLACES, SESSIONS, SETTINGS
 from ..headings import is_free_heading
@@ -78,8 +79,6 @@ def _randomisation(stored: object) -> Randomisation | None:
 def _construction(stored: object, design: Design, notes: list[str]) -> dict[str, Any] | None:
     if stored is None:
         return None
-    from ...constructions.orbits import recipe_from_dict
-
     try:
         recipe = recipe_from_dict(stored)
         if recipe.rows().tolist() == sorted(array_of(design).tolist()):

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ...errors import GroupDesignError
-from ...files import PathLike, as_path, read_bytes
-from ...limits import FORMAT, check_format
+from ...common.errors import GroupDesignError
+from ...common.files import PathLike, as_path, read_bytes
+from ...common.limits import FORMAT, check_format
 from ...writing.cells import clean, literal, text_of
 from .decoding import to_utf8
 from .text import text_table

@@ -3,8 +3,8 @@
 import re
 from itertools import islice
 
-from ...errors import GroupDesignError
-from ...limits import MAX_SUBJECTS
+from ...common.errors import GroupDesignError
+from ...common.limits import MAX_SUBJECTS
 from ..headings import has_role
 from ..numbering import family
 from .tables import TOO_MANY, Table

@@ -8,9 +8,9 @@ from operator import itemgetter
 
 import numpy as np
 
+from ...common.errors import GroupDesignError
+from ...common.limits import MAX_PERIODS, MAX_SUBJECTS
 from ...design import Integers
-from ...errors import GroupDesignError
-from ...limits import MAX_PERIODS, MAX_SUBJECTS
 from ...writing.cells import clean, is_missing
 
 NO_DESIGN = "the file holds no design"

@@ -8,7 +8,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
-from ...errors import GroupDesignError
+from ...common.errors import GroupDesignError
 from ...writing.cells import clean, literal
 from ..headings import has_role
 from ..numbering import NUMBERED, family

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ...errors import GroupDesignError
-from ...files import check_size
-from ...wording import listed
+from ...common import late
+from ...common.errors import GroupDesignError
+from ...common.files import check_size
+from ...common.wording import listed
 from ...writing.cells import literal
 from ...writing.sheets import ABOUT, LABELS
 from .tables import MOST_CELLS, Table
@@ -31,12 +32,18 @@ def is_workbook(data: bytes) -> bool:
 
 def sheets(data: bytes, wanted: str | None) -> Iterator[tuple[str, Table, list[str]]]:
     """The sheet that is wanted, or else each visible one: its name, its table and any exact labels."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
     merged = _check_archive(data)
-    book = _guarded(CalamineWorkbook.from_filelike, io.BytesIO(data))
-    names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
+    book = _guarded(late.python_calamine.CalamineWorkbook.from_filelike, io.BytesIO(data))
+    names = [
+        sheet.name
+        for sheet in book.sheets_metadata
+        if sheet.typ == late.python_calamine.SheetTypeEnum.WorkSheet
+    ]
+    hidden = {
+        sheet.name
+        for sheet in book.sheets_metadata
+        if sheet.visible != late.python_calamine.SheetVisibleEnum.Visible
+    }
     labels: list[str] = []
     own = False
     if ABOUT in names:
@@ -91,9 +98,7 @@ def _check_extent(sheet: bytes) -> None:
     far = set(re.findall(rb' r="([A-Z]{2,})[0-9]+"[^>/]*>', sheet))
     width = 26
     if far:
-        from openpyxl.utils import column_index_from_string
-
-        width = max(column_index_from_string(letters.decode()) for letters in far)
+        width = max(late.openpyxl.utils.column_index_from_string(letters.decode()) for letters in far)
     rows = re.findall(rb' r="[A-Z]+([0-9]{5,})"[^>/]*>', sheet) if far else []
     if width * max(map(int, rows), default=1000) > MOST_CELLS / 2:
         raise GroupDesignError(_FAR)

@@ -1,0 +1,1 @@
+"""Allocation lists: randomising, blocks, strata, codes and their keys, and REDCap's table."""

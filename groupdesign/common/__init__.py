@@ -1,0 +1,1 @@
+"""What every package needs: errors, limits, files, wording and late loading. It knows nothing of designs."""

@@ -1,0 +1,1 @@
+"""Permutation groups of the treatments: orbits, the groups that we know, and a design's own group G_d."""

@@ -1,0 +1,92 @@
+"""``write_design``: one design, in the format that a file's name asks for."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from ..allocation.printing import list_html
+from ..allocation.redcap import redcap_files
+from ..common import late
+from ..common.errors import GroupDesignError
+from ..common.files import PathLike, as_path, check_size, reserve
+from ..common.saving import Output, save
+from ..design import Design, as_design, check_crossover
+from ..writing.design_record import stored_record
+from ..writing.formats import format_of
+from ..writing.randomisation import randomisation_of
+from ..writing.sheets import design_sheet
+from ..writing.writers import table_bytes
+from .report import Report, facts_of, page_of
+
+
+def write_design(
+    design: Design | Report | Iterable[Iterable[object]],
+    path: PathLike,
+    *,
+    long: bool = False,
+    plain: bool = False,
+    redcap: bool = False,
+) -> None:
+    """Write a design, whole or not at all. A list, a key or a plan is never replaced without a copy.
+
+    Parameters
+    ----------
+    design
+        A design, or the report that ``verify`` returns. A page for a design reports on the full model;
+        that for an allocation list is the list, for printing.
+    path
+        A .csv, .tsv, .json, .xlsx, .md, .tex or .html file.
+    long
+        A row for each subject and period, with a carry-over column.
+    plain
+        Leave out the apostrophes that protect a label such as 007 in CSV.
+    redcap
+        Write REDCap's allocation table, and beside it a legend, such as list-legend.csv.
+
+    Returns
+    -------
+    None
+    """
+    save(*design_files(design, path, long, plain, redcap))
+
+
+def design_files(
+    design: Any, path: PathLike, long: bool = False, plain: bool = False, redcap: bool = False
+) -> list[Output]:
+    target = as_path(path)
+    kind = format_of(target, long)
+    reserve(target, "table")
+    if redcap and long:
+        raise GroupDesignError("--redcap has a row for each subject, so leave out --long")
+    if redcap:
+        return redcap_files(
+            facts_of(design).design if isinstance(design, Report) else as_design(design), target, plain
+        )
+    return [Output(target, design_bytes(design, kind, bool(long), bool(plain)))]
+
+
+def design_bytes(source: Any, kind: str, long: bool = False, plain: bool = False) -> bytes:
+    report = source if isinstance(source, Report) else None
+    design = facts_of(report).design if report else check_crossover(as_design(source))
+    if kind == "html":
+        return (
+            list_html(design)
+            if randomisation_of(design) and not report
+            else page_of(report or late.verification.verify(design))
+        ).encode()
+    data = (
+        _json_lines(stored_record(design)).encode()
+        if kind == "json"
+        else table_bytes(kind, [design_sheet(design, long)], plain)
+    )
+    if kind != "latex":
+        check_size(len(data), "the file could not be read back, as it")
+    return data
+
+
+def _json_lines(record: dict[str, object]) -> str:
+    """A line for each key, and one for each subject."""
+    parts = {key: json.dumps(value) for key, value in record.items() if key != "design"}
+    assert isinstance(record["design"], list)
+    parts["design"] = "[\n    " + ",\n    ".join(map(json.dumps, record["design"])) + "\n  ]"
+    return "{\n" + ",\n".join(f'  "{key}": {parts[key]}' for key in record) + "\n}\n"

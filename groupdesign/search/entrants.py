@@ -1,0 +1,84 @@
+"""The layouts that enter a search."""
+
+import math
+from dataclasses import replace
+
+from ..groups.families import doubly_transitive_groups, groups_for, preserving_groups
+from ..groups.group import Group, orbit
+from ..optimality.allowed import parts_of
+from .layouts import Layout, layouts_for, repeating_layouts
+from .request import Request
+
+_FEW = 4
+
+
+def starting_layouts(request: Request, n: int) -> list[Layout]:
+    """Layouts for n subjects that meet the request's constraints by construction, the likeliest winners
+    first.
+    """
+    rules, constrained = request.rules, bool(request.symmetry or request.balanced)
+    layouts = []
+    groups = _groups(request, n)
+    if request.t <= _FEW:
+        groups = [_real(group) for group in groups]
+    for group in groups:
+        if 0 < rules.max_sequences < n:
+            regular = request.balanced and not group.doubly_transitive
+            found = repeating_layouts(group, n, rules.max_sequences)
+            layouts += [layout for layout in found if not regular or len(set(layout.copies)) == 1]
+        else:
+            layouts += layouts_for(group, n, exact=constrained or bool(group.alphabets))
+
+    def unlikeliness(layout: Layout) -> float:
+        group, slots = layout.group, sum(count for _, count in layout.counts)
+        fixed = (
+            sum(all(g[u] == u for g in group.generators) for u in range(group.t)) if group.generators else 0
+        )
+        return abs(math.log(slots / 8)) + fixed / 2 + math.sqrt(abs(layout.subjects - n))
+
+    return sorted(layouts, key=unlikeliness)
+
+
+def _groups(request: Request, n: int) -> list[Group]:
+    t, parts = request.t, parts_of(request.assumptions, request.rules.each_sequence)
+    # Subjects who stay on one treatment make up any other multiple of t.
+    suits = n % (t * (t - 1)) == 0 or request.symmetry or request.balanced
+    doubly = list(doubly_transitive_groups(t)) if suits else []
+    # The multipliers of a larger field are of no use to so few subjects.
+    largest_field = n // 2
+    if request.symmetry == "doubly-transitive":
+        groups = doubly
+    elif request.symmetry or request.balanced:
+        others = (group for group in groups_for(t, min(largest_field, t)) if not group.doubly_transitive)
+        groups = doubly + [
+            group for group in others if group.transitive and not (request.balanced and group.others)
+        ]
+    else:
+        groups = preserving_groups(parts.part, parts.shuffles, request.rules.replication, largest_field)
+        alike = parts.all_alike and len(set(request.rules.replication)) < 2
+        return (
+            [group for group in groups if not group.doubly_transitive] + doubly
+            if doubly and alike
+            else groups
+        )
+    if parts.all_alike:
+        return groups
+    # A group that the problem does not have cannot split it into blocks, so its orbits are added up in full.
+    return [replace(group, abelian=(), others=group.generators) for group in groups]
+
+
+def _real(group: Group) -> Group:
+    """The same group, split only by its characters that are real.
+
+    On so few treatments complex blocks save little, and would cost the compiling of a second kernel.
+    """
+    halves = [
+        powers[len(powers) // 2]
+        for g in group.abelian
+        if len(powers := orbit(tuple(range(group.t)), [g])) % 2 == 0
+    ]
+    return (
+        group
+        if halves == list(group.abelian)
+        else replace(group, abelian=tuple(halves), others=group.generators)
+    )

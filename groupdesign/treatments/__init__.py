@@ -1,0 +1,1 @@
+"""The treatments' names, and treatments that are combinations of factors."""
