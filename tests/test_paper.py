@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import groupdesign as gd
-from docs.recompute import figures, printed
+from docs.recompute import conjecture, figures, printed
 from docs.recompute.comparing import AGREES, CUT, LAST_DIGIT, WRONG
 from docs.recompute.page import page
 from tests.support import ROOT, dense_criteria
@@ -110,4 +110,35 @@ def test_the_comparison_with_neighbour_balanced_designs(pair, right, wrong):
 
 def test_the_page_is_current():
     """The page's own command goes through every t up to 10,000; here a sample does."""
-    assert page([*range(2, 40), 1000, 10_000]) == (ROOT / "docs" / "paper.md").read_text("utf-8")
+    assert page() == (ROOT / "docs" / "paper.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("word", "least"), [("1122", 2), ("1122333", 7)])
+def test_one_class_is_optimal_for_every_t_from_some_point_on(word, least):
+    assert conjecture.rivals(word, least) == []
+    for t in (least, least + 1, 11, 30, 10_000):
+        best = gd.optimum(t, len(word))
+        assert best.h_star == pytest.approx(
+            float(conjecture.at(conjecture.solution(word).h_star, t)), abs=1e-9
+        )
+
+
+@pytest.mark.parametrize(("word", "t"), [("1122", 2), ("1122", 3), ("1122", 5), ("1122333", 7)])
+def test_the_closed_form_is_that_of_the_dense_twin(word, t):
+    rows = np.array([[names[int(u) - 1] for u in word] for names in permutations(range(t), len(set(word)))])
+    variance = dense_criteria(rows, t, "full", "total")["A"]
+    assert (t - 1) / (len(rows) * variance) == pytest.approx(
+        float(conjecture.at(conjecture.solution(word).h_star, t))
+    )
+
+
+def test_the_argument_fails_for_seven_periods_and_six_treatments():
+    assert conjecture.rivals("1122333", 6) == ["1112233"]
+    assert gd.optimum(6, 7).h_star > conjecture.at(conjecture.solution("1122333").h_star, 6) + 1e-9
+
+
+def test_the_written_formula_for_1122_is_the_derived_one():
+    t, (a, b, c) = 5, (2, 3, 7)
+    written = (1 - 1 / t) * (a**2 + 2) + b**2 + c**2 - (b + c) ** 2 / t
+    written -= ((a + c + 1) ** 2 + (b + 1) ** 2 - (a + b + c + 2) ** 2 / t) / 4
+    assert conjecture.scaled_h("1122", a, 1, b, c)(t) == pytest.approx(4 * t * written)

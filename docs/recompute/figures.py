@@ -118,13 +118,6 @@ def against_neighbour_balance(model, effect):
     return {k: Pair(ours(k), figure) for k, figure in enumerate(figures, 3)}
 
 
-def where_1122_fails(treatments):
-    """The values of t at which 1122 alone is not shown optimal in rational arithmetic."""
-    return [
-        t for t in treatments if not isinstance(optimum(t, 4)[0], Fraction) or optimum(t, 4)[1] != {"1122": 1}
-    ]
-
-
 def where_one_run_fails(treatments, periods):
     """The (t, k) at which our optimal mixture has a sequence that returns to a treatment."""
 

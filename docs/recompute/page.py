@@ -5,7 +5,7 @@ from fractions import Fraction
 import groupdesign as gd
 from groupdesign.common.wording import listed
 
-from . import figures, printed
+from . import conjecture, figures, printed
 from .comparing import table
 
 # Where the printed mixture is not optimal, and the decimals at which ours, rounded, already beats it.
@@ -15,7 +15,7 @@ INTRODUCTION = """# The paper, recomputed
 
 Every figure in section 5 of R. A. Bailey and P. Druilhet (2014), *Optimal cross-over designs for full
 interaction models*, Annals of Statistics 42(6), doi:10.1214/14-AOS1247. `python -m docs.recompute` writes
-this page from the library in about a minute; edit that package, not the page.
+this page from the library in under a minute; edit that package, not the page.
 
 Our value comes first and the printed one follows in brackets. A fraction of ours is proved optimal in
 rational arithmetic. The paper's `0+` and `1-` mean within 0.005 of 0 and 1.
@@ -25,10 +25,10 @@ rational arithmetic. The paper's `0+` and `1-` mean within 0.005 of 0 and 1.
 - **Bold** is a real difference, explained under its table."""
 
 
-def page(treatments_for_1122=range(2, 10_001)):
+def page():
     parts = [INTRODUCTION]
     for k in (3, 4, 5, 6, 7):
-        parts += [f"## {k} periods", *(_periods(k) if k != 4 else _four_periods(treatments_for_1122))]
+        parts += [f"## {k} periods", *(_periods(k) if k != 4 else _four_periods())]
     parts += ["## The examples", *_examples(), "## Designs with t(t−1) subjects", *_small_designs()]
     parts += ["## Under simpler models", *_simpler_models(), "## Beyond the paper", *_beyond()]
     return "\n\n".join(parts) + "\n"
@@ -55,6 +55,7 @@ def _periods(k):
             "- The paper gives one h\\* for 7 ≤ t ≤ 30. "
             f"It rises from {low:.4f} to {high:.4f} over that range."
         )
+        notes.append(_seven_periods())
     parts += ["\n".join(notes)] if notes else []
     return [*parts, "Efficiency of the symmetric design of one sequence:", _grid(figures.single_sequences(k))]
 
@@ -77,13 +78,48 @@ def _verdict(failures):
     return f"It fails at {listed(failures)}" if failures else "It holds throughout"
 
 
-def _four_periods(treatments):
+def _four_periods():
+    found = conjecture.solution("1122")
+    assert not conjecture.rivals("1122", 2)
+    a, b, c = map(conjecture.spelled, found.gamma)
     return [
-        "The paper finds 1122 alone optimal for 2 ≤ t ≤ 30, and conjectures that it is so for every t.\n"
-        "We checked the optimality conditions in rational arithmetic "
-        f"for each t from 2 to {max(treatments):,}.\n"
-        f"{_verdict(figures.where_1122_fails(treatments))}. This is a computed range, not a proof for all t."
+        "The paper finds 1122 alone optimal for 2 ≤ t ≤ 30, and conjectures that it is so for every "
+        "t. It is,\n"
+        f"with h\\* = {conjecture.spelled(found.h_star)}. The proof has three steps.",
+        "**1. The function h.** Give each period of a sequence a vector z with an entry for each "
+        "treatment. In the\n"
+        "first period z has a at the treatment given. In a period that repeats a treatment, z has 1 at that\n"
+        "treatment. In a period that changes treatment, z has b at the new one and c at the old. All other\n"
+        "entries are 0. Write ‖z‖² for the sum of the squares of the entries, less the square of their sum\n"
+        "divided by t. Then h = Σ ‖z‖² − ‖Σ z‖²/4, with both sums over the periods. By section 4 of "
+        "the paper,\n"
+        "one class alone is optimal if no class has a larger h at the (a, b, c) that minimises its own.",
+        "**2. The minimum for 1122.** Here",
+        "    h = (1 − 1/t)(a² + 2) + b² + c² − (b + c)²/t − [(a + c + 1)² + (b + 1)² − (a + b + c + "
+        "2)²/t]/4.",
+        f"This is convex. Its three partial derivatives vanish at a = {a}, b = {b} and\n"
+        f"c = {c}, where it equals h\\*.",
+        "**3. The other classes.** There are 15 classes of four periods. At that point they fall "
+        "short of h\\* by:",
+        table(
+            ["Class", "h\\* − h"], [[word, conjecture.spelled(slack)] for word, slack in found.slack.items()]
+        ),
+        "Put t = 2 + s. Then no numerator or denominator has a negative coefficient in s, so no entry is\n"
+        "negative for any t ≥ 2. That completes the proof.",
     ]
+
+
+def _seven_periods():
+    found = conjecture.solution("1122333")
+    assert not conjecture.rivals("1122333", 7)
+    (rival,) = conjecture.rivals("1122333", 6)
+    return (
+        "- 1122333 alone is optimal for every t ≥ 7, with\n"
+        f"  h\\* = {conjecture.spelled(found.h_star)}. The proof is that for four periods, over all\n"
+        f"  {len(found.slack)} classes, and `docs/recompute/conjecture.py` carries it out. It fails "
+        "at t = 6, as it should:\n"
+        f"  there {rival} exceeds that value by {-conjecture.at(found.slack[rival], 6)}."
+    )
 
 
 def _examples():
@@ -186,7 +222,7 @@ def _beyond():
     return [
         "**One run for each treatment.** We asked whether some optimal mixture uses only sequences that\n"
         "never return to a treatment, for each 3 ≤ k ≤ 30 and 2 ≤ t ≤ 30, with the optimum certified over\n"
-        f"all classes. {_verdict(failures)}. This too is a computed range.",
+        f"all classes. {_verdict(failures)}. This is a computed range, and no proof.",
         "**Total effects under the additive model,** for which the paper had no optimum to compare with.\n"
         "`groupdesign optimum --model additive` gives any other size.",
         table(["k", "t", "h*", "An optimal design"], rows),
