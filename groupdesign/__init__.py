@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .allocation.result import AllocationList
     from .design import Design
     from .generation.catalogue_building import build_catalogue
+    from .generation.developing import develop
     from .generation.generating import generate
     from .groups.symmetry import symmetry_group
     from .optimality.information import information_matrix
@@ -42,6 +43,7 @@ __all__ = [
     "analysis_script",
     "build_catalogue",
     "compare",
+    "develop",
     "generate",
     "information_matrix",
     "optimum",

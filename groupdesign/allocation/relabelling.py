@@ -28,7 +28,7 @@ def why_parts_differ(design: Design, call: RandomiseCall, notes: list[str]) -> s
         if why
     ]
     place = None if control is None else treatment_number("--control", control, labels)
-    named = [flag(name) for name in ("everyone_gets", "forbid", "order") if name in rules.names]
+    named = [flag(name) for name in ("everyone_gets", "forbid", "order", "group") if name in rules.names]
     named += ["--replication"] if len(set(rules.replication)) > 1 else []
     named += ["--placebos"] if treatment_numbers("--placebos", call.placebos, labels) else []
     if asked_contrasts(labels, place, as_list(call.contrasts)):

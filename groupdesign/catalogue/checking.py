@@ -1,12 +1,14 @@
 """Rebuilding every entry of a catalogue, to confirm what is stored about it."""
 
-import re
 from collections.abc import Callable, Iterator
 
-from sympy.combinatorics import Permutation, PermutationGroup
+from sympy.combinatorics import PermutationGroup
 
 from ..common.errors import GroupDesignError, message_of
+from ..groups.notation import group_for
+from ..groups.structure import sympy_group
 from ..groups.symmetry import symmetry_group
+from ..treatments.labels import numbered_labels
 from .entries import make_entry, recipe_of, request_for
 from .store import Catalogue, Entry, parse_entry
 
@@ -56,13 +58,11 @@ def _faults(catalogue: Catalogue, entry: Entry) -> Iterator[str]:
 
 
 def _generate(stored: object, group: PermutationGroup) -> bool:
-    if not isinstance(stored, list):
-        return False
-    number = {str(u + 1): u for u in range(group.degree)}
     try:
-        cycles = [[[number[u] for u in c.split()] for c in re.findall(r"\((.*?)\)", text)] for text in stored]
-        generators = [Permutation(generator, size=group.degree) for generator in [[], *cycles]]
-    except (KeyError, TypeError, ValueError):
+        generators = sympy_group(
+            group_for(stored, numbered_labels(group.degree)).generators, group.degree
+        ).generators
+    except GroupDesignError:
         return False
     # sympy's == can call equal groups different.
     return all(map(group.contains, generators)) and bool(

@@ -6,8 +6,9 @@ from ..common.errors import GroupDesignError
 from ..common.limits import checked_sessions
 from ..common.wording import listed
 from ..design import Design, marked
+from ..groups.notation import group_for
 from ..groups.recipes import Recipe, recipe_from_dict
-from ..groups.symmetry import describe_group
+from ..groups.symmetry import Symmetry, describe_group
 from ..optimality.assumptions import assumptions_for
 from ..search.request import Request
 from ..settings.kinds import checked, settings_in
@@ -82,3 +83,9 @@ def design_of(catalogue: Catalogue, entry: Entry) -> Design:
     apart = not catalogue.assumptions.keys().isdisjoint({"control", "contrasts", "placebos"})
     sessions = checked_sessions(catalogue.assumptions.get("sessions"), entry["periods"])
     return marked(recipe_of(entry).design(), keep_labels=apart, sessions=sessions)
+
+
+def stored_symmetry(entry: Entry, design: Design) -> Symmetry:
+    """The entry's G_d, from its stored generators, which ``catalogue check`` vouches for."""
+    group = group_for(entry["group"].get("generators", []), design.labels)
+    return Symmetry(design, group.generators, entry["group"]["order"])

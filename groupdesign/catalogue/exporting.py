@@ -10,12 +10,13 @@ from ..common.files import PathLike, as_path
 from ..common.saving import Output, save
 from ..common.wording import efficiency, symmetry_in_words
 from ..design import Design, marks_of
+from ..groups.symmetry import MOST_ORBITS_SHOWN
 from ..writing import phrases
 from ..writing.formats import format_of
 from ..writing.pages import render
 from ..writing.sheets import ENTRY_COLUMNS, KEEP_LABELS, Cell, Sheet, design_header, design_rows, long_columns
 from ..writing.writers import table_bytes
-from .entries import design_of
+from .entries import design_of, stored_symmetry
 from .store import Catalogue, Entry, listed_entry
 
 _SCORES = ("A", "D", "E", "trace")
@@ -88,7 +89,7 @@ def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[S
                 entry["id"],
                 design_header(design.periods, long, long_columns(design)),
                 design_rows(design, long),
-                notes=[_about(entry)],
+                notes=[_about(entry, design)],
             )
             for entry, design in built
         ]
@@ -118,10 +119,16 @@ def _summary(entry: Entry, rounded: bool) -> list[Cell]:
     ]
 
 
-def _about(entry: Entry) -> str:
-    group = phrases.group_summary(entry["group"])
-    proved = " It is proved to be the best of its size." if entry.get("proved") else ""
-    return f"Built by {entry['construction']['description']}. Its group has {group}.{proved}"
+def _about(entry: Entry, design: Design) -> str:
+    symmetry = stored_symmetry(entry, design)
+    sentences = [f"Its symmetry group is {phrases.group_summary(symmetry)}."]
+    if symmetry.order > 1:
+        sentences.append(f"Its generators are {'; '.join(entry['group']['generators'])}.")
+        sentences.append(f"The design is {phrases.as_orbits(symmetry, MOST_ORBITS_SHOWN)}.")
+    sentences.append(f"It was built by {entry['construction']['description']}.")
+    if entry.get("proved"):
+        sentences.append("It is proved to be the best of its size.")
+    return " ".join(sentences)
 
 
 def _for_page(entry: Entry, design: Design, criterion: str) -> dict[str, Any]:
@@ -135,7 +142,7 @@ def _for_page(entry: Entry, design: Design, criterion: str) -> dict[str, Any]:
         "shown": {
             name: efficiency(entry["efficiency"][name]) for name in _SCORES if entry["efficiency"][name]
         },
-        "about": _about(entry),
+        "about": _about(entry, design),
         "proved": entry.get("proved", False),
         "design": " ".join(map("".join, digits[design.to_array()].tolist())),
     }

@@ -6,7 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from ..common.wording import counted
-from ..design import Design, Integers, array_of, distinct_of, names_of, places_in
+from ..design import Design, Integers, Row, array_of, distinct_of, names_of, places_in
+from ..groups.notation import in_cycles, spelled_points
 from ..optimality.rules import Rules
 from .witness import Spot, Witness, anywhere
 
@@ -86,6 +87,26 @@ def _max_sequences(design: Design, rules: Rules) -> Iterator[str]:
         yield f"there are {count:,} different sequences, and the most allowed is {rules.max_sequences:,}"
 
 
+def _group(design: Design, rules: Rules) -> Iterator[str]:
+    rows, counts = distinct_of(design)
+    subjects, labels = dict(zip(map(tuple, rows.tolist()), counts.tolist(), strict=True)), design.labels
+
+    def had(row: Row) -> str:
+        count = subjects.get(row, 0)
+        return {0: "nobody has", 1: "1 subject has"}.get(count, f"{count:,} subjects have")
+
+    for generator in rules.group.generators if rules.group else ():
+        for row, count in subjects.items():
+            image = tuple(generator[u] for u in row)
+            if subjects.get(image, 0) < count:
+                said = (
+                    f"the relabelling {in_cycles(generator, labels)} sends "
+                    f"{spelled_points(row, labels)}, which "
+                    f"{had(row)}, to {spelled_points(image, labels)}, which {had(image)}"
+                )
+                yield Witness(said, (Spot(tuple(range(design.periods)), each) for each in (row, image)))
+
+
 _FAULTS: dict[str, Callable[[Design, Rules], Iterator[str]]] = {
     "max_times": _max_times,
     "everyone_gets": _everyone_gets,
@@ -94,4 +115,5 @@ _FAULTS: dict[str, Callable[[Design, Rules], Iterator[str]]] = {
     "uniform": _uniform,
     "replication": _replication,
     "max_sequences": _max_sequences,
+    "group": _group,
 }

@@ -57,7 +57,7 @@ def application(words: Collection[str] | None = None) -> typer.Typer:
             made.command(name, cls=Command, help=function.__doc__)(declared)
         return made
 
-    names = ("serve", "generate", "optimum", "verify", "power", "compare", "randomise", "analysis")
+    names = ("serve", "generate", "develop", "optimum", "verify", "power", "compare", "randomise", "analysis")
     app = tree(
         "Build and check cross-over designs with group actions.",
         {name: getattr(commands, name) for name in names},

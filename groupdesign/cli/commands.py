@@ -1,6 +1,7 @@
 """The commands, other than ``catalogue``."""
 
 import os
+import re
 import threading
 from functools import cache
 from typing import Annotated
@@ -16,6 +17,7 @@ from ..common.wording import listed
 from ..settings.calls import (
     AnalysisCall,
     CompareCall,
+    DevelopCall,
     GenerateCall,
     OptimumCall,
     PowerCall,
@@ -67,6 +69,34 @@ def generate(
         piped = {"keep": enrolled} if call.keep == "-" else {}
         save_plan(own.save_plan, call.opened, {**call.given, **piped})
         tell(f"Wrote {own.save_plan}")
+
+
+def develop(
+    base: Annotated[
+        list[str],
+        typer.Argument(metavar="BASE ...", help="Base sequences such as 11222, a file of them, or -."),
+    ],
+    settings: Keywords = flags(DevelopCall),
+    own: Own = flags(Own, only="plan html verbose json"),
+    output: FileOutput = flags(FileOutput, but="redcap"),
+    reading: Keywords = flags(ReadingSettings),
+) -> None:
+    """Make the design that a group of relabellings gives from base sequences."""
+    plan, sequences = open_plan(own.plan), list[object]()
+    for item in base:
+        if (
+            item == "-"
+            or os.path.isfile(item)
+            or re.search(r"\.(csv|tsv|txt|json|xlsx|md)$", item, re.IGNORECASE)
+        ):
+            design = read(item, reading_settings(plan, "develop", reading))
+            tell(f"Read {item} as {design.read_as}")
+            sequences += design.to_list()
+        else:
+            sequences.append(item)
+    deliver(
+        late.verification.report_on(late.developing.develop(sequences, plan=plan, **settings)), output, own
+    )
 
 
 def optimum(settings: Keywords = flags(OptimumCall), own: Own = flags(Own, only="plan json")) -> None:

@@ -8,7 +8,7 @@ ModelName = Literal[
 Effect = Literal["total", "direct", "carry-over"]
 MethodName = Literal["auto", "symmetric", "affine", "cyclic", "williams", "latin", "search"]
 Criterion = Literal["A", "D", "E"]
-Symmetry = Literal["transitive", "doubly-transitive"]
+SymmetryName = Literal["transitive", "doubly-transitive"]
 Uniformity = Literal["periods", "subjects"]
 TestName = Literal["difference", "equivalence", "non-inferiority"]
 Adjustment = Literal["none", "bonferroni"]
@@ -22,7 +22,7 @@ WORDS = frozenset(
         Effect,
         MethodName,
         Criterion,
-        Symmetry,
+        SymmetryName,
         Uniformity,
         TestName,
         Adjustment,

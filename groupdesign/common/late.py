@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
     from ..allocation import randomising
     from ..catalogue import checking, exporting
-    from ..generation import catalogue_building, catalogue_jobs, generating, prover
+    from ..generation import catalogue_building, catalogue_jobs, developing, generating, prover
     from ..optimality import conic, optimum
     from ..planning import analysis, power
     from ..proving import enumeration, margins

@@ -26,7 +26,7 @@ _KEY = [
     rb"(?im)%s|^\W*(code\W+treatment|treatment\W+code)\b" % (_HEADING % word)
     for word in (b"code", b"treatment")
 ]
-_PLAN = re.compile(rb"^\W{0,3}[a-z_]+ *= *\S", re.MULTILINE)
+_PLAN = re.compile(rb"[\xff\xfe]*(?:\s|#[^\n]*+)*+(?:\w+ *=|\[[a-z]+])")
 _PART, _HEAD = 50_000_000, 100_000
 
 
@@ -119,7 +119,7 @@ def _worth_keeping(old: bytes, new: Output) -> str | None:
     head = content if old.startswith(b"PK") else content[:_HEAD].removeprefix(codecs.BOM_UTF8)
     if all(re.search(heading, head) for heading in _KEY):
         return "a key"
-    if _PLAN.search(head):
+    if _PLAN.match(head):
         return "a plan"
     return None if new.role == "table" else f"something that is not a {new.role}"
 

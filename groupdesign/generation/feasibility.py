@@ -18,7 +18,8 @@ from ..groups.symmetry import describe_group
 from ..optimality.allowed import Allowed, parts_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import listing_for, why_no_design
-from ..optimality.rules import Rules
+from ..optimality.rules import NO_RULES
+from ..search.invariant import invariance_for
 from ..search.request import Request
 
 
@@ -32,7 +33,12 @@ def why_never(request: Request) -> str | None:
 def why_impossible(request: Request, n: int) -> str | None:
     """A proof, in words, that no design with n subjects will do; None if we have none."""
     return next(
-        chain(_against_symmetry(request, n), _against_counts(request, n), _against_estimation(request, n)),
+        chain(
+            _against_orbits(request, n),
+            _against_symmetry(request, n),
+            _against_counts(request, n),
+            _against_estimation(request, n),
+        ),
         None,
     )
 
@@ -46,17 +52,23 @@ def _against_sequences(request: Request) -> Iterator[str]:
         )
     if len(rules.everyone_gets) > k:
         yield f"{rules.spelled('everyone_gets')} needs {len(rules.everyone_gets)} periods, and there are {k}"
-    if _none_allowed(request.assumptions, rules):
+    if _none_allowed(request.assumptions, rules.each_sequence):
         for name in rules.names:  # Name only the rules that are needed to show it.
-            fewer = replace(rules, **{name: type(getattr(rules, name))()})
-            rules = fewer if _none_allowed(request.assumptions, fewer) else rules
+            fewer = replace(rules, **{name: getattr(NO_RULES, name)})
+            rules = fewer if _none_allowed(request.assumptions, fewer.each_sequence) else rules
         yield f"0 of the {t**k:,} sequences of {k} periods keep {rules}"
+    if (
+        request.rules.group
+        and rules.each_sequence
+        and _none_allowed(request.assumptions, invariance_for(request).allowed)
+    ):
+        yield f"no orbit of {request.rules.spelled('group')} keeps the other rules in all its sequences"
     if request.bound.variance == np.inf:
         yield why_no_design(request.assumptions, request.rules.allowed)
 
 
-def _none_allowed(assumptions: Assumptions, rules: Rules) -> bool:
-    reach = _reach(assumptions, rules.each_sequence)
+def _none_allowed(assumptions: Assumptions, allowed: Allowed) -> bool:
+    reach = _reach(assumptions, allowed)
     return reach is not None and not reach[0].any()
 
 
@@ -86,7 +98,7 @@ def _reach(assumptions: Assumptions, allowed: Allowed) -> tuple[Any, Integers, I
 def _against_enrolled(request: Request) -> Iterator[str]:
     if request.kept:
         rules = replace(
-            request.rules, replication=(), uniform=tuple(set(request.rules.uniform) - {"periods"})
+            request.rules, group=None, replication=(), uniform=tuple(set(request.rules.uniform) - {"periods"})
         )
         design = from_array(np.array(request.kept), request.assumptions.labels)
         for name, why in rule_witnesses(design, rules).items():
@@ -100,6 +112,28 @@ def _against_few_sequences(request: Request) -> Iterator[str]:
         if most * request.k < request.t:
             yield f"{rule} leaves room for {most * request.k} treatments, and there are {request.t}"
         yield from (f"under {rule}, {why}" for why in _against_estimation(request, most, "sequence"))
+
+
+def _against_orbits(request: Request, n: int) -> Iterator[str]:
+    if not (group := request.rules.group):
+        return
+    invariance, rule = invariance_for(request), request.rules.spelled("group")
+    if n <= invariance.complete_to and not invariance.can_have(n):
+        sizes = [m for m in range(1, invariance.complete_to + 1) if invariance.can_have(m)]
+        nearest = [m for m in sizes if m < n][-1:] + [m for m in sizes if m > n][:1]
+        lengths = sorted(invariance.lengths)
+        kept = " that can keep the rules" if request.rules.each_sequence else ""
+        taken = len(invariance.enrolled_rows)
+        enrolled = f", after the {taken:,} in the orbits of --keep" if taken else ""
+        yield (
+            f"it is made of whole orbits of {rule}, those{kept} have {listed(lengths, 'or')} "
+            "sequences, and no "
+            f"sum of such lengths makes {n:,}{enrolled}; the nearest that can be made "
+            f"{'are' if len(nearest) > 1 else 'is'} {listed(nearest)}"
+        )
+    given = request.rules.replication
+    if given and any(given[u] != given[image] for g in group.generators for u, image in enumerate(g)):
+        yield f"{rule} exchanges treatments that {request.rules.spelled('replication')} gives unequally often"
 
 
 def _against_symmetry(request: Request, n: int) -> Iterator[str]:

@@ -16,6 +16,7 @@ from ..common.limits import (
     MAX_GENERATED_SUBJECTS,
     MAX_GENERATED_TREATMENTS,
     MAX_PERIODS,
+    MAX_TREATMENTS,
     as_list,
     whole_number,
 )
@@ -24,7 +25,6 @@ from ..design import (
     NO_MARKS,
     NO_ROSTER,
     Design,
-    Marks,
     Roster,
     Row,
     as_design,
@@ -33,6 +33,7 @@ from ..design import (
     names_of,
     roster_of,
 )
+from ..groups.notation import group_for, has_degree, labels_in
 from ..optimality.assumptions import assumptions_for
 from ..optimality.classes import split_sequence
 from ..optimality.rules import rules_for
@@ -48,7 +49,7 @@ from ..treatments.labels import numbered_labels, treatment_labels
 from .goals import Goal, Outcome, check_proof_criterion, choose, goal_for
 from .methods import methods_for
 from .periods import choose_periods
-from .result import Alternatives, GeneratedDesign, Making, PeriodsOption
+from .result import Alternatives, GeneratedDesign, Making, PeriodsOption, marks_of_new
 from .sources import Sources
 
 
@@ -91,7 +92,8 @@ def generate(call: GenerateCall) -> GeneratedDesign:
         reserve(as_path(call.save_plan), "plan")
     design = design_for(call, enrolled_in(call))
     if call.save_plan is not None:
-        save_plan(call.save_plan, call.opened, call.given)
+        typed = {} if call.group is None else {"group": group_for(call.group, design.labels).name}
+        save_plan(call.save_plan, call.opened, {**call.given, **typed})
     return design
 
 
@@ -124,9 +126,21 @@ def _labels(call: GenerateCall, enrolled: Design | None) -> tuple[str, ...]:
     factors = call.factors
     if factors is None and enrolled is not None:
         factors = dict(marks_of(enrolled).factors)
+    labels = call.labels
+    if call.group is not None and labels is None and not factors and call.treatments is None:
+        labels = _labels_of_group(call.group)
     return _with_enrolled(
-        treatment_labels(call.treatments, call.labels, factors, MAX_GENERATED_TREATMENTS), enrolled
+        treatment_labels(call.treatments, labels, factors, MAX_GENERATED_TREATMENTS), enrolled
     )
+
+
+def _labels_of_group(group: object) -> list[str]:
+    labels = labels_in(group)
+    if labels and not has_degree(group):
+        if all(label.isdecimal() and 0 < int(label) <= MAX_TREATMENTS for label in labels):
+            labels = list(numbered_labels(int(labels[-1])))
+        warn(f"the treatments are taken to be {listed(labels)}; if --group fixes others, give -t or --labels")
+    return labels
 
 
 def _sources(call: GenerateCall, labels: Sequence[str], enrolled: Design | None, k: int) -> Sources:
@@ -221,19 +235,13 @@ def _finished(
     request, found, assumptions = chosen.request, chosen.candidate, chosen.request.assumptions
     rest = Counter(map(tuple, found.recipe.rows().tolist())) - Counter(request.kept)
     rows = np.array([*request.kept, *rest.elements()])
-    apart = assumptions.own_contrasts or assumptions.model.placebos or request.rules.tell_treatments_apart
-    design = from_array(
-        rows,
-        assumptions.labels,
-        NO_ROSTER if enrolled is None else _extended_roster(enrolled, len(rows)),
-        Marks(
-            bool(apart or enrolled),
-            enrolled is not None and marks_of(enrolled).coded,
-            assumptions.sessions,
-            assumptions.factors,
-        ),
-        found.recipe.to_dict(),
-    )
+    roster, marks = NO_ROSTER, marks_of_new(assumptions, request.rules)
+    if enrolled is not None:
+        roster, marks = (
+            _extended_roster(enrolled, len(rows)),
+            marks._replace(keep_labels=True, coded=marks_of(enrolled).coded),
+        )
+    design = from_array(rows, assumptions.labels, roster, marks, found.recipe.to_dict())
     if enrolled is not None:
         chosen.notes.extend(_secrets_and_strata(enrolled))
     power = None

@@ -1,7 +1,7 @@
 """The design for one number of periods, or the reason why there is none."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..common.errors import GroupDesignError, NoDesignError
@@ -12,6 +12,7 @@ from ..optimality.bounds import bound_for, why_no_design
 from ..optimality.efficiency import EQUAL
 from ..planning.hypotheses import Hypothesis, checked_target, hypothesis_for
 from ..proving.result import Proof
+from ..search.invariant import invariance_for
 from ..search.request import Candidate, Interrupted, Request
 from ..settings.calls import GenerateCall
 from ..settings.kinds import values_of
@@ -69,6 +70,8 @@ def check_proof_criterion(settings: SearchSettings) -> None:
 def check_request(sources: Sources, goal: Goal) -> int | None:
     """Refuse what no search could mend, and give the number of subjects if that is settled."""
     request, n = sources.request, goal.subjects
+    if request.rules.group:
+        _check_group(request, n)
     if not request.rules.allowed and bound_for(request.assumptions).variance == float("inf"):
         raise GroupDesignError(why_no_design(request.assumptions))
     if why := why_never(request):
@@ -87,6 +90,32 @@ def check_request(sources: Sources, goal: Goal) -> int | None:
         )
     _check_size(sources, n)
     return n
+
+
+def _check_group(request: Request, n: int | None) -> None:
+    group, invariance, rule = request.rules.group, invariance_for(request), request.rules.spelled("group")
+    assert group
+    if (request.balanced or request.symmetry == "doubly-transitive") and not group.doubly_transitive:
+        raise GroupDesignError(
+            f"{rule} is not doubly transitive, as it must be beside {request.restrictions[0]}"
+        )
+    if request.symmetry and not group.transitive:
+        raise GroupDesignError(f"{rule} is not transitive, as it must be beside {request.restrictions[0]}")
+    if invariance.complete_to < (n or 1) or (
+        not invariance.kinds and invariance.complete_to < MAX_GENERATED_SUBJECTS
+    ):
+        raise GroupDesignError(
+            f"{rule} has too many kinds of orbit to list past "
+            f"{counted(invariance.complete_to, 'subject')} (the limit)"
+        )
+    too_long = len(invariance.enrolled_rows) > MAX_GENERATED_SUBJECTS
+    if too_long or (
+        not invariance.kinds and not why_never(replace(request, rules=replace(request.rules, group=None)))
+    ):
+        raise GroupDesignError(
+            f"under {rule}, a sequence that the design needs has an orbit of more than "
+            f"{MAX_GENERATED_SUBJECTS:,} subjects (the limit)"
+        )
 
 
 def choose(sources: Sources, goal: Goal, with_larger: bool = True) -> Outcome:
@@ -162,7 +191,7 @@ def _why_none(sizer: Sizer, n: int | None) -> str:
             f"none found: the search met no design{size} that estimates {request.model}{kept}, though "
             "one may exist"
         )
-    nearest = sizer.nearest(n) if n is not None and sources.can_search else None
+    nearest = sizer.nearest(n) if n is not None and sources.can_search and "nearest" not in message else None
     return message + (f"; the nearest size that works is {nearest} subjects" if nearest else "")
 
 

@@ -98,8 +98,10 @@ class Prover:
         return self.request.score(rows).mean_variance or math.inf
 
     def _candidate(self, rows: Integers) -> Candidate:
+        group = self.request.rules.group
+        generators, over = (group.generators, f"orbits of {group.name}") if group else ((), "single subjects")
         recipe = Recipe(
-            "search", self.request.t, (), base_of(rows, ()), "a branch and bound over single subjects"
+            "search", self.request.t, generators, base_of(rows, generators), f"a branch and bound over {over}"
         )
         return self.request.candidate(recipe)
 

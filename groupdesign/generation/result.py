@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..common.records import Record
-from ..design import Design
+from ..design import Design, Marks
 from ..optimality.assumptions import Assumptions
 from ..optimality.rules import Rules
 from ..proving.result import Proof
@@ -64,6 +64,12 @@ class GeneratedDesign(Design):
 
     def __init__(self, design: Design, warnings: tuple[str, ...], making: Making) -> None:
         self._adopt(design, warnings=warnings, _making=making)
+
+
+def marks_of_new(assumptions: Assumptions, rules: Rules) -> Marks:
+    """What a design's file is to remember of the call that made it."""
+    apart = assumptions.own_contrasts or assumptions.model.placebos or rules.tell_treatments_apart
+    return Marks(keep_labels=bool(apart), sessions=assumptions.sessions, factors=assumptions.factors)
 
 
 def making_of(design: Design) -> Making | None:

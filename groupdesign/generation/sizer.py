@@ -7,6 +7,7 @@ short searches. It is the smallest found, and no proof that a smaller one cannot
 
 from ..common.limits import MAX_GENERATED_SUBJECTS
 from ..optimality.efficiency import EQUAL
+from ..search.invariant import invariance_for
 from ..search.request import Candidate, Interrupted, best_of
 from .feasibility import why_impossible
 from .result import LargerSize
@@ -61,6 +62,7 @@ class Sizer:
             or self.request.balanced
             or self.request.rules.uniform
             or self.request.rules.max_sequences
+            or self.request.rules.group
         )
         possible = (size for size in sizes if size != n and (constrained or size > n))
         possible = (size for size in possible if not why_impossible(self.request, size))
@@ -74,6 +76,8 @@ class Sizer:
         request, methods = self.request, self.sources.methods
         units = [request.t] if self.sources.can_search else [method.unit(request) for method in methods]
         sizes = sorted({unit * (chosen.subjects // unit + step) for unit in units for step in (1, 2, 3)})
+        if request.rules.group:
+            sizes = [size for size in self._orbit_sizes() if size > chosen.subjects]
         if chosen.subjects in self.sources.catalogue_sizes:  # An answer from the catalogue starts no search.
             sizes = [size for size in sizes if size in self.sources.catalogue_sizes]
         found = [self._probe(size) for size in sizes[:3] if size <= MAX_GENERATED_SUBJECTS]
@@ -92,9 +96,32 @@ class Sizer:
             self._probe(size)
         elif not self.sources.can_search:
             self._first_to_reach(target, self._constructed_sizes())
+        elif self.request.rules.group:
+            self._seek_among_orbits(target)
         elif bracket := self._climb(target):
             multiple = self._bisect(target, *bracket)
             self._search_fully(target, self._first_to_reach(target, self._just_below(multiple)) or multiple)
+
+    def _seek_among_orbits(self, target: float) -> None:
+        for size in self._orbit_sizes():
+            if _reaches(self._probe(size), target):
+                self._search_fully(target, self._first_to_reach(target, self._just_below(size)) or size)
+                return
+            if self._stalled() and any(self.tried.values()):
+                return
+
+    def _orbit_sizes(self) -> list[int]:
+        """Multiples of each length of orbit. An orbit in which nobody changes treatment is tried once."""
+        invariance = invariance_for(self.request)
+        multiples = [*range(1, _SINGLE_STEPS), *(round(_SINGLE_STEPS * 1.25**step) for step in range(32))]
+        sizes = {
+            len(invariance.enrolled_rows) + kind.subjects * multiple
+            for kind in invariance.kinds
+            for multiple in (multiples if len(kind.alphabet) > 1 else [1])
+        }
+        return [
+            n for n in sorted(sizes) if n <= invariance.complete_to and not why_impossible(self.request, n)
+        ]
 
     def _constructed_sizes(self) -> list[int]:
         return sorted({size for method in self.sources.methods for size in method.sizes(self.request)})
@@ -144,6 +171,9 @@ class Sizer:
     def _stalled(self) -> bool:
         """Rules that the bound knows nothing of may keep the target out of reach at any size."""
         found = [candidate.efficiency if candidate else 0.0 for candidate in self.tried.values()]
+        longest = max(invariance_for(self.request).lengths) if self.request.rules.group else 0
+        if max(self.tried) < longest:  # The longest orbits have not yet had their turn.
+            return False
         return len(found) > _PATIENCE + 2 and max(found[-_PATIENCE:]) < max(found[:-_PATIENCE]) + _LEAST_GAIN
 
     def _ladder(self) -> list[int]:

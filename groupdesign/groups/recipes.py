@@ -8,7 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import GroupDesignError
-from ..common.limits import MAX_GENERATED_SUBJECTS, MAX_GENERATED_TREATMENTS, MAX_PERIODS, whole_number
+from ..common.limits import (
+    MAX_GENERATED_SUBJECTS,
+    MAX_PERIODS,
+    MAX_TREATMENTS,
+    whole_number,
+)
 from ..design import Design, Integers, Row, from_array
 from .group import orbit
 
@@ -60,7 +65,7 @@ class Recipe:
 def recipe_from_dict(stored: Any) -> Recipe:
     """The reverse of ``Recipe.to_dict``, trusting nothing."""
     try:
-        t = whole_number("treatments", stored["treatments"], 2, MAX_GENERATED_TREATMENTS)
+        t = whole_number("treatments", stored["treatments"], 2, MAX_TREATMENTS)
 
         def row(numbers: Iterable[object]) -> Row:
             return tuple(whole_number("a treatment", u, 1, t) - 1 for u in numbers)

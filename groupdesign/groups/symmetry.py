@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, TypedDict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 import numpy as np
 
 from ..common import late
-from ..design import Design, Integers, as_design, distinct_of
+from ..design import Design, Integers, Row, as_design, distinct_of
+from .notation import in_cycles
+from .structure import SYMPY_ORDER, structure_of, sympy_group
 
 if TYPE_CHECKING:
-    from sympy.combinatorics import Permutation, PermutationGroup
+    from sympy.combinatorics import PermutationGroup
 
-_SYMPY_ORDER = 10**12
+MOST_ORBITS_SHOWN = 1000
 _LARGE = 50_000  # Cells in the distinct sequences.
 
 
@@ -45,34 +49,121 @@ def symmetry_group(design: Design | Iterable[Iterable[object]]) -> PermutationGr
     >>> symmetry_group(["ABC", "BCA", "CAB"]).order()
     3
     """
-    design = as_design(design)
-    generators, _ = _automorphisms(design)
-    return _group(generators, design.treatments)
+    return symmetry_of(as_design(design)).group
+
+
+class Orbit(NamedTuple):
+    """An orbit of G_d within a design: its least sequence, how many it has, and the subjects on each."""
+
+    sequence: Row
+    length: int
+    copies: int
+
+
+@dataclass(frozen=True, eq=False)
+class Symmetry:
+    """A design with its G_d. Each fact is worked out when it is first asked for."""
+
+    design: Design
+    generators: tuple[Row, ...]
+    order: int
+
+    @cached_property
+    def group(self) -> PermutationGroup:
+        return sympy_group(self.generators, self.design.treatments)
+
+    @cached_property
+    def facts(self) -> GroupFacts:
+        """What a catalogue stores of the group."""
+        t, labels, group = self.design.treatments, self.design.labels, self.group
+        transitive = bool(group.is_transitive())
+        doubly = transitive and len(group.orbit((0, 1), action="tuples")) == t * (t - 1)
+        # Schreier-Sims takes minutes on the likes of S_64, whose order BLISS has already counted.
+        order = int(group.order()) if self.order <= SYMPY_ORDER else self.order
+        return {
+            "order": order,
+            "name": _name(group, order, t, doubly),
+            "generators": [in_cycles(g, labels) for g in self.generators],
+            "orbits": [[labels[u] for u in each] for each in sorted(map(sorted, group.orbits()))],
+            "transitive": transitive,
+            "doubly_transitive": doubly,
+        }
+
+    @property
+    def structure(self) -> str | None:
+        return structure_of(self.generators, self.design.treatments, self.order)
+
+    @cached_property
+    def transitivity(self) -> int:
+        """The largest m for which G_d takes any m treatments, in order, to any other m."""
+        t = self.design.treatments
+        if 2 * self.order >= math.factorial(t) and self.facts["transitive"]:  # It is S_t or A_t.
+            return t if self.order == math.factorial(t) else t - 2
+        m = self.facts["transitive"] + self.facts["doubly_transitive"]
+        while m > 1 and self.order % math.perm(t, m + 1) == 0:
+            if len(self.group.pointwise_stabilizer(list(range(m))).orbit(m)) < t - m:
+                break
+            m += 1
+        return m
+
+    @cached_property
+    def pair_orbits(self) -> int:
+        t = self.design.treatments
+        if self.facts["doubly_transitive"]:
+            return 1
+        pairs = np.column_stack(np.triu_indices(t, 1))
+        moves = [_places(pairs, np.sort(np.array(g)[pairs], axis=1)) for g in self.generators]
+        return len(np.unique(least_reached(moves, len(pairs))))
+
+    @cached_property
+    def firsts(self) -> Integers | None:
+        """For each different sequence, the place of its orbit's least one; None past the limit."""
+        rows, _ = distinct_of(self.design)
+        if len(rows) > MOST_ORBITS_SHOWN * self.order:
+            return None
+        moves = [_places(rows, np.array(g, dtype=np.uint8)[rows]) for g in self.generators]
+        firsts = least_reached(moves, len(rows))
+        return firsts if len(np.unique(firsts)) <= MOST_ORBITS_SHOWN else None
+
+    @cached_property
+    def base(self) -> tuple[Orbit, ...] | None:
+        if self.firsts is None:
+            return None
+        (rows, counts), (places, lengths) = (
+            distinct_of(self.design),
+            np.unique(self.firsts, return_counts=True),
+        )
+        return tuple(map(Orbit, map(tuple, rows[places].tolist()), lengths.tolist(), counts[places].tolist()))
+
+
+def symmetry_of(design: Design) -> Symmetry:
+    generators, order = _automorphisms(design)
+    return Symmetry(design, tuple(map(tuple, generators)), order)
 
 
 def describe_group(design: Design) -> GroupFacts:
-    """The ``group`` part of a report."""
-    t, labels = design.treatments, design.labels
-    generators, order = _automorphisms(design)
-    group = _group(generators, t)
-    transitive = bool(group.is_transitive())
-    doubly = transitive and len(group.orbit((0, 1), action="tuples")) == t * (t - 1)
-    # Schreier-Sims takes minutes on the likes of S_64, whose order BLISS has already counted.
-    order = int(group.order()) if order <= _SYMPY_ORDER else order
-    return {
-        "order": order,
-        "name": _name(group, order, t, doubly),
-        "generators": [_cycles(g, labels) for g in group.generators if not g.is_Identity],
-        "orbits": [[labels[u] for u in orbit] for orbit in sorted(map(sorted, group.orbits()))],
-        "transitive": transitive,
-        "doubly_transitive": doubly,
-    }
+    return symmetry_of(design).facts
 
 
-def _group(generators: Sequence[Sequence[int]], t: int) -> PermutationGroup:
-    return late.combinatorics.PermutationGroup(
-        [late.combinatorics.Permutation(list(g)) for g in generators or [range(t)]]
+def _places(rows: Integers, images: Integers) -> Integers:
+    """Where each image stands among these different rows, which are in order."""
+    known, wanted = (
+        np.ascontiguousarray(x, dtype=np.uint8).view(f"S{x.shape[1]}").ravel() for x in (rows, images)
     )
+    return np.searchsorted(known, wanted)
+
+
+def least_reached(moves: Sequence[Integers], size: int) -> Integers:
+    """The least member of each item's orbit under these permutations of the items."""
+    least = np.arange(size)
+    while True:
+        before = least
+        for move in moves:
+            least = np.minimum(least, least[move])
+            least[move] = np.minimum(least[move], least)
+        least = least[least]
+        if np.array_equal(least, before):
+            return least
 
 
 def _automorphisms(design: Design) -> tuple[list[list[int]], int]:
@@ -154,11 +245,6 @@ def _treatment_kinds(rows: Integers, counts: Integers, t: int) -> list[int]:
     return list(map(sorted(set(profiles)).index, profiles))
 
 
-def _cycles(permutation: Permutation, labels: Sequence[str]) -> str:
-    separator = ", " if any(" " in label for label in labels) else " "
-    return "".join(f"({separator.join(labels[u] for u in cycle)})" for cycle in permutation.cyclic_form)
-
-
 def _name(group: PermutationGroup, order: int, t: int, doubly_transitive: bool) -> str | None:
     """A name, only where the facts at hand leave no doubt."""
     if order == 1:
@@ -166,7 +252,7 @@ def _name(group: PermutationGroup, order: int, t: int, doubly_transitive: bool) 
     if order == math.factorial(t):
         return f"S_{t}"
     if (
-        order <= _SYMPY_ORDER
+        order <= SYMPY_ORDER
         and group.is_abelian
         and math.lcm(*(int(g.order()) for g in group.generators)) == order
     ):

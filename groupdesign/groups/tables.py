@@ -23,8 +23,8 @@ def _rows(rows: list[list[int]]) -> tuple[Row, ...]:
 
 
 @cache
-def tabled_groups(t: int) -> tuple[Group, ...]:
-    """The doubly transitive groups on t treatments."""
+def tabled_groups(t: int, order: int | None = None) -> tuple[Group, ...]:
+    """The doubly transitive groups on t treatments, or only those of this order."""
     return tuple(
         Group(
             line["name"],
@@ -34,7 +34,7 @@ def tabled_groups(t: int) -> tuple[Group, ...]:
             tuple((size, tuple(alphabet)) for size, alphabet in line["alphabets"]),
         )
         for line in _table("groups")
-        if line["degree"] == t
+        if line["degree"] == t and order in (None, line["order"])
     )
 
 

@@ -11,6 +11,8 @@ from ..common.limits import as_list
 from ..common.spelling import flag
 from ..common.wording import listed
 from ..design import Design, Row, marks_of
+from ..groups.group import Group
+from ..groups.notation import group_for
 from ..settings.kinds import settings_in
 from ..settings.table import RuleSettings
 from ..treatments.labels import treatment_number, treatment_numbers
@@ -30,6 +32,7 @@ class Rules:
     uniform: tuple[str, ...] = ()
     replication: Row = ()
     max_sequences: int = 0
+    group: Group | None = None
     sessions: Row = ()
     labels: tuple[str, ...] = field(default=(), compare=False)
 
@@ -44,7 +47,7 @@ class Rules:
     @property
     def bind_whole_design(self) -> bool:
         """Whether there is a rule that does not enter the bound."""
-        return bool(self.uniform or self.replication or self.max_sequences)
+        return bool(self.uniform or self.replication or self.max_sequences or self.group)
 
     @property
     def tell_treatments_apart(self) -> bool:
@@ -84,6 +87,7 @@ class Rules:
             "order": chains[0] if len(chains) == 1 else chains,
             "uniform": list(self.uniform),
             "replication": list(self.replication),
+            "group": self.group and self.group.name,
         }
         return {name: named.get(name, getattr(self, name)) for name in self.names}
 
@@ -94,6 +98,7 @@ class Rules:
             "forbid": [f"{self.labels[v]}>{self.labels[u]}" for v, u in self.forbid],
             "order": [",".join(self.labels[u] for u in chain) for chain in self.order],
             "uniform": items,
+            "group": [f'"{item}"' if "(" in item else item for item in map(str, items)],
         }.get(name, [",".join(map(str, items))])
         return " ".join(f"{flag(name)} {item}" for item in each)
 
@@ -125,6 +130,7 @@ def rules_for(labels: Sequence[str], k: int, settings: RuleSettings, sessions: R
         tuple(sorted(set(as_list(settings.uniform)))),
         tuple(replication),
         settings.max_sequences or 0,
+        None if settings.group is None else group_for(settings.group, labels),
         sessions,
         tuple(labels),
     )

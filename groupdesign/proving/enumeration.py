@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.stopping import checkpoint
-from ..design import Integers
+from ..design import Integers, Row
+from ..groups.group import orbit
+from ..search.invariant import invariance_for
 from ..search.request import Request
-from .kernel import DONE, FOUND, NODES, Counts, explore, new_tree
-from .problem import Sequences, sequences_for, symmetries_for
+from .kernel import DEPTH, DONE, FOUND, NODES, Counts, explore, new_tree
+from .problem import Sequences, orbits_for, sequences_for, symmetries_for
 
 # Designs whose mean variances are this close count as equally good. Rounding is a millionth of it.
 TOLERANCE = 1e-6
@@ -41,11 +43,20 @@ def rule_out(
     unordered: bool = False,
 ) -> Findings:
     """Seek designs below ``variance``, among those that keep the rules on sequences and that ``will_do``."""
-    sequences = sequences_for(request.assumptions, request.rules.each_sequence, unordered)
+    group = request.rules.group
+    if group:  # The problem's other symmetries need not keep the set of designs that this group preserves.
+        invariance, with_group = invariance_for(request), False
+        sequences, kept = orbits_for(request.assumptions, invariance.allowed, group), invariance.enrolled_rows
+    else:
+        sequences, kept = (
+            sequences_for(request.assumptions, request.rules.each_sequence, unordered),
+            list(request.kept),
+        )
+    generators = group.generators if group else ()
     labels, powers = (each[: None if with_group else 1].copy() for each in symmetries_for(request, unordered))
-    kept = np.array(request.kept, dtype=np.int64).reshape(-1, request.k)
     tree, counts = new_tree(sequences, len(labels), n - len(kept)), _counts(request, n, sequences)
-    for s in np.searchsorted(sequences.codes, kept @ request.t ** np.arange(request.k)[::-1]):
+    for row in kept:
+        s = np.searchsorted(sequences.codes, _code(min(orbit(row, generators)), request.t))
         own = slice(*sequences.starts[s : s + 2])
         tree.fixed[0, sequences.places[own]] += sequences.values[own]
     best, status, interrupted = None, -1, False
@@ -56,7 +67,10 @@ def rule_out(
             limit, until = variance * (1 - TOLERANCE), min(nodes + _STRIDE, budget)
             status = explore(sequences, labels, powers, counts, tree, n, limit, until)
             if status == FOUND:
-                rows = np.vstack([kept, sequences.rows[tree.chosen[:-1]]])
+                chosen = sequences.rows[tree.chosen[: tree.state[DEPTH] + 1]].tolist()
+                rows = np.array(
+                    [*kept, *(row for first in chosen for row in orbit(tuple(first), generators))]
+                )
                 found = request.score(rows).mean_variance or math.inf
                 tree.state[NODES] += _SCORING
                 if found < limit and len(np.unique(rows)) == request.t and will_do(rows):
@@ -65,6 +79,10 @@ def rule_out(
         interrupted = True
     least = variance if status == DONE else min(variance, float(tree.bound[0]))
     return Findings(best, least, int(tree.state[NODES]) - 1, status == DONE, interrupted)
+
+
+def _code(row: Row, t: int) -> int:
+    return int(np.array(row) @ t ** np.arange(len(row))[::-1])
 
 
 def _counts(request: Request, n: int, sequences: Sequences) -> Counts:
@@ -76,10 +94,12 @@ def _counts(request: Request, n: int, sequences: Sequences) -> Counts:
     if even:
         room[0] = -(-n // t)
     times = np.zeros(len(sequences.rows) + 1, dtype=np.int64)
+    if rules.group:  # A row stands for a whole orbit, whose counts are left to the verifier.
+        return Counts(False, room, n, times)
     for row in request.kept:
         room[np.arange(k), row] -= 1
         room[k] -= np.bincount(row, minlength=t)
-        times[np.searchsorted(sequences.codes, np.array(row) @ t ** np.arange(k)[::-1])] += 1
+        times[np.searchsorted(sequences.codes, _code(row, t))] += 1
     times[-1] = np.count_nonzero(times)
     return Counts(
         bool(even or rules.replication or rules.max_sequences), room, rules.max_sequences or n, times

@@ -44,7 +44,8 @@ class Tree(NamedTuple):
     """The path to the present node, with a row for each depth. ``state`` has DEPTH, NODES and RETURNING.
 
     A node has its ``live`` sequences with their ``weights``, the ``group`` that fixes its choices, and
-    ``sizes`` of those two. Its ``bound`` holds for all that is left below it. The rest is scratch space.
+    ``sizes`` of those two, and of the subjects who are left. Its ``bound`` holds for all that is left below
+    it. The rest is scratch space.
     """
 
     state: Integers
@@ -67,7 +68,7 @@ def new_tree(sequences: Sequences, symmetries: int, subjects: int) -> Tree:
     tree = Tree(
         state=np.array([0, 1, 0]),
         chosen=np.zeros(depth, np.int64),
-        sizes=np.zeros((depth, 2), np.int64),
+        sizes=np.zeros((depth, 3), np.int64),
         live=np.empty((depth, count), np.uint32),
         weights=np.empty((depth, count)),
         group=np.empty((depth, symmetries), np.uint32),
@@ -79,7 +80,9 @@ def new_tree(sequences: Sequences, symmetries: int, subjects: int) -> Tree:
         g=np.zeros((c, p)),
         banned=np.zeros(count, np.int64),
     )
-    tree.sizes[0], tree.live[0], tree.group[0] = (count, symmetries), np.arange(count), np.arange(symmetries)
+    fitting = np.flatnonzero(sequences.lengths <= subjects)
+    tree.sizes[0], tree.group[0] = (len(fitting), symmetries, subjects), np.arange(symmetries)
+    tree.live[0, : len(fitting)] = fitting
     tree.weights[0] = 1
     return tree
 
@@ -227,7 +230,7 @@ def _descend(
     depth: int,
     left: int,
 ) -> None:
-    """Give one more subject the heaviest sequence."""
+    """Give one more subject the heaviest sequence or, under a group, add its whole orbit."""
     live, weights, heaviest, size, order = tree.live[depth], tree.weights[depth], 0, 0, 0
     total = 0.0
     for i in range(tree.sizes[depth, 0]):
@@ -235,7 +238,10 @@ def _descend(
     tree.chosen[depth] = live[heaviest]
     s = tree.chosen[depth]
     _use(counts, sequences.rows[s], s, 1)
+    tree.sizes[depth + 1, 2] = left - sequences.lengths[s]
     for i in range(tree.sizes[depth, 0]):
+        if sequences.lengths[live[i]] > tree.sizes[depth + 1, 2]:
+            continue
         if not counts.binding or _fits(counts, sequences.rows[live[i]], int(live[i])):
             share = max(weights[i] - total / left, weights[i] / 8) if i == heaviest else weights[i]
             tree.live[depth + 1, size], tree.weights[depth + 1, size] = (
@@ -249,7 +255,7 @@ def _descend(
             order += 1
     for e in range(tree.fixed.shape[1]):
         tree.fixed[depth + 1, e] = tree.fixed[depth, e]
-    _add(sequences, s, 1.0, tree.fixed[depth + 1])
+    _add(sequences, s, float(sequences.lengths[s]), tree.fixed[depth + 1])
     tree.sizes[depth + 1, 0], tree.sizes[depth + 1, 1], tree.bound[depth + 1] = size, order, 0.0
 
 
@@ -291,7 +297,7 @@ def explore(
     """Go on ``until`` so many nodes. FOUND leaves in ``chosen`` a design that the bound could not rule
     out.
     """
-    state, free = tree.state, len(tree.chosen) - 1
+    state = tree.state
     while state[DEPTH] >= 0:
         depth = state[DEPTH]
         if state[NODES] >= until:
@@ -299,12 +305,13 @@ def explore(
         state[NODES] += 1
         if state[RETURNING]:
             _exclude(sequences, labels, powers, counts, tree, depth)
-        is_open = _is_open(sequences, tree, depth, free - depth, subjects, limit)
-        if is_open and depth < free and tree.sizes[depth, 0]:
-            _descend(sequences, labels, powers, counts, tree, depth, free - depth)
+        left = tree.sizes[depth, 2]
+        is_open = _is_open(sequences, tree, depth, left, subjects, limit)
+        if is_open and left and tree.sizes[depth, 0]:
+            _descend(sequences, labels, powers, counts, tree, depth, left)
             state[DEPTH], state[RETURNING] = depth + 1, 0
             continue
         state[DEPTH], state[RETURNING] = depth - 1, 1
-        if is_open and depth == free:
+        if is_open and not left:
             return FOUND
     return DONE

@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..common import late
 from ..design import Floats, Integers
+from ..groups.group import Group
+from ..groups.symmetry import least_reached
 from ..optimality.allowed import Allowed, Parts, list_sequences, parts_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.information import regressors
@@ -25,7 +28,8 @@ class Sequences(NamedTuple):
 
     The columns of ``goal`` are the contrasts, scaled so that their variances sum to the mean. No M_s has a
     Frobenius norm above ``size``. ``codes`` are the ``rows`` read in base t or, if unordered, their counts in
-    base k + 1.
+    base k + 1. Under a group, a row stands for its whole orbit, which takes ``lengths`` subjects, and M_s is
+    the orbit's mean.
     """
 
     rows: Integers
@@ -35,6 +39,7 @@ class Sequences(NamedTuple):
     values: Floats
     goal: Floats
     size: float
+    lengths: Integers
 
 
 def why_unlisted(request: Request, n: int) -> str | None:
@@ -78,7 +83,30 @@ def sequences_for(assumptions: Assumptions, allowed: Allowed, unordered: bool = 
     counts, places, values = map(np.concatenate, zip(*parts, strict=True))
     directions, sizes, _ = np.linalg.svd(trials.contrasts[kept], full_matrices=False)
     goal = (directions * sizes)[:, sizes > 1e-10 * sizes[0]] / math.sqrt(len(assumptions.contrasts))
-    return Sequences(rows, codes, np.append(0, np.cumsum(counts)), places, values, goal.T.copy(), size)
+    starts = np.append(0, np.cumsum(counts))
+    return Sequences(
+        rows, codes, starts, places, values, goal.T.copy(), size, np.ones(len(rows), dtype=np.int64)
+    )
+
+
+@lru_cache(maxsize=2)
+def orbits_for(assumptions: Assumptions, allowed: Allowed, group: Group) -> Sequences:
+    """The same, with one row for each orbit of the group. The group must preserve what is ``allowed``."""
+    each, powers = sequences_for(assumptions, allowed), assumptions.t ** np.arange(assumptions.k)[::-1]
+    moves = [np.searchsorted(each.codes, np.array(g)[each.rows] @ powers) for g in group.generators]
+    firsts, orbits, lengths = np.unique(
+        least_reached(moves, len(each.rows)), return_inverse=True, return_counts=True
+    )
+    shares = late.sparse.csr_array((1 / lengths[orbits], (orbits, np.arange(len(orbits)))))
+    means = shares @ late.sparse.csr_array((each.values, each.places.astype(np.int64), each.starts))
+    return each._replace(
+        rows=each.rows[firsts],
+        codes=each.codes[firsts],
+        starts=means.indptr.astype(np.int64),
+        places=means.indices.astype(np.uint32),
+        values=means.data,
+        lengths=lengths,
+    )
 
 
 def _independent(total: Floats) -> list[int]:

@@ -8,8 +8,20 @@ from ..optimality.efficiency import Efficiency
 
 
 @dataclass(frozen=True)
+class BaseOrbit(Record):
+    """The least sequence of an orbit of G_d, how many sequences the orbit has, and the subjects on each."""
+
+    sequence: tuple[str, ...]
+    length: int
+    copies: int
+
+
+@dataclass(frozen=True)
 class SymmetryGroup(Record):
-    """G_d, the relabellings that leave the design as it was. ``generators`` are written as cycles."""
+    """G_d, the relabellings that leave the design as it was. ``generators`` are written as cycles.
+
+    ``structure`` is None where we cannot be sure of it, and ``base`` past 1,000 orbits.
+    """
 
     order: int
     name: str | None
@@ -17,6 +29,10 @@ class SymmetryGroup(Record):
     orbits: tuple[tuple[str, ...], ...]
     transitive: bool
     doubly_transitive: bool
+    structure: str | None
+    transitivity: int
+    pair_orbits: int
+    base: tuple[BaseOrbit, ...] | None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """A report as typed parts, from which both its text and its page are drawn."""
 
 from ..common.wording import BALANCE, Table, listed, variance
-from ..design import warnings_of
+from ..design import NO_ROSTER, roster_of, warnings_of
 from ..reading.result import read_as
 from ..writing.documents import (
     Checks,
@@ -39,7 +39,8 @@ def report_document(facts: Facts, brief: bool = False, most_subjects: int = PAGE
         table_section(sentences.rule_table(facts)),
         [section for table in sentences.guess_tables(facts) for section in table_section(table)],
         text_section("Dropout", *sentences.risks(facts)),
-        *([_properties(facts)] if brief else [[_symmetry(facts)], _balance(facts)]),
+        [_symmetry(facts, brief)],
+        _properties(facts) if brief else _balance(facts),
         text_section("Another design", sentences.alternative(facts)),
         table_section(sentences.sizes_table(facts)),
     ]
@@ -50,7 +51,7 @@ def _design(facts: Facts, most_subjects: int) -> Section:
     design = facts.design
     new = design.construction is not None and read_as(design) is None
     grid, source = (
-        Grid(design, most_subjects, new),
+        Grid(design, most_subjects, new, facts.symmetry if new and roster_of(design) == NO_ROSTER else None),
         [Text(line, "quiet") for line in sentences.provenance(design)],
     )
     return Section(
@@ -87,26 +88,24 @@ def _models(facts: Facts) -> list[Section]:
 
 def _properties(facts: Facts) -> list[Section]:
     held = [title.lower() for name, title in BALANCE.items() if not facts.balance[name]]
-    summary = (
-        group_summary(facts.group).removesuffix(", not transitive").removesuffix(", not doubly transitive")
-    )
     return text_section(
-        "Symmetry and balance",
-        f"Group G_d: {summary}",
-        f"Balance: {listed(held)}" if held else None,
-        sentences.factor_group(facts),
-        "--verbose gives the whole report.",
+        "Balance", f"Balance: {listed(held)}" if held else None, "--verbose gives the whole report."
     )
 
 
-def _symmetry(facts: Facts) -> Section:
+def _symmetry(facts: Facts, brief: bool) -> Section:
     group, lines = facts.group, []
     if group["generators"]:
         lines.append("Generators: " + "; ".join(group["generators"]))
     if group["generators"] and not group["transitive"]:
-        lines.append(f"Orbits: {sentences.orbits(facts)}")
-    lines.append(f"{sentences.theorems(facts)} {sentences.factor_group(facts)}".strip())
-    return Section(f"Group G_d: {group_summary(group)}", [Text(line) for line in lines if line])
+        lines.append(f"Orbits on the treatments: {sentences.orbits(facts)}")
+    remarks = ["" if brief else sentences.theorems(facts), sentences.factor_group(facts)]
+    parts: list[Part | None] = [
+        *map(Text, lines),
+        sentences.base_table(facts),
+        *map(Text, filter(None, remarks)),
+    ]
+    return Section(f"Symmetry group G_d: {group_summary(facts.symmetry)}", parts)
 
 
 def _balance(facts: Facts) -> list[Section]:

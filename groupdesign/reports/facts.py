@@ -13,7 +13,7 @@ from ..common.records import Record
 from ..common.wording import listed
 from ..design import Design, distinct_of
 from ..generation.result import Alternatives, making_of
-from ..groups.symmetry import GroupFacts, describe_group
+from ..groups.symmetry import GroupFacts, Symmetry, symmetry_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import bound_for, why_no_design
 from ..optimality.dropout import DropoutRisk, dropout_risk
@@ -65,8 +65,12 @@ class Facts:
         return making.alternatives if same else making.alternatives._replace(doubly_transitive=0.0)
 
     @cached_property
+    def symmetry(self) -> Symmetry:
+        return symmetry_of(self.design)
+
+    @property
     def group(self) -> GroupFacts:
-        return describe_group(self.design)
+        return self.symmetry.facts
 
     @cached_property
     def balance(self) -> dict[str, str | None]:

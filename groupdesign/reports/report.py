@@ -17,6 +17,7 @@ from ..writing.design_record import DesignRecord
 from ..writing.pages import NOTEBOOK_SUBJECTS
 from .attributes import (
     Balance,
+    BaseOrbit,
     Check,
     ContrastVariance,
     FactorGroup,
@@ -59,7 +60,18 @@ class Report(DesignRecord):
 
     @property
     def group(self) -> SymmetryGroup:
-        return SymmetryGroup(**frozen(self._facts.group))
+        symmetry, labels = self._facts.symmetry, self.labels
+        base = tuple(
+            BaseOrbit(tuple(labels[u] for u in row), length, copies)
+            for row, length, copies in symmetry.base or ()
+        )
+        return SymmetryGroup(
+            **frozen(symmetry.facts),
+            structure=symmetry.structure,
+            transitivity=symmetry.transitivity,
+            pair_orbits=symmetry.pair_orbits,
+            base=base or None,
+        )
 
     @property
     def factor_group(self) -> FactorGroup | None:

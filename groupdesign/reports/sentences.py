@@ -6,6 +6,7 @@ from itertools import combinations
 from ..common.wording import Table, counted, efficiency, listed, percent, rough_percent, sentence, variance
 from ..design import Design
 from ..generation.result import making_of
+from ..groups.notation import spelled_points
 from ..optimality.dropout import DropoutRisk
 from ..reading.result import read_as
 from ..treatments.factors import relabellings
@@ -36,6 +37,20 @@ def assumed(facts: Facts) -> str:
 
 def orbits(facts: Facts) -> str:
     return " ".join("{" + ", ".join(orbit) + "}" for orbit in facts.group["orbits"])
+
+
+def base_table(facts: Facts) -> Table | None:
+    """With the generators, this is all that ``develop`` needs. Under the trivial group it would be the
+    design.
+    """
+    base = facts.symmetry.base
+    if facts.symmetry.order == 1 or base is None:
+        return None
+    rows = [
+        [spelled_points(row, facts.design.labels), f"{length:,}", f"{copies:,}"]
+        for row, length, copies in base
+    ]
+    return Table("Base sequences", ["Base sequence", "Orbit's length", "Copies"], rows)
 
 
 def model_name(fit: Fit) -> str:
@@ -77,8 +92,9 @@ def meaning(facts: Facts) -> str:
         f"that {rivals} can beat."
     )
     if facts.proof and facts.proof.proved:
-        return f"{text} The bound allows fractions of subjects; no real design comes nearer."
-    if (recipe := facts.design.construction) and not read_as(facts.design):
+        among = " among those that the proof covers" if facts.rules or facts.restrictions else ""
+        return f"{text} The bound allows fractions of subjects; no real design{among} comes nearer."
+    if (recipe := facts.design.construction) and recipe["method"] != "develop" and not read_as(facts.design):
         text += " This is the best found" + (
             "." if recipe["method"] in ("search", "union") else " for this request."
         )
@@ -141,7 +157,7 @@ def contrast_table(facts: Facts) -> Table | None:
 
 
 def rule_table(facts: Facts) -> Table | None:
-    if not facts.rules:
+    if not facts.rules or (facts.rules.names == ["group"] and making_of(facts.design)):
         return None
     rows = [
         [facts.rules.spelled(name), f"broken: {why}" if why else "kept"]

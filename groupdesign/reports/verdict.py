@@ -7,6 +7,7 @@ from ..common.spelling import flag
 from ..common.wording import counted, efficiency, listed, variance
 from ..design import distinct_of
 from ..optimality.bounds import by_dynamic_programme
+from ..writing.phrases import as_orbits
 from .facts import Facts
 from .fits import Fit
 
@@ -25,15 +26,30 @@ _NOUNS = {
 
 
 def verdict(facts: Facts) -> list[str]:
-    return [_what(facts), *filter(None, [_good_for(facts), _proved(facts), _cannot(facts)])]
+    return list(
+        filter(None, [_what(facts), _orbits(facts), _good_for(facts), _proved(facts), _cannot(facts)])
+    )
 
 
-def _what(facts: Facts) -> str:
+def _what(facts: Facts) -> str | None:
     if facts.kinds:
         return f"This is {listed(_NOUNS[kind] for kind in facts.kinds)}."
     sequences = counted(len(distinct_of(facts.design)[0]), "different sequence")
-    alike = ", in which all treatments play the same part" if facts.group["transitive"] else ""
-    return f"This is a design of {sequences}{alike}."
+    return f"This is a design of {sequences}." if facts.symmetry.order == 1 else None
+
+
+def _orbits(facts: Facts) -> str | None:
+    """One orbit on pairs makes them equally precise only if G_d keeps the assumptions, and they are
+    estimable.
+    """
+    symmetry = facts.symmetry
+    if symmetry.order == 1:
+        return None
+    one_orbit = (
+        facts.design.treatments > 2 and symmetry.pair_orbits == 1 and not facts.assumptions.model.placebos
+    )
+    equally = one_orbit and facts.own.plain.completely_symmetric
+    return f"It is {as_orbits(symmetry)}{', so every pair is compared equally well' if equally else ''}."
 
 
 def _uses(fits: Sequence[Fit], last: str = "and") -> str:
@@ -99,10 +115,15 @@ def _proved(facts: Facts) -> str | None:
     proof, own = facts.proof, facts.own.score.mean_variance
     if proof is None:
         return None
-    limits = [*map(facts.rules.spelled, facts.rules.names), *facts.restrictions]
+    limits = [
+        *(facts.rules.spelled(name) for name in facts.rules.names if name != "group"),
+        *facts.restrictions,
+    ]
     kept = f" under {listed(limits)}" if limits else ""
+    clauses = [f"that {facts.rules.spelled('group')} preserves"] if facts.rules.group else []
     if not facts.assumptions.interest.diagonal().all():  # It might pay to leave a treatment out.
-        kept += " that uses every treatment"
+        clauses.append("that uses every treatment")
+    kept += f" {listed(clauses)}" if clauses else ""
     rivals = (
         f"design with {counted(facts.design.subjects, 'subject')} in {facts.design.periods} periods{kept}"
     )
@@ -130,6 +151,8 @@ def _proved(facts: Facts) -> str | None:
             f"Whether it is the best is not settled after {counted(proof.nodes, 'node')}. No {rivals} has a "
             f"mean variance below {least}{gain}. More --effort may settle it."
         )
+    if facts.rules.group:
+        text += " Designs without that symmetry were not examined."
     if proof.smallest is None:
         return text
     return text + (

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..design import Integers
+from ..design import Integers, Row
 from ..groups.group import orbit
 from ..optimality.allowed import Allowed, parts_of
 from ..optimality.efficiency import CRITERIA
@@ -14,6 +14,7 @@ from .algebra import allocate
 from .blocks import CONTRASTS, PERIODS, SIZE, Blocks, blocks_for, weight_scale
 from .constraints import Limits
 from .guide import Guide, guide_for, heights_from
+from .invariant import invariance_for
 from .kernel import Walk, anneal, memory_for
 from .layouts import Filling, Layout, Slots
 from .moves import BALANCED_MENU, FREE_MENU, LABELS_MENU, RULED_MENU, TRANSFERS
@@ -77,7 +78,7 @@ class Annealer:
         if varied and len(shares) > 1:
             shares = rng.dirichlet(3 * shares + 0.5 / len(shares))
         if frozen:
-            base[:frozen] = sorted(set(self.request.kept))
+            base[:frozen] = sorted(_frozen(self.request))
         for attempt in range(_ATTEMPTS if len(patterns) else 0):
             places = (rng.permutation(count) + rng.random()) / count
             drawn = (
@@ -191,7 +192,12 @@ def annealer_for(request: Request, layout: Layout, whole: bool = True) -> Anneal
 
 def enrolled(request: Request) -> list[int]:
     """How many enrolled subjects have each of their different sequences, in order."""
-    return [count for _, count in sorted(Counter(request.kept).items())]
+    return [count for _, count in sorted(_frozen(request).items())]
+
+
+def _frozen(request: Request) -> Counter[Row]:
+    """Under the user's group, one slot holds the whole orbit of an enrolled sequence."""
+    return invariance_for(request).enrolled if request.rules.group else Counter(request.kept)
 
 
 def _limits(request: Request, layout: Layout, allowed: Allowed, whole: bool) -> Limits:

@@ -45,7 +45,8 @@ class Attempts:
     def anneal(
         self, layout: Layout, earlier: Result | None, steps: float, rng: np.random.Generator
     ) -> Result | None:
-        if layout != self.free.layout and (layout.subjects != self.n or self.request.kept):
+        fitted = layout.subjects != self.n or (self.request.kept and not self.request.rules.group)
+        if fitted and layout != self.free.layout:
             return self._anneal_and_fit(layout, earlier, steps, rng)
         annealer = annealer_for(self.request, layout)
         settled = steps / (_SETTLING * annealer.sweep)

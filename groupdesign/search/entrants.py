@@ -6,6 +6,7 @@ from dataclasses import replace
 from ..groups.families import doubly_transitive_groups, groups_for, preserving_groups
 from ..groups.group import Group, orbit
 from ..optimality.allowed import parts_of
+from .invariant import invariance_for
 from .layouts import Layout, layouts_for, repeating_layouts
 from .request import Request
 
@@ -17,6 +18,9 @@ def starting_layouts(request: Request, n: int) -> list[Layout]:
     first.
     """
     rules, constrained = request.rules, bool(request.symmetry or request.balanced)
+    if rules.group:
+        ways = invariance_for(request).layouts(n)
+        return [replace(each, group=_real(each.group)) for each in ways] if request.t <= _FEW else ways
     layouts = []
     groups = _groups(request, n)
     if request.t <= _FEW:

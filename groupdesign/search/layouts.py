@@ -13,12 +13,8 @@ import numpy as np
 
 from ..common.limits import MAX_GENERATED_SUBJECTS
 from ..design import Floats, Integers, Row
+from ..groups.alphabets import OrbitKind
 from ..groups.group import Group, orbit
-
-
-class Kind(NamedTuple):
-    alphabet: Row
-    subjects: int
 
 
 class Slots(NamedTuple):
@@ -59,7 +55,7 @@ class Layout:
     """
 
     group: Group
-    counts: tuple[tuple[Kind, int], ...]
+    counts: tuple[tuple[OrbitKind, int], ...]
     copies: Row = ()
     pattern: Row = ()
 
@@ -109,7 +105,7 @@ def free_layout(group: Group, n: int, enrolled: Sequence[int] = (), most_sequenc
     count = min(left, most_sequences - len(enrolled)) if most_sequences else left
     copies = [*enrolled, *(left // count + (slot < left % count) for slot in range(count))]
     copies[0] += n - sum(copies)
-    return Layout(group, ((Kind(tuple(range(group.t)), 1), len(copies)),), tuple(copies))
+    return Layout(group, ((OrbitKind(tuple(range(group.t)), 1), len(copies)),), tuple(copies))
 
 
 def repeating_layouts(group: Group, n: int, most_sequences: int) -> list[Layout]:
@@ -117,18 +113,25 @@ def repeating_layouts(group: Group, n: int, most_sequences: int) -> list[Layout]
     found = []
     for size in range(most_sequences, max(most_sequences // 2 - 1, most_sequences - 200, 0), -1):
         for layout in _fillings(group, [kind for kind in _kinds(group) if len(kind.alphabet) > 1], size):
-            sizes = layout.sizes.tolist()
-            for even in range(n // size, max(n // size - 3, 0), -1):
-                copies, left = [even] * len(sizes), n - even * size
-                for slot in list(range(len(sizes))) * 3:
-                    if sizes[slot] <= left:
-                        copies[slot], left = copies[slot] + 1, left - sizes[slot]
-                if not left:
-                    found.append(Layout(group, layout.counts, tuple(copies)))
-                    break
+            if repeated := repeated_to(layout, n):
+                found.append(repeated)
         if len(found) > 1:
             break
     return found[:2]
+
+
+def repeated_to(layout: Layout, n: int) -> Layout | None:
+    """The layout with its orbits repeated about equally often, if that can make n subjects."""
+    sizes = layout.sizes.tolist()
+    size = sum(sizes)
+    for even in range(n // size, max(n // size - 3, 0), -1):
+        copies, left = [even] * len(sizes), n - even * size
+        for slot in list(range(len(sizes))) * 3:
+            if sizes[slot] <= left:
+                copies[slot], left = copies[slot] + 1, left - sizes[slot]
+        if not left:
+            return Layout(layout.group, layout.counts, tuple(copies))
+    return None
 
 
 def layouts_for(group: Group, n: int, exact: bool) -> list[Layout]:
@@ -149,7 +152,7 @@ def layouts_for(group: Group, n: int, exact: bool) -> list[Layout]:
     return []
 
 
-def _fillings(group: Group, kinds: list[Kind], n: int) -> Iterator[Layout]:
+def _fillings(group: Group, kinds: list[OrbitKind], n: int) -> Iterator[Layout]:
     """Fill greedily from each kind down, with as many of the first as fit and then with one fewer."""
     for first in range(len(kinds)):
         for fewer in (0, 1):
@@ -163,33 +166,33 @@ def _fillings(group: Group, kinds: list[Kind], n: int) -> Iterator[Layout]:
                 yield Layout(group, tuple(counts))
 
 
-def _reaches_all(group: Group, kind: Kind) -> bool:
+def _reaches_all(group: Group, kind: OrbitKind) -> bool:
     """Whether orbits of this kind hold all the treatments."""
     reached = {image for u in kind.alphabet for image in orbit((u,), group.generators)}
     return len(reached) == group.t
 
 
 @cache
-def _kinds(group: Group) -> list[Kind]:
+def _kinds(group: Group) -> list[OrbitKind]:
     """One alphabet for each size of orbit and number of letters, longest orbits first."""
     if group.alphabets:
-        given = [Kind(alphabet, size) for size, alphabet in group.alphabets]
-        return [*sorted(given, key=lambda kind: -kind.subjects), Kind((0,), group.t)]
+        given = [OrbitKind(alphabet, size) for size, alphabet in group.alphabets]
+        return [*sorted(given, key=lambda kind: -kind.subjects), OrbitKind((0,), group.t)]
     if group.elements is None:
         alphabets = {tuple(range(size)) for size in range(1, 5)}
     else:
         alphabets = {tuple(u for u in range(group.t) if g[u] == u) for g in group.elements} - {()}
         alphabets |= {(0,)} if group.transitive else set()
-    kinds: dict[tuple[int, int], Kind] = {}
+    kinds: dict[tuple[int, int], OrbitKind] = {}
     for alphabet in sorted(alphabets):
         size = len(orbit(alphabet, group.generators))
         if size <= MAX_GENERATED_SUBJECTS:
-            kinds.setdefault((size, len(alphabet)), Kind(alphabet, size))
+            kinds.setdefault((size, len(alphabet)), OrbitKind(alphabet, size))
     return [kinds[key] for key in sorted(kinds, reverse=True)]
 
 
 @cache
-def _relabellings(group: Group, kind: Kind) -> tuple[Integers, Integers, Floats]:
+def _relabellings(group: Group, kind: OrbitKind) -> tuple[Integers, Integers, Floats]:
     """Every image of the alphabet; one from each orbit of the abelian subgroup; and those orbits' sizes."""
     images = orbit(kind.alphabet, group.generators, kind.subjects)
     maps = np.zeros((len(images), group.t), dtype=np.int64)

@@ -60,6 +60,11 @@ class Request:
         return parts_of(self.assumptions, self.rules.allowed)
 
     @property
+    def keeps_group(self) -> bool:
+        """Whether the design must have some symmetry, so that no subject may be changed alone."""
+        return bool(self.symmetry or self.rules.group)
+
+    @property
     def restrictions(self) -> tuple[str, ...]:
         """The flags that limit the designs, besides the rules."""
         flags = {

@@ -45,7 +45,7 @@ def budget(request: Request) -> float:
 
 def _ventures(request: Request, n: int) -> bool:
     """With many subjects or treatments, or under E, groups find the best designs, and need every step."""
-    free = not (request.symmetry or request.balanced)
+    free = not (request.keeps_group or request.balanced)
     return free and n <= _FEW and request.t < _NARROW_FROM and request.criterion != "E"
 
 
@@ -85,7 +85,7 @@ class _Contest:
     def _starting_layouts(self) -> list[Layout]:
         """Enrolled subjects have no symmetry, so a group then serves only to start the others off."""
         request, left = self.request, self.n - len(self.request.kept)
-        if request.symmetry or request.balanced:
+        if request.keeps_group or request.balanced:
             return starting_layouts(request, self.n)
         layouts = starting_layouts(request, left) if left else []
         return [self.attempts.free.layout, *(layout for layout in layouts if layout.group.generators)]
@@ -96,7 +96,8 @@ class _Contest:
             steps, last = share * budget(request), number == len(_ROUNDS) - 1
             runs = max(2, min(most, int(steps / attempts.overhead)))
             if number == 0:
-                chosen = layouts if request.symmetry == "doubly-transitive" else layouts[: max(runs, 6)]
+                every = request.symmetry == "doubly-transitive" or request.rules.group
+                chosen = layouts if every else layouts[: max(runs, 6)]
             elif not self.results:
                 return
             else:
@@ -105,7 +106,7 @@ class _Contest:
                 )
                 chosen = [order[i % len(order)].layout for i in range(runs)]
                 chosen += self._of_one_class(chosen) if number == 1 else []
-            turns = [attempts.polish if last and not request.symmetry else attempts.anneal] * len(chosen)
+            turns = [attempts.polish if last and not request.keeps_group else attempts.anneal] * len(chosen)
             if number in _VENTURING and _ventures(request, self.n) and attempts.settles(steps / runs):
                 turns[runs // 2 :] = [attempts.venture] * (runs - runs // 2)
             # The free layout is taken last, so that of designs that attain the bound one with a group wins.

@@ -24,7 +24,7 @@ def summary(facts: Facts) -> dict[str, Any]:
         "assumed": sentences.assumed(facts),
         "efficiency": sentences.fit_efficiency(facts.own),
         "proved": _proved(facts),
-        "group": group_summary(facts.group),
+        "group": group_summary(facts.symmetry),
         "grid": Grid(design, _SUBJECTS_SHOWN),
         "faults": [
             (name, why, cells_of(design, why, _SUBJECTS_SHOWN)) for name, why in faults.items() if why

@@ -16,6 +16,7 @@ from .table import (
     AssumptionSettings,
     BuildSettings,
     CatalogueAssumptions,
+    DevelopSettings,
     GoalSettings,
     HypothesisSettings,
     KeySettings,
@@ -84,6 +85,12 @@ class _OfDesigns(Call):
 
 
 @declared(kw_only=False)
+class _OfBase(Call):
+    sequences: Iterable[object]
+    group: object = None
+
+
+@declared(kw_only=False)
 class _UnderModel(AssumptionSettings):
     model: ModelName = DEFAULT_MODEL
     effect: Effect = "total"
@@ -104,6 +111,11 @@ class GenerateCall(
     subjects: int | None = field(default=None, kw_only=False)
     progress: Progress | None = None
     save_plan: PathLike | None = None
+
+
+@declared(kw_only=False)
+class DevelopCall(RuleSettings, AssumptionSettings, DevelopSettings, PlannedCall, _OfBase):
+    group: object = None
 
 
 @declared(kw_only=False)
@@ -160,6 +172,7 @@ class BuildCall(BuildSettings, SearchSettings, CatalogueAssumptions, Call):
 # The calls that take a plan, by the name of their command, which is also that of their table in a plan.
 COMMANDS: dict[str, type[Call]] = {
     "generate": GenerateCall,
+    "develop": DevelopCall,
     "optimum": OptimumCall,
     "verify": VerifyCall,
     "power": PowerCall,

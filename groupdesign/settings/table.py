@@ -18,7 +18,7 @@ from ..common.choices import (
     MethodName,
     ModelName,
     Rows,
-    Symmetry,
+    SymmetryName,
     TestName,
     Uniformity,
 )
@@ -192,6 +192,27 @@ class RuleSettings(SequenceRules):
         rivals=("power",),
     )
     max_sequences: int | None = setting(whole(1), "N", "At most this many different sequences.")
+    group: object = setting(
+        kinds.TEXT,
+        "GROUP",
+        'This group of relabellings preserves the design: cycles such as "(1 2 3),(1 2)", or a name '
+        "such as C7:C3.",
+    )
+
+
+@declared(kw_only=False)
+class DevelopSettings(Settings):
+    """The trial"""
+
+    treatments: int | None = setting(
+        whole(2, limits.MAX_TREATMENTS),
+        "T",
+        "Number of treatments, unless the group or the labels give it.",
+        flags=("-t", "--treatments"),
+    )
+    labels: Items = setting(
+        kinds.LABELS, "A,B,...", "The treatments' names, in the order of a named group's points."
+    )
 
 
 @declared()
@@ -270,8 +291,8 @@ class SourceSettings(Settings):
         default="auto",
     )
     base: object = setting(kinds.PATTERN, "1,2,4", "The affine base tuple.")
-    symmetry: Symmetry | None = setting(
-        choice(Symmetry), "KIND", "Only transitive, or only doubly-transitive, designs."
+    symmetry: SymmetryName | None = setting(
+        choice(SymmetryName), "KIND", "Only transitive, or only doubly-transitive, designs."
     )
     balanced: bool = setting(SWITCH, "", "Only designs strongly balanced on the periods.", default=False)
     catalogue: PathLike | None = setting(PATH, "FOLDER", "Use this catalogue, not the shipped one.")

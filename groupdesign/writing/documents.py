@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..common.wording import Table, paragraphs, wrap
 from ..design import Design
+from ..groups.symmetry import Symmetry
 from .pages import render
 from .plain_text import grid_lines, sequence_lines, square_lines
 
@@ -54,11 +55,15 @@ class Square(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """A page shows up to ``most`` subjects. Text shows them all only if the design is ``new``."""
+    """A page shows up to ``most`` subjects. Text shows them all only if the design is ``new``.
+
+    With a ``symmetry``, the page shows them orbit by orbit.
+    """
 
     design: Design
     most: int
     new: bool = True
+    symmetry: Symmetry | None = None
 
     def lines(self, lead: str) -> list[str]:
         return [*grid_lines(self.design), ""] if self.new else sequence_lines(self.design)

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import __version__
 from ..common import late
-from ..design import Design, array_of, names_of, roster_of
+from ..design import Design, array_of, distinct_of, names_of, roster_of
+from ..groups.symmetry import Symmetry
 from . import phrases
 
 # Paul Tol's "light" scheme and then colours of Okabe and Ito, both made for colour-blind readers.
@@ -25,6 +26,7 @@ _LIGHT = [
     "E69F00",
 ]
 _DARK = ["332288", "117733", "882255", "0072B2", "555555"]
+_TALLEST = 30
 NOTEBOOK_SUBJECTS, PAGE_SUBJECTS = 200, 10_000
 
 
@@ -53,18 +55,42 @@ def render(template: str, **values: Any) -> str:
     return environment().get_template(template).render(**values)
 
 
-def blocks_of(design: Design, most: int) -> list[Sequence[tuple[str, list[int]]]]:
+class Block(NamedTuple):
+    """Rows that stand together in a grid, each after its heading."""
+
+    rows: Sequence[tuple[str, list[int]]]
+    caption: str = ""
+
+
+def blocks_of(design: Design, most: int, symmetry: Symmetry | None = None) -> list[Block]:
     """The subjects in blocks of even height, which stand side by side and break cleanly between pages."""
     columns = roster_of(design).columns
     rows = [
         (", ".join([str(name), *(f"{title} {values[i]}" for title, values in columns)]), row)
         for i, (name, row) in enumerate(zip(names_of(design), array_of(design)[:most].tolist(), strict=False))
     ]
+    if symmetry and symmetry.order > 1 and symmetry.base and design.subjects <= most:
+        return _by_orbit(rows, symmetry)
     width = 76 + 80 * len(columns) + design.periods * (14 + 7 * min(max(map(len, design.labels)), 20))
     across = max(1, 980 // width)
-    count = min(across, math.ceil(len(rows) / 8)) * math.ceil(len(rows) / (30 * across))
+    count = min(across, math.ceil(len(rows) / 8)) * math.ceil(len(rows) / (_TALLEST * across))
     height = math.ceil(len(rows) / count)
-    return [rows[start : start + height] for start in range(0, len(rows), height)]
+    return [Block(rows[start : start + height]) for start in range(0, len(rows), height)]
+
+
+def _by_orbit(rows: Sequence[tuple[str, list[int]]], symmetry: Symmetry) -> list[Block]:
+    assert symmetry.firsts is not None
+    firsts = dict(
+        zip(map(tuple, distinct_of(symmetry.design)[0].tolist()), symmetry.firsts.tolist(), strict=True)
+    )
+    orbits: dict[int, list[tuple[str, list[int]]]] = {first: [] for first in sorted(set(firsts.values()))}
+    for heading, row in rows:
+        orbits[firsts[tuple(row)]].append((heading, row))
+    return [
+        Block(members[start : start + _TALLEST], f"Orbit {number}" + (", continued" if start else ""))
+        for number, members in enumerate(orbits.values(), 1)
+        for start in range(0, len(members), _TALLEST)
+    ]
 
 
 def notebook_grid(design: Design) -> str:

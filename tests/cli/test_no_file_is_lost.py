@@ -12,6 +12,7 @@ from tests.support import told
 READS = "list.csv --key key.csv --plan plan.toml"
 CALLS = {
     commands.generate: f"generate -t 2 -n 4 --method williams --keep {READS}",
+    commands.develop: f"develop --group C2 {READS}",
     commands.verify: f"verify {READS}",
     commands.power: f"power {READS} --sd 1 --difference 1 --target 0.8",
     commands.randomise: f"randomise {READS}",

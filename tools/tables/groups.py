@@ -17,6 +17,7 @@ from groupdesign.common.limits import MAX_GENERATED_SUBJECTS, MAX_GENERATED_TREA
 from groupdesign.design import Row
 from groupdesign.groups.fields import field, prime_power
 from groupdesign.groups.group import orbit, symmetric_generators
+from groupdesign.groups.structure import element_orders
 from groupdesign.groups.tables import SYMMETRIC_TABLED
 
 # A name, generators, and independent generators of an abelian subgroup that is worth trying.
@@ -186,6 +187,50 @@ def _name(family: str, t: int, order: int, whole: int) -> str:
     return known.get(order) or (family if order == whole else f"a subgroup of order {order} of {family}")
 
 
+# The usual names of some subgroups, by degree and order, and where need be by the greatest order of an
+# element.
+_USUAL_NAMES: dict[tuple[int, ...], str] = {
+    (5, 20): "AGL(1,5)",
+    (6, 60): "PSL(2,5)",
+    (6, 120): "PGL(2,5)",
+    (7, 168): "PSL(3,2)",
+    (8, 56): "AGL(1,8)",
+    (9, 72, 8): "AGL(1,9)",
+    (9, 72, 4): "(C3 x C3) : Q8",
+    (9, 216): "ASL(2,3)",
+    (10, 720, 10): "PGL(2,9)",
+    (10, 720, 8): "M10",
+    (10, 720, 6): "PSigmaL(2,9)",
+    (11, 660): "PSL(2,11)",
+    (12, 7920): "M11",
+    (15, 2520): "A7",
+    (16, 240): "AGL(1,16)",
+    (16, 960, 5): "ASL(2,4)",
+    (16, 1920): "ASigmaL(2,4)",
+    (16, 2880): "AGL(2,4)",
+    (21, 20160): "PSL(3,4)",
+    (21, 40320): "PSigmaL(3,4)",
+    (21, 60480): "PGL(3,4)",
+    (22, 443520): "M22",
+    (25, 600, 24): "AGL(1,25)",
+    (25, 3000): "ASL(2,5)",
+    (26, 15600, 26): "PGL(2,25)",
+    (27, 702): "AGL(1,27)",
+    (27, 151632): "ASL(3,3)",
+    (28, 1512): "PGammaL(2,8)",
+    (28, 6048): "PSU(3,3)",
+    (28, 12096): "PGammaU(3,3)",
+    (28, 19656): "PGL(2,27)",
+    (28, 29484): "PSigmaL(2,27)",
+    (32, 992): "AGL(1,32)",
+}
+
+
+def usual_name(t: int, order: int, generators: Sequence[Row]) -> str | None:
+    greatest = max(element_orders(generators, t), default=0)
+    return _USUAL_NAMES.get((t, order)) or _USUAL_NAMES.get((t, order, greatest))
+
+
 def group_lines() -> Iterator[dict[str, Any]]:
     source, seen = random.Random(0), set[object]()
     random.seed(0)
@@ -202,7 +247,8 @@ def group_lines() -> Iterator[dict[str, Any]]:
                 others = [tuple(group.random().array_form) for _ in range(source.randint(1, 3))]
             yield {
                 "degree": t,
-                "name": _name(family, t, order, int(waiting[0].order())),
+                "name": usual_name(t, order, [*abelian, *others])
+                or _name(family, t, order, int(waiting[0].order())),
                 "order": order,
                 "abelian": abelian,
                 "others": others,
