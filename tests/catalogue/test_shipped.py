@@ -50,7 +50,11 @@ def test_the_bare_id_is_the_best_of_its_size():
 
 def test_each_size_that_allows_it_has_a_doubly_transitive_design_and_the_papers():
     for t, k in ((t, k) for t in range(4, 17) for k in (6, 7)):
-        assert CATALOGUE.best(t, k, t * (t - 1), doubly_transitive=True)["group"]["doubly_transitive"]
+        assert any(
+            each["group"]["doubly_transitive"]
+            for each in CATALOGUE.entries(t, k)
+            if each["subjects"] == t * (t - 1)
+        )
         for method in ["symmetric", "cyclic"] + ["affine"] * (t in (4, 5, 7, 8, 9, 11, 13, 16)):
             assert ENTRIES[entry_id(t, k, t * (t - 1), method)]["construction"]["method"] == method
     assert efficiency("t6-k6-n30-cyclic") == pytest.approx(0.973, abs=5e-4)
