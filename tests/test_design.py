@@ -54,6 +54,7 @@ def test_the_public_names():
         "randomise",
         "power",
         "compare",
+        "develop",
         "AllocationList",
         "Comparison",
         "Optimum",

@@ -128,6 +128,7 @@ def _open_list(
         seed=seed,
         became={design.labels[u]: design.labels[v] for u, v in enumerate(names) if relabel},
         relabelled=relabel,
+        _why_kept=parts if call.relabel is None else None,
         randomisation=Randomisation(seed=seed, version=__version__, relabelled=relabel, **dealt.settings),
         warnings=(*warnings_of(design), *notes),
     )
@@ -218,6 +219,8 @@ def _leaks(design: Design, seed: int, call: RandomiseCall) -> Iterator[str]:
 
 def shuffled(schedule: AllocationList, blind: bool) -> str:
     """What became of the labels, if anything. That a shuffle moved nothing is itself a secret."""
+    if schedule._why_kept:
+        return f"The labels were kept, since {schedule._why_kept}."
     moved = [f"{old} became {new}" for old, new in schedule.became.items() if old != new]
     if not (moved or (blind and schedule.relabelled)):
         return ""

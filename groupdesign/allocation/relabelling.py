@@ -58,8 +58,8 @@ def may_relabel(
         return bool(relabel)
     counts = np.bincount(array_of(design).ravel(), minlength=design.treatments)
     if parts:
-        notes.append(f"the labels were kept, since {parts}")
-    elif counts.max() > _UNEQUAL * counts.min():
+        return False
+    if counts.max() > _UNEQUAL * counts.min():
         notes.append(
             f"the labels were kept, since the treatments are not given equally often (from {counts.min():,} "
             f"to {counts.max():,} times), and relabelling would change which is replicated; --relabel "

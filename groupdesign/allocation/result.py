@@ -27,6 +27,7 @@ class AllocationList(Design):
     relabelled: bool
     randomisation: Randomisation
     warnings: tuple[str, ...]
+    _why_kept: str | None  # Where the user's own settings are the reason that the labels were kept.
     codes: Integers | None = None
 
     def __init__(self, design: Design, **drawn: Any) -> None:
@@ -36,7 +37,12 @@ class AllocationList(Design):
         self, design: Design, public: Randomisation, codes: Integers | None = None
     ) -> "AllocationList":
         """Its warnings are left behind, since those of the design may name a label."""
-        secrets = {"seed": self.seed, "became": self.became, "relabelled": self.relabelled}
+        secrets = {
+            "seed": self.seed,
+            "became": self.became,
+            "relabelled": self.relabelled,
+            "_why_kept": self._why_kept,
+        }
         return AllocationList(design, randomisation=public, warnings=(), codes=codes, **secrets)
 
     def __repr__(self) -> str:

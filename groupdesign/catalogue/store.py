@@ -117,15 +117,6 @@ class Catalogue:
         )
         raise GroupDesignError(f"the catalogue has no entry {parts[0]}; {near}")
 
-    def best(self, t: int, k: int, n: int, doubly_transitive: bool = False) -> Entry | None:
-        """The most efficient entry of a size; of equals, the one with the bare id."""
-        entries = [
-            entry
-            for entry in self.entries(t, k)
-            if entry["subjects"] == n and (not doubly_transitive or entry["group"]["doubly_transitive"])
-        ]
-        return max(entries, key=lambda entry: round(entry["efficiency"][self.criterion], 9), default=None)
-
     def save(self, t: int, k: int, entries: Iterable[Entry]) -> None:
         ordered = sorted(entries, key=lambda entry: (entry["subjects"], entry["id"]))
         text = "".join(json.dumps(entry, separators=(",", ":")) + "\n" for entry in ordered)

@@ -16,7 +16,11 @@ def kinds_of(design: Design, witnesses: Mapping[str, str | None], doubly_transit
     squares = k == t and on_periods and witnesses["uniform_on_subjects"] is None
     whole, blocks = len(design.sessions) == 1, is_balanced_incomplete(design)
     stretched = (rows[:, 1:] == rows[:, :-1]).all(axis=0).any()
+    words = {"".join(map(str, row)) for row in rows.tolist()} if whole and t == 2 and len(rows) < 4 else set()
     found = {
+        "AB/BA": words == {"01", "10"},
+        "full replicate": words in ({"010", "101"}, {"0101", "1010"}),
+        "partial replicate": words in ({"011", "101", "110"}, {"100", "010", "001"}),
         "Latin square": squares and n == t,
         "Williams design": whole and squares and witnesses["carry_over_balanced"] is None,
         "Youden square": whole and blocks and on_periods and n == t,

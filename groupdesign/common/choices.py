@@ -6,7 +6,7 @@ ModelName = Literal[
     "full", "self-mixed", "additive", "none", "no-self", "decay", "proportional", "placebo", "second-order"
 ]
 Effect = Literal["total", "direct", "carry-over"]
-MethodName = Literal["auto", "symmetric", "affine", "cyclic", "williams", "latin", "search"]
+MethodName = Literal["auto", "standard", "symmetric", "affine", "cyclic", "williams", "latin", "search"]
 Criterion = Literal["A", "D", "E"]
 SymmetryName = Literal["transitive", "doubly-transitive"]
 Uniformity = Literal["periods", "subjects"]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from .choices import WORDS
+from .wording import with_commas
 
 _IRREGULAR = {"contrasts": "--contrast", "factors": "--factor"}
 _KEYWORDS = {"--contrast": "contrasts", "--factor": "factors", "--no-catalogue": "no_use_catalogue"}
@@ -23,6 +24,14 @@ def flag(keyword: str) -> str:
 def keyword(name: str) -> str:
     """Python's name for a flag. That of a flag which turns something off starts with ``no_``."""
     return (_KEYWORDS | _SHORT).get(name) or name.removeprefix("--").replace("-", "_")
+
+
+def as_flags(keywords: Mapping[str, object]) -> str:
+    """
+    >>> as_flags({"uniform": ["periods"], "max_times": 1})
+    '--uniform periods --max-times 1'
+    """
+    return " ".join(f"{flag(name)} {with_commas(value)}" for name, value in keywords.items())
 
 
 def flags_in(message: str) -> list[str]:

@@ -1,7 +1,9 @@
 """Column-complete Latin squares (Williams 1949)."""
 
-from ..groups.group import rotation
-from ..groups.recipes import Recipe
+import numpy as np
+
+from ..groups.group import orbit, rotation
+from ..groups.recipes import Recipe, base_of
 
 
 def williams(t: int) -> Recipe:
@@ -16,3 +18,26 @@ def williams(t: int) -> Recipe:
             "williams", t, (rotation(t, t),), ((first, 1), (first[::-1], 1)), "two Williams squares"
         )
     return Recipe("williams", t, (rotation(t, t),), ((first, 1),), "a Williams square")
+
+
+def standard(t: int, k: int) -> Recipe | None:
+    """The design that a textbook names for this size, where that does not depend on n."""
+    if t == 2:
+        name = "the AB/BA design" if k == 2 else "the two alternating sequences"
+        return Recipe("standard", t, (rotation(t, t),), ((tuple(j % 2 for j in range(k)), 1),), name)
+    if k not in (t, t + 1):
+        return None
+    square = williams(t)
+    base = tuple((row + row[-1:] * (k - t), 1) for row, _ in square.base)
+    description = square.description if k == t else f"{square.description}, with the last period repeated"
+    return Recipe("standard", t, square.generators, base, description)
+
+
+def used_evenly(recipe: Recipe, n: int) -> Recipe:
+    """The recipe's sequences for n subjects. Those left over fill one orbit after another."""
+    sequences = [row for first, _ in recipe.base for row in orbit(first, recipe.generators)]
+    if n % len(sequences) == 0:
+        return recipe.repeated(n // len(sequences))
+    rows = np.array([sequences[i % len(sequences)] for i in range(n)])
+    description = f"{recipe.description}, used as evenly as the number of subjects allows"
+    return Recipe(recipe.method, recipe.treatments, (), base_of(rows, ()), description)

@@ -181,7 +181,7 @@ def _merge_proof(catalogue: Catalogue, request: Request, found: tuple[Entry, Pro
     if found is None:
         return set()
     with _lock(catalogue.folder):
-        entries, changed = merged(catalogue.entries(request.t, request.k), [found[0]], request.criterion)
+        entries, changed = merged(catalogue.entries(request.t, request.k), [found[0]], request)
         if changed or found[1].proved:
             catalogue.save(
                 request.t,
@@ -203,7 +203,7 @@ def _name_empty_sizes(catalogue: Catalogue, jobs: list[tuple[Request, int]]) -> 
 
 def _merge(catalogue: Catalogue, request: Request, n: int, found: list[Entry]) -> set[str]:
     with _lock(catalogue.folder):
-        entries, changed = merged(catalogue.entries(request.t, request.k), found, request.criterion)
+        entries, changed = merged(catalogue.entries(request.t, request.k), found, request)
         for entry in entries:
             made, search = entry.get("searches", []), [request.seed, request.effort]
             if entry["id"] == entry_id(request.t, request.k, n) and search not in made:

@@ -1,7 +1,7 @@
 """What a catalogue holds for one size, and how new designs are merged with the old."""
 
 from dataclasses import replace
-from itertools import combinations_with_replacement
+from itertools import combinations
 
 import numpy as np
 
@@ -15,8 +15,10 @@ from ..optimality.maximin import solve
 from ..optimality.ranking import ranked_classes
 from ..proving.problem import why_unlisted
 from ..proving.result import Proof
-from ..search.request import Candidate, Request, best_of
-from .methods import CONSTRUCTIONS, Method
+from ..search.request import Candidate, Request
+from ..search.ties import is_preferred
+from .methods import Method, methods_for
+from .preferring import preferred
 from .prover import Prover
 from .sources import Sources
 
@@ -44,17 +46,19 @@ def load_for_jobs() -> None:
 def designs_of_size(request: Request, n: int) -> list[Entry]:
     """One job: the best design, the best doubly transitive one, and the paper's constructions."""
     load_for_jobs()  # A worker in another process has loaded nothing yet.
-    methods = tuple(method for method in map(Method, CONSTRUCTIONS) if not method.obstacle(request))
-    best = Sources(request, methods, threads=1).best(n)
+    methods = methods_for(request)
+    sources = Sources(request, methods, threads=1)
+    best = sources.best(n)
+    best = best and preferred(sources, best)
     doubly = None
     if n % (request.t * (request.t - 1)) == 0 and request.parts.all_alike:
         doubly = Sources(replace(request, symmetry=DOUBLY), methods, threads=1).best(n, share=_DOUBLY_EFFORT)
     entries = [make_entry(request, found.recipe) for found in (doubly, best) if found]
     for method in methods:
         unit = method.unit(request)
-        if n == unit or (method.name == "symmetric" and n % unit == 0):
+        if method.name != "standard" and (n == unit or (method.name == "symmetric" and n % unit == 0)):
             built = _as_in_the_paper(method, request, n)
-            if built.efficiency:
+            if built and built.efficiency:
                 entries.append(make_entry(request, built.recipe, method.name))
     return entries
 
@@ -67,7 +71,9 @@ def proof_of_entry(request: Request, entry: Entry) -> tuple[Entry, Proof] | None
         return None
     prover = Prover(Sources(request), 2 * (proof_nodes(entry) or 0))
     best, proof = prover.best(found)
-    return (entry if best is found else make_entry(request, best.recipe)), proof
+    if best is found:
+        return entry, proof
+    return make_entry(request, preferred(prover.sources, best).recipe), proof
 
 
 def marked(entries: list[Entry], best: Entry, nodes: int) -> list[Entry]:
@@ -89,11 +95,11 @@ def why_unproved(catalogue: Catalogue, entry: Entry) -> str | None:
     return None if found and found[1].proved else "it is marked as proved, but the proof was not finished"
 
 
-def _as_in_the_paper(method: Method, request: Request, n: int) -> Candidate:
+def _as_in_the_paper(method: Method, request: Request, n: int) -> Candidate | None:
     """On two treatments the arrays are just the symmetric design, so a good three is preferred."""
     built = method.build(request, n)
     arrays = method.name in ("cyclic", "affine") and request.assumptions.classical
-    if arrays and len(set(built.recipe.base[0][0])) == 2 < request.t:
+    if built and arrays and len(set(built.recipe.base[0][0])) == 2 < request.t:
         h_star = solve(request.t, request.k, request.model).h_star
         for trace, pattern in ranked_classes(request.t, request.k, request.model, 3):
             if max(pattern) == 2 and trace > _GOOD_CLASS * h_star:
@@ -101,48 +107,69 @@ def _as_in_the_paper(method: Method, request: Request, n: int) -> Candidate:
     return built
 
 
-def merged(old: list[Entry], new: list[Entry], criterion: str) -> tuple[list[Entry], set[str]]:
-    """The entries after a merge, and the ids that changed. An id only ever passes to a better design."""
+def merged(old: list[Entry], new: list[Entry], request: Request) -> tuple[list[Entry], set[str]]:
+    """The entries after a merge, and the ids that changed.
+
+    An id only ever passes to a better design, or to an equal one that is preferred and keeps any proof.
+    """
     held = {entry["id"]: entry for entry in old}
     changed = set()
 
     def offer(name: str, entry: Entry) -> None:
-        holder = held.get(name)
-        if holder is None or entry["efficiency"][criterion] > holder["efficiency"][criterion] + EQUAL:
-            held[name] = {key: value for key, value in entry.items() if key != "searches"} | {"id": name}
-            if holder and "searches" in holder:
-                held[name]["searches"] = holder["searches"]
-            changed.add(name)
+        holder, notes = held.get(name), ["searches"]
+        if holder:
+            gain = entry["efficiency"][request.criterion] - holder["efficiency"][request.criterion]
+            if gain < -EQUAL or (gain <= EQUAL and not _is_preferred(entry, holder, request)):
+                return
+            notes += ["proved", "proof_nodes"] if gain <= EQUAL else []
+        held[name] = {key: value for key, value in entry.items() if key != "searches"} | {"id": name}
+        held[name] |= {key: holder[key] for key in notes if holder and key in holder}
+        changed.add(name)
 
     for entry in new:
         offer(entry["id"], entry)
         offer(_size_id(entry), entry)
+    # A symmetric design that is not the best stays as a variant, so that --symmetry needs no search.
     for entry in (*old, *new):
-        name = _size_id(entry, DOUBLY)
-        if entry["group"]["doubly_transitive"] and (
-            name in held or not held.get(_size_id(entry), entry)["group"]["doubly_transitive"]
-        ):
-            offer(name, entry)
+        best = held.get(_size_id(entry), entry)
+        if entry["group"]["doubly_transitive"]:
+            if _size_id(entry, DOUBLY) in held or not best["group"]["doubly_transitive"]:
+                offer(_size_id(entry, DOUBLY), entry)
+        elif entry["group"]["transitive"] and not best["group"]["transitive"]:
+            tied = entry["efficiency"][request.criterion] > best["efficiency"][request.criterion] - EQUAL
+            if tied and entry["id"] == best["id"]:
+                offer(_size_id(entry, "transitive"), entry)
     return list(held.values()), changed
 
 
+def _is_preferred(entry: Entry, rival: Entry, request: Request) -> bool:
+    return is_preferred(recipe_of(entry).rows(), recipe_of(rival).rows(), request.assumptions)
+
+
 def unions(entries: list[Entry], request: Request) -> tuple[list[Entry], set[str]]:
-    """See that no size's best entry is worse than two smaller entries put together."""
+    """See that no size's best entry is worse than copies of a smaller one, or than two put together."""
     changed: set[str] = set()
     for n in sorted({entry["subjects"] for entry in entries}):
-        parts = [(entry["id"], recipe_of(entry)) for entry in entries if entry["subjects"] < n]
-        sized = [(name, recipe, recipe.rows()) for name, recipe in parts]
-        candidates = []
-        for (name, recipe, rows), (other_name, other, other_rows) in combinations_with_replacement(sized, 2):
-            if len(rows) + len(other_rows) == n:
+        parts = [
+            (entry["id"], recipe_of(entry), entry["subjects"]) for entry in entries if entry["subjects"] < n
+        ]
+        recipes = [
+            replace(
+                recipe.repeated(n // size),
+                method="union",
+                description=f"{n // size} copies of the design {name}",
+            )
+            for name, recipe, size in parts
+            if n % size == 0
+        ]
+        for (name, recipe, size), (other_name, other, other_size) in combinations(parts, 2):
+            if size + other_size == n:
                 generators = tuple(g for g in recipe.generators if g in other.generators)
-                base = base_of(np.concatenate([rows, other_rows]), generators)
+                base = base_of(np.concatenate([recipe.rows(), other.rows()]), generators)
                 description = f"the designs {name} and {other_name}, put together"
-                candidates.append(
-                    request.candidate(Recipe("union", request.t, generators, base, description))
-                )
-        if best := best_of(candidates):
-            entries, bettered = merged(entries, [make_entry(request, best.recipe)], request.criterion)
+                recipes.append(Recipe("union", request.t, generators, base, description))
+        if best := request.best_of(map(request.candidate, recipes)):
+            entries, bettered = merged(entries, [make_entry(request, best.recipe)], request)
             changed |= bettered
     return entries, changed
 

@@ -46,9 +46,11 @@ from ..settings.calls import GenerateCall, Plan
 from ..settings.plans import reading_settings, save_plan
 from ..settings.resolving import public
 from ..treatments.labels import numbered_labels, treatment_labels
-from .goals import Goal, Outcome, check_proof_criterion, choose, goal_for
+from .goals import INTERRUPTED, Goal, Outcome, check_proof_criterion, choose, goal_for
 from .methods import methods_for
 from .periods import choose_periods
+from .preferring import incomplete_blocks, preferred
+from .remarks import beside, transitive_designs, unusual
 from .result import Alternatives, GeneratedDesign, Making, PeriodsOption, marks_of_new
 from .sources import Sources
 
@@ -108,9 +110,11 @@ def design_for(call: GenerateCall, enrolled: Design | None) -> GeneratedDesign:
         chosen, options = choose_periods(len(labels), sources_for, goal)
     else:
         chosen = _chosen(call, sources_for(k), goal)
+    sources = sources_for(chosen.request.k)
     if call.prove:
-        chosen = late.prover.proved(sources_for(chosen.request.k), goal, chosen)
-    design = _finished(chosen, goal, options, enrolled, call.opened)
+        chosen = late.prover.proved(sources, goal, chosen)
+    chosen = _with_ties_broken(sources, goal, chosen)
+    design = _finished(sources, chosen, goal, options, enrolled, call.opened)
     for note in design.warnings:
         warn(note)
     return design
@@ -163,7 +167,9 @@ def _sources(call: GenerateCall, labels: Sequence[str], enrolled: Design | None,
     if call.use_catalogue and searches and call.method == "auto":
         shelves = shipped_catalogues() if call.catalogue is None else [open_catalogue(call.catalogue)]
         stored = max(shelves, key=lambda shelf: shelf.serves(request.model.name, request.model.effect))
-    methods = methods_for(request, call.method, call.sequence, call.base)
+    methods = methods_for(
+        request, call.method, call.sequence, call.base, partial(incomplete_blocks, request, True)
+    )
     return Sources(request, methods, searches, stored, call.progress)
 
 
@@ -176,6 +182,17 @@ def _chosen(call: GenerateCall, sources: Sources, goal: Goal) -> Outcome:
             0, f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
         )
     return chosen
+
+
+def _with_ties_broken(sources: Sources, goal: Goal, chosen: Outcome) -> Outcome:
+    if INTERRUPTED in chosen.notes:
+        return chosen
+    try:
+        return chosen._replace(
+            candidate=preferred(sources, chosen.candidate, same_variances=bool(goal.power))
+        )
+    except KeyboardInterrupt:
+        return chosen._replace(notes=[*chosen.notes, INTERRUPTED])
 
 
 def _with_enrolled(names: tuple[str, ...], enrolled: Design | None) -> tuple[str, ...]:
@@ -211,7 +228,7 @@ def _implied_periods(call: GenerateCall, t: int, enrolled: Design | None) -> int
         sum(as_list(call.sessions)) or None,
         None if enrolled is None else enrolled.periods,
         None if call.sequence is None else len(split_sequence("sequence", call.sequence)),
-        t if call.method in ("williams", "latin") else None,
+        t if call.method in ("williams", "latin", "standard") else None,
         chances + 1 if chances > 1 else None,
     ]
     return next((whole_number("periods", k, 2, MAX_PERIODS) for k in implied if k is not None), None)
@@ -224,7 +241,18 @@ def _secrets_and_strata(enrolled: Design) -> Iterator[str]:
         yield "the enrolled subjects keep their strata; the new ones have none, so fill them in"
 
 
+def _alternatives(
+    sources: Sources, chosen: Outcome, goal: Goal, options: tuple[PeriodsOption, ...], design: Design
+) -> Alternatives:
+    request, met = chosen.request, transitive_designs(sources, chosen.candidate)
+    open_choice = request.criterion == "A" and request.bound.h_star and not (request.rules or request.kept)
+    doubly = max((each.efficiency for each in met if each.doubly_transitive and open_choice), default=0.0)
+    others = beside(sources, goal, chosen.candidate, met)
+    return Alternatives(chosen.larger, options, doubly, others, tuple(unusual(sources, goal, design)))
+
+
 def _finished(
+    sources: Sources,
     chosen: Outcome,
     goal: Goal,
     options: tuple[PeriodsOption, ...],
@@ -248,11 +276,10 @@ def _finished(
     if goal.power:
         power = PowerFacts(Study(design, assumptions), *goal.power)
         chosen.notes.extend(power.cautions)
-    open_choice = request.criterion == "A" and request.bound.h_star and not (request.rules or request.kept)
     proof = chosen.proof
     if proof is None and found.proof_nodes is not None:
         proof = Proof(True, request.least_variance / len(rows) / found.efficiency, found.proof_nodes)
-    alternatives = Alternatives(chosen.larger, options, found.doubly if open_choice else 0.0)
+    alternatives = _alternatives(sources, chosen, goal, options, design)
     return GeneratedDesign(
         design,
         tuple(chosen.notes),

@@ -4,6 +4,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from ..common.errors import GroupDesignError, NoDesignError
 from ..common.limits import MAX_GENERATED_SUBJECTS
 from ..common.spelling import flag
@@ -137,7 +139,7 @@ def choose(sources: Sources, goal: Goal, with_larger: bool = True) -> Outcome:
             raise KeyboardInterrupt from None
         found, with_larger = interruption.best, False
         notes.append(INTERRUPTED)
-    if found is None:
+    if found is None or len(np.unique(found.recipe.rows())) < request.t:
         raise NoDesignError(_why_none(sizer, n))
     sized, larger = n is None and not goal.power, tuple[LargerSize, ...]()
     notes += _shortfalls(request, found, goal.floor, sized)
@@ -152,7 +154,7 @@ def _check_size(sources: Sources, n: int | None) -> None:
     if sources.can_search:
         return
     units = sorted({method.unit(sources.request) for method in sources.methods})
-    if units and (n is None or any(n % unit == 0 for unit in units)):
+    if units and (n is None or any(method.gives(sources.request, n) for method in sources.methods)):
         return
     near = sorted({unit * (step + (n or 0) // unit) for unit in units for step in (0, 1)} - {0})
     near = sorted(
@@ -181,8 +183,9 @@ def _why_none(sizer: Sizer, n: int | None) -> str:
     if n is not None and (reason := why_impossible(request, n)):
         message = f"a design{size} is impossible, because {reason}"
     elif not sources.can_search:
-        method = next(each for each in sources.methods if n is None or n % each.unit(request) == 0)
-        why = why_unfit(request, method.build(request, n or method.unit(request)).recipe)
+        method = next(each for each in sources.methods if n is None or each.gives(request, n))
+        built = method.build(request, n or method.unit(request))
+        why = built and why_unfit(request, built.recipe)
         failure = f"cannot keep {why}" if why else f"gives no design{size} that will do"
         return f"none found: the {method.name} method {failure}; try the search"
     else:

@@ -1,5 +1,7 @@
 """The best design that each construction gives for a request."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import compress
@@ -12,7 +14,7 @@ from ..common.limits import MAX_GENERATED_SUBJECTS, MAX_GENERATED_TREATMENTS
 from ..common.wording import listed
 from ..constructions.affine import affine, affine_orders, best_base
 from ..constructions.cyclic import cyclic
-from ..constructions.squares import williams
+from ..constructions.squares import standard, used_evenly, williams
 from ..constructions.symmetric import best_mixture, orbit_size, smallest_optimal, symmetric
 from ..design import Row
 from ..groups.recipes import Recipe
@@ -21,20 +23,25 @@ from ..optimality.classes import Pattern, parse_pattern, pattern_of, spell, spli
 from ..optimality.efficiency import EQUAL
 from ..optimality.maximin import solve
 from ..optimality.ranking import ranked_classes
-from ..search.request import Candidate, Request, best_of
+from ..search.request import Candidate, Request
 from .feasibility import why_unfit
 
-CONSTRUCTIONS = ("symmetric", "affine", "cyclic", "williams", "latin")
+CONSTRUCTIONS = ("symmetric", "affine", "cyclic", "williams", "latin", "standard")
 _MOST_CLASSES, _GUESSED_CLASSES = 40, 8
 
 
 @dataclass(frozen=True)
 class Method:
-    """A construction, with the sequence and base tuple that the user fixed, if any."""
+    """A construction, with the sequence and base tuple that the user fixed, if any.
+
+    With fewer periods than treatments, the standard design is made by ``blocks``, from the number of
+    subjects.
+    """
 
     name: str
     pattern: Pattern | None = None
     base: Row | None = None
+    blocks: Callable[[int], Recipe | None] | None = None
 
     def obstacle(self, request: Request) -> str | None:
         """Why the method gives no design of any size, and what would work."""
@@ -51,7 +58,15 @@ class Method:
                 f"the cyclic method takes a sequence of 2 or 3 different treatments, not {letters}; "
                 "the affine and symmetric methods take more"
             )
-        if self.name in ("williams", "latin") and self.pattern:
+        if self.name == "standard" and (
+            request.assumptions.sessions or not (standard(t, k) or (k < t and self.blocks))
+        ):
+            size = "in sessions" if request.assumptions.sessions else f"for {t} treatments in {k} periods"
+            return (
+                f"there is no standard design {size}; use at most {t + 1} periods in one session, or "
+                "leave out --method"
+            )
+        if self.name in ("williams", "latin", "standard") and self.pattern:
             return f"the {self.name} method has its own sequence; leave the sequence out"
         if self.name == "latin" and (k != t or t not in latin_orders()):
             return (
@@ -69,15 +84,29 @@ class Method:
         return None
 
     def unit(self, request: Request) -> int:
-        """The method's sizes are the multiples of this."""
+        """The subjects in one whole copy of the method's design."""
         t = request.t
-        if self.name in ("williams", "latin"):
-            return t * (1 + t % 2 * (self.name == "williams"))
+        if self.name in ("williams", "standard") and t % 2 and request.k >= t:
+            return 2 * t
+        if self.name in ("williams", "latin", "standard"):
+            return t
         return orbit_size(t, self.pattern) if self.name == "symmetric" and self.pattern else t * (t - 1)
+
+    def gives(self, request: Request, n: int) -> bool:
+        return self.name == "standard" or n % self.unit(request) == 0
 
     def sizes(self, request: Request) -> list[int]:
         """The sizes worth trying, in order: copies of a design are no more efficient than it is."""
         t, unit = request.t, self.unit(request)
+        if (
+            self.name == "standard" and request.k < t
+        ):  # The fewest subjects that could balance the blocks, and then the carry-over too.
+            return sorted(
+                {
+                    t * (t - 1) // math.gcd(t - 1, pairs)
+                    for pairs in (request.k * (request.k - 1), request.k - 1, 1)
+                }
+            )
         if self.name != "symmetric" or self.pattern:
             return [unit]
         exact = smallest_optimal(t, request.k, request.model) if request.assumptions.classical else None
@@ -86,8 +115,12 @@ class Method:
         sizes |= {unit * (MAX_GENERATED_SUBJECTS // (unit * part)) for part in (1, 2, 4, 8)}
         return sorted(size for size in sizes if 0 < size <= MAX_GENERATED_SUBJECTS)
 
-    def build(self, request: Request, n: int) -> Candidate:
-        """The best design with n subjects, a multiple of the unit."""
+    def build(self, request: Request, n: int) -> Candidate | None:
+        """The best design with n subjects, which must be a size that the method gives."""
+        if self.name == "standard":
+            whole = standard(request.t, request.k)
+            recipe = used_evenly(whole, n) if whole else self.blocks and self.blocks(n)
+            return request.candidate(recipe) if recipe else None
         if self.name == "symmetric" and not self.pattern:
             t, mixtures = request.t, [best_mixture(request.t, request.k, n, request.model)[1]]
             if not _as_in_the_paper(request):
@@ -96,7 +129,7 @@ class Method:
                     {each: n // orbit_size(t, each)} for each in classes if n % orbit_size(t, each) == 0
                 ]
             built = [request.candidate(symmetric(t, mixture)) for mixture in mixtures]
-            return best_of(each for each in built if not why_unfit(request, each.recipe)) or built[0]
+            return request.best_of(each for each in built if not why_unfit(request, each.recipe)) or built[0]
         one = _smallest(self, Request(request.assumptions, request.rules, request.criterion))
         return Candidate(one.recipe.repeated(n // one.subjects), n, one.efficiency)
 
@@ -118,8 +151,7 @@ def _smallest(method: Method, request: Request) -> Candidate:
         if best and ceiling <= best.efficiency + EQUAL:
             break
         candidate = request.candidate(build(pattern))
-        if best is None or candidate.efficiency > best.efficiency + EQUAL:
-            best = candidate
+        best = request.best_of([best, candidate])
     if best is None:
         raise GroupDesignError("no sequence suits this base tuple; give the sequence too")
     return best
@@ -160,7 +192,13 @@ def _affine(request: Request, base: Row | None, pattern: Pattern) -> Recipe:
     return affine(request.t, pattern, base)
 
 
-def methods_for(request: Request, name: str, sequence: object, base: object) -> tuple[Method, ...]:
+def methods_for(
+    request: Request,
+    name: str = "auto",
+    sequence: object = None,
+    base: object = None,
+    blocks: Callable[[int], Recipe | None] | None = None,
+) -> tuple[Method, ...]:
     """The constructions that the call allows."""
     pattern = None if sequence is None else parse_pattern(sequence, request.t, request.k)
     if pattern and not max(pattern):
@@ -176,7 +214,11 @@ def methods_for(request: Request, name: str, sequence: object, base: object) -> 
                 "the search picks its own sequences; use the symmetric, cyclic or affine method"
             )
         return ()
-    methods = [Method(each, pattern, points) for each in (CONSTRUCTIONS if name == "auto" else [name])]
+    methods = (
+        [Method(each, pattern, points) for each in CONSTRUCTIONS]
+        if name == "auto"
+        else [Method(name, pattern, points, blocks)]
+    )
     usable = tuple(method for method in methods if not method.obstacle(request))
     if not usable:
         raise GroupDesignError(methods[0].obstacle(request))

@@ -182,6 +182,4 @@ def judged(
             f"--prove compares designs that keep the rules, and this one breaks {listed(broken)}"
         )
     shelf = max(shipped_catalogues(), key=lambda each: each.serves(request.model.name, request.model.effect))
-    return Prover(Sources(request, methods_for(request, "auto", None, None), True, shelf, progress)).judge(
-        design
-    )
+    return Prover(Sources(request, methods_for(request), True, shelf, progress)).judge(design)

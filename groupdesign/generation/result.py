@@ -1,10 +1,11 @@
 """What ``generate`` returns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..common.records import Record
-from ..design import Design, Marks
+from ..common.records import Entries, Record
+from ..design import Design, Marks, Row
 from ..optimality.assumptions import Assumptions
 from ..optimality.rules import Rules
 from ..proving.result import Proof
@@ -34,12 +35,35 @@ class PeriodsOption(Record):
     symmetry: str
 
 
+@dataclass(frozen=True)
+class Beside(Record):
+    """The standard design, or a symmetric one with fewer sequences. ``options`` are the keywords that give
+    it.
+    """
+
+    kind: str
+    subjects: int
+    sequences: int
+    efficiency: float | None
+    options: Entries[Any]
+    _rows: tuple[Row, ...] = ()
+
+
+class Remark(NamedTuple):
+    """Something that a planner would not expect of a design, and the keywords that prevent it."""
+
+    text: str
+    options: Mapping[str, object]
+
+
 class Alternatives(NamedTuple):
     """What else was weighed. ``doubly_transitive`` is the A-efficiency of such a design of the same size."""
 
     larger_sizes: tuple[LargerSize, ...] = ()
     by_periods: tuple[PeriodsOption, ...] = ()
     doubly_transitive: float = 0.0
+    beside: tuple[Beside, ...] = ()
+    unusual: tuple[Remark, ...] = ()
 
 
 class Making(NamedTuple):

@@ -8,7 +8,7 @@ from ..common.errors import GroupDesignError
 from ..common.limits import MAX_GENERATED_SUBJECTS
 from ..planning.hypotheses import Hypothesis
 from ..planning.study import Study, first_size
-from ..search.request import Candidate, Interrupted, Request, best_of
+from ..search.request import Candidate, Interrupted, Request
 from .feasibility import why_impossible
 from .sizer import PROBE_EFFORT
 from .sources import Sources
@@ -88,7 +88,7 @@ def _tried(
     found: Candidate | None = None
     study = None
     for share in (PROBE_EFFORT, 1.0):
-        before, found = found, best_of([sources.best(n, share), found])
+        before, found = found, sources.request.best_of([sources.best(n, share), found])
         if found is None or not found.efficiency:
             return None, None
         if study is None or before is None or found.recipe != before.recipe:

@@ -8,7 +8,7 @@ short searches. It is the smallest found, and no proof that a smaller one cannot
 from ..common.limits import MAX_GENERATED_SUBJECTS
 from ..optimality.efficiency import EQUAL
 from ..search.invariant import invariance_for
-from ..search.request import Candidate, Interrupted, best_of
+from ..search.request import Candidate, Interrupted
 from .feasibility import why_impossible
 from .result import LargerSize
 from .sources import Sources
@@ -74,6 +74,8 @@ class Sizer:
     def larger(self, chosen: Candidate) -> tuple[LargerSize, ...]:
         """The next few sizes, each with its efficiency and its variance relative to the chosen design's."""
         request, methods = self.request, self.sources.methods
+        if any(method.blocks and request.k < request.t for method in methods):  # Each would need a search.
+            return ()
         units = [request.t] if self.sources.can_search else [method.unit(request) for method in methods]
         sizes = sorted({unit * (chosen.subjects // unit + step) for unit in units for step in (1, 2, 3)})
         if request.rules.group:
@@ -189,14 +191,20 @@ class Sizer:
         return self.tried[n] if n in self.tried else self._keep(n, self.sources.best(n, PROBE_EFFORT))
 
     def _keep(self, n: int, candidate: Candidate | None) -> Candidate | None:
-        self.tried[n] = best_of([candidate, self.tried.get(n)])
+        self.tried[n] = self.request.best_of([candidate, self.tried.get(n)])
         return self.tried[n]
 
     def _choice(self, target: float) -> Candidate | None:
         found = [candidate for _, candidate in sorted(self.tried.items()) if candidate]
-        if self.request.rules.bind_whole_design and (best := best_of(found)) and best.efficiency < target:
+        if (
+            self.request.rules.bind_whole_design
+            and (best := self.request.best_of(found))
+            and best.efficiency < target
+        ):
             target = _ON_PLATEAU * best.efficiency
-        return next((candidate for candidate in found if _reaches(candidate, target)), best_of(found))
+        return next(
+            (candidate for candidate in found if _reaches(candidate, target)), self.request.best_of(found)
+        )
 
 
 def _reaches(candidate: Candidate | None, target: float) -> bool:

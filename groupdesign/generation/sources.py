@@ -1,17 +1,20 @@
 """The best design of one size, from the catalogue, the constructions and the late.schedule.search."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..catalogue.entries import answers, recipe_of
-from ..catalogue.store import Catalogue, proof_nodes
+from ..catalogue.store import Catalogue, Entry, proof_nodes
 from ..common import late
 from ..common.stopping import checkpoint
+from ..groups.group import Group
 from ..optimality.efficiency import EQUAL
-from ..search.request import Candidate, Interrupted, Request, best_of
+from ..search.request import Candidate, Interrupted, Met, Request
 from ..settings.calls import Progress
 from .feasibility import why_impossible, why_unfit
-from .methods import Method
+from .methods import Method, methods_for
+from .sessions import can_tile, shorter_requests, tiled
 
 
 @dataclass(frozen=True)
@@ -27,57 +30,76 @@ class Sources:
 
     @property
     def can_search(self) -> bool:
-        return self.searches and self.request.k <= self.request.most_periods
+        return self.searches and (self.request.k <= self.request.most_periods or can_tile(self.request))
 
     @cached_property
     def catalogue_applies(self) -> bool:
         return self.catalogue is not None and answers(self.catalogue, self.request)
 
     @cached_property
-    def catalogue_sizes(self) -> dict[int, float]:
-        """The catalogue's best efficiency at each size, where it would be taken without a
-        late.schedule.search.
-        """
-        request, sizes = self.request, dict[int, float]()
-        plain = request.effort <= 1 and not (
-            request.rules or request.kept or request.symmetry or request.balanced
+    def _entries(self) -> list[Entry]:
+        return (
+            self.catalogue.entries(self.request.t, self.request.k)
+            if self.catalogue and self.catalogue_applies
+            else []
         )
-        for entry in (
-            self.catalogue.entries(request.t, request.k)
-            if self.catalogue and self.catalogue_applies and plain
-            else ()
-        ):
+
+    @cached_property
+    def catalogue_sizes(self) -> dict[int, float]:
+        """The catalogue's best efficiency at each size, where it would be taken without a search."""
+        request, sizes = self.request, dict[int, float]()
+        if request.effort > 1 or request.rules or request.restrictions:
+            return sizes
+        for entry in self._entries:
             sizes[entry["subjects"]] = max(
                 sizes.get(entry["subjects"], 0), entry["efficiency"][request.criterion]
             )
         return sizes
 
     def from_catalogue(self, n: int) -> Candidate | None:
-        """The catalogue's best design, if it meets the constraints, rebuilt and scored afresh."""
-        request = self.request
-        if self.catalogue is None or not self.catalogue_applies:
-            return None
-        entry = self.catalogue.best(request.t, request.k, n, request.symmetry == "doubly-transitive")
-        if entry is None:
-            return None
-        recipe = recipe_of(entry)
-        candidate, doubly = request.candidate(recipe), self.catalogue.best(request.t, request.k, n, True)
-        candidate = candidate._replace(
-            doubly=doubly["efficiency"]["A"] if doubly else 0.0, proof_nodes=proof_nodes(entry)
-        )
-        return candidate if candidate.efficiency and not why_unfit(request, recipe) else None
+        """The catalogue's best design, or an equal one, that meets the constraints. It is scored afresh."""
+        request, doubly = self.request, self.request.symmetry == "doubly-transitive"
+        entries = [
+            each
+            for each in self._entries
+            if each["subjects"] == n and (each["group"]["doubly_transitive"] or not doubly)
+        ]
+        top = max((each["efficiency"][request.criterion] for each in entries), default=0)
+        for entry in entries:  # The best of its size comes first, having the shortest id.
+            if entry["efficiency"][request.criterion] >= top - EQUAL and not why_unfit(
+                request, recipe := recipe_of(entry)
+            ):
+                found = request.candidate(recipe)._replace(proof_nodes=proof_nodes(entry))
+                return found if found.efficiency else None
+        return None
+
+    def transitive_copies(self, n: int, least: float = 0.0) -> Iterator[tuple[Candidate, Entry]]:
+        """The catalogue's transitive designs that make n subjects when repeated, with their stored
+        efficiency.
+        """
+        for entry in self._entries:
+            efficiency = entry["efficiency"][self.request.criterion]
+            if n % entry["subjects"] == 0 and entry["group"]["transitive"] and efficiency >= least:
+                recipe = recipe_of(entry).repeated(n // entry["subjects"])
+                if not why_unfit(self.request, recipe):
+                    yield Candidate(recipe, n, efficiency), entry
 
     def constructed(self, n: int) -> Candidate | None:
         """The best construction, or copies of one, that meets the constraints."""
-        best, doubly = None, 0.0
+        request, best, met = self.request, None, set[Met]()
         for method in self.methods:
-            if n % method.unit(self.request) == 0 and not (best and best.efficiency >= 1 - EQUAL):
-                candidate = method.build(self.request, n)
-                if method.name in ("symmetric", "affine"):
-                    doubly = max(doubly, candidate.efficiency)
-                if best_of([best, candidate]) is candidate and not why_unfit(self.request, candidate.recipe):
-                    best = candidate
-        return best and best._replace(doubly=doubly)
+            # A field is slow to load, and its design has no fewer sequences than another that attains the
+            # bound.
+            needless = method.name == "affine" and best and best.efficiency >= 1 - EQUAL
+            if needless or not method.gives(request, n):
+                continue
+            candidate = method.build(request, n)
+            if candidate and not why_unfit(request, candidate.recipe):
+                best = request.best_of([best, candidate])
+                group = Group("", request.t, others=candidate.recipe.generators)
+                if group.transitive:
+                    met.add(Met(candidate.recipe.sequences, candidate.efficiency, group.doubly_transitive))
+        return best and best._replace(met=frozenset(met))
 
     def best(self, n: int, share: float = 1.0) -> Candidate | None:
         """The best design from any source, with this share of the request's effort."""
@@ -87,7 +109,12 @@ class Sources:
         known = self.from_catalogue(n)
         if known and (request.effort <= 1 or known.proof_nodes is not None):
             return known
-        known = best_of([known, self.constructed(n)])
+        copies = (
+            [request.candidate(each.recipe) for each, _ in self.transitive_copies(n)]
+            if request.symmetry
+            else []
+        )
+        known = _merged(request, known, self.constructed(n), *copies)
         if self.can_search and not (known and known.efficiency >= 1 - EQUAL):
             known = self._searched(request, n, known)
         return None if self.searches and known and not known.efficiency else known
@@ -101,10 +128,28 @@ class Sources:
         try:
             checkpoint()
             report(n, 0.0, 0.0)
-            found = late.schedule.search(request, n, report, self.threads)
+            if request.k > request.most_periods:
+                found = _merged(
+                    request, *(self._tiled(request, part, n) for part in shorter_requests(request))
+                )
+            else:
+                found = late.schedule.search(request, n, report, self.threads)
         except KeyboardInterrupt as interruption:
             found = interruption.best if isinstance(interruption, Interrupted) else None
-            raise Interrupted(best_of([known, found])) from None
+            raise Interrupted(_merged(request, known, found)) from None
         assert found is None or not why_unfit(request, found.recipe), "the search broke a constraint"
-        best = best_of([known, found])
-        return best and best._replace(doubly=max(each.doubly for each in (known, found) if each))
+        return _merged(request, known, found)
+
+    def _tiled(self, request: Request, part: Request, n: int) -> Candidate | None:
+        """The best design for fewer sessions, repeated to fill them all."""
+        try:
+            found = Sources(part, methods_for(part), progress=self.progress, threads=self.threads).best(n)
+        except Interrupted as interruption:
+            raise Interrupted(interruption.best and tiled(request, interruption.best)) from None
+        return found and tiled(request, found)
+
+
+def _merged(request: Request, *candidates: Candidate | None) -> Candidate | None:
+    """The best of these, knowing all that was met on the way to any."""
+    best = request.best_of(candidates)
+    return best and best._replace(met=frozenset(met for each in candidates if each for met in each.met))

@@ -14,7 +14,7 @@ from ..common.limits import (
     MAX_TREATMENTS,
     whole_number,
 )
-from ..design import Design, Integers, Row, from_array
+from ..design import Design, Integers, Row, distinct_rows, from_array
 from .group import orbit
 
 
@@ -40,6 +40,11 @@ class Recipe:
             rows += members * copies
         return np.array(sorted(rows))
 
+    @property
+    def sequences(self) -> int:
+        """How many different sequences the design has."""
+        return len(distinct_rows(self.rows())[0])
+
     def design(self, labels: Sequence[str] | None = None) -> Design:
         names = labels or [str(u + 1) for u in range(self.treatments)]
         return from_array(self.rows(), names, construction=self.to_dict())
@@ -48,7 +53,10 @@ class Recipe:
         if times == 1:
             return self
         base = tuple((sequence, copies * times) for sequence, copies in self.base)
-        return replace(self, base=base, description=f"{times} copies of {self.description}")
+        settings = {key: value for key, value in self.settings.items() if key != "catalogue"}
+        return replace(
+            self, base=base, description=f"{times} copies of {self.description}", settings=settings
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The stored form, in which treatments are numbered from 1."""

@@ -41,10 +41,17 @@ def report_document(facts: Facts, brief: bool = False, most_subjects: int = PAGE
         text_section("Dropout", *sentences.risks(facts)),
         [_symmetry(facts, brief)],
         _properties(facts) if brief else _balance(facts),
-        text_section("Another design", sentences.alternative(facts)),
-        table_section(sentences.sizes_table(facts)),
+        _others(facts),
     ]
     return Document(f"Design: {size(design)}", lead, rows, table_section(sentences.periods_table(facts)))
+
+
+def _others(facts: Facts) -> list[Section]:
+    lines = [sentences.beside_line(facts, each) for each in facts.alternatives.beside]
+    parts: list[Part | None] = [Text(line) for line in (*lines, sentences.alternative(facts)) if line]
+    if sizes := sentences.sizes_table(facts):
+        parts += [Text(f"{sizes.title}:"), sizes]
+    return [Section("Other designs", parts)] if parts else []
 
 
 def _design(facts: Facts, most_subjects: int) -> Section:

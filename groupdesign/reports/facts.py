@@ -57,12 +57,17 @@ class Facts:
     restrictions: tuple[str, ...] = ()
 
     @property
+    def was_made_for_this(self) -> bool:
+        making = making_of(self.design)
+        return making is not None and making.assumptions == self.assumptions
+
+    @property
     def alternatives(self) -> Alternatives:
-        """What ``generate`` weighed. A rival's efficiency says nothing under other assumptions."""
+        """What ``generate`` weighed. Its rivals and remarks say nothing under other assumptions."""
         if (making := making_of(self.design)) is None:
             return Alternatives()
-        same = making.assumptions == self.assumptions
-        return making.alternatives if same else making.alternatives._replace(doubly_transitive=0.0)
+        weighed = making.alternatives
+        return weighed if self.was_made_for_this else Alternatives(weighed.larger_sizes, weighed.by_periods)
 
     @cached_property
     def symmetry(self) -> Symmetry:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ..common import late
 from ..common.records import Entries, frozen
 from ..design import warnings_of
-from ..generation.result import LargerSize, PeriodsOption, making_of
+from ..generation.result import Beside, LargerSize, PeriodsOption, making_of
 from ..optimality.assumptions import Assumed
 from ..optimality.dropout import DropoutRisk
 from ..optimality.efficiency import Efficiency
@@ -55,6 +55,8 @@ class Report(DesignRecord):
             "plan",
             "proof",
             "factor_group",
+            "unusual",
+            "beside",
         ),
     )
 
@@ -186,6 +188,18 @@ class Report(DesignRecord):
     @property
     def larger_sizes(self) -> tuple[LargerSize, ...]:
         return self._facts.alternatives.larger_sizes
+
+    @property
+    def unusual(self) -> tuple[str, ...] | None:
+        """For a new design, a sentence on each thing that a planner would not expect of it."""
+        return (
+            tuple(each.text for each in self._facts.alternatives.unusual) if making_of(self._design) else None
+        )
+
+    @property
+    def beside(self) -> tuple[Beside, ...] | None:
+        """For a new design, the standard one and a symmetric one with fewer sequences, if any."""
+        return self._facts.alternatives.beside if making_of(self._design) else None
 
     @property
     def read_as(self) -> str | None:

@@ -3,9 +3,10 @@
 import math
 from itertools import combinations
 
+from ..common.spelling import as_flags
 from ..common.wording import Table, counted, efficiency, listed, percent, rough_percent, sentence, variance
 from ..design import Design
-from ..generation.result import making_of
+from ..generation.result import Beside, making_of
 from ..groups.notation import spelled_points
 from ..optimality.dropout import DropoutRisk
 from ..reading.result import read_as
@@ -229,6 +230,17 @@ def alternative(facts: Facts) -> str | None:
         f"A doubly transitive design of this size has A-efficiency {efficiency(other)} against "
         f"{efficiency(own)}, with every pair equally precise: add --symmetry doubly-transitive."
     )
+
+
+def beside_line(facts: Facts, other: Beside) -> str:
+    kind = "The standard design" if other.kind == "standard" else "A transitive design"
+    sequences, labels = counted(other.sequences, "sequence"), facts.design.labels
+    if len(other._rows) == 2:
+        sequences += f" ({' and '.join(spelled_points(row, labels) for row in other._rows)})"
+    scored = f" and efficiency {efficiency(other.efficiency)}" if other.efficiency else ""
+    powered = (making := making_of(facts.design)) and making.power
+    needs = f", and needs {counted(other.subjects, 'subject')} for the power" if powered else ""
+    return f"{kind} has {sequences}{scored}{needs}: add {as_flags(other.options)}."
 
 
 def periods_table(facts: Facts) -> Table | None:

@@ -12,28 +12,37 @@ from .facts import Facts
 from .fits import Fit
 
 _GOOD = 0.9
+# A design with one of these names needs no other.
+_USUAL_NAMES = {
+    "AB/BA": "the AB/BA design",
+    "full replicate": "the full replicate design",
+    "partial replicate": "the partial replicate design",
+    "Balaam's design": "Balaam's design",
+}
 _NOUNS = {
     "Latin square": "a Latin square",
     "Williams design": "a Williams design",
     "Youden square": "a Youden square",
     "balanced incomplete blocks": "a design in balanced incomplete blocks",
     "resolvable": "resolvable",
-    "Balaam's design": "Balaam's design",
     "extra-period": "an extra-period design",
+}
+# These head a report only where nothing more familiar can.
+_TECHNICAL_NOUNS = {
     "type I orthogonal array": "a type I orthogonal array",
     "doubly transitive": "doubly transitive",
 }
 
 
 def verdict(facts: Facts) -> list[str]:
-    return list(
-        filter(None, [_what(facts), _orbits(facts), _good_for(facts), _proved(facts), _cannot(facts)])
-    )
+    lines = [_what(facts), _orbits(facts), _good_for(facts), _proved(facts), _cannot(facts)]
+    return [*filter(None, lines), *(remark.text for remark in facts.alternatives.unusual)]
 
 
 def _what(facts: Facts) -> str | None:
-    if facts.kinds:
-        return f"This is {listed(_NOUNS[kind] for kind in facts.kinds)}."
+    for nouns in (_USUAL_NAMES, _NOUNS, _TECHNICAL_NOUNS if facts.design.treatments > 2 else {}):
+        if names := [nouns[kind] for kind in facts.kinds if kind in nouns]:
+            return f"This is {listed(names)}."
     sequences = counted(len(distinct_of(facts.design)[0]), "different sequence")
     return f"This is a design of {sequences}." if facts.symmetry.order == 1 else None
 
@@ -93,11 +102,13 @@ def _good_for(facts: Facts) -> str | None:
 
 
 def _cannot(facts: Facts) -> str | None:
-    lost = [fit for fit in facts.models if not fit.plain.estimable]
+    """Of a design that does what it was made for, nobody asked what it cannot do under other models."""
+    served = facts.was_made_for_this and facts.own.plain.estimable
+    lost = [] if served else [fit for fit in facts.models if not fit.plain.estimable]
     broken = [flag(name) for name, witness in facts.rule_witnesses.items() if witness]
     what = "every asked contrast of " if facts.assumptions.asked else ""
     parts = [f"breaks {listed(broken)}"] if broken else []
-    if len(lost) == len(facts.models):
+    if lost and len(lost) == len(facts.models):
         parts.append(
             f"cannot estimate {what or 'every difference of '}the treatments, even with no carry-over"
         )

@@ -1,7 +1,7 @@
 """One run of the annealer: where it starts, what it may spend, and what it gives back."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from .guide import Guide, guide_for, heights_from
 from .invariant import invariance_for
 from .kernel import Walk, anneal, memory_for
 from .layouts import Filling, Layout, Slots
-from .moves import BALANCED_MENU, FREE_MENU, LABELS_MENU, RULED_MENU, TRANSFERS
+from .moves import BALANCED_MENU, FREE_MENU, LABELS_MENU, ORDERS_MENU, RULED_MENU, TRANSFERS
 from .request import Request
 
 # Shares of worsening moves accepted: at the start of a walk, at the start of a polish, and at the end.
@@ -54,6 +54,7 @@ class Annealer:
     guide: Guide
     allowed: Allowed
     limits: Limits
+    only_orders: bool = False
 
     @property
     def keeps_balance(self) -> bool:
@@ -64,6 +65,25 @@ class Annealer:
     def sweep(self) -> float:
         """The steps for one trial in each period of each base sequence."""
         return self.costs.trial * len(self.slots.kind) * self.request.k
+
+    @property
+    def menu(self) -> Integers:
+        if self.only_orders:
+            return ORDERS_MENU
+        if self.keeps_balance:
+            return BALANCED_MENU
+        menu = RULED_MENU if self.allowed else FREE_MENU
+        if self.layout.pattern:
+            return LABELS_MENU
+        return np.append(menu, TRANSFERS) if self.request.rules.max_sequences else menu
+
+    def keeping_counts(self, rows: Integers) -> "Annealer":
+        """This annealer, changing only the order of each subject's treatments, and keeping each period's
+        counts.
+        """
+        counts = (rows[:, :, None] == np.arange(self.request.t)).sum(axis=0)
+        ends = np.array([np.vstack([counts, counts.sum(axis=0)])] * 2, dtype=float)
+        return replace(self, limits=self.limits._replace(on_counts=True, ends=ends), only_orders=True)
 
     def filled(self, base: Integers) -> Filling:
         return Filling(base, np.array(self.layout.copies or [1] * len(base)))
@@ -144,17 +164,13 @@ class Annealer:
         sweeps = budget / self.sweep  # Few call for a cold walk, many for several.
         hottest = _WARM if polish else min(max(sweeps / 10_000, _HOT), _HOTTEST)
         hot = min(hottest, max(sweeps / 1500, 4 * _COLD))
-        menu = BALANCED_MENU if self.keeps_balance else RULED_MENU if self.allowed else FREE_MENU
-        menu = LABELS_MENU if self.layout.pattern else menu
         scale = weight_scale(assumptions) / float(np.trace(assumptions.interest))
         walk = Walk(
             criterion=CRITERIA.index(request.criterion),
             low_rank=costs.low_rank,
             ideal=request.least_variance * scale / self.layout.subjects,
             patterns=np.ascontiguousarray(self.guide.patterns),
-            menu=np.append(menu, TRANSFERS)
-            if request.rules.max_sequences and not self.keeps_balance
-            else menu,
+            menu=self.menu,
             budget=float(budget),
             cycles=1 + int(sweeps / _SWEEPS_PER_CYCLE),
             hot=hot,

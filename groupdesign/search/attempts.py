@@ -155,13 +155,25 @@ class Attempts:
         self, layout: Layout, earlier: Result | None, steps: float, rng: np.random.Generator
     ) -> Result | None:
         assert earlier is not None
-        left = Counter(map(tuple, earlier.rows.tolist())) - Counter(self.request.kept)
-        if (start := self._freed(np.array(list(left.elements())).reshape(-1, self.request.k), rng)) is None:
+        if (start := self._continued(earlier.rows, rng)) is None:
             return None
         filling, claimed = self.free.run(start, steps, rng, self.stop, polish=True)
         rows = self.free.layout.expand(filling)
         efficiency = self._score(rows, claimed)
         return Result(layout, earlier.filling, self.free.layout.group, rows, efficiency, efficiency)
+
+    def reorder(self, rows: Integers, steps: float, rng: np.random.Generator) -> Integers:
+        """The best orders found for the treatments that each subject has, with each period's counts as they
+        are.
+        """
+        if (start := self._continued(rows, rng)) is None:
+            return rows
+        filling, claimed = self.free.keeping_counts(rows).run(start, steps, rng, self.stop, bold=True)
+        return self.free.layout.expand(filling) if claimed else rows
+
+    def _continued(self, rows: Integers, rng: np.random.Generator) -> Filling | None:
+        left = Counter(map(tuple, rows.tolist())) - Counter(self.request.kept)
+        return self._freed(np.array(list(left.elements())).reshape(-1, self.request.k), rng)
 
     def venture(
         self, layout: Layout, earlier: Result | None, steps: float, rng: np.random.Generator

@@ -200,7 +200,15 @@ def anneal(
                 penalty = min(penalty * 1.1, 1e3) if excess > 0.5 else max(penalty / 1.1, 1e-12)
             spent += _PROPOSAL_STEPS * (1 + k / 12)
             moved = propose(
-                memory.random, walk.menu, slots, walk.patterns, base, memory.chosen, change.new, memory.names
+                memory.random,
+                walk.menu,
+                slots,
+                walk.patterns,
+                base,
+                memory.chosen,
+                change.new,
+                memory.names,
+                limits.places,
             )
             count, first = abs(moved), memory.chosen[0]
             sound = moved > 0 or (moved < 0 and copies[first] > slots.fewest[first])

@@ -20,7 +20,8 @@ from .layouts import Slots
     TRADE_LABELS,
     SPLICE,
     TRANSFER,
-) = range(13)
+    SWAP_PERIODS,
+) = range(14)
 
 # Each move is drawn as often as it appears. Splicing alone keeps every period's transitions.
 FREE_MENU = np.repeat(np.arange(12), [4, 2, 1, 3, 1, 1, 1, 0, 1, 3, 2, 2])
@@ -29,6 +30,7 @@ LABELS_MENU = np.repeat(
     [RELABEL_RUN, SWAP_LABELS, REDRAW, SWAP_RUNS, TRADE_LABELS, SPLICE], [4, 3, 1, 3, 2, 2]
 )
 BALANCED_MENU = np.array([SPLICE])
+ORDERS_MENU = np.array([SWAP_PERIODS])  # Each subject keeps the same treatments in each session.
 # Where few different sequences are allowed, subjects also move from one to another.
 TRANSFERS = np.array([TRANSFER] * 4)
 
@@ -152,6 +154,25 @@ def _change_one(
             sequence[i] = names[model[i] % letters]
 
 
+@inlined
+def _reorder(
+    state: Integers, base: Integers, chosen: Integers, new: Integers, places: Integers, frozen: int
+) -> int:
+    """Swap two periods of one session. A subject who has them the other way round mends the counts."""
+    count, j = len(base), below(state, base.shape[1])
+    i, other = j - 1 - below(state, places[j]), chosen[1]
+    if not places[j] or new[0, i] == new[0, j]:
+        return 0
+    new[0, i], new[0, j] = new[0, j], new[0, i]
+    for _ in range(min(count, 64) if below(state, TWO) else 0):
+        if base[other, i] == new[0, i] and base[other, j] == new[0, j]:
+            copy_row(base[other], new[1])
+            new[1, i], new[1, j], chosen[1] = new[1, j], new[1, i], other
+            return 2
+        other = other + 1 if other + 1 < count else frozen
+    return 1
+
+
 @compiled
 def propose(
     state: Integers,
@@ -162,6 +183,7 @@ def propose(
     chosen: Integers,
     new: Integers,
     names: Integers,
+    places: Integers,
 ) -> int:
     """Put changed copies of the ``chosen`` slots in ``new``, and return how many there are (0, 1 or 2).
 
@@ -177,6 +199,9 @@ def propose(
     letters = slots.letters[kind]
     chosen[0] = first
     copy_row(base[first], new[0])
+    if move == SWAP_PERIODS:
+        chosen[1] = second
+        return _reorder(state, base, chosen, new, places, frozen)
     if move < SWAP_TAILS:
         copied = move == REDRAW and below(state, TWO)
         model = base[second] if copied else patterns[below(state, len(patterns))]

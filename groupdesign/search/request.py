@@ -17,6 +17,7 @@ from ..optimality.bounds import Bound, bound_for
 from ..optimality.efficiency import EQUAL, Score, score_rows
 from ..optimality.models import Model
 from ..optimality.rules import NO_RULES, Rules
+from .ties import is_preferred
 
 PROVING = -1.0  # A proof gives this to ``progress`` in place of an efficiency.
 
@@ -97,32 +98,51 @@ class Request:
             return self.least_variance / (len(rows) * score.mean_variance)
         return score.value(self.criterion)
 
+    @property
+    def recorded(self) -> dict[str, object]:
+        """The settings that a searched design's construction records."""
+        return {"criterion": self.criterion, "seed": self.seed, "effort": self.effort}
+
     def candidate(self, recipe: Recipe) -> "Candidate":
         rows = recipe.rows()
         return Candidate(recipe, len(rows), self.efficiency(rows))
+
+    def best_of(self, candidates: Iterable["Candidate | None"]) -> "Candidate | None":
+        """The most efficient. Of equals with one size it is the preferred one, and otherwise the first."""
+        best = None
+        for each in filter(None, candidates):
+            if best is None or each.efficiency > best.efficiency + EQUAL:
+                best = each
+            elif (
+                each.efficiency > best.efficiency - EQUAL
+                and each.subjects == best.subjects
+                and each.efficiency
+            ):
+                best = (
+                    each if is_preferred(each.recipe.rows(), best.recipe.rows(), self.assumptions) else best
+                )
+        return best
+
+
+class Met(NamedTuple):
+    """A transitive design that was met on the way to another of its size."""
+
+    sequences: int
+    efficiency: float
+    doubly_transitive: bool
 
 
 class Candidate(NamedTuple):
     """A design, and its efficiency by the request's criterion from the ordinary routine.
 
-    ``doubly`` is the best A-efficiency met, on the way to it, in a doubly transitive design. A catalogue's
-    entry that is proved best has the ``proof_nodes`` that this took.
+    A catalogue's entry that is proved best has the ``proof_nodes`` that this took.
     """
 
     recipe: Recipe
     subjects: int
     efficiency: float
-    doubly: float = 0.0
+    met: frozenset[Met] = frozenset()
     proof_nodes: int | None = None
-
-
-def best_of(candidates: Iterable[Candidate | None]) -> Candidate | None:
-    """The most efficient; of equals, the first."""
-    best = None
-    for candidate in candidates:
-        if candidate and (best is None or candidate.efficiency > best.efficiency + EQUAL):
-            best = candidate
-    return best
 
 
 def cores() -> int:

@@ -4,13 +4,16 @@ Every run draws its random numbers from the seed and its place in the schedule, 
 merged in that order, so neither the load nor the number of cores can change the design.
 """
 
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from ..common import late
 from ..common.wording import counted
+from ..design import Integers, distinct_rows
 from ..groups.recipes import Recipe, base_of
 from ..optimality.efficiency import EQUAL
 from ..optimality.information import regressors
@@ -18,13 +21,14 @@ from ..settings.calls import Progress
 from .attempts import Attempts, Result
 from .entrants import starting_layouts
 from .layouts import Layout
-from .request import Candidate, Interrupted, Request, cores
+from .request import Candidate, Interrupted, Met, Request, cores
 from .threads import one_blas_thread, outcome
+from .ties import is_preferred
 
 # (share of the budget, runs). The first round tries every layout; the last frees the subjects.
 _ROUNDS = ((0.10, 64), (0.18, 12), (0.27, 8), (0.30, 4), (0.15, 4))
 _VENTURING = (2, 3)  # The rounds of which half goes to wild starts, where there are few enough subjects.
-_FEW = 24
+_FEW, _REORDERINGS = 24, 2
 _PURE = (6, 2)  # Layouts entered again with the optimum's commonest class alone, and with its second.
 
 
@@ -57,20 +61,37 @@ def search(
 ) -> Candidate | None:
     """The best design found with n subjects, or None if none found can estimate the effect."""
     contest = _Contest(request, n, progress)
+    with _pool(contest.attempts, threads) as pool:
+        try:
+            contest.play(pool)
+        except KeyboardInterrupt:
+            contest.salvage()
+            raise Interrupted(contest.winner()) from None
+    return contest.winner()
+
+
+def reorder(request: Request, rows: Integers, threads: int | None = None) -> list[Integers]:
+    """Designs that differ from this one only in the order of each subject's treatments, and are good for the
+    request. Each period keeps its counts.
+    """
+    attempts, steps = Attempts(request, len(rows)), budget(request) / _REORDERINGS
+    with _pool(attempts, threads) as pool:
+        streams = (np.random.default_rng([request.seed, place]) for place in range(_REORDERINGS))
+        return [outcome(run) for run in [pool.submit(attempts.reorder, rows, steps, rng) for rng in streams]]
+
+
+@contextmanager
+def _pool(attempts: Attempts, threads: int | None) -> Iterator[ThreadPoolExecutor]:
     # Scoring a run loads parts of scipy, which must not be left to several threads.
     late.load("linalg")
-    regressors(request.model, request.t)
+    regressors(attempts.request.model, attempts.request.t)
     pool = ThreadPoolExecutor(threads or cores())
     try:
         with one_blas_thread():
-            contest.play(pool)
-    except KeyboardInterrupt:
-        contest.salvage()
-        raise Interrupted(contest.winner()) from None
+            yield pool
     finally:
-        contest.attempts.stop[0] = 1
+        attempts.stop[0] = 1
         pool.shutdown(wait=False, cancel_futures=True)
-    return contest.winner()
 
 
 class _Contest:
@@ -80,7 +101,8 @@ class _Contest:
         self.results: dict[Layout, Result] = {}
         self.best: Result | None = None
         self.running: list[Future[Result | None]] = []
-        self.done = self.doubly = 0.0
+        self.met: set[Met] = set()
+        self.done = 0.0
 
     def _starting_layouts(self) -> list[Layout]:
         """Enrolled subjects have no symmetry, so a group then serves only to start the others off."""
@@ -166,13 +188,8 @@ class _Contest:
         else:
             description = "a search over single subjects"
             description += f", starting from orbits of {origin.name}" if origin.generators else ""
-        settings = {
-            "criterion": self.request.criterion,
-            "seed": self.request.seed,
-            "effort": self.request.effort,
-        }
-        recipe = Recipe("search", self.request.t, group.generators, base, description, settings)
-        return Candidate(recipe, self.n, self.best.efficiency, self.doubly)
+        recipe = Recipe("search", self.request.t, group.generators, base, description, self.request.recorded)
+        return Candidate(recipe, self.n, self.best.efficiency, frozenset(self.met))
 
     def _record(self, result: Result | None) -> float:
         """Take in a run's result, and give the best efficiency so far."""
@@ -180,9 +197,15 @@ class _Contest:
             earlier = self.results.get(result.layout)
             if earlier is None or result.efficiency >= earlier.efficiency - EQUAL:
                 self.results[result.layout] = result
-            grouped = self.best and result.group.transitive and not self.best.group.transitive
-            if self.best is None or result.efficiency > self.best.efficiency + (-EQUAL if grouped else EQUAL):
+            if self._is_best(result):
                 self.best = result
-            if result.group.doubly_transitive:
-                self.doubly = max(self.doubly, result.efficiency)
+            if result.group.transitive:
+                sequences = len(distinct_rows(result.rows)[0])
+                self.met.add(Met(sequences, result.efficiency, result.group.doubly_transitive))
         return self.best.efficiency if self.best else 0.0
+
+    def _is_best(self, result: Result) -> bool:
+        if self.best is None or result.efficiency > self.best.efficiency + EQUAL:
+            return True
+        tied = result.efficiency > max(self.best.efficiency - EQUAL, 0)
+        return tied and is_preferred(result.rows, self.best.rows, self.request.assumptions)

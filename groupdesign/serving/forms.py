@@ -63,7 +63,7 @@ def entry_texts(shelf: int, name: str) -> dict[str, str]:
     entry, kind = catalogue.find(name), "".join(name.split("-", 3)[3:])
     size = {key: entry[key] for key in ("periods", "subjects")}
     labels = [str(u + 1) for u in range(entry["treatments"])]
-    source = {"symmetry" if kind == "doubly-transitive" else "method": kind or None}
+    source = {"symmetry" if kind.endswith("transitive") else "method": kind or None}
     return PLAN.texts(
         size | source | {"labels": labels, "model": catalogue.model, "effect": catalogue.effect}
     )

@@ -287,7 +287,7 @@ class SourceSettings(Settings):
     method: MethodName = setting(
         choice(MethodName),
         "NAME",
-        "auto, symmetric, cyclic, affine, williams, latin or search.",
+        "auto, search, standard (the usual design), symmetric, cyclic, affine, williams or latin.",
         default="auto",
     )
     base: object = setting(kinds.PATTERN, "1,2,4", "The affine base tuple.")

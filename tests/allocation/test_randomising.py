@@ -67,8 +67,8 @@ def test_just_a_quarter_more_is_still_relabelled():
 )
 def test_roles_keep_the_labels(roles):
     rows = ["AB", "BC", "CA"]
-    with pytest.warns(gd.GroupDesignWarning, match="labels were kept"):
-        assert all(sorted(map("".join, gd.randomise(rows, seed, **roles))) == rows for seed in range(6))
+    lists = [gd.randomise(rows, seed, **roles) for seed in range(6)]
+    assert all(sorted(map("".join, each)) == rows and not each.relabelled for each in lists)
 
 
 def test_the_command_prints_the_mapping():

@@ -31,7 +31,7 @@ def facts(*size, **options):
         ((3, 4), {"labels": ["a", "b"]}, "must give 3 names"),
         ((3, 4), {"labels": ["a", "b", "a"]}, "'a' is repeated"),
         ((3, 4), {"effect": "direct"}, "no direct effect"),
-        ((3, 4), {"method": "best"}, "auto, symmetric"),
+        ((3, 4), {"method": "best"}, "auto, standard, symmetric"),
         ((3, 4), {"min_efficiency": 95}, "at most 1"),
         ((3, 4), {"effort": float("nan")}, "effort must be above 0"),
     ],

@@ -178,8 +178,8 @@ def test_a_rule_survives_writing_and_randomising(tmp_path, ending, long, roles):
     path, kept, lists = tmp_path / f"plan.{ending}", roles.get("keep", []), set()
     gd.write_design(design, path, long=long)
     for seed in range(4):
-        with pytest.warns(gd.GroupDesignWarning, match="labels were kept"):
-            schedule = gd.randomise(gd.read_design(path), seed)
+        schedule = gd.randomise(gd.read_design(path), seed)
+        assert not schedule.relabelled
         assert sorted(schedule) == sorted(design)
         assert schedule.to_list()[: len(kept)] == kept
         path = tmp_path / f"list{seed}.{ending}"  # The list carries the marks on.
