@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..writing.sheets import MARKS, SETTINGS
 
 SURE, LIKELY, POSSIBLE = 7, 5, 3
+_MANY = "subjects patients participants volunteers people panelists panellists assessors judges animals cows"
 
 # (role, strength, words). Words have no case, accents or spaces. The languages are English, German, French,
 # Spanish, Portuguese, Italian and Dutch, with the names of CDISC's SDTM and ADaM.
@@ -35,16 +36,10 @@ _TABLE = (
     ("session", POSSIBLE, "day visit week round tag jour dia giorno dag"),
     ("treatment", SURE, "treatment trt trtp trta treat tmt tx extrt ectrt etcd"),
     ("treatment", SURE, "behandlung traitement tratamiento tratamento trattamento behandeling"),
-    (
-        "treatment",
-        LIKELY,
-        "formulation product drug diet ration feed intervention condition cond therapy regimen",
-    ),
-    (
-        "treatment",
-        LIKELY,
-        "medication element trtpn trtan produkt medikament futter produit medicament regime",
-    ),
+    ("treatment", LIKELY, "formulation product drug diet ration feed intervention"),
+    ("treatment", LIKELY, "condition cond therapy regimen"),
+    ("treatment", LIKELY, "medication element trtpn trtan produkt medikament"),
+    ("treatment", LIKELY, "futter produit medicament regime"),
     ("treatment", LIKELY, "producto formulacion farmaco medicamento dieta produto formulacao prodotto dieet"),
     ("treatment", POSSIBLE, "form sample stimulus probe echantillon muestra amostra campione monster"),
     ("treatment", POSSIBLE, "dose dosage dosis dosering exdose actual planned"),
@@ -53,67 +48,38 @@ _TABLE = (
     ("sequence", SURE, "sequence seq sequences trtseq trtseqp trtseqa sequenz secuencia sequencia sequenza"),
     ("sequence", LIKELY, "treatments order arm actarm reihenfolge ordre orden ordem ordine volgorde"),
     ("sequence", POSSIBLE, "group armcd actarmcd gruppe groupe grupo gruppo groep bras brazo"),
-    ("count", SURE, "n count freq frequency replicates reps copies subjects patients participants size"),
-    ("count", SURE, "anzahl effectif frecuencia aantal"),
-    (
-        "group",
-        SURE,
-        "square site siteid centre center clinic hospital cohort stratum farm herd study studyid",
-    ),
+    ("count", SURE, "n count freq frequency replicates reps copies size"),
+    ("count", SURE, f"anzahl effectif frecuencia aantal {_MANY}"),
+    ("block", LIKELY, "block bloc bloque bloco blocco blok"),
+    ("group", SURE, "square site siteid centre center clinic hospital cohort"),
+    ("group", SURE, "stratum farm herd study studyid"),
     ("group", SURE, "quadrat zentrum carre cuadrado centro quadrado quadrato vierkant centrum"),
-    (
-        "group",
-        POSSIBLE,
-        "block group panel country lab experiment gruppe groupe grupo gruppo groep bloc bloque",
-    ),
+    ("group", POSSIBLE, "block group panel country lab experiment gruppe groupe"),
+    ("group", POSSIBLE, "grupo gruppo groep bloc bloque"),
     ("rest", SURE, "washout wash runin leadin screening screen scr scrn followup fu fup"),
     ("rest", SURE, "auswaschphase auswaschen sevrage lavado uitwas einlauf cribado"),
     ("rest", POSSIBLE, "baseline rest wo adaptation pause repos descanso"),
-    (
-        "time",
-        SURE,
-        "morning noon midday afternoon evening night am pm early middle late last breakfast lunch dinner",
-    ),
-    (
-        "time",
-        SURE,
-        "spring summer autumn fall winter monday tuesday wednesday thursday friday saturday sunday",
-    ),
+    ("time", SURE, "morning noon midday afternoon evening night am pm early"),
+    ("time", SURE, "middle late last breakfast lunch dinner"),
+    ("time", SURE, "spring summer autumn fall winter monday tuesday"),
+    ("time", SURE, "wednesday thursday friday saturday sunday"),
     ("time", SURE, "mon tue wed thu fri sat sun jan feb mar apr may jun jul aug sep oct nov dec"),
     ("time", SURE, "january february march april june july august september october november december"),
-    (
-        "other",
-        SURE,
-        "y response outcome result score rating liking value aval rt auc cmax yield weight age sex",
-    ),
-    (
-        "other",
-        SURE,
-        "gender height bmi date note notes comment comments domain previous prev prior lag carry",
-    ),
-    (
-        "other",
-        SURE,
-        "carryover residual seed version groupdesignversion relabelled listsize blocksize allstrata",
-    ),
-    (
-        "other",
-        SURE,
-        "blinded sessions proved uniquecodes keeplabels labelorder alreadyenrolled seqno exdosu duration",
-    ),
+    ("other", SURE, "y response outcome result score rating liking value aval"),
+    ("other", SURE, "rt auc cmax yield weight age sex"),
+    ("other", SURE, "gender height bmi date note notes comment comments"),
+    ("other", SURE, "domain previous prev prior lag carry"),
+    ("other", SURE, "carryover residual seed version groupdesignversion"),
+    ("other", SURE, "relabelled listsize blocksize allstrata"),
+    ("other", SURE, "blinded sessions proved uniquecodes keeplabels labelorder"),
+    ("other", SURE, "alreadyenrolled seqno exdosu duration"),
     ("actual", SURE, "actual received given administered taken trta trtan trtseqa actarm actarmcd"),
     ("actual", SURE, "tatsachlich erhalten reel recu real recibido recebido effettivo werkelijk"),
-    (
-        "planned",
-        SURE,
-        "planned assigned randomised randomized allocated intended scheduled trtp trtpn trtseqp",
-    ),
+    ("planned", SURE, "planned assigned randomised randomized allocated"),
+    ("planned", SURE, "intended scheduled trtp trtpn trtseqp"),
     ("planned", SURE, "geplant prevu planificado asignado planejado previsto gepland"),
-    (
-        "filler",
-        SURE,
-        "id no nr num number code name label study of de du del da di van the nummer numero codigo",
-    ),
+    ("filler", SURE, "id no nr num number code name label study of de du del"),
+    ("filler", SURE, "da di van the nummer numero codigo"),
 )
 _ROLES: dict[str, dict[str, int]] = {}
 for _role, _strength, _words in _TABLE:
@@ -124,7 +90,8 @@ _PARTS = ("subject", "period", "treatment", "sequence", "count")
 _ASIDE = {"actual", "planned", "filler"}
 # The same words where they are run together, as in "subjectid" or "numberofpatients".
 _RUN_ON = re.compile(
-    r"^(?:number|no|num|n)(?:of)?(?=subjects|patients|participants)|^(?:planned|actual|study|treatment(?=seq|per|ord))"
+    rf"^(?:number|no|num|n)(?:of)?(?={_MANY.replace(' ', '|')})"
+    r"|^(?:planned|actual|study|treatment(?=seq|per|ord))"
     r"|(?<=...)(?:id|no|nr|num|number|nummer|code|name|label)$"
 )
 
@@ -179,18 +146,19 @@ def is_a(role: str, name: str, least: float = 1) -> bool:
     return heading.exact and heading.of(role) > least - 0.5
 
 
+def names_many(name: str) -> bool:
+    """Whether a heading such as "Volunteers" may stand over names as well as over counts."""
+    return "".join(words_of(name)[-1:]) in _MANY.split()
+
+
 def has_role(name: str) -> bool:
     return any(is_a(role, name) for role in _PARTS)
 
 
 def is_rest(cell: str, least: float = POSSIBLE) -> bool:
     """Whether a cell says washout, run-in or the like, with or without a number or a length."""
-    words = [
-        word
-        for word in words_of(re.sub(r"[0-9]+", " ", cell))
-        if not is_a("period", word) and word not in ("d", "days", "weeks")
-    ]
-    return is_a("rest", "".join(words), least)
+    words = [word for word in words_of(re.sub(r"[0-9]+", " ", cell)) if not is_a("period", word)]
+    return is_a("rest", "".join(word for word in words if word not in ("d", "days", "weeks")), least)
 
 
 def is_written_header(row: Sequence[str]) -> bool:
@@ -200,20 +168,12 @@ def is_written_header(row: Sequence[str]) -> bool:
 
 def is_own_header(row: Sequence[str]) -> bool:
     """Whether groupdesign wrote this table, wide or long, so that each label means what it says."""
-    return is_written_header(row) or ["".join(words_of(name)) for name in row[:4]] == [
-        "subject",
-        "period",
-        "treatment",
-        "carryover",
-    ]
+    opening = ["".join(words_of(name)) for name in row[:4]]
+    return is_written_header(row) or opening == ["subject", "period", "treatment", "carryover"]
 
 
 def words_for(*roles: str) -> list[str]:
-    return [
-        word
-        for word, known in _ROLES.items()
-        if any(role in known for role in roles) and "filler" not in known
-    ]
+    return [word for word, known in _ROLES.items() if known.keys() & set(roles) and "filler" not in known]
 
 
 def is_free_heading(name: object) -> bool:
@@ -222,10 +182,5 @@ def is_free_heading(name: object) -> bool:
         return False
     stem = re.sub(r"[0-9_ -]+$", "", name)
     parts = any(is_a(role, stem, LIKELY) for role in (*_PARTS, "session")) or stem.lower() == "p"
-    return not parts and "_".join(words_of(name)) not in (
-        *MARKS,
-        *SETTINGS.values(),
-        "block",
-        "carry_over",
-        "response",
-    )
+    ours = (*MARKS, *SETTINGS.values(), "block", "carry_over", "response")
+    return not parts and "_".join(words_of(name)) not in ours

@@ -24,6 +24,7 @@ _SEPARATORS = (
     r"\s+",
     "_",
 )
+_LONGEST_RANGE = 500  # Beyond this, 101-2001 is likelier to be a site and a subject.
 _SYMBOL = re.compile(r"[^\W\d_][0-9₀-₉]*['′*]?|[0-9.?]")
 
 
@@ -60,6 +61,25 @@ def is_no_sequence(word: str) -> bool:
 def has_arrows(word: str) -> bool:
     """Whether a word says outright that one thing comes after another."""
     return bool(re.search(rf"\w(?: > |\s*(?:-+>|=>|[→⇒])\s*|,? {THEN} )\w", word))
+
+
+def range_in(word: str) -> range:
+    """The numbers that a word such as 10-24, 0:20 or S1 to S6 spans. There are none if it is no range."""
+    found = re.fullmatch(r"([^\W\d]*) ?([0-9]{1,6}) ?(?:[-–:]|to) ?(?:\1 ?)?([0-9]{1,6})", word)
+    return range(int(found[2]), int(found[3]) + 1) if found else range(0)
+
+
+def names_in(cell: str) -> list[str]:
+    """
+    >>> names_in("S1, S2 and S5"), names_in("7-9"), names_in("4 8"), names_in("Cow 4")
+    (['S1', 'S2', 'S5'], ['7', '8', '9'], ['4', '8'], ['Cow 4'])
+    """
+    spaced = all(re.fullmatch(r"[^\W\d]*[0-9]+", part) for part in cell.split())
+    names: list[str] = []
+    for part in cell.split() if spaced else re.split(r"\s*(?:,? and |[,;&])\s*", cell.rstrip(",;")):
+        span, prefix = range_in(part), re.split("[0-9]", part)[0]
+        names += [f"{prefix}{number}" for number in span] if 1 < len(span) <= _LONGEST_RANGE else [part]
+    return names
 
 
 def are_sequences(words: Collection[str]) -> bool:

@@ -4,7 +4,7 @@ import io
 from typing import Any
 
 from ..common.wording import sentence
-from ..reading.judging.questions import UnclearTableError
+from ..reading.judging.questions import LAYOUTS, UnclearTableError
 from ..reading.opening import read_design
 from ..reports.facts import Facts
 from ..reports.report import facts_of, page_of
@@ -26,7 +26,8 @@ def report_answer(job: Job, upload: Upload, texts: Texts) -> Answer:
         design = read_design(io.BytesIO(upload.data), **reading)
     except UnclearTableError as error:
         cause = sentence(said(VERIFY, error.args[0]))
-        return Answer("unclear.html", {"cause": cause, "table": error.table, "readings": error.readings})
+        shown = {"cause": cause, "table": error.table, "readings": error.readings, "layouts": LAYOUTS}
+        return Answer("unclear.html", shown)
     report = verify(design, progress=job.progress, **keywords)
     name, facts = upload.name or "design.txt", facts_of(report)
     transcript = Transcript(

@@ -218,7 +218,7 @@ KINDS = {
         (
             long("id,sequence,formulation,auc", "{i},{word},{x},{y}", x=lambda i, j, u: "ABC"[j - 1]),
             SQUARE,
-            "",
+            "counted each subject once",
         ),
         (
             long("participant,Order,cond", "{i},{w},{u}", PAIRS, w=lambda i, j, u: "-".join(PAIRS[i - 1])),

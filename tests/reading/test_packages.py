@@ -44,12 +44,10 @@ def test_tables_go_through_the_reader(columns):
 
 
 def test_frames_with_no_headings_or_unknown_ones_are_plain_rows():
-    for table in (
-        pd.DataFrame(ROWS),
-        pl.DataFrame(ROWS, orient="row"),
-        pd.DataFrame(ROWS, columns=["x", "u", "z"]),
-    ):
+    for table in (pd.DataFrame(ROWS), pl.DataFrame(ROWS, orient="row")):
         assert gd.Design(table).to_list() == ROWS
+    design, said = told(gd.Design, pd.DataFrame(ROWS, columns=["x", "u", "z"]))
+    assert (design.to_list(), "--period-column x,u,z" in said) == (ROWS, True)
 
 
 def test_a_missing_value_in_a_frame_is_a_gap():

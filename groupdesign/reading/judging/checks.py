@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...design import Integers
+from ...design import Floats, Integers
 from ...writing.cells import is_missing
 from ..headings import LIKELY, POSSIBLE, is_a
 from ..layouts.columns import Columns, Reading
 from ..layouts.drafts import GAP, Draft
-from ..layouts.structure import kinds
+from ..layouts.structure import grids, kinds
 from ..sequence_words import spelled_with
 from ..sources.tables import SAMPLE
 
+_SHUFFLES, _SHUFFLED_ROWS = 400, 60
 _ANSWERS = {"0", "1", "yes", "no", "y", "n", "true", "false"}
 
 
@@ -30,13 +31,9 @@ class Evidence(NamedTuple):
     @property
     def unheaded(self) -> bool:
         """Whether the table has a header, and nothing in it says that these columns hold treatments."""
-        return (
-            bool(self.reading.cells[0].name)
-            and self.reading.merit < LIKELY
-            and not any(
-                each.heading.of("sequence") or each.heading.of("treatment") for each in self.reading.cells
-            )
-        )
+        cells = self.reading.cells
+        said = any(each.heading.of("sequence") or each.heading.of("treatment") for each in cells)
+        return bool(cells[0].name) and self.reading.merit < LIKELY and not said
 
 
 def _changing(seen: Evidence) -> float:
@@ -110,12 +107,10 @@ def _are_answers(seen: Evidence) -> bool:
 
 def _no_sign(seen: Evidence) -> bool:
     reading = seen.reading
-    others = any(each not in reading.used and not each.constant for each in seen.columns)
-    varied = any(
-        each not in reading.used and not (each.constant or each.identifiers) for each in seen.columns
-    )
+    others = [each for each in seen.columns if each not in reading.used and not each.constant]
+    varied = not all(each.identifiers for each in others)
     if reading.shape == "sequences":
-        return seen.unheaded and others and _confined(seen)
+        return seen.unheaded and bool(others) and _confined(seen)
     if reading.shape != "wide" or not _are_answers(seen):
         return False
     stem = re.sub("[0-9]", "", reading.cells[0].name)
@@ -124,10 +119,44 @@ def _no_sign(seen: Evidence) -> bool:
     return (varied and not named) or (seen.unheaded and not reading.cells[0].whole_numbers)
 
 
+def looks_planned(rows: Integers) -> bool:
+    """Whether hardly any shuffle of the cells is so even over subjects, or over subjects and periods."""
+    rows = rows[:_SHUFFLED_ROWS]
+    subjects, periods = np.nonzero(rows != GAP)
+    cells = np.tile(rows[subjects, periods].astype(np.int64), (1 + _SHUFFLES, 1))
+    cells[1:] = np.random.default_rng(0).permuted(cells[1:], axis=1)
+
+    def unevenness(places: Integers) -> Floats:
+        """Pearson's statistic for treatments by places, up to constants."""
+        t, sizes = int(cells.max()) + 1, np.bincount(places)
+        expected = np.outer(sizes, np.bincount(cells[0])).ravel().clip(1)
+        counts = np.array([np.bincount(places * t + each, minlength=len(expected)) for each in cells])
+        return np.asarray((counts**2 / expected).sum(axis=1).round(9))
+
+    within = unevenness(subjects)
+    both = within + unevenness(periods)
+    # A small table cannot be far from chance, but it can be as even as any shuffle.
+    best = np.mean(both[1:] < both[0] - 1e-8) < 0.01 and np.median(both) > both[0] + 1e-8
+    return bool(best or np.mean(within[1:] <= within[0]) < 0.01)
+
+
+def _unplanned(seen: Evidence) -> bool:
+    reading = seen.reading
+    guessed = reading.by_values and not any(each.heading.of("treatment") for each in reading.cells)
+    spelled = seen.draft.plans and spelled_with(seen.draft.plans[0], seen.draft.labels)
+    return guessed and not spelled and not looks_planned(seen.rows)
+
+
+def _also_long(seen: Evidence) -> bool:
+    some = seen.columns[:10]
+    guessed = seen.reading.shape == "wide" and seen.reading.by_values
+    return guessed and any(
+        kinds(who.codes) * kinds(when.codes) == len(who.codes) for who, when, _ in grids(some, some, some)
+    )
+
+
 class Check(NamedTuple):
-    """``extent`` is from 0 to 1. A reading loses that share of ``weight`` or, given a ``refusal``, is
-    refused.
-    """
+    """``extent`` is from 0 to 1. A reading loses that share of ``weight``, or meets the ``refusal``."""
 
     extent: Callable[[Evidence], float]
     weight: float = 0
@@ -160,6 +189,20 @@ CHECKS = {
     # A key beside the design, read as further periods.
     "most subjects are dropped": Check(
         _drops_most, refusal="read from {cells}, half of the subjects or more have gaps"
+    ),
+    # A side effect in a parallel trial.
+    "it does not look planned": Check(
+        _unplanned,
+        refusal="no heading shows treatments in {cells}, and its values are too uneven to look planned",
+    ),
+    # A worker, a block and a technique, all in small numbers.
+    "it is a long table too": Check(
+        _also_long, refusal="{cells} may be periods, or may be the columns of a long table"
+    ),
+    # Rows 0:20, 20:40 and so on, beside their numbers.
+    "bands of numbers": Check(
+        lambda seen: _confined(seen) and any(each.ranges for each in seen.reading.cells),
+        refusal="there are ranges of numbers, and no treatments, in {cells}",
     ),
     # Age bands such as 20-29, or the answers to a survey.
     "no sign of a design": Check(

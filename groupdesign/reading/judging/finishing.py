@@ -84,11 +84,8 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
         if each not in attempt.reading.cells
     )
     labels, t = settled.labels, len(settled.labels)
-    order = (
-        spelled_with(marks[LABEL_ORDER].cells[0], labels)
-        if LABEL_ORDER in marks and marks[LABEL_ORDER].cells
-        else None
-    )
+    written = marks[LABEL_ORDER].cells if LABEL_ORDER in marks else []
+    order = spelled_with(written[0], labels) if written else None
     levels = labels_of(factors) if factors else options.levels.get(attempt.reading.cells[0].name, ())
     order = order or [labels.index(level) for level in levels if level in labels]
     order = order if order and sorted(order) == list(range(t)) else list(range(t))
@@ -139,11 +136,5 @@ def view_of(columns: Columns, parts: Mapping[int, str] | None = None) -> TableVi
     frame, shown = columns[0].frame, columns[:100]
     rows = [frame.body.texts(row) for row in frame.body.codes[:8, [each.j for each in shown]]]
     header = tuple(each.name for each in shown if frame.header)
-    return TableView(
-        tuple(each.number for each in shown),
-        header,
-        tuple(map(tuple, rows)),
-        parts or {},
-        tuple(names_for([each]) for each in shown),
-        frame.turned,
-    )
+    numbers, names = tuple(each.number for each in shown), tuple(names_for([each]) for each in shown)
+    return TableView(numbers, header, tuple(map(tuple, rows)), parts or {}, names, frame.turned)

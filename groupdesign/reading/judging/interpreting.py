@@ -1,5 +1,6 @@
 """From a table to a design: describe its columns, propose readings, and weigh them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -9,11 +10,11 @@ from ...common.errors import GroupDesignError
 from ...common.wording import listed
 from ...writing.cells import clean, folded, text_of
 from ...writing.sheets import UNIQUE_CODES
-from ..headings import LIKELY, POSSIBLE, is_own_header
+from ..headings import LIKELY, POSSIBLE, is_a, is_own_header
 from ..layouts.columns import Columns, Reading, describe, named, well_headed
-from ..layouts.drafts import Options
+from ..layouts.drafts import NotADesignError, Options
 from ..layouts.frames import Frame, find_frame
-from ..layouts.long_frames import long_frame, long_header, some_subjects
+from ..layouts.long_frames import has_row_names, long_frame, long_header, some_subjects
 from ..layouts.long_readings import ROLES, long_readings
 from ..layouts.wide_drafts import one_word_a_row
 from ..layouts.wide_readings import wide_readings
@@ -23,11 +24,15 @@ from ..sources.keys import NEEDS_KEY
 from ..sources.size_limits import check_wide
 from ..sources.tables import SAMPLE, Head, Table, load
 from .finishing import design_from, mark_of, subject_columns_in
-from .questions import question
+from .questions import question, refusal
 from .verdict import Attempt, UnsureError, tried, winner
 
 _TELLING = (*ROLES, "sequence", "dose", "group", "session")
 _MOST_COLUMNS = 16
+_AND_SO_ON = re.compile(
+    r"(?i)\W*(etc|usw|likewise|ditto|.*\bso (on|forth)\b.*|.* onwards?"
+    r"|(\w+ ){0,2}repeats? (for|from|the|as) .*)\W*"
+)
 
 
 def design_in(table: Table, options: Options, kind: str) -> ReadDesign:
@@ -39,6 +44,8 @@ def design_in(table: Table, options: Options, kind: str) -> ReadDesign:
         design = read(options)
     except UnsureError as unsure:
         raise question(unsure, options, read) from None
+    except NotADesignError as error:
+        raise refusal(error, table.head()) from None
     if table.caution and design.observed is not None:
         options.notes.append(table.caution)
     return design
@@ -54,29 +61,22 @@ def _best_reading(table: Table, options: Options) -> Attempt:
     if not options.key and any(UNIQUE_CODES in (x.replace(" ", "_") for x in row) for _, row in head[:5]):
         raise GroupDesignError(NEEDS_KEY)
     header = long_header(table, head, options)
+    if head and not options.own:
+        _check_whole(head, options)
     if len(head) < SAMPLE:
         return winner(_attempts(table, header, options), options.notes)
     top = replace(table, rows=lambda: islice(table.rows(), head[-1][0] + 1), length=head[-1][0] + 1)
     attempts = _attempts(top, header, options)
     long = [attempt for attempt in attempts if attempt.reading.shape == "long"]
-    wide = max(
-        (attempt.merit for attempt in attempts if attempt.reading.shape != "long" and attempt.settled),
-        default=0,
-    )
+    wide = max((each.merit for each in attempts if each.reading.shape != "long" and each.settled), default=0)
     # The top of a long table that is sorted by period shows no trial, so its headings may have to decide.
-    likely = [
-        attempt
-        for attempt in long
-        if attempt.merit > wide + 10 * attempt.void * (wide >= LIKELY) and attempt.reading.cells
-    ]
+    doubted = 10 * (wide >= LIKELY)
+    likely = [each for each in long if each.merit > wide + doubted * each.void and each.reading.cells]
     if likely or (header and long and wide <= POSSIBLE):
         columns = long[0].columns
-        long = _whole_long(
-            table, header[0] if header else int(columns[0].frame.body.index[0]), columns, options
-        )
-        if not wide or any(
-            attempt.reading.cells and not attempt.void and attempt.merit > wide for attempt in long
-        ):
+        start = header[0] if header else int(columns[0].frame.body.index[0])
+        long = _whole_long(table, start, columns, options)
+        if not wide or any(each.reading.cells and not each.void and each.merit > wide for each in long):
             return winner(long, options.notes)
     check_wide(table)
     frame = _wide_frame(table, options)
@@ -89,6 +89,18 @@ def _best_reading(table: Table, options: Options) -> Attempt:
         ]
         return winner(attempts + long, options.notes)
     return winner(attempts + [each for each in long if each.error], options.notes)
+
+
+def _check_whole(head: Head, options: Options) -> None:
+    """Refuse a table that leaves the rest to its reader, or has more of its rows beside it."""
+    *above, last = (row for _, row in head)
+    for cell in sorted(set(last).difference(*above)) if len(head) < SAMPLE else ():
+        if _AND_SO_ON.fullmatch(cell) or (cell == last[0] and re.fullmatch(r"\.{2,}|…|⋮", cell)):
+            raise NotADesignError(f"the last row says {cell!r}, so the table does not list every subject")
+    for row in above[:5] if not options.columns else ():
+        names = [cell for cell in row if is_a("subject", cell, LIKELY) and cell not in last]
+        if len(set(names)) < len(names) <= len(row) / 2 and sum(names[-1] in each for each in above) == 1:
+            raise NotADesignError(f"{names[-1]!r} heads several columns, as if tables stood side by side")
 
 
 def _names_rows(attempt: Attempt) -> bool:
@@ -108,9 +120,7 @@ def _attempts(table: Table, header: tuple[int, list[str]] | None, options: Optio
     except GroupDesignError:
         if not attempts:
             raise
-    if failure and not any(
-        attempt.reading.shape == "long" and attempt.reading.merit > 0 for attempt in attempts
-    ):
+    if failure and not any(each.reading.shape == "long" and each.reading.merit > 0 for each in attempts):
         raise failure
     return attempts
 
@@ -142,9 +152,7 @@ def _wide_attempts(frame: Frame, options: Options, large: bool = False) -> list[
 
 
 def _whole_long(table: Table, start: int, top: Columns, options: Options) -> list[Attempt]:
-    """Load the columns that may play a part or tell another story, and weigh the readings on a
-    few subjects.
-    """
+    """Load the columns that may matter, and weigh the readings on a few subjects."""
     found = {
         role: named(role, top, options) or well_headed(role, top) for role in (*ROLES, "sequence", "session")
     }
@@ -152,22 +160,13 @@ def _whole_long(table: Table, start: int, top: Columns, options: Options) -> lis
         each for each in top if any(each.heading.of(role) > 0 for role in _TELLING) and not each.measurements
     ]
     marks = [each for each in top if mark_of(each)] + subject_columns_in(top)
-    others = (
-        []
-        if all(found[role] for role in ROLES)
-        else [each for each in top if each.whole_numbers or not each.measurements]
-    )
+    complete = all(found[role] for role in ROLES)
+    others = [each for each in top if not complete and (each.whole_numbers or not each.measurements)]
     subject = found["subject"][-1:] if "subject" in options.columns else found["subject"][:1]
     wanted = (*subject, *(each for some in found.values() for each in some), *marks, *telling, *others)
     places = list(dict.fromkeys(each.j for each in wanted))[:_MOST_COLUMNS]
-    frame = long_frame(
-        table,
-        start,
-        top[0].frame.header,
-        sorted(places),
-        subject[0].j if subject else None,
-        bool(options.key),
-    )
+    header, counted = top[0].frame.header, subject[0].j if subject else None
+    frame = long_frame(table, start, header, sorted(places), counted, bool(options.key))
     whole = describe(frame)
     some = describe(some_subjects(whole[sorted(places).index(subject[0].j)])) if subject else whole
     readings = long_readings(some, options)
@@ -204,9 +203,7 @@ def _on(columns: Columns, reading: Reading) -> Reading:
 
 
 def _where(table: Table, head: Head, conditions: Sequence[str]) -> Table:
-    """The table with the rows that fail ``--where`` made empty. Of several values for one column, any will
-    do.
-    """
+    """The table with the rows that fail ``--where`` made empty. Any of one column's values will do."""
     if not conditions:
         return table
     wanted: dict[int, set[str]] = {}
@@ -224,11 +221,7 @@ def _where(table: Table, head: Head, conditions: Sequence[str]) -> Table:
             )
         start, header = found[0]
         below = [row for at, row in head if at > start]
-        shift = (
-            2 * sum(len(row) == len(header) + 1 for row in below)
-            > len(below)
-            == len({row[0] for row in below})
-        )
+        shift = has_row_names(header, below)
         wanted.setdefault(list(map(folded, header)).index(folded(name)) + shift, set()).add(
             folded(text_of(value))
         )

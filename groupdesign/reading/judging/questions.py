@@ -4,19 +4,32 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from ...common.errors import GroupDesignError
+from ...common.errors import GroupDesignError, message_of
 from ...common.spelling import flag, in_python
 from ...common.wording import columns, counted
 from ...design import array_of
 from ..layouts.columns import names_for, quoted
-from ..layouts.drafts import Options
+from ..layouts.drafts import NotADesignError, Options
 from ..layouts.side_columns import SessionsError
 from ..result import ReadDesign, TableView
+from ..sources.tables import Head
 from .finishing import view_of
 from .verdict import RefusedError, UnsureError
 
 _MOST_READINGS, _MOST_TRIED = 6, 14
 _COLUMNS, _ROWS, _WIDTH = 12, 4, 14  # Of the part of the table that a message shows.
+_FLAGS = (
+    "To choose the columns yourself, give their headings or numbers to --subject-column, --period-column and "
+    "--treatment-column, or to --sequence-column."
+)
+LAYOUTS = """A design can always be read from a table with a row for each subject:
+  subject,period_1,period_2
+  1,A,B
+  2,B,A
+or from one with a row for each subject and period:
+  subject,period,treatment
+  1,1,A
+  1,2,B"""
 
 
 @dataclass(frozen=True)
@@ -57,23 +70,12 @@ class UnclearTableError(GroupDesignError):
     def _worded(self, spell: Callable[[str], str], chosen_by: Callable[[PossibleReading], str]) -> str:
         lines = [spell(self.args[0])]
         if table := self.table:
-            rows = [
-                [f"[{number}]" for number in table.numbers],
-                *filter(None, [table.header]),
-                *table.rows[:_ROWS],
-            ]
+            numbers = [f"[{number}]" for number in table.numbers]
+            rows = [numbers, *filter(None, [table.header]), *table.rows[:_ROWS]]
             lines += ["", *columns(([cell[:_WIDTH] for cell in row[:_COLUMNS]] for row in rows), "<")]
         for reading in self.readings:
             lines += ["", f"{reading}:", f"  {chosen_by(reading)}"]
-        advice = "name the columns, by heading or number, with --subject-column, --period-column and "
-        advice += "--treatment-column, or with --sequence-column."
-        return "\n".join(
-            [
-                *lines,
-                "",
-                spell(f"For another reading, {advice}" if self.readings else f"To read it, {advice}"),
-            ]
-        )
+        return "\n".join([*lines, "", spell(_FLAGS), "", LAYOUTS])
 
 
 def question(
@@ -86,12 +88,9 @@ def question(
         refused = [each for each in unsure.attempts if isinstance(each.error, RefusedError | SessionsError)]
         for attempt in [*(each for each in unsure.attempts if each.settled), *refused][:_MOST_TRIED]:
             error = attempt.error
-            named = (
-                {"session": (error.session,)}
-                if isinstance(error, SessionsError)
-                else attempt.reading.named_columns()
-            ).items()
-            names = {role: names_for(each) for role, each in named if role not in options.columns}
+            sessions = {"session": (error.session,)} if isinstance(error, SessionsError) else None
+            named = sessions or attempt.reading.named_columns()
+            names = {role: names_for(each) for role, each in named.items() if role not in options.columns}
             rows = "periods" if attempt.columns[0].frame.turned else options.rows
             told = {**options.columns, **{role: [name] for role, name in names.items()}}
             try:
@@ -108,3 +107,12 @@ def question(
     widest = max(unsure.attempts, key=lambda each: (not each.columns[0].frame.turned, len(each.columns)))
     readings = list(islice(working(), _MOST_READINGS))
     return UnclearTableError(unsure.args[0], view_of(widest.columns), readings)
+
+
+def refusal(error: NotADesignError, head: Head) -> UnclearTableError:
+    """There is no reading to offer, so the top of the file is shown as it stands."""
+    rows = tuple(tuple(row[:100]) for _, row in head[:8])
+    numbers = tuple(range(1, max(map(len, rows), default=0) + 1))
+    full = tuple(row + ("",) * (len(numbers) - len(row)) for row in rows)
+    view = TableView(numbers, (), full, {}, tuple(map(str, numbers)), False)
+    return UnclearTableError(message_of(error), view if rows else None)

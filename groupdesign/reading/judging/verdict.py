@@ -16,7 +16,7 @@ from ..layouts.sessions import join_sessions
 from ..layouts.side_columns import SessionsError
 from ..layouts.wide_drafts import wide_draft
 from ..sources.tables import NO_DESIGN, SAMPLE
-from .checks import CHECKS, Evidence, agrees_with_plans
+from .checks import CHECKS, Evidence, agrees_with_plans, looks_planned
 
 # Readings nearer in merit than this are too close to choose between. One below _SOUND is only a guess.
 _MARGIN, _SOUND = 1.9, 3.5
@@ -80,7 +80,7 @@ def tried(reading: Reading, columns: Columns, options: Options) -> Attempt:
 def winner(attempts: list[Attempt], notes: list[str]) -> Attempt:
     """The best reading, unless another that gives a different design comes close."""
     if not attempts:
-        raise GroupDesignError(f"{NO_DESIGN}: none of its columns holds treatments")
+        raise NotADesignError(f"{NO_DESIGN}: none of its columns holds treatments")
     ranked = sorted(attempts, key=lambda attempt: -attempt.merit)
     best = next((attempt for attempt in ranked if not attempt.void), ranked[0])
     # A reading with little for it does not win just because a much likelier one came to nothing.
@@ -88,9 +88,9 @@ def winner(attempts: list[Attempt], notes: list[str]) -> Attempt:
     if best.merit < _SOUND and likeliest.void and likeliest.reading.merit >= best.merit + _MARGIN:
         best = likeliest
     if best.error:
-        if not isinstance(best.error, SessionsError) and (
-            best.reading.told or not (best.void or best.reading.obstacle)
-        ):
+        guess = best.merit < _SOUND and best.columns[0].frame.header is not None
+        sure = best.reading.told or not (best.void or best.reading.obstacle or guess)
+        if sure and not isinstance(best.error, SessionsError):
             raise best.error
         raise UnsureError(message_of(best.error), ranked)
     others = [attempt for attempt in ranked if attempt.settled and not _same(attempt, best)]
@@ -99,7 +99,7 @@ def winner(attempts: list[Attempt], notes: list[str]) -> Attempt:
     if any(_rivals(other, best) for other in others):
         raise UnsureError("the table can be read in two ways or more, which give different designs", ranked)
     notes += [best.reading.doubt] if best.reading.doubt else []
-    for rival in [attempt for attempt in others if attempt.reading.mention and best.reading.source()][:1]:
+    for rival in [each for each in others if best.reading.source() and _deserves_mention(each, best)][:1]:
         notes.append(
             f"the table could also be read in another way, with {rival.reading.flags()}; to keep this "
             f"reading, use {best.reading.flags()}"
@@ -109,6 +109,14 @@ def winner(attempts: list[Attempt], notes: list[str]) -> Attempt:
             f"no column is headed as treatments, so this is a guess; {best.reading.flags()} confirms it"
         )
     return best
+
+
+def _deserves_mention(other: Attempt, best: Attempt) -> bool:
+    """A balanced design does, unless it only swaps the roles of the same columns, as any Latin square can."""
+    assert other.settled
+    if other.reading.shape != "long" or set(other.reading.cells) <= set(best.reading.used):
+        return other.reading.mention
+    return looks_planned(other.settled.array)
 
 
 def _rivals(other: Attempt, best: Attempt) -> bool:

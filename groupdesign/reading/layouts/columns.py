@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,8 @@ from ...common.errors import GroupDesignError
 from ...common.wording import listed
 from ...design import Integers
 from ...writing.cells import is_missing
-from ..headings import POSSIBLE, SURE, Heading, heading_of
-from ..sequence_words import are_sequences, has_arrows, is_no_sequence
+from ..headings import POSSIBLE, SURE, Heading, heading_of, names_many
+from ..sequence_words import are_sequences, has_arrows, is_no_sequence, names_in, range_in
 from ..sources.tables import SAMPLE
 from .drafts import Options, check_periods, parted
 from .frames import Frame
@@ -91,10 +92,40 @@ class Column:
         return are_measurements(Counter(self.cells))
 
     @cached_property
+    def run_on(self) -> bool:
+        """Whether it holds numbers that run on, such as 101, 102 and 103."""
+        numbers = {int(cell[:18]) for cell in self.labels} if self.whole_numbers else set()
+        return len(numbers) > 1 and max(numbers) - min(numbers) < len(numbers)
+
+    @cached_property
+    def ranges(self) -> bool:
+        """Whether it holds bands such as 10-24, under no heading of an order. Bare ones must not overlap."""
+        spans = sorted((range_in(cell) for cell in self.labels if cell[0].isdecimal()), key=lambda x: x.start)
+        bands = [span for span in spans if len(span) > 1]
+        if (
+            2 * len(bands) <= len(self.labels)
+            or any(span.start >= span.stop > 0 for span in spans)
+            or self.heading.of("sequence")
+        ):
+            return False
+        return bool(self.name) or all(low[-1] <= high[0] for low, high in pairwise(bands))
+
+    @cached_property
+    def lists(self) -> bool:
+        """Whether its cells list several subjects, as in "S1, S2, S3", and nobody is in two of them."""
+        if self.dates or not 1 < len(self.cells) < SAMPLE or not self.identifiers:
+            return False
+        lists = [names_in(cell) for cell in self.cells]
+        names = [name for each in lists for name in each]
+        # "Smith, Ann" is one subject.
+        many = names_many(self.name) or max(map(len, lists)) > 2
+        numbered = all(name[-1:].isdecimal() for name in names)
+        return len(lists) < len(names) == len(set(names)) and (many or numbered)
+
+    @cached_property
     def sequences(self) -> bool:
-        """Under a heading, numbers that run on, such as 101, 102 and 103, are only codes."""
-        numbers = {int(cell[:18]) for cell in self.labels} if self.whole_numbers and self.name else set()
-        if self.dates or (len(numbers) > 1 and max(numbers) - min(numbers) < len(numbers)):
+        """Under a heading, numbers that run on are only codes."""
+        if self.dates or self.ranges or (self.name and self.run_on):
             return False
         words = [cell for cell in self.cells if not is_no_sequence(cell)]
         return are_sequences(words) or bool(
@@ -178,11 +209,8 @@ def named(role: str, columns: Columns, options: Options) -> Columns | None:
         return None
     found = []
     for name in parted(options.columns[role], [each.name for each in columns]):
-        headed = [
-            each
-            for each in columns
-            if each.name and each.name.casefold().lstrip("#") == name.casefold().lstrip("#")
-        ]
+        wanted = name.casefold().lstrip("#")
+        headed = [each for each in columns if each.name and each.name.casefold().lstrip("#") == wanted]
         headed = [each for each in headed if each.name == name] or headed
         if len(headed) > 1:
             raise GroupDesignError(
@@ -214,15 +242,10 @@ def headed(role: str, columns: Sequence[Column]) -> list[Column]:
 
 
 def planned_beside(actual: Column, others: Sequence[Column]) -> Column | None:
-    """The planned column that an actual one replaces: it says so and has its labels, or mostly
-    agrees with it.
-    """
+    """The planned column that an actual one replaces: it is headed so, or mostly agrees with it."""
     for each in others if actual.heading.of("actual") else ():
-        said = (
-            each.heading.of("planned")
-            or each.heading.of("sequence")
-            or each.heading.of("treatment") > SURE - 1
-        )
+        roles = each.heading
+        said = roles.of("planned") or roles.of("sequence") or roles.of("treatment") > SURE - 1
         agrees = (each.codes[:SAMPLE] == actual.codes[:SAMPLE]).mean() > 0.7
         if not each.heading.of("actual") and each.labels & actual.labels and (said or agrees):
             return each
@@ -237,8 +260,5 @@ def well_headed(role: str, columns: Sequence[Column]) -> list[Column]:
 def plans_among(free: Sequence[Column], columns: Columns, options: Options) -> Columns:
     """The columns that may hold each subject's planned sequence, the likeliest first."""
     told = named("sequence", columns, options)
-    return (
-        tuple(sorted(well_headed("sequence", free), key=lambda each: not each.sequences))
-        if told is None
-        else told
-    )
+    headed = sorted(well_headed("sequence", free), key=lambda each: not each.sequences)
+    return tuple(headed) if told is None else told

@@ -252,8 +252,6 @@ def _filled_periods(draft: Draft, notes: list[str]) -> slice:
     first, last = np.flatnonzero(~empty)[[0, -1]]
     for j in np.flatnonzero(empty):
         if first < j < last:
-            raise GroupDesignError(
-                f"no subject has a treatment in {_period_called(draft.periods[j])}; fill it in or remove it"
-            )
+            raise NotADesignError(f"no subject has a treatment in {_period_called(draft.periods[j])}")
         notes.append(f"left out {_period_called(draft.periods[j])}, in which no subject has a treatment")
     return slice(first, last + 1)

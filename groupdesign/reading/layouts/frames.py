@@ -7,14 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...common.errors import GroupDesignError
 from ...design import Integers
 from ...writing.cells import is_missing
 from ..headings import has_role, heading_of, is_a, is_written_header
 from ..numbering import Numbered, family, numbered
 from ..sequence_words import are_sequences, split_word
 from ..sources.tables import NO_DESIGN, SAMPLE, Grid, Table, is_comment
-from .drafts import Options
+from .drafts import NotADesignError, Options
 
 _MARGIN = 40  # Titles and notes are looked for in this many rows at each end.
 _CAPTION = re.compile(
@@ -46,14 +45,11 @@ class Frame:
 def find_frame(grid: Grid, table: Table, options: Options) -> Frame:
     """The table with its subjects in rows."""
     comments = grid.test(grid.codes[:, 0], lambda cell: is_comment(cell) and cell != "#")
-    if (
-        table.headed is None
-        and comments.any()
-        and (2 * comments.sum() < len(grid) or not re.fullmatch(r"#\w+", grid.row(-1)[0]))
-    ):
+    few = comments.any() and (2 * comments.sum() < len(grid) or not re.fullmatch(r"#\w+", grid.row(-1)[0]))
+    if table.headed is None and few:
         grid = grid.take(np.flatnonzero(~comments))
     if not len(grid):
-        raise GroupDesignError(NO_DESIGN)
+        raise NotADesignError(NO_DESIGN)
     grid = replace(grid, codes=grid.codes[:, int(np.argmax(grid.codes.any(axis=0))) :])
     sample = _Sample(grid)
     if table.headed is None:
@@ -70,25 +66,18 @@ def find_frame(grid: Grid, table: Table, options: Options) -> Frame:
         if repeats.any() and not np.isin(grid.codes[at], [0, *body.present(body.codes[~repeats])]).all():
             body = body.take(np.flatnonzero(~repeats))
     if not len(body):
-        raise GroupDesignError(NO_DESIGN)
+        raise NotADesignError(NO_DESIGN)
     header = None if at is None else _aligned(grid.row(at), grid.row(at - 1) if at else [], body)
     width = max(int(np.flatnonzero(body.codes.any(axis=0))[-1]) + 1, len(header or ()))
-    body = replace(
-        body,
-        codes=np.pad(body.codes, ((0, 0), (0, 1)))[:, :width]
-        if width > body.codes.shape[1]
-        else body.codes[:, :width],
-    )
+    codes = np.pad(body.codes, ((0, 0), (0, 1))) if width > body.codes.shape[1] else body.codes
+    body = replace(body, codes=codes[:, :width])
     header = header and header + [""] * (width - len(header))
-    turned, stated = _orientation(header, body) if options.rows is None else (options.rows == "periods", True)
+    turned, stated = options.rows == "periods", True
+    if options.rows is None:
+        turned, stated = _orientation(header, body, options.notes)
     skipped = len(grid) - (end - start) - (at is not None)
-    frame = Frame(
-        body,
-        header,
-        lambda *rows: table.where(*body.index[list(rows)]),
-        stated or table.headed is not None,
-        skipped=skipped,
-    )
+    stated = stated or table.headed is not None
+    frame = Frame(body, header, lambda *rows: table.where(*body.index[list(rows)]), stated, skipped=skipped)
     # A single column of words is turned later, once the words are cut up.
     return _turned(frame) if turned and width > 1 else frame
 
@@ -160,10 +149,8 @@ class _Sample:
         if len(symbols) > 1 and all(self.symbols[symbol] > 1 for symbol in symbols):
             return False
         if self.width <= 2 and len(symbols) > 1 and are_sequences([cell, *self._column_like(cell)]):
-            return (
-                len(symbols)
-                != Counter(len(split_word(w)) for w in self._column_like(cell)).most_common(1)[0][0]
-            )
+            lengths = Counter(len(split_word(word)) for word in self._column_like(cell))
+            return len(symbols) != lengths.most_common(1)[0][0]
         return bool(re.search(r"[^\W\d_]{3}", cell)) and not (cell.isupper() and self.symbols[symbols[0]] > 1)
 
     def _column_like(self, cell: str) -> list[str]:
@@ -176,9 +163,7 @@ class _Sample:
         return next((count for count in range(limit) if not self.is_prose(places[count], cautious)), limit)
 
     def summary_start(self, start: int, index: Integers) -> int:
-        """Where words follow the list, after a gap or as a caption, and no later row looks like one of its
-        own.
-        """
+        """Where words follow the list, after a gap or as a caption, with no more of its rows below."""
         for i in range(max(start + 2, len(index) - _MARGIN), len(index)):
             first = next(filter(None, self.rows[i]), "")
             caption = _CAPTION.match(first) and self.is_own(first)
@@ -217,10 +202,8 @@ class _Sample:
         # Headings too short to be words, such as a, b, c: no subject has only treatments that nobody else
         # has.
         row = self.rows[titles]
-        alone = (
-            all(self.is_own(cell) and cell.isalpha() for cell in row)
-            and 2 * len(self.spread) < len(self.rows) * self.width
-        )
+        alone = all(self.is_own(cell) and cell.isalpha() for cell in row)
+        alone = alone and 2 * len(self.spread) < len(self.rows) * self.width
         return titles if alone and len(self.rows) > 4 and len(set(row)) == self.width > 1 else None
 
     def _heading_score(self, i: int, leading: bool) -> int:
@@ -250,6 +233,8 @@ class _Sample:
         first = next(iter(members.values()))
         if first.suffix and not first.periodic and not first.prefix and not named:
             return False  # Doses, such as 10 mg.
+        if any(not parts.prefix and parts.suffix.isdecimal() for parts in members.values()):
+            return False  # Ranges, such as 0:20.
         if not first.prefix and not first.roman and not first.suffix:
             in_turn = in_turn and numbers[0] in (0, 1)
             if 2 * len(members) < len([cell for cell in row if not heading_of(cell).exact]) or not (
@@ -311,7 +296,19 @@ def _aligned(header: list[str], above: list[str], body: Grid) -> list[str]:
     return header
 
 
-def _orientation(header: list[str] | None, body: Grid) -> tuple[bool, bool]:
+def _numbers_subjects(header: list[str], height: int, notes: list[str]) -> bool:
+    """Whether "Subject" over an empty column names its own row, and not names that are still to come."""
+    if not all(name.isdecimal() for name in header[1:] if name):
+        return next(iter(family(header).values())).personal
+    turned = height < 2 * len(header[1:])
+    taken, other = ("subject", "subjects") if turned else ("period", "periods")
+    notes.append(
+        f"each numbered column is read as a {taken}; if the rows are the {other}, use --rows {other}"
+    )
+    return turned
+
+
+def _orientation(header: list[str] | None, body: Grid, notes: list[str]) -> tuple[bool, bool]:
     """Whether periods are in rows, and whether anything in the table says which way round it is."""
     corner = header[0] if header else ""
     across = list(family(header[:1000]).values()) if header else []
@@ -324,8 +321,8 @@ def _orientation(header: list[str] | None, body: Grid) -> tuple[bool, bool]:
         repeated = 2 * len(set(stub) - {""}) <= len([cell for cell in stub if cell])
         if repeated and any(stub) and is_a("period", corner):
             return False, True
-        if not any(stub) and across and is_a("subject", corner):  # The corner then names its own row.
-            return True, True
+        if not any(stub) and across and is_a("subject", corner):
+            return _numbers_subjects(header or [], len(body), notes), True
         if len(set(stub)) == 1 < len(stub) or (across and 0 in family(header or [])):
             down = []
     people = is_a("subject", corner) or is_a("sequence", corner)

@@ -111,17 +111,11 @@ def treatments_in(
 
 
 def _uncoded(cells: dict[int, str], total: int, notes: list[str]) -> dict[int, str]:
-    """``482 (A)`` and ``661 (A)`` are A under two blinding codes. ``A 100`` and ``A 200``, each given often,
-    are doses.
-    """
+    """``482 (A)`` and ``661 (A)`` are A in code, but a frequent ``A 100`` or ``A 200`` is a dose."""
     bare = {}
     for code, cell in cells.items():
-        if (
-            len(cell) > 200
-            or _NUMBER.fullmatch(cell)
-            or _DATE.fullmatch(cell)
-            or not (found := _CODED.fullmatch(cell))
-        ):
+        plain = len(cell) > 200 or _NUMBER.fullmatch(cell) or _DATE.fullmatch(cell)
+        if plain or not (found := _CODED.fullmatch(cell)):
             return cells
         bare[code] = clean((found[1] or found[2]).rstrip(" :=_/#-([")) or cell
     example, labels = next(iter(cells.values()), ""), len(set(bare.values()))

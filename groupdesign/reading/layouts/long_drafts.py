@@ -57,8 +57,6 @@ def long_draft(reading: Reading, columns: Columns, options: Options) -> Draft:
         rows=rows[firsts],
         skipped=skipped,
     )
-    if not reading.period:
-        return _ordered_by_plans(draft, subject, treatment)
     planned = (
         {len(spelled_with(word, labels) or ()) for word in set(plans[:200])} if plans and labels else set()
     )
@@ -71,46 +69,18 @@ def long_draft(reading: Reading, columns: Columns, options: Options) -> Draft:
         first, second = seen[np.argmax(place == place[clashes[0]])], seen[clashes[0]]
         both, where = [labels[u] for u in treatment[[first, second]]], frame.where(rows[first], rows[second])
         draft.clashing = len(np.unique(place[clashes])) / np.count_nonzero(array != GAP)
-        hint = (
-            "; if another column tells them apart, add it to --subject-column or --period-column"
-            if len(clashes) > 1
-            else ""
-        )
+        hint = "; if another column tells them apart, add it to --subject-column or --period-column"
+        hint = hint if len(clashes) > 1 else ""
         draft.clash = contradiction(names[subject[first]], both, draft.periods[period[first]], where, hint)
     draft.array = array.reshape(len(names), -1)
     return draft
 
 
-def _ordered_by_plans(draft: Draft, subject: Integers, treatment: Integers) -> Draft:
-    """Each subject's sequence gives the periods, if it has the treatments of that subject's rows."""
-    spelled = {word: spelled_with(word, draft.labels) for word in set(draft.plans or ())}
-    if not draft.labels or len({len(row or ()) for row in spelled.values()}) != 1 or None in spelled.values():
-        raise NotADesignError(
-            "no column holds the periods, and the sequences do not spell the treatments; use --period-column"
-        )
-    draft.array = np.array([spelled[word] for word in draft.plans or ()], dtype=np.int8)
-    check_periods(draft.array.shape[1])
-    for i in np.flatnonzero((treatment != GAP) & (draft.array[subject] != treatment[:, None]).all(axis=1))[
-        :1
-    ]:
-        who = draft.who(subject[[i]])
-        raise GroupDesignError(
-            f"{who} gets {draft.labels[treatment[i]]}, which is not in its sequence, and no column "
-            "holds the periods"
-        )
-    draft.periods, draft.plans = [str(j + 1) for j in range(draft.array.shape[1])], None
-    return draft
-
-
 def _data_rows(reading: Reading, spare: Columns, options: Options) -> tuple[Integers, list[str]]:
     """The rows left without comments, notes, units, repeats of the header and rests; and the rests' names."""
-    frame, when = reading.cells[0].frame, (reading.period or reading.subject)[-1]
-    body, period, treatment, subject = (
-        frame.body,
-        when.codes,
-        reading.cells[0].codes,
-        reading.subject[0].codes,
-    )
+    frame, when = reading.cells[0].frame, reading.period[-1]
+    body, period = frame.body, when.codes
+    treatment, subject = reading.cells[0].codes, reading.subject[0].codes
     no_period, no_treatment = body.test(period, is_missing), body.test(treatment, is_missing)
     skip = (no_period & no_treatment) | (body.test(period, when.name.__eq__) if when.name else False)
     for first in (each for each in (*reading.used, *spare) if each.number == 1):
@@ -119,11 +89,9 @@ def _data_rows(reading: Reading, spare: Columns, options: Options) -> tuple[Inte
     if len(body) > 1 and treatment[0] not in treatment[1:] and period[0] not in period[1:]:
         skip[0] |= subject[0] not in subject[1:]
     for i in np.flatnonzero(no_period & ~skip)[:1]:
-        raise GroupDesignError(
-            f"{frame.where(i)} has a treatment but no {'period' if reading.period else 'subject'}"
-        )
+        raise GroupDesignError(f"{frame.where(i)} has a treatment but no period")
     rests, skipped = list[str](), {folded(name) for name in parted(options.skip or (), when.cells)}
-    for each in (*reading.period, *headed("period", spare)) if reading.period and not options.own else ():
+    for each in (*reading.period, *headed("period", spare)) if not options.own else ():
         if len(body.present(each.codes)) > 1000:
             continue
         resting = body.test(
@@ -160,7 +128,7 @@ def _subjects(
     if len(reading.subject) > 1:
         values = joined(body, [_carried_down(body, body.codes[:, each.j]) for each in reading.subject], "/")
         codes = values.codes
-    naming = subject_columns(body, reading, spare, codes, options) if reading.period else reading.subject
+    naming = subject_columns(body, reading, spare, codes, options)
     if len(naming) > len(reading.subject):
         values = joined(body, [_carried_down(body, body.codes[:, each.j]) for each in naming], "/")
         codes = values.codes

@@ -18,9 +18,7 @@ _HEADER_ROWS = 60
 
 
 def long_header(table: Table, head: Head, options: Options) -> tuple[int, list[str]] | None:
-    """Where the rows start, and the headings, if some row has those of two roles or all that the
-    user named.
-    """
+    """Where the rows start, and the headings, if some row names two roles or all the user's columns."""
     rows = [(index, row) for index, row in head if not is_comment(row[0]) or row[0] == "#"]
     # Below the header of a wide table, even "subject" and "period" are only treatments.
     wide = next((i for i, (_, row) in enumerate(rows) if is_written_header(row)), _HEADER_ROWS)
@@ -39,7 +37,7 @@ def long_header(table: Table, head: Head, options: Options) -> tuple[int, list[s
     if at is None or score(at)[0] < 1.5 or (score(at)[0] < 4 and _surplus(rows[at][1], rows[at + 1 :]) < -1):
         return None
     (index, header), below = rows[at], [row for _, row in rows[at + 1 :]]
-    return index + 1, ([""] if bool(below) and _has_row_names(header, below) else []) + header
+    return index + 1, ([""] if bool(below) and has_row_names(header, below) else []) + header
 
 
 def _surplus(header: list[str], below: Head) -> int:
@@ -48,7 +46,7 @@ def _surplus(header: list[str], below: Head) -> int:
     return len(header) - widths[len(widths) // 2] if widths else 0
 
 
-def _has_row_names(header: list[str], below: list[list[str]]) -> bool:
+def has_row_names(header: list[str], below: list[list[str]]) -> bool:
     """R and pandas print row names, and give them no heading."""
     longer = sum(len(row) == len(header) + 1 for row in below)
     return 2 * longer > len(below) and len({row[0] for row in below}) == len(below)

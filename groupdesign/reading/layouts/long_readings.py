@@ -6,10 +6,9 @@ from itertools import islice, pairwise, product
 from ...common.errors import GroupDesignError
 from ..headings import LIKELY, POSSIBLE, is_a
 from ..numbering import families
-from ..sources.tables import SAMPLE
 from .columns import NAMED, Column, Columns, Reading, headed, named, planned_beside, plans_among
 from .drafts import Options
-from .structure import grids, kinds
+from .structure import cross_evenly, grids, kinds
 
 ROLES = ("subject", "period", "treatment")
 _MOST_HEADED, _MOST_UNHEADED, _MOST_GRIDS = 3, 14, 60
@@ -28,14 +27,14 @@ def long_readings(columns: Columns, options: Options) -> list[Reading]:
     free = [each for each in columns if each not in taken]
     plans = plans_among(free, columns, options)
     candidates = {role: [given] if (given := told[role]) else _by_heading(role, free) for role in ROLES}
+    if candidates["subject"] and not told["period"]:
+        who = candidates["subject"][0][0].codes
+        blocks = [each for each in free if is_a("block", each.name) and kinds(who, each.codes) > kinds(who)]
+        candidates["period"] += [(each,) for each in blocks[:1]]
     lacking = [role for role in ROLES if not candidates[role]]
-    found = [
-        *_by_headings(candidates, columns, plans, options),
-        *_ordered_by_sequence(candidates, columns, plans, options),
-    ]
+    found = list(_by_headings(candidates, columns, plans, options))
     if not (options.rows == "periods" or (options.rows and len(lacking) > 1)):
         found += _by_structure(candidates, free, plans, options)
-        found += _by_elimination(candidates, lacking, free, plans, options)
     if len(lacking) == 1 or (lacking and ("period" in options.columns or "treatment" in options.columns)):
         repeated = "subject" in lacking or not candidates["subject"][0][0].identifiers
         question = f"this looks like a long table, but no column is known for --{lacking[0]}-column"
@@ -48,11 +47,8 @@ def _by_heading(role: str, free: list[Column]) -> list[Columns]:
     numbered = {j for members in families(free[0].frame.header or ()) for j in members} if free else set()
     found = [each for each in headed(role, free) if each.j not in numbered]
     if role == "period":
-        found = [
-            each
-            for each in found
-            if not (each.sequences and not each.whole_numbers and each.heading.of("sequence"))
-        ]
+        orders = [each for each in found if each.heading.of("sequence") and not each.whole_numbers]
+        found = [each for each in found if not (each in orders and each.sequences)]
     if role == "treatment":
         replaced = [planned_beside(each, found) for each in found]
         found = sorted(
@@ -63,7 +59,8 @@ def _by_heading(role: str, free: list[Column]) -> list[Columns]:
 
 def _strength(role: str, column: Column) -> float:
     actual = role == "treatment" and column.heading.of("actual") and not column.heading.of("dose")
-    return column.heading.of(role) + 2 * bool(actual)
+    block = column.heading.of("block") if role == "period" else 0
+    return max(column.heading.of(role), block) + 2 * bool(actual)
 
 
 def _reading(parts: tuple[Columns, ...], columns: Columns, plans: Columns, options: Options) -> Reading:
@@ -75,11 +72,8 @@ def _reading(parts: tuple[Columns, ...], columns: Columns, plans: Columns, optio
     spare = [each for each in columns if each not in (*subject, *period, *cells)]
     told = "treatment" in options.columns
     planned = None if told else planned_beside(cells[0], headed("treatment", spare))
-    doses = (
-        []
-        if told or cells[0].heading.of("dose")
-        else [each for each in headed("dose", spare) if not each.constant]
-    )
+    dosed = told or cells[0].heading.of("dose")
+    doses = [each for each in headed("dose", spare) if not dosed and not each.constant]
     return Reading(
         "long",
         sum(strengths) + NAMED * (told or "period" in options.columns),
@@ -120,17 +114,6 @@ def _by_headings(
         yield reading
 
 
-def _ordered_by_sequence(
-    candidates: dict[str, list[Columns]], columns: Columns, plans: Columns, options: Options
-) -> Iterator[Reading]:
-    """No column of periods, but a sequence on each row that puts the subject's treatments in order."""
-    if plans and plans[0].sequences and "period" not in options.columns:
-        for subject, cells in _different([candidates["subject"][:1], candidates["treatment"][:1]]):
-            reading = _reading((subject, (), cells), columns, plans[:1], options)
-            if reading.sequence and not subject[0].identifiers:
-                yield reading._replace(merit=reading.merit - 0.5)
-
-
 def _unheaded(free: list[Column]) -> list[Column]:
     """The columns that could play any part: no heading gives them another, and their cells vary."""
     return [
@@ -156,10 +139,12 @@ def _by_structure(
         own if role in options.columns else list(dict.fromkeys([*own, *spare]))
         for role, own in zip(ROLES, known, strict=True)
     ]
+    pools[2] += known[1][1:] if not known[2] else []  # "Position" beside "Period" may be a posture.
     pools[2] = [each for each in pools[2] if each in known[2] or not (each.measurements or each.dates)]
     # Columns of 0 and 1 come last, since a table may have dozens of them.
     pools = [sorted(pool, key=lambda each: each.labels <= {"0", "1"}) for pool in pools]
-    for parts in islice(grids(*pools), _MOST_GRIDS):
+    found = list(islice(grids(*pools), _MOST_GRIDS))
+    for parts in found:
         guessed = {role: each for role, each, own in zip(ROLES, parts, known, strict=True) if each not in own}
         if not guessed or not _is_no_accident(parts, free, len(guessed) == 3):
             continue
@@ -185,12 +170,19 @@ def _by_structure(
             yield reading
         else:
             yield reading._replace(doubt=_took(guessed))
+        if "treatment" in guessed and (factor := _second_factor(parts, found)):
+            both = "the treatments may be the combinations of two columns"
+            yield reading._replace(cells=(parts[2], factor), merit=reading.merit + 0.2, obstacle=both)
+
+
+def _second_factor(parts: tuple[Column, ...], found: list[tuple[Column, Column, Column]]) -> Column | None:
+    """A later column of the same grid, whose combinations with this one may be the treatments."""
+    later = [each[2] for each in found if each[:2] == parts[:2] and each[2].j > parts[2].j]
+    return next((each for each in later if cross_evenly(parts[2].codes, each.codes)), None)
 
 
 def _is_no_accident(parts: tuple[Column, ...], free: list[Column], no_headings: bool) -> bool:
-    """The periods of a wide table can form a grid too, as in an orthogonal array, but they share their
-    labels.
-    """
+    """A wide table's periods can form a grid too, as in an orthogonal array, but they share their labels."""
     subject, period, _ = parts
     numbered = {j for members in families(subject.frame.header or ()) for j in members}
     if not no_headings:
@@ -225,27 +217,3 @@ def _took(guessed: dict[str, Column]) -> str:
     return "; ".join(
         f"took the column {each} for the {role}; --{role}-column names it" for role, each in guessed.items()
     )
-
-
-def _by_elimination(
-    candidates: dict[str, list[Columns]],
-    lacking: list[str],
-    free: list[Column],
-    plans: Columns,
-    options: Options,
-) -> Iterator[Reading]:
-    """The one column that is left for one role, where there is no grid: all may have one sequence."""
-    if len(lacking) != 1:
-        return
-    (role,), known = lacking, [each for given in candidates.values() for parts in given[:1] for each in parts]
-    numbered = {j for members in families(known[0].frame.header or ()) for j in members}
-    left = [
-        each
-        for each in free
-        if each not in (*known, *plans[:1]) and each.j not in numbered and not each.constant
-        if (each.name or each.frame.header is None) and not (each.measurements and role == "treatment")
-        if not each.identifiers or (role == "subject" and len(each.codes) > SAMPLE)
-    ]
-    if len(left) == 1 and not is_a("other", left[0].name):
-        for parts in _different([candidates[each][:1] or [(left[0],)] for each in ROLES]):
-            yield _reading(parts, (*known, *free), plans, options)._replace(doubt=_took({role: left[0]}))

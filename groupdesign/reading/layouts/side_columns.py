@@ -17,7 +17,7 @@ from ..sources.tables import Grid
 from .columns import Column, Columns, Reading, headed, spelled
 from .drafts import Options
 from .labels import joined
-from .structure import kinds
+from .structure import cross_evenly, kinds
 
 
 def stacked(body: Grid, columns: Sequence[Column]) -> Integers:
@@ -72,28 +72,23 @@ def _splits(body: Grid, treatments: Integers, other: Integers, reading: Reading)
     both = kinds(treatments[given], other[given])
     if not kinds(treatments[given]) < both <= min(MAX_TREATMENTS, given.sum() / 2):
         return False
-    visits = (
-        [body.codes[:, [each.j]][given] for each in (*reading.subject, *reading.period)]
-        if reading.period
-        else []
-    )
+    visit = (*reading.subject, *reading.period) if reading.period else ()
+    visits = [body.codes[:, [each.j]][given] for each in visit]
     return not visits or kinds(*visits, other[given]) <= kinds(*visits, treatments[given]) * 1.05
 
 
 def check_second_treatment(body: Grid, reading: Reading, spare: Columns, options: Options) -> None:
     """Warn of another column of treatments, such as a diet beside a drug, that changes within subjects."""
-    if "treatment" in options.columns or not reading.period:
+    if "treatment" in options.columns:
         return
     subject, period, treatments = (
         body.codes[:, [each[0].j]] for each in (reading.subject, reading.period, reading.cells)
     )
-    for each in headed("treatment", spare):
+    for each in spare:
         other = body.codes[:, [each.j]]
-        if (
-            each.heading.of("treatment") < LIKELY - 0.5
-            or each in (*reading.planned, *reading.dose)
-            or (reading.planned and each.heading.of("planned"))
-        ):
+        factor = not each.heading.roles and not each.measurements and cross_evenly(treatments, other)
+        known = each in (*reading.planned, *reading.dose) or (reading.planned and each.heading.of("planned"))
+        if known or not (factor or each.heading.of("treatment") >= LIKELY - 0.5):
             continue
         if _splits(body, treatments, other, reading) and all(
             kinds(key, other) > kinds(key) for key in (subject, period)

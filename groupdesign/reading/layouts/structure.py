@@ -14,6 +14,7 @@ from ...design import Integers
 from .columns import Column
 
 _FULL = 0.75  # The share of a grid's cells that must be there, which leaves room for dropouts.
+_SLIPS = 0.06  # The share that may hold a second spelling, which the draft then merges or reports.
 _SUBJECTS, _ROWS = 200, 50_000  # The sample in which a grid is sought.
 
 
@@ -27,10 +28,14 @@ def kinds(*arrays: Integers) -> int:
     return len(np.unique(keys))
 
 
+def cross_evenly(first: Integers, second: Integers) -> bool:
+    """Whether these are two factors, whose combinations all occur about equally often."""
+    counts = np.unique(first.astype(np.int64) * (int(second.max()) + 1) + second, return_counts=True)[1]
+    return len(counts) == kinds(first) * kinds(second) and counts.max() <= 1.25 * counts.min()
+
+
 def rows_of_first(column: Column, count: int = _SUBJECTS) -> Integers:
-    """The rows of a column's first few values, wherever they lie: the top of a table may be all one
-    period.
-    """
+    """All the rows of a column's first few values, since the top of a table may be all one period."""
     wanted = np.zeros(len(column.frame.body.values), dtype=bool)
     wanted[list(dict.fromkeys(column.codes[:_ROWS].tolist()))[:count]] = True
     return np.flatnonzero(wanted[column.codes])[: 3 * _ROWS]
@@ -59,5 +64,5 @@ def grids(
             ):
                 when, what = codes[period], codes[given]
                 changes = kinds(who, what) > n and kinds(when, what) > levels[period]
-                if changes and kinds(who, when, what) == cells[period]:
+                if changes and kinds(who, when, what) <= (1 + _SLIPS) * cells[period]:
                     yield subject, period, given

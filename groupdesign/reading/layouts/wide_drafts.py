@@ -10,11 +10,11 @@ from ...common.errors import GroupDesignError
 from ...common.wording import listed
 from ...design import Integers
 from ...writing.cells import clean, is_missing, text_of
-from ..headings import is_a
+from ..headings import is_a, names_many
 from ..numbering import numbered
-from ..sequence_words import are_sequences, split_word, split_words
+from ..sequence_words import are_sequences, names_in, split_word, split_words
 from ..sources.tables import NO_DESIGN, SAMPLE, TOO_MANY, Grid
-from .columns import TURN, Columns, Reading, well_headed
+from .columns import TURN, Column, Columns, Reading, well_headed
 from .drafts import GAP, Draft, NotADesignError, Options, check_numbering, check_periods, contradiction
 from .frames import Frame
 from .labels import joined, treatments_in
@@ -45,19 +45,44 @@ def wide_draft(reading: Reading, columns: Columns, options: Options) -> Draft:
         draft.layout += ", each with a count" + (f" in {reading.copies}" if frame.header else "")
     if reading.subject:
         naming = _name_subjects(draft, reading, columns, options)
-        first = (
-            f"the first {'row' if frame.turned else 'column'}"
-            if naming == columns[:1] and not naming[0].name
-            else None
-        )
-        draft.layout += (
-            f", subjects named in {first or listed(naming)}" if not frame.turned or not frame.header else ""
-        )
+        place = listed(naming)
+        if naming == columns[:1] and not naming[0].name:
+            place = f"the first {'row' if frame.turned else 'column'}"
+        if not frame.turned or not frame.header:
+            draft.layout += f", subjects named in {place}"
+        if not options.own and len(draft.array) == len(body) and naming[0].lists:
+            _one_row_each(draft, naming[0], options.notes)
+    _check_counts(draft, reading, columns, options.notes)
     draft.layout += f", sequences in {reading.sequence}" if reading.sequence else ""
     draft.layout += (
         f", leaving aside {frame.skipped} of its rows as titles or notes" if frame.skipped > 0 else ""
     )
     return draft
+
+
+def _one_row_each(draft: Draft, column: Column, notes: list[str]) -> None:
+    """Give a row to each of the subjects that a cell lists."""
+    lists = [names_in(cell) or ["?"] for cell in column.frame.body.texts(column.codes)]
+    rows, where = np.repeat(np.arange(len(lists)), [len(each) for each in lists]), draft.where
+    draft.array, draft.rows, draft.counts = draft.array[rows], rows, None
+    draft.names, draft.where = [name for each in lists for name in each], lambda i: where(int(rows[i]))
+    draft.plans = draft.plans and [draft.plans[i] for i in rows]
+    longest = max(column.cells, key=len)
+    if "," not in longest or not (column.heading.of("subject") or names_many(column.name)):
+        notes.append(f"a cell such as {longest!r} in {column} is taken to list subjects, {len(rows)} in all")
+
+
+def _check_counts(draft: Draft, reading: Reading, columns: Columns, notes: list[str]) -> None:
+    """Beside sequences that all differ, numbers under an unknown heading may count their subjects."""
+    people = any(each.heading.of("subject") or each.lists for each in reading.subject)
+    if people or reading.copies or len(np.unique(draft.array[:SAMPLE], axis=0)) < len(draft.array):
+        return
+    for each in columns:
+        unknown = (
+            each.name and not each.heading.roles and not numbered(each.name) and each not in reading.cells
+        )
+        if unknown and each.whole_numbers and not (each.run_on and each.identifiers and each.j == 0):
+            notes.append(f"each row is read as one subject; if {each} counts the subjects, head it n")
 
 
 def one_word_a_row(frame: Frame) -> Frame | None:
@@ -105,21 +130,14 @@ def _from_cells(reading: Reading, columns: Columns, options: Options) -> Draft:
     layout = (
         f"a {'table' if header else 'bare grid'} with {'periods' if frame.turned else 'subjects'} in rows"
     )
-    return Draft(
-        array,
-        labels,
-        names,
-        layout + (f" (periods {names[0]!r} to {names[-1]!r})" if header else ""),
-        frame.where,
-    )
+    layout += f" (periods {names[0]!r} to {names[-1]!r})" if header else ""
+    return Draft(array, labels, names, layout, frame.where)
 
 
 def _check_neighbours(reading: Reading, columns: Columns, notes: list[str]) -> None:
     """A column of treatments next to the periods may be one more, headed in another way."""
-    labels, places = (
-        set[str]().union(*(each.labels for each in reading.cells)),
-        [each.j for each in reading.cells],
-    )
+    labels = set[str]().union(*(each.labels for each in reading.cells))
+    places = [each.j for each in reading.cells]
     for each in columns[max(min(places) - 1, 0) : max(places) + 2] if reading.source() else ():
         known = each in (*reading.used, *reading.planned, *reading.dose) or any(
             is_a(role, each.name) for role in ("other", "group")
@@ -161,6 +179,9 @@ def _from_positions(reading: Reading, columns: Columns, options: Options) -> Dra
 
 def _from_words(reading: Reading, columns: Columns, options: Options) -> Draft:
     frame, given = columns[0].frame, cells_given(columns[0].frame.body, reading, options)
+    column = reading.cells[0]
+    if not column.sequences and column.cells and all(re.fullmatch(".?[a-z]+", x) for x in column.cells):
+        raise NotADesignError(f"{column} holds single words, such as {column.cells[0]!r}, and no sequences")
     present, index = np.unique(given.codes[:, 0], return_inverse=True)
     words = split_words(given.texts(present))
     k = max(map(len, words))
@@ -205,39 +226,25 @@ def _name_subjects(draft: Draft, reading: Reading, columns: Columns, options: Op
     frame, body, naming = columns[0].frame, columns[0].frame.body, reading.subject
 
     def names_in(chosen: Columns) -> tuple[Integers, list[str]]:
-        grid = (
-            joined(body, [each.codes for each in chosen], "/")
-            if len(chosen) > 1
-            else replace(body, codes=chosen[0].codes)
-        )
+        parts = [each.codes for each in chosen]
+        grid = joined(body, parts, "/") if len(parts) > 1 else replace(body, codes=parts[0])
         return grid.codes, [text_of(name) or "?" for name in grid.texts(grid.codes)]
 
     codes, draft.names = names_in(naming)
     if len(set(draft.names)) == len(draft.names):
         return naming
-    if (
-        frame.turned
-        or draft.counts is not None
-        or not (naming[0].heading.of("subject") or "subject" in options.columns)
-    ):
+    people = naming[0].heading.of("subject") or "subject" in options.columns
+    if frame.turned or draft.counts is not None or not people:
         draft.names = None
         return naming
-    naming = subject_columns(
-        body,
-        reading,
-        tuple(each for each in columns if each not in (*naming, *reading.cells)),
-        codes,
-        options,
-    )
+    spare = tuple(each for each in columns if each not in (*naming, *reading.cells))
+    naming = subject_columns(body, reading, spare, codes, options)
     names = names_in(naming)[1]
     # Under a banner or after an empty row, the numbering may start again.
     section = np.cumsum(np.append(True, np.diff(body.index) > 1)).tolist()
     starts = [name for i, name in enumerate(names) if not i or section[i] != section[i - 1]]
-    if (
-        len(starts) > 1
-        and set(starts) == {names[0]}
-        and len(set(zip(section, names, strict=True))) == len(names)
-    ):
+    again = len(starts) > 1 and set(starts) == {names[0]}
+    if again and len(set(zip(section, names, strict=True))) == len(names):
         options.notes.append(
             "subject numbers start again in each part of the table; each is taken as a different subject"
         )

@@ -3,15 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from string import ascii_lowercase
 
 import numpy as np
 
 from ...common.errors import GroupDesignError
 from ...common.wording import listed
-from ..headings import LIKELY, POSSIBLE, SURE, heading_of, is_a, is_rest, words_of
+from ..headings import LIKELY, POSSIBLE, SURE, heading_of, is_a, is_rest, names_many, words_of
 from ..numbering import Family, families, promise, stem
 from ..sequence_words import are_sequences
-from ..sources.tables import NO_DESIGN, SAMPLE
+from ..sources.tables import SAMPLE
 from .columns import (
     NAMED,
     Column,
@@ -38,11 +39,9 @@ def wide_readings(columns: Columns, options: Options) -> list[Reading]:
     found = list(_as_told(columns, options)) or [
         each for kind in (_BARE if bare else _KINDS) for each in kind(columns, options)
     ]
-    return (
-        found
-        if bare and found and not found[0].told
-        else [_with_subjects(each, columns, options) for each in found]
-    )
+    if bare and found and not found[0].told:
+        return found
+    return [_with_subjects(each, columns, options) for each in found]
 
 
 def _as_told(columns: Columns, options: Options) -> Iterator[Reading]:
@@ -53,9 +52,7 @@ def _as_told(columns: Columns, options: Options) -> Iterator[Reading]:
 
 
 def _numbered_sets(columns: Columns, options: Options) -> Iterator[Reading]:
-    """``P1, P2, P3`` or ``TRT01A, TRT02A``. A set of doses or of planned treatments stands beside its
-    partner.
-    """
+    """``P1, P2, P3`` or ``TRT01A, TRT02A``, with any set of doses or planned treatments beside them."""
     header, subject = [each.name for each in columns], _told_subject(columns, options) or ()
     sets = families(["" if each in subject else each.name for each in columns])[:12]
 
@@ -82,11 +79,7 @@ def _numbered_sets(columns: Columns, options: Options) -> Iterator[Reading]:
             says("actual", other) and shared(members, other) for other in alike
         ):
             continue
-        planned = [
-            other
-            for other in alike
-            if says("actual", members) and not says("actual", other) and shared(members, other)
-        ]
+        planned = [other for other in alike if not says("actual", other) and shared(members, other)]
         doses = [other for other in alike if says("dose", other) and not says("dose", members)]
         twice = [number for number, times in Counter(_numbers(members)).items() if times > 1]
         yield Reading(
@@ -95,7 +88,7 @@ def _numbered_sets(columns: Columns, options: Options) -> Iterator[Reading]:
             + 2 * says("actual", members)
             - 2 * any(says("dose", members) and promise(header, other) for other in alike),
             ordered(members),
-            planned=ordered(planned[0]) if planned else (),
+            planned=ordered(planned[0]) if planned and says("actual", members) else (),
             dose=ordered(doses[0]) if doses else (),
             obstacle=f"the header names period {twice[0]:g} twice" if twice else None,
             # A second set with the same treatments tells a different story, whatever it is called.
@@ -111,10 +104,8 @@ def _numbers(members: Family) -> list[float]:
 def _unnumbered(columns: Columns, options: Options) -> list[Column]:
     """The columns that could be periods under other names: no heading or look rules them out."""
     numbered = {j for members in families([each.name for each in columns]) for j in members}
-    taken = [
-        *_with_subjects(Reading("wide", 0, ()), columns, options).used,
-        *(named("session", columns, options) or ()),
-    ]
+    sessions = named("session", columns, options) or ()
+    taken = [*_with_subjects(Reading("wide", 0, ()), columns, options).used, *sessions]
     return [
         each
         for each in columns
@@ -126,45 +117,27 @@ def _unnumbered(columns: Columns, options: Options) -> list[Column]:
 
 def _unnumbered_periods(columns: Columns, options: Options) -> Iterator[Reading]:
     """``morning, noon, night``: columns that share their labels."""
-    free = _unnumbered(columns, options)
-    unknown = [
-        each for each in free if not any(is_a(role, each.name, LIKELY) for role in ("period", "treatment"))
+    free = [
+        each
+        for each in _unnumbered(columns, options)
+        if not any(is_a(role, each.name, LIKELY) for role in ("period", "treatment"))
     ]
-    sharing = [
-        each for each in unknown if any(each.labels & other.labels for other in unknown if other is not each)
-    ]
-    strangers = [
-        each for each in free if each not in sharing and not each.measurements and not each.sequences
-    ]
-    if len(free) > 1 and (sharing or strangers):
-        obstacle = strangers and (
-            (f"{NO_DESIGN}: " if not sharing else "")
-            + f"the column {strangers[0]} shares no treatment with the others; name the periods with "
-            "--period-column"
-            + (f" {spelled(sharing)}" if sharing else "")
-            + " or, for a long table, use --subject-column, --period-column and --treatment-column"
-        )
-        # Ratings share their numbers too, so numbers count for less beside a numbered set or sequences.
-        better = families([each.name for each in columns]) or any(
-            each.sequences and not each.whole_numbers and not each.constant for each in columns
-        )
-        rated = bool(better) and all(each.whole_numbers for each in sharing)
-        timed = all(each.heading.of("time") for each in sharing)
-        merit = (
-            _FITS + (3 if timed else 0 if rated or strangers else 2) * bool(sharing) - rated * bool(sharing)
-        )
-        doubt = (
-            f"took {listed(sharing)} for the periods; --period-column names them"
-            if len(sharing) < len(free) and not timed
-            else ""
-        )
-        yield Reading("wide", merit, tuple(sharing or free), doubt=doubt or None, obstacle=obstacle or None)
+    sharing = [each for each in free if any(each.labels & x.labels for x in free if x is not each)]
+    if not sharing:
+        return
+    lettered = "".join(each.name for each in sharing).lower() == ascii_lowercase[: len(sharing)]
+    if lettered or all(each.heading.of("time") for each in sharing):
+        yield Reading("wide", LIKELY - lettered, tuple(sharing))
+        return
+    doubt = f"took {listed(sharing)} for the periods; --period-column {spelled(sharing)} confirms it"
+    # Ratings share their numbers too, so they count for little beside a numbered set or sequences.
+    better = families([each.name for each in columns]) or any(each.sequences for each in columns)
+    rated = better and all(each.whole_numbers for each in sharing)
+    yield Reading("wide", 1 if rated else 4, tuple(sharing), doubt=doubt, by_values=True)
 
 
 def _positions(columns: Columns, options: Options) -> Iterator[Reading]:
-    """A column for each treatment, whose cells say when it was given: 1, 2, 3 in some order along
-    each row.
-    """
+    """A column for each treatment, whose cells say when it was given: 1, 2, 3 in some order."""
     ranks = [each for each in _unnumbered(columns, options) if each.whole_numbers and not each.measurements]
     if len(ranks) < 2 or any(each.heading.of("time") for each in ranks):
         return
@@ -186,37 +159,22 @@ def _sequences(columns: Columns, options: Options) -> Iterator[Reading]:
     """A column of words such as ``ABBA``, by its heading or because there is nothing else."""
     free, ordered = _unnumbered(columns, options), headed("sequence", columns)
     sole = [each for each in free if not each.constant] if not any(each.sequences for each in ordered) else []
-    worded = [
-        each
-        for each in sole
-        if all(re.search(r"\w\W+\w", cell) for cell in each.cells) and not each.measurements
-    ]
+    worded = [each for each in sole if all(re.search(r"\w\W+\w", cell) for cell in each.cells)]
+    worded = [each for each in worded if not each.measurements]
     for each in dict.fromkeys([*ordered, *headed("treatment", free), *(sole if len(sole) == 1 else worded)]):
-        if (
-            any(planned_beside(other, [each]) for other in ordered)
-            or named("sequence", columns, options) == ()
-        ):
+        replaced = any(planned_beside(other, [each]) for other in ordered)
+        if replaced or named("sequence", columns, options) == ():
             continue
         planned, strength = planned_beside(each, ordered), each.heading.of("sequence")
         if each.sequences and (strength >= LIKELY - 0.5 or not (each.measurements and len(columns) > 2)):
-            merit = (
-                POSSIBLE
-                + strength / 4 * (strength > POSSIBLE)
-                + 2 * bool(each.heading.of("actual")) * bool(planned)
-            )
+            actual = bool(planned and each.heading.of("actual"))
+            merit = POSSIBLE + strength / 4 * (strength > POSSIBLE) + 2 * actual
             yield Reading("sequences", merit, (each,), planned=(planned,) if planned else ())
         elif strength and not free:
-            frame = each.frame
-            for i in np.flatnonzero(
-                ~frame.body.test(each.codes[:SAMPLE], lambda word: are_sequences([word]))
-            )[:1]:
-                word = frame.body.values[each.codes[i]]
-                yield Reading(
-                    "sequences",
-                    -NAMED,
-                    (each,),
-                    obstacle=f"{frame.where(i)} needs a sequence such as ABB or low-high-high; got {word!r}",
-                )
+            body = each.frame.body
+            for i in np.flatnonzero(~body.test(each.codes[:SAMPLE], lambda word: are_sequences([word])))[:1]:
+                need = f"needs a sequence such as ABB or low-high-high; got {body.values[each.codes[i]]!r}"
+                yield Reading("sequences", -NAMED, (each,), obstacle=f"{each.frame.where(i)} {need}")
 
 
 def _bare_subject(columns: Columns, options: Options) -> Columns:
@@ -233,11 +191,8 @@ def _bare_sequences(columns: Columns, options: Options) -> Iterator[Reading]:
         named_by = tuple(each for each in subject if each.j < word.j)
         counts = [each for each in columns if each not in (*named_by, word)]
         apart = not any(each.labels & word.labels for each in (*named_by, *counts))
-        if (
-            apart
-            and len(counts) < 2
-            and all(each.whole_numbers and (each.j > word.j or not named_by) for each in counts)
-        ):
+        counting = all(each.whole_numbers and (each.j > word.j or not named_by) for each in counts)
+        if apart and len(counts) < 2 and counting:
             yield Reading("sequences", LIKELY, (word,), named_by, copies=counts[0] if counts else None)
 
 
@@ -246,13 +201,11 @@ def _bare_grid(columns: Columns, options: Options) -> Iterator[Reading]:
     subject = _bare_subject(columns, options)
     periods = tuple(each for each in columns if each not in subject and each.codes.any())
     if part := _block_of_treatments(periods):
-        several = "the table has several blocks of columns, and not all of them hold treatments"
+        several = "the table has several blocks of columns side by side"
         yield Reading("wide", POSSIBLE + 0.5, part, subject, obstacle=several)
-    doubts = (
-        ["left out a column that is empty; its neighbours are taken as consecutive periods"]
-        if len(periods) + len(subject) < len(columns)
-        else []
-    )
+    doubts = []
+    if len(periods) + len(subject) < len(columns):
+        doubts.append("left out a column that is empty; its neighbours are taken as consecutive periods")
     first, body = columns[0], columns[0].frame.body
     if "subject" not in options.columns and len(columns) > 2 and first.counts_off:
         others, k = set[str]().union(*(each.labels for each in columns[1:])), len(columns) - 1
@@ -275,14 +228,14 @@ def _bare_grid(columns: Columns, options: Options) -> Iterator[Reading]:
 
 
 def _block_of_treatments(periods: Columns) -> Columns:
-    """What follows a block that only numbers the periods, or comes before a shorter one past an empty
-    column.
-    """
+    """What follows a block that only numbers the periods, or stands before an empty column and a block."""
     half = len(periods) // 2
     if half > 1 and all(each.labels == {str(j)} for j, each in enumerate(periods[:half], 1)):
         return periods[half:] if not any(each.constant for each in periods[half:]) else ()
     gaps = [i for i in range(2, len(periods)) if periods[i].j > periods[i - 1].j + 1]
-    return next((periods[:i] for i in gaps if len(periods[i].cells) != len(periods[i - 1].cells)), ())
+    wide = [i for i in gaps if i + 1 < len(periods) and i + 1 not in gaps]
+    shorter = [i for i in gaps if len(periods[i].cells) != len(periods[i - 1].cells)]
+    return periods[: min(wide + shorter, default=0)]
 
 
 def _stranger(periods: Columns) -> str | None:
@@ -317,21 +270,13 @@ def _with_subjects(reading: Reading, columns: Columns, options: Options) -> Read
     )
     subject = tuple(names[:1]) if told is None else told
     people = any(is_a("subject", each.name, LIKELY) for each in subject)
-    copies = next(
-        (
-            each
-            for each in well_headed("count", free)
-            if each.heading.exact and not people and each not in subject
-        ),
-        None,
-    )
-    if (
-        copies
-        and words_of(copies.name)[-1] in ("subjects", "patients", "participants")
-        and copies.counts_off
-        and len(copies.cells) > 2
-    ):
-        subject, copies = (copies,), None  # "Subjects" over 1, 2, 3.
+    counts = [each for each in well_headed("count", free) if each.heading.exact and each not in subject]
+    copies = counts[0] if counts and not people else None
+    if copies and names_many(copies.name) and (copies.lists or (copies.counts_off and len(copies.cells) > 2)):
+        subject, copies = (copies,), None  # "Subjects" over 1, 2, 3, or over "101, 102".
+    if told is None and not people and not copies and not any(each.lists for each in subject):
+        unknown = [each for each in free if not each.heading.roles and each.lists]
+        subject = tuple(each for each in unknown if ", " in each.cells[0])[:1] or subject
     first = columns[0]
     if not subject and told is None and first in free and first not in (*plans[:1], copies):
         unheaded = first.frame.header is not None and not first.name

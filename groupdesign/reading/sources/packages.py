@@ -169,6 +169,8 @@ def _by_rdata(data: bytes, encoding: str | None) -> Iterator[tuple[str, Table]]:
     class Converter(late.rdata.conversion.SimpleConverter):  # type: ignore[misc]
         def _convert_next(self, item: Any) -> Any:
             """rdata would give a matrix of text flat, without its dimensions and their names."""
+            if getattr(item, "object", item).info.type.name in ("CLO", "ENV", "BCODE"):
+                return None  # A function, such as nlme attaches to its data, is no part of a table.
             value = super()._convert_next(item)
             if not (getattr(value, "ndim", 0) == 1 and value.dtype.kind in "UO"):
                 return value

@@ -31,16 +31,12 @@ _END = "\x01"
 
 
 def text_table(data: bytes, named: Callable[[list[str]], bool] = lambda row: False) -> Table:
-    """``data`` is UTF-8 with plain line ends. ``named`` tells a row that has the columns that the user
-    named.
-    """
+    """``data`` is UTF-8 with plain line ends. ``named`` recognises a row that has the user's columns."""
     data = _without_hash(_datalines(data), named)
     if len(data) < _PASTED_BYTES:
         data = _unwrapped(data)
     sample = _sample(data)
-    if sample and (
-        plain := re.match(r"(?:subject|code)([,\t])(?:period|treatment)", sample[0])
-    ):  # Nothing needs guessing.
+    if sample and (plain := re.match(r"(?:subject|code)([,\t])(?:period|treatment)", sample[0])):
         return _delimited(data, plain[1])
     if _is_markdown(sample):
         return Table(lambda: map(_markdown_cells, _lines(data)), _length(data), "a Markdown table")
@@ -80,13 +76,8 @@ def _without_hash(data: bytes, named: Callable[[list[str]], bool]) -> bytes:
             [clean(x.strip('"')) for x in found[i].decode(errors="replace").split(mark)] for i in (2, 3)
         )
         headed = named(top) or sum(map(has_role, top)) >= (1 if mark else 2)
-        if (
-            headed
-            and len(top) == len(row) > 1
-            and not any(map(has_role, row))
-            and not _periodic(row)
-            and data.count(b"\n", 0, found.start()) < 40
-        ):
+        fits = len(top) == len(row) > 1 and not any(map(has_role, row)) and not _periodic(row)
+        if headed and fits and data.count(b"\n", 0, found.start()) < 40:
             return data[: found.start(1)] + data[found.end(1) :]
     return data
 
@@ -158,11 +149,8 @@ def _tidied(lines: list[str]) -> list[str]:
     filled = [line.strip() for line in lines if line.strip()]
     if all(line.startswith(("- ", "* ", "• ")) for line in filled):
         return [line.strip()[2:] for line in lines]
-    if (
-        filled
-        and filled[0].startswith(("[", "{", "(", "array("))
-        and not re.match(r"\[,?[0-9]+,?\]", filled[0])
-    ):
+    bracketed = filled and filled[0].startswith(("[", "{", "(", "array("))
+    if bracketed and not re.match(r"\[,?[0-9]+,?\]", filled[0]):
         text = re.sub(r"[\])}] *,? *(?=[\[({])", "\n", "\n".join(lines).replace("array(", ""))
         return [re.sub(r"^[\s\[({]+|[\s\])},;]+$", "", line) for line in text.split("\n")]
     # What R prints for a vector of words: [1] "ABB" "BAA"
@@ -251,11 +239,8 @@ def _splitter(sample: list[str]) -> Callable[[str], list[str]]:
         if re.match(r"\s*#(?![0-9])", line):
             return []
         line = re.sub(r"^\s*([0-9]+)\s*[x×*]\s+(\S{2,})\s*$", r"\2 \1", line)
-        if (
-            len(line) < 200
-            and (times := _COUNT.search(line))
-            and re.fullmatch(r"\s*\S*[A-Z]\S+", line[: times.start()])
-        ):
+        times = _COUNT.search(line) if len(line) < 200 else None
+        if times and re.fullmatch(r"\s*\S*[A-Z]\S+", line[: times.start()]):
             return [line[: times.start()], times[1] or times[2]]
         return word.findall(line)
 
