@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .reports.report import Report
     from .reports.verification import verify
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "AllocationList",
