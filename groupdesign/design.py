@@ -45,6 +45,7 @@ class Marks(NamedTuple):
     coded: bool = False  # The labels are a blinded list's codes, and so must not be coded again.
     sessions: tuple[int, ...] = ()  # The periods in each session, where there are several.
     factors: Factors = ()  # The labels are the combinations of their levels.
+    circular: bool = False  # Each subject has a lead-in period, on the treatment of its last.
 
 
 NO_ROSTER, NO_MARKS = Roster(), Marks()
@@ -201,7 +202,8 @@ class Design:
         lines = [f"Design: {self.treatments} treatments, {self.periods} periods, {self.subjects:,} subjects"]
         for row in self._array[:_ROWS_SHOWN]:
             cells = with_breaks([self._labels[u].ljust(width) for u in row], self.sessions)
-            lines.append("  " + " ".join(cells).rstrip())
+            lead_in = [f"({cells[-1].strip()})".ljust(width + 2)] if self._marks.circular else []
+            lines.append("  " + " ".join(lead_in + cells).rstrip())
         if self.subjects > _ROWS_SHOWN:
             lines.append(f"  ... and {self.subjects - _ROWS_SHOWN:,} more")
         return "\n".join(lines)
@@ -238,6 +240,31 @@ def places_in(sessions: Sequence[int]) -> tuple[int, ...]:
     (0, 1, 2, 0, 1)
     """
     return tuple(place for size in sessions for place in range(size))
+
+
+def periods_before(k: int, marks: Marks = NO_MARKS) -> Row:
+    """For each period, the one whose treatment carries over into it, or -1. All else goes by this.
+
+    >>> periods_before(4, Marks(sessions=(2, 2))), periods_before(4, Marks(circular=True))
+    ((-1, 0, -1, 2), (3, 0, 1, 2))
+    """
+    opening = k - 1 if marks.circular else -1
+    return tuple(j - 1 if place else opening for j, place in enumerate(places_in(marks.sessions or [k])))
+
+
+def steps_in(before: Row) -> list[tuple[int, int]]:
+    """Each pair of periods of which the first carries over into the second."""
+    return [(i, j) for j, i in enumerate(before) if i >= 0]
+
+
+def given_periods(design: Design) -> range:
+    """The numbers of the periods in which a treatment is given. A lead-in is period 0."""
+    return range(0 if design._marks.circular else 1, design.periods + 1)
+
+
+def given_array(design: Design) -> Integers:
+    """The treatment that each subject is given in each of those periods."""
+    return design._array[:, np.array(given_periods(design)) - 1]
 
 
 def with_breaks(cells: Sequence[str], sessions: Sequence[int]) -> list[str]:

@@ -71,6 +71,8 @@ def regression(rows, t, options):
         for j, u in enumerate(row):
             start, unit = session.index(session[j]), i + len(rows) * session[j]
             before = [row[j - back] if j - back >= start and row[j - back] >= 0 else None for back in (1, 2)]
+            if options.get("circular"):
+                before = [row[(j - back) % k] for back in (1, 2)]
             if u >= 0:
                 period = np.eye(k)[j if options.get("period_effects", True) else 0]
                 lines.append(
@@ -110,7 +112,8 @@ def keeps(rows, t, rules):
         if (
             max(Counter(row).values()) > rules.get("max_times", len(row))
             or Counter(rules.get("everyone_gets", [])) - Counter(row)
-            or set(pairwise(row)) & set(map(tuple, rules.get("forbid", [])))
+            or set(pairwise(row + row[:1] if rules.get("circular") else row))
+            & set(map(tuple, rules.get("forbid", [])))
             or doses != sorted(doses)
         ):
             return False

@@ -11,7 +11,17 @@ import numpy as np
 
 from ..common.errors import GroupDesignError
 from ..common.limits import FORMAT
-from ..design import Design, Integers, Marks, array_of, from_array, marks_of, names_of, roster_of
+from ..design import (
+    Design,
+    Integers,
+    array_of,
+    from_array,
+    given_array,
+    given_periods,
+    marks_of,
+    names_of,
+    roster_of,
+)
 from ..reading.sources.keys import Key
 from ..treatments.labels import natural_key
 from ..writing.cells import Digits
@@ -51,7 +61,7 @@ def blinded(
         places[array_of(schedule)],
         sorted(codes),
         roster_of(schedule),
-        Marks(True, True, marks_of(schedule).sessions),
+        marks_of(schedule)._replace(keep_labels=True, coded=True, factors=()),
     )
     public = replace(schedule.randomisation, seed=None, relabelled=None, blinded=True)
     key = KeyTable(["code", "treatment", "label_in_design"], lambda: rows, labels, schedule.randomisation)
@@ -62,7 +72,8 @@ def uniquely_coded(
     schedule: AllocationList, source: random.Random, earlier: Key | None
 ) -> tuple[AllocationList, KeyTable]:
     """A code for each subject and period. The key is a packing list: by treatment, and then by code."""
-    array, roster, labels = array_of(schedule), roster_of(schedule), schedule.labels
+    array, roster, labels = given_array(schedule), roster_of(schedule), schedule.labels
+    numbers = given_periods(schedule)
     codes = _earlier_codes(schedule, earlier) if earlier else np.zeros(array.shape, dtype=np.int64)
     taken = {
         int(x) for x in (*labels, *(earlier.treatments if earlier else ())) if x.isascii() and x.isdigit()
@@ -77,22 +88,19 @@ def uniquely_coded(
         order = np.lexsort((codes.ravel(), ranks[array.ravel()]))
         cells = zip(codes.ravel()[order].tolist(), array.ravel()[order].tolist(), order.tolist(), strict=True)
         for code, u, place in cells:
-            i, j = divmod(place, schedule.periods)
-            yield (
-                (code, labels[u], names[i], j + 1, blocks[i])
-                if blocks
-                else (code, labels[u], names[i], j + 1)
-            )
+            i, j = divmod(place, len(numbers))
+            line = (code, labels[u], names[i], numbers[j])
+            yield (*line, blocks[i]) if blocks else line
 
     record = replace(schedule.randomisation, unique_codes=True)
     key = KeyTable(
         ["code", "treatment", "subject", "period", *(["block"] if blocks else [])], rows, labels, record
     )
     design = from_array(
-        array,
+        array_of(schedule),
         labels,
         roster._replace(columns=tuple(columns.items())),
-        Marks(sessions=marks_of(schedule).sessions),
+        marks_of(schedule)._replace(keep_labels=False, coded=False, factors=()),
     )
     public = replace(record, seed=None, relabelled=None, block_size=None, blinded=True)
     return schedule._blinded(design, public, codes), key
@@ -113,14 +121,15 @@ def _drawn(count: int, taken: Collection[int], source: random.Random) -> Iterato
 
 def _earlier_codes(schedule: Design, key: Key) -> Integers:
     """The enrolled subjects' codes, and 0 for the others."""
-    codes, names = np.zeros((schedule.subjects, schedule.periods), dtype=np.int64), names_of(schedule)
+    given, numbers, names = given_array(schedule), given_periods(schedule), names_of(schedule)
+    codes = np.zeros(given.shape, dtype=np.int64)
     for i in roster_of(schedule).enrolled:
-        for j, u in enumerate(array_of(schedule)[i]):
-            code = key.given_to.get((str(names[i]), str(j + 1)), "")
+        for j, u in enumerate(given[i]):
+            code = key.given_to.get((str(names[i]), str(numbers[j])), "")
             if key.treatments.get(code) != schedule.labels[u] or not code.isdecimal():
                 raise GroupDesignError(
                     f"the earlier key does not give subject {names[i]} this design's treatment in period "
-                    f"{j + 1}; name the right one with --key"
+                    f"{numbers[j]}; name the right one with --key"
                 )
             codes[i, j] = int(code)
     return codes

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..common.errors import GroupDesignError
 from ..common.saving import Output
-from ..design import Design, array_of, roster_of
+from ..design import Design, array_of, given_periods, roster_of
 from ..writing.randomisation import codes_of, randomisation_of
-from ..writing.sheets import Cell, Sheet, settings_of
+from ..writing.sheets import Cell, Sheet, design_header, settings_of
 from ..writing.writers import table_bytes
 
 _NUMBER, _GROUP = "redcap_randomization_number", "redcap_randomization_group"
@@ -26,8 +26,9 @@ def redcap_files(design: Design, path: Path, plain: bool) -> list[Output]:
             "--redcap numbers the sequences, which would show what --unique-codes hides; give one"
         )
     sequences, groups = np.unique(array_of(design), axis=0, return_inverse=True)
+    sequences = sequences[:, np.array(given_periods(design)) - 1]
     columns = {_NUMBER: range(1, design.subjects + 1), _GROUP: (groups.ravel() + 1).tolist()}
-    periods = [f"period_{j + 1}" for j in range(design.periods)]
+    periods = design_header(design, False)[1:]
     legend: list[list[Cell]] = []
     for number, row in enumerate(sequences.tolist(), 1):
         labels = [design.labels[u] for u in row]

@@ -65,7 +65,7 @@ def may_relabel(
             f"to {counts.max():,} times), and relabelling would change which is replicated; --relabel "
             "forces it"
         )
-    elif pair := fixed_order(design):
+    elif not marks_of(design).circular and (pair := fixed_order(design)):
         first, second = ("one treatment", "another") if blind else (design.labels[u] for u in pair)
         why = f"{first} always comes before {second}, as with rising doses"
         if set(design.labels) == set(numbered_labels(design.treatments)):

@@ -82,7 +82,8 @@ def design_of(catalogue: Catalogue, entry: Entry) -> Design:
     """The entry's design, marked if the catalogue's assumptions give its treatments different parts."""
     apart = not catalogue.assumptions.keys().isdisjoint({"control", "contrasts", "placebos"})
     sessions = checked_sessions(catalogue.assumptions.get("sessions"), entry["periods"])
-    return marked(recipe_of(entry).design(), keep_labels=apart, sessions=sessions)
+    circular = bool(catalogue.assumptions.get("circular"))
+    return marked(recipe_of(entry).design(), keep_labels=apart, sessions=sessions, circular=circular)
 
 
 def stored_symmetry(entry: Entry, design: Design) -> Symmetry:

@@ -14,7 +14,7 @@ from ..groups.symmetry import MOST_ORBITS_SHOWN
 from ..writing import phrases
 from ..writing.formats import format_of
 from ..writing.pages import render
-from ..writing.sheets import ENTRY_COLUMNS, KEEP_LABELS, Cell, Sheet, design_header, design_rows, long_columns
+from ..writing.sheets import ENTRY_COLUMNS, KEEP_LABELS, Cell, Sheet, design_header, design_rows
 from ..writing.writers import table_bytes
 from .entries import design_of, stored_symmetry
 from .store import Catalogue, Entry, listed_entry
@@ -60,7 +60,8 @@ def export_catalogues(
 
 
 def _marks(design: Design) -> dict[str, bool]:
-    return {KEEP_LABELS: True} if marks_of(design).keep_labels else {}
+    marks = {KEEP_LABELS: marks_of(design).keep_labels, "circular": marks_of(design).circular}
+    return {name: True for name, held in marks.items() if held}
 
 
 def shelf_for_page(catalogue: Catalogue, entries: list[Entry]) -> dict[str, Any]:
@@ -72,6 +73,7 @@ def shelf_for_page(catalogue: Catalogue, entries: list[Entry]) -> dict[str, Any]
         "aim": catalogue.aim(),
         "criterion": catalogue.criterion,
         "keep_labels": marks_of(built[0][1]).keep_labels,
+        "circular": marks_of(built[0][1]).circular,
         "entries": [_for_page(entry, design, catalogue.criterion) for entry, design in built],
     }
 
@@ -87,17 +89,15 @@ def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[S
             Sheet(
                 "",
                 entry["id"],
-                design_header(design.periods, long, long_columns(design)),
+                design_header(design, long),
                 design_rows(design, long),
                 notes=[_about(entry, design)],
             )
             for entry, design in built
         ]
     lead = len(ENTRY_COLUMNS if kind == "xlsx" else _HEADER)
-    header = [
-        *_HEADER[:lead],
-        *design_header(max(design.periods for _, design in built), long, long_columns(built[0][1])),
-    ]
+    longest = max((design for _, design in built), key=lambda design: design.periods)
+    header = [*_HEADER[:lead], *design_header(longest, long)]
     rows = (
         [*facts[:lead], *row, *[None] * (len(header) - lead - len(row))]
         for facts, (_, design) in zip(entries, built, strict=True)

@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..common import late
-from ..design import Design, Integers, array_of, distinct_of, names_of, places_in
+from ..design import (
+    Design,
+    Integers,
+    array_of,
+    distinct_of,
+    marks_of,
+    names_of,
+    periods_before,
+    steps_in,
+)
 from .witness import Spot, Witness, anywhere
 
 if TYPE_CHECKING:
@@ -28,8 +37,7 @@ def _pair_counts(design: Design, periods: Iterable[Pair]) -> Integers:
 
 
 def _neighbours(design: Design) -> list[Pair]:
-    """Each period with the next, unless a session ends between them."""
-    return [(j - 1, j) for j, place in enumerate(places_in(design.sessions)) if place]
+    return steps_in(periods_before(design.periods, marks_of(design)))
 
 
 def pair_graph(design: Design, periods: Sequence[Pair]) -> nx.DiGraph:
@@ -124,12 +132,12 @@ def strong_carry_over_witness(design: Design) -> str | None:
 
 def strong_balance_witness(design: Design) -> str | None:
     """The paper's three conditions: an even first period, and then even repeats and even changes in each."""
-    for j, place in enumerate(places_in(design.sessions)):
-        if not place:
+    for j, before in enumerate(periods_before(design.periods, marks_of(design))):
+        if before < 0:
             if found := _period_witness(design, j):
                 return found
             continue
-        graph = pair_graph(design, [(j - 1, j)])
+        graph = pair_graph(design, [(before, j)])
         for pairs in (((u, u) for u in graph), permutations(graph, 2)):
             if found := _uneven_transitions(design, graph, pairs):
                 return found.after(f"in period {j + 1},")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..design import Design, array_of, distinct_of, from_array
+from ..design import Design, array_of, distinct_of, from_array, marks_of
 from .balance import carry_over_witness, uniform_on_periods_witness
 
 
@@ -14,7 +14,9 @@ def kinds_of(design: Design, witnesses: Mapping[str, str | None], doubly_transit
     rows, counts = distinct_of(design)
     on_periods = witnesses["uniform_on_periods"] is None
     squares = k == t and on_periods and witnesses["uniform_on_subjects"] is None
-    whole, blocks = len(design.sessions) == 1, is_balanced_incomplete(design)
+    circular, blocks = marks_of(design).circular, is_balanced_incomplete(design)
+    whole = len(design.sessions) == 1 and not circular
+    complete = k == t and witnesses["uniform_on_subjects"] is None
     stretched = (rows[:, 1:] == rows[:, :-1]).all(axis=0).any()
     words = {"".join(map(str, row)) for row in rows.tolist()} if whole and t == 2 and len(rows) < 4 else set()
     found = {
@@ -23,9 +25,12 @@ def kinds_of(design: Design, witnesses: Mapping[str, str | None], doubly_transit
         "partial replicate": words in ({"011", "101", "110"}, {"100", "010", "001"}),
         "Latin square": squares and n == t,
         "Williams design": whole and squares and witnesses["carry_over_balanced"] is None,
+        "circular neighbour-balanced": circular
+        and (complete or blocks)
+        and not witnesses["carry_over_balanced"],
         "Youden square": whole and blocks and on_periods and n == t,
         "balanced incomplete blocks": blocks,
-        "resolvable": not whole and k == t and witnesses["uniform_on_subjects"] is None,
+        "resolvable": len(design.sessions) > 1 and complete,
         "Balaam's design": whole and k == 2 and len(rows) == t * t and counts.min() == counts.max(),
         "extra-period": whole and is_extra_period(design),
         "type I orthogonal array": witnesses["orthogonal_array"] is None and not stretched,

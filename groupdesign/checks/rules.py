@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from ..common.wording import counted
-from ..design import Design, Integers, Row, array_of, distinct_of, names_of, places_in
+from ..design import Design, Integers, Row, array_of, distinct_of, names_of
 from ..groups.notation import in_cycles, spelled_points
 from ..optimality.rules import Rules
 from .witness import Spot, Witness, anywhere
@@ -41,11 +41,12 @@ def _everyone_gets(design: Design, rules: Rules) -> Iterator[str]:
 
 def _forbid(design: Design, rules: Rules) -> Iterator[str]:
     rows, labels = array_of(design), design.labels
-    follows = np.array(places_in(rules.sessions or [design.periods])[1:]) > 0
+    earlier, later = np.array(rules.allowed.steps(design.periods), dtype=int).reshape(-1, 2).T
     for v, u in rules.forbid:
-        for i, j in np.argwhere((rows[:, :-1] == v) & (rows[:, 1:] == u) & follows):
+        for i, step in np.argwhere((rows[:, earlier] == v) & (rows[:, later] == u)):
             said = f"subject {names_of(design)[i]} gets {labels[u]} straight after {labels[v]}"
-            yield Witness(f"{said}, in period {j + 2}", [Spot((j, j + 1), (v, u), i)])
+            periods = int(earlier[step]), int(later[step])
+            yield Witness(f"{said}, in period {periods[1] + 1}", [Spot(periods, (v, u), i)])
 
 
 def _order(design: Design, rules: Rules) -> Iterator[str]:

@@ -1,7 +1,8 @@
-"""Column-complete Latin squares (Williams 1949)."""
+"""The designs of the textbooks: Williams's (1949) squares, and their like."""
 
 import numpy as np
 
+from ..groups.fields import field
 from ..groups.group import orbit, rotation
 from ..groups.recipes import Recipe, base_of
 
@@ -31,6 +32,17 @@ def standard(t: int, k: int) -> Recipe | None:
     base = tuple((row + row[-1:] * (k - t), 1) for row, _ in square.base)
     description = square.description if k == t else f"{square.description}, with the last period repeated"
     return Recipe("standard", t, square.generators, base, description)
+
+
+def multipliers(t: int) -> Recipe:
+    """For a prime t, the rows j ↦ aj. Each steps by its own a, and so they are circularly neighbour-balanced.
+
+    >>> multipliers(3).rows().tolist()
+    [[0, 1, 2], [0, 2, 1]]
+    """
+    tables = field(t)
+    generator = tuple(tables.times[tables.primitive].tolist())
+    return Recipe("standard", t, (generator,), ((tuple(range(t)), 1),), f"the multipliers of GF({t})")
 
 
 def used_evenly(recipe: Recipe, n: int) -> Recipe:

@@ -259,7 +259,7 @@ def why_unfit(request: Request, recipe: Recipe) -> str | None:
     """What a design fails to keep. This asks the verifier, which knows nothing of how it was made."""
     if not (request.symmetry or request.balanced or request.rules or request.kept):
         return None
-    design = marked(recipe.design(request.assumptions.labels), sessions=request.assumptions.sessions)
+    design = marked(recipe.design(request.assumptions.labels), **request.assumptions.marks._asdict())
     for name, why in rule_witnesses(design, request.rules).items():
         if why:
             return f"{request.rules.spelled(name)}: {why}"

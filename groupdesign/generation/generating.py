@@ -154,7 +154,7 @@ def _sources(call: GenerateCall, labels: Sequence[str], enrolled: Design | None,
     assumptions = assumptions_for(labels, k, call, NO_MARKS if enrolled is None else marks_of(enrolled))
     request = Request(
         assumptions,
-        rules_for(labels, k, call, assumptions.sessions),
+        rules_for(labels, k, call, assumptions.marks),
         criterion=call.criterion,
         symmetry=call.symmetry,
         balanced=call.balanced,

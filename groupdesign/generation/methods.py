@@ -14,9 +14,10 @@ from ..common.limits import MAX_GENERATED_SUBJECTS, MAX_GENERATED_TREATMENTS
 from ..common.wording import listed
 from ..constructions.affine import affine, affine_orders, best_base
 from ..constructions.cyclic import cyclic
-from ..constructions.squares import standard, used_evenly, williams
+from ..constructions.squares import multipliers, standard, used_evenly, williams
 from ..constructions.symmetric import best_mixture, orbit_size, smallest_optimal, symmetric
 from ..design import Row
+from ..groups.fields import prime_power
 from ..groups.recipes import Recipe
 from ..groups.tables import latin_orders, latin_square
 from ..optimality.classes import Pattern, parse_pattern, pattern_of, spell, split_sequence
@@ -58,6 +59,13 @@ class Method:
                 f"the cyclic method takes a sequence of 2 or 3 different treatments, not {letters}; "
                 "the affine and symmetric methods take more"
             )
+        if self.name == "standard" and request.assumptions.circular:
+            if k == t > 2 and prime_power(t) == (t, 1) and not request.assumptions.period_effects:
+                return None
+            return (
+                "a standard circular design needs a prime number of treatments, as many periods, and "
+                "--no-period-effects; otherwise leave out --method"
+            )
         if self.name == "standard" and (
             request.assumptions.sessions or not (standard(t, k) or (k < t and self.blocks))
         ):
@@ -86,6 +94,8 @@ class Method:
     def unit(self, request: Request) -> int:
         """The subjects in one whole copy of the method's design."""
         t = request.t
+        if self.name == "standard" and request.assumptions.circular:
+            return t - 1
         if self.name in ("williams", "standard") and t % 2 and request.k >= t:
             return 2 * t
         if self.name in ("williams", "latin", "standard"):
@@ -118,7 +128,7 @@ class Method:
     def build(self, request: Request, n: int) -> Candidate | None:
         """The best design with n subjects, which must be a size that the method gives."""
         if self.name == "standard":
-            whole = standard(request.t, request.k)
+            whole = multipliers(request.t) if request.assumptions.circular else standard(request.t, request.k)
             recipe = used_evenly(whole, n) if whole else self.blocks and self.blocks(n)
             return request.candidate(recipe) if recipe else None
         if self.name == "symmetric" and not self.pattern:

@@ -93,7 +93,7 @@ class GeneratedDesign(Design):
 def marks_of_new(assumptions: Assumptions, rules: Rules) -> Marks:
     """What a design's file is to remember of the call that made it."""
     apart = assumptions.own_contrasts or assumptions.model.placebos or rules.tell_treatments_apart
-    return Marks(keep_labels=bool(apart), sessions=assumptions.sessions, factors=assumptions.factors)
+    return assumptions.marks._replace(keep_labels=bool(apart))
 
 
 def making_of(design: Design) -> Making | None:

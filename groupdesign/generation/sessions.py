@@ -37,7 +37,7 @@ def shorter_requests(request: Request) -> list[Request]:
     for count in sorted({1, math.ceil(len(assumptions.sessions) / parts)}):
         k, sessions = count * size, (size,) * count if count > 1 else ()
         fewer = replace(assumptions, k=k, sessions=sessions, dropout=assumptions.dropout[: k - 1])
-        rules = replace(request.rules, k=k, sessions=sessions)
+        rules = replace(request.rules, k=k, before=fewer.before)
         shorter.append(replace(request, assumptions=fewer, rules=rules, effort=request.effort / 2))
     return [each for each in shorter if each.k > 1 and each.bound.variance != math.inf]
 

@@ -1,4 +1,4 @@
-"""The best design of one size, from the catalogue, the constructions and the late.schedule.search."""
+"""The best design of one size, from the catalogue, the constructions and the search."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..common import late
-from ..design import Floats, Integers, Row
+from ..design import Floats, Integers, Row, periods_before, steps_in
 from ..treatments.factors import combinations_of
 from .assumptions import Assumptions
 
@@ -22,15 +22,15 @@ class Allowed:
     """Limits on each sequence, with treatments as numbers.
 
     Each treatment is given from ``least`` to ``most`` times. For (v, u) in ``not_next``, u never comes
-    straight after v; for (v, u) in ``not_later``, it never comes after v at all. A period
-    in ``breaks`` opens a session, and so comes straight after nothing.
+    straight after v; for (v, u) in ``not_later``, it never comes after v at all. ``before`` is as in
+    ``periods_before``, and may be left out where the periods are in one line.
     """
 
     least: Row = ()
     most: Row = ()
     not_next: frozenset[tuple[int, int]] = frozenset()
     not_later: frozenset[tuple[int, int]] = frozenset()
-    breaks: frozenset[int] = frozenset()
+    before: Row = ()
 
     def __bool__(self) -> bool:
         return bool(self.least or self.most or self.not_next or self.not_later)
@@ -43,15 +43,16 @@ class Allowed:
                 table[pair] = 1
         return np.array(self.least or (0,) * t), np.array(self.most or (k,) * t), barred[0], barred[1]
 
+    def steps(self, k: int) -> list[tuple[int, int]]:
+        return steps_in(self.before or periods_before(k))
+
     def permits(self, rows: Integers, t: int) -> NDArray[np.bool_]:
         """For each sequence, whether it keeps every limit."""
         least, most, not_next, not_later = self.arrays(t, rows.shape[1])
         counts = (rows[:, :, None] == np.arange(t)).sum(axis=1)
         a, b = np.triu_indices(rows.shape[1], 1)
-        j = np.array([j for j in range(1, rows.shape[1]) if j not in self.breaks], dtype=int)
-        faults = not_next[rows[:, j - 1], rows[:, j]].any(axis=1) | not_later[rows[:, a], rows[:, b]].any(
-            axis=1
-        )
+        i, j = np.array(self.steps(rows.shape[1]), dtype=int).reshape(-1, 2).T
+        faults = not_next[rows[:, i], rows[:, j]].any(axis=1) | not_later[rows[:, a], rows[:, b]].any(axis=1)
         return np.asarray(~faults & ((least <= counts) & (counts <= most)).all(axis=1))
 
     def throughout(self, generators: Sequence[Row], t: int, k: int) -> "Allowed":
@@ -65,7 +66,7 @@ class Allowed:
             if all(map(np.array_equal, before, now)):
                 pairs = (frozenset((v, u) for v, u in np.argwhere(table).tolist()) for table in now[2:])
                 return Allowed(
-                    tuple(least.tolist()), tuple(most.tolist()), next(pairs), next(pairs), self.breaks
+                    tuple(least.tolist()), tuple(most.tolist()), next(pairs), next(pairs), self.before
                 )
         return self
 
@@ -159,8 +160,9 @@ def list_sequences(k: int, allowed: Allowed, parts: Parts, most: int) -> Listing
     for j in range(k):
         following, used = moves.table(int(state.max(initial=0))), counts > 0
         fits = (used[:, elder] | (elder == np.arange(t))) & (following >= 0)[state] & (counts < limit)
-        if j and j not in allowed.breaks and not_next.any():
-            fits &= (not_next == 0)[rows[:, -1]]
+        for first, second in allowed.steps(k) if not_next.any() else ():
+            if max(first, second) == j:
+                fits &= (not_next == 0)[rows[:, first]] if second == j else (not_next.T == 0)[rows[:, second]]
         for v in np.flatnonzero(not_later.any(axis=1)):
             fits &= ~(used[:, v, None] & (not_later[v] > 0))
         if least.any():

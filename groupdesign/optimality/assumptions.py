@@ -11,14 +11,14 @@ from ..common.errors import GroupDesignError
 from ..common.limits import as_list
 from ..common.records import Entries, Record, frozen
 from ..common.wording import aim, listed
-from ..design import NO_MARKS, Design, Floats, Integers, Marks, marks_of, places_in
+from ..design import NO_MARKS, Design, Floats, Integers, Marks, Row, marks_of, periods_before, places_in
 from ..settings.designs import marks_for
 from ..settings.kinds import values_of
 from ..settings.table import AssumptionSettings, PlainAssumptions
 from ..treatments.factors import Factors
 from ..treatments.labels import numbered_labels, treatment_number, treatment_numbers
 from .contrasts import Contrast, all_pairs, asked_contrasts, factorial_contrasts
-from .models import Model, features_of, get_model
+from .models import Model, feature_periods, features_of, get_model
 
 _LEAST_WEIGHT = 1e-4
 
@@ -60,8 +60,26 @@ class Assumptions(PlainAssumptions):
         session = np.cumsum(self.places == 0)
         return np.asarray(session[:, None] == session).astype(np.int64)
 
+    @property
+    def marks(self) -> Marks:
+        """What a design's file must remember of these assumptions."""
+        return Marks(sessions=self.sessions, factors=self.factors, circular=bool(self.circular))
+
+    @cached_property
+    def before(self) -> Row:
+        return periods_before(self.k, self.marks)
+
+    @cached_property
+    def back(self) -> Integers:
+        """The period before each, and under it the period before that. -1 is none."""
+        return np.array([self.before, [self.before[i] if i >= 0 else -1 for i in self.before]])
+
+    @cached_property
+    def feature_periods(self) -> Integers:
+        return feature_periods(self.back, self.model.second_order)
+
     def features(self, sequences: Integers) -> Integers:
-        return features_of(sequences, self.t, self.model.second_order, self.places)
+        return features_of(sequences, self.t, self.model.second_order, self.back)
 
     @cached_property
     def contrasts(self) -> tuple[Contrast, ...]:
@@ -98,10 +116,15 @@ class Assumptions(PlainAssumptions):
         return not (self.correlation or any(self.dropout) or self.sessions)
 
     @property
+    def one_line(self) -> bool:
+        """Whether, besides, each period but the first follows the one before, as the paper's bound needs."""
+        return self.exchangeable and self.before == periods_before(self.k)
+
+    @property
     def classical(self) -> bool:
         """Whether subjects, errors and contrasts are as in the paper, with a model of its kind."""
         others = self.asked or self.model.second_order or self.model.placebos
-        return self.exchangeable and self.subject_variance is None and not others
+        return self.one_line and self.subject_variance is None and not others
 
     def weight_of(self, seen: Sequence[int]) -> Floats:
         """W for a subject who is observed in just these periods."""
@@ -193,6 +216,8 @@ class Assumptions(PlainAssumptions):
                 f"sessions of {listed(self.sessions, most=64)} periods, each with a level of its own and "
                 "nothing carried into it"
             )
+        if self.circular:
+            parts.append("a lead-in period on the last period's treatment (circular)")
         variance = self.subject_variance
         parts.append(
             "fixed subjects"
@@ -239,7 +264,7 @@ def assumptions_for(
         control=control,
         names=tuple(contrast.name for contrast in contrasts),
         given_labels=tuple(labels),
-        **values_of(settings, PlainAssumptions),
+        **values_of(settings, PlainAssumptions) | {"circular": marks.circular or None},
     )
 
 

@@ -59,7 +59,7 @@ class Bound:
 def by_dynamic_programme(assumptions: Assumptions, allowed: Allowed) -> bool:
     """Whether the paper's maximin holds, with a best class that needs no list."""
     return (
-        assumptions.exchangeable
+        assumptions.one_line
         and not (allowed or assumptions.model.second_order or assumptions.model.placebos)
         and (not assumptions.asked or parts_of(assumptions).all_alike)
     )
@@ -108,7 +108,7 @@ def _listings_for(assumptions: Assumptions, allowed: Allowed) -> list[Listing]:
     """
     if not assumptions.sessions or (allowed and listing_for(assumptions, allowed).complete):
         return [listing_for(assumptions, allowed)]
-    parts, within = parts_of(assumptions, allowed), replace(allowed, least=(), breaks=frozenset())
+    parts, within = parts_of(assumptions, allowed), replace(allowed, least=(), before=())
     found = {size: list_sequences(size, within, parts, MOST_ORBITS) for size in set(assumptions.sessions)}
     return [found[size] for size in assumptions.sessions]
 
@@ -135,8 +135,8 @@ def why_no_design(assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> str
         if model.needs_repeats and not cause:
             cause = "under this model the effect shows only when a treatment follows itself"
         return f"no design that keeps the rules can estimate {model}" + (f", since {cause}" if cause else "")
-    advice = (
-        "use at least 3 periods, or the additive model" if k < 3 else "use more periods, or another model"
-    )
+    advice = "use more periods, or another model"
+    if k < 3 and model.name != "additive":
+        advice = "use at least 3 periods, or the additive model"
     periods = f"sessions of {listed(assumptions.sessions)}" if assumptions.sessions else k
     return f"no design with {t} treatments and {periods} periods can estimate {model}; {advice}"

@@ -20,7 +20,7 @@ from ..design import Floats, Integers, Row
 from .allowed import Parts
 from .assumptions import Assumptions
 from .information import period_columns
-from .models import feature_count, feature_periods, model_entries
+from .models import feature_count, model_entries
 
 MAX_GAP = 1e-6
 MOST_UNKNOWNS = 2500
@@ -51,7 +51,7 @@ class Solution(NamedTuple):
 class Programme:
     def __init__(self, assumptions: Assumptions, parts: Parts) -> None:
         t, k, self.features_of = assumptions.t, assumptions.k, assumptions.features
-        self.t, self.k, self.periods = t, k, feature_periods(k, assumptions.model.second_order)
+        self.t, self.k, self.periods = t, k, assumptions.feature_periods
         values, vectors = np.linalg.eigh(assumptions.weight)
         kept, sizes = values > 1e-13 * values[-1], (values.mean(), np.trace(assumptions.interest))
         self.root, self.scale = (vectors[:, kept] * np.sqrt(values[kept] / sizes[0])).T, sizes[0] / sizes[1]

@@ -18,7 +18,7 @@ from ..settings.calls import InformationCall
 from ..settings.designs import called_design
 from ..settings.resolving import public
 from .assumptions import Assumptions, assumptions_of
-from .models import Model, feature_count, feature_periods, model_entries
+from .models import Model, feature_count, model_entries
 
 # A pivot or eigenvalue below this, relative to the observations behind it, is rounding error.
 RANK_TOLERANCE = 1e-10
@@ -72,8 +72,8 @@ class Information:
 
     def __init__(self, assumptions: Assumptions, groups: Sequence[tuple[Integers, Any, Floats]]) -> None:
         """Each group is some sequences, how many subjects have each, and the W that they share."""
-        t, k, second_order = assumptions.t, assumptions.k, assumptions.model.second_order
-        self.t, self._periods = t, feature_periods(k, second_order)
+        t, k = assumptions.t, assumptions.k
+        self.t, self._periods = t, assumptions.feature_periods
         found = [assumptions.features(sequences) for sequences, _, _ in groups]
         occurs = np.zeros(feature_count(t), dtype=bool)
         for features in found:

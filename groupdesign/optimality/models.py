@@ -1,7 +1,7 @@
 """The models of carry-over, each with the effects that it defines.
 
 A cell is a treatment u with the treatment v before it. Cell (u, v) has the number v t + u, where
-v = t stands for the first period. After the t(t+1) cells come t more features, one for each treatment
+v = t stands for no treatment before. After the t(t+1) cells come t more features, one for each treatment
 given two periods back. A model says what each feature adds to the mean.
 """
 
@@ -148,26 +148,25 @@ def feature_count(t: int) -> int:
     return t * (t + 2) + 1
 
 
-def feature_periods(k: int, second_order: bool) -> Integers:
+def feature_periods(back: Integers, second_order: bool) -> Integers:
     """The period of each column of ``features_of``."""
-    return np.array([*range(k), *range(2, k if second_order else 0)])
+    return np.append(np.arange(back.shape[1]), np.flatnonzero((back[1] >= 0) & second_order))
 
 
-def features_of(sequences: Integers, t: int, second_order: bool, places: Integers) -> Integers:
-    """Each period's cell and then, if wanted, what each period from the third had two periods back.
+def features_of(sequences: Integers, t: int, second_order: bool, back: Integers) -> Integers:
+    """Each period's cell and then, if wanted, the treatment two periods back wherever there is one.
 
-    Nothing comes before a period that has the place 0 in its session. A treatment of -1 is a missed period,
-    which leaves no carry-over; its own features mean nothing.
+    ``back`` has the periods one and two before each, or -1. A treatment of -1 is a missed period, which
+    leaves no carry-over; its own features mean nothing.
     """
     given = sequences.astype(np.int32)
 
-    def before(lag: int) -> Integers:
-        return np.where((given[:, :-lag] < 0) | (places[lag:] < lag), t, given[:, :-lag])
+    def left_by(periods: Integers) -> Integers:
+        earlier = given[:, periods]
+        return np.where((earlier < 0) | (periods < 0), t, earlier)
 
-    cells = np.maximum(given, 0)
-    cells[:, 1:] += t * before(1)
-    cells[:, 0] += t * t
-    return np.hstack([cells, t * (t + 1) + before(2)]) if second_order else cells
+    cells = np.maximum(given, 0) + t * left_by(back[0])
+    return np.hstack([cells, t * (t + 1) + left_by(back[1, back[1] >= 0])]) if second_order else cells
 
 
 def term_entries(term: Term, t: int) -> tuple[Integers, Integers, Floats]:

@@ -252,7 +252,7 @@ def _problem(call: OptimumCall) -> tuple[Assumptions, Rules]:
     if call.control is not None or call.contrasts is not None:
         whole_number("treatments, with contrasts,", len(labels), 2, MAX_TREATMENTS)
     assumptions = assumptions_for(labels, k, call)
-    rules = rules_for(labels, k, RuleSettings(**values_of(call, SequenceRules)), assumptions.sessions)
+    rules = rules_for(labels, k, RuleSettings(**values_of(call, SequenceRules)), assumptions.marks)
     if not by_dynamic_programme(replace(assumptions, asked=()), rules.allowed):
         whole_number("treatments, under these assumptions,", len(labels), 2, MAX_TREATMENTS)
     return assumptions, rules

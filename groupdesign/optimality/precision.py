@@ -17,7 +17,6 @@ from ..common import late
 from ..design import Floats, Integers
 from .assumptions import Assumptions
 from .information import RANK_TOLERANCE, Information, period_columns, regressors
-from .models import feature_periods
 
 
 class Precision(NamedTuple):
@@ -59,13 +58,13 @@ class Trials:
     """The precision of trials in which ``counts[trial, sequence, j]`` subjects leave after period j + 1."""
 
     def __init__(self, sequences: Integers, subjects: Any, assumptions: Assumptions) -> None:
-        second_order, k = assumptions.model.second_order, assumptions.k
+        k = assumptions.k
         keep, scale = _columns(sequences, subjects, assumptions)
         features = assumptions.features(sequences)
         own = regressors(assumptions.model, assumptions.t)[features.ravel()][:, keep]
         own = (own if isinstance(own, np.ndarray) else own.toarray()).reshape(*features.shape, -1)
         periods = period_columns(assumptions)
-        parts = [np.eye(k)[:, feature_periods(k, second_order)] @ own, np.tile(periods, (len(own), 1, 1))]
+        parts = [np.eye(k)[:, assumptions.feature_periods] @ own, np.tile(periods, (len(own), 1, 1))]
         self.x = np.concatenate(parts, axis=2) / scale
         self.forms, self.gross = _forms(assumptions, np.arange(k))
         self.contrasts = _contrasts(assumptions, scale)

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate, combinations
+from itertools import combinations
 from typing import Any
 
 from ..common.errors import GroupDesignError
 from ..common.limits import as_list
 from ..common.spelling import flag
 from ..common.wording import listed
-from ..design import Design, Row, marks_of
+from ..design import NO_MARKS, Design, Marks, Row, marks_of, periods_before
 from ..groups.group import Group
 from ..groups.notation import group_for
 from ..settings.kinds import settings_in
@@ -21,7 +21,10 @@ from .allowed import Allowed
 
 @dataclass(frozen=True)
 class Rules:
-    """Each field is the keyword of that name, with treatments as numbers. An empty one is no rule."""
+    """Each field is the keyword of that name, with treatments as numbers. An empty one is no rule.
+
+    ``before`` is as in ``periods_before``, and says where ``forbid`` applies.
+    """
 
     t: int = 0
     k: int = 0
@@ -33,7 +36,7 @@ class Rules:
     replication: Row = ()
     max_sequences: int = 0
     group: Group | None = None
-    sessions: Row = ()
+    before: Row = ()
     labels: tuple[str, ...] = field(default=(), compare=False)
 
     @property
@@ -61,7 +64,7 @@ class Rules:
             (self.max_times,) * self.t if 0 < self.max_times < self.k else (),
             frozenset(self.forbid),
             frozenset((late, early) for chain in self.order for early, late in combinations(chain, 2)),
-            frozenset(accumulate(self.sessions[:-1]) if self.forbid else ()),
+            self.before if self.forbid else (),
         )
 
     @cached_property
@@ -75,7 +78,7 @@ class Rules:
             tuple(min(int(times), -(-self.k // self.t)) for times in most),
             self.allowed.not_next,
             self.allowed.not_later,
-            self.allowed.breaks,
+            self.allowed.before,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -109,7 +112,7 @@ class Rules:
 NO_RULES = Rules()
 
 
-def rules_for(labels: Sequence[str], k: int, settings: RuleSettings, sessions: Row = ()) -> Rules:
+def rules_for(labels: Sequence[str], k: int, settings: RuleSettings, marks: Marks = NO_MARKS) -> Rules:
     """Set a call's rules against its treatments and periods."""
     replication = as_list(settings.replication)
     if replication and len(replication) != len(labels):
@@ -131,13 +134,13 @@ def rules_for(labels: Sequence[str], k: int, settings: RuleSettings, sessions: R
         tuple(replication),
         settings.max_sequences or 0,
         None if settings.group is None else group_for(settings.group, labels),
-        sessions,
+        periods_before(k, marks),
         tuple(labels),
     )
 
 
 def rules_of(design: Design, settings: RuleSettings) -> Rules:
-    return rules_for(design.labels, design.periods, settings, marks_of(design).sessions)
+    return rules_for(design.labels, design.periods, settings, marks_of(design))
 
 
 def _succession(value: object, labels: Sequence[str]) -> tuple[int, int]:

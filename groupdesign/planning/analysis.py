@@ -63,6 +63,7 @@ def analysis_script(call: AnalysisCall) -> str:
         labels=_strings(design.labels),
         periods=design.periods,
         sessions=", ".join(map(str, assumptions.sessions)),
+        circular=assumptions.circular,
         contrasts=[
             f"c({', '.join(f'{x:.15g}' for x in each.coefficients)})" for each in assumptions.contrasts
         ],

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..writing.sheets import MARKS, SETTINGS
+from ..writing.sheets import LEAD_IN, MARKS, SETTINGS
 
 SURE, LIKELY, POSSIBLE = 7, 5, 3
 _MANY = "subjects patients participants volunteers people panelists panellists assessors judges animals cows"
@@ -163,7 +163,7 @@ def is_rest(cell: str, least: float = POSSIBLE) -> bool:
 
 def is_written_header(row: Sequence[str]) -> bool:
     """Whether a row opens like the header of the wide tables that groupdesign writes."""
-    return len(row) > 1 and row[0] == "subject" and row[1] in ("period_1", "period 1")
+    return len(row) > 1 and row[0] == "subject" and row[1].replace(" ", "_") in ("period_1", LEAD_IN)
 
 
 def is_own_header(row: Sequence[str]) -> bool:
@@ -182,5 +182,5 @@ def is_free_heading(name: object) -> bool:
         return False
     stem = re.sub(r"[0-9_ -]+$", "", name)
     parts = any(is_a(role, stem, LIKELY) for role in (*_PARTS, "session")) or stem.lower() == "p"
-    ours = (*MARKS, *SETTINGS.values(), "block", "carry_over", "response")
+    ours = (*MARKS, *SETTINGS.values(), LEAD_IN, "block", "carry_over", "response")
     return not parts and "_".join(words_of(name)) not in ours

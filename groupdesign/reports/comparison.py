@@ -237,8 +237,8 @@ def compare_named(
             found.append(Facts(design, assumptions_of(design, call), NO_RULES, plan=call.opened))
         except GroupDesignError as error:
             raise GroupDesignError(f"for {name}, {message_of(error)}") from None
-    if len({(facts.design.sessions[:-1], facts.assumptions.factors) for facts in found}) > 1:
-        warn("these designs remember different sessions or factors, and each is scored under its own")
+    if len({facts.assumptions.marks for facts in found}) > 1:
+        warn("these designs remember different sessions, factors or lead-ins; each is scored under its own")
     means = [facts.own.score.mean_variance or float("inf") for facts in found]
     forms = [canonical_form(facts.design) for facts in found]
     return Comparison(

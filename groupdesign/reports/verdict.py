@@ -22,6 +22,7 @@ _USUAL_NAMES = {
 _NOUNS = {
     "Latin square": "a Latin square",
     "Williams design": "a Williams design",
+    "circular neighbour-balanced": "a circular neighbour-balanced design",
     "Youden square": "a Youden square",
     "balanced incomplete blocks": "a design in balanced incomplete blocks",
     "resolvable": "resolvable",
@@ -35,7 +36,7 @@ _TECHNICAL_NOUNS = {
 
 
 def verdict(facts: Facts) -> list[str]:
-    lines = [_what(facts), _orbits(facts), _good_for(facts), _proved(facts), _cannot(facts)]
+    lines = [_what(facts), _orbits(facts), _good_for(facts), _proved(facts), _cannot(facts), _lead_in(facts)]
     return [*filter(None, lines), *(remark.text for remark in facts.alternatives.unusual)]
 
 
@@ -120,6 +121,15 @@ def _cannot(facts: Facts) -> str | None:
             + (", as no treatment follows itself" if cause else "")
         )
     return f"It {', and '.join(parts)}." if parts else None
+
+
+def _lead_in(facts: Facts) -> str | None:
+    if not facts.assumptions.circular:
+        return None
+    unordered = (
+        " --order does not bind the lead-in, so it may be the highest dose." if facts.rules.order else ""
+    )
+    return f"Each subject first has a lead-in period on the treatment of its last.{unordered}"
 
 
 def _proved(facts: Facts) -> str | None:

@@ -74,10 +74,11 @@ def _gather(
     blocks: Blocks, places: Integers, values: Numbers, b: int, sequence: Integers, j: int, t: int, end: int
 ) -> int:
     """Put the entries of period j's row from ``end`` on, and return the new end."""
-    feature = (sequence[j - 1] if blocks.places[j] else t) * t + sequence[j]
-    for back in range(blocks.reach if blocks.places[j] > 1 else 1):
-        if back:
-            feature = t * (t + 1) + sequence[j - 2]
+    before, earlier = blocks.back[0, j], blocks.back[1, j]
+    feature = (sequence[before] if before >= 0 else t) * t + sequence[j]
+    for lag in range(blocks.reach if earlier >= 0 else 1):
+        if lag:
+            feature = t * (t + 1) + sequence[earlier]
         for e in range(blocks.entries[b, feature]):
             places[_COLUMN, end], places[_PERIOD, end] = blocks.column[b, feature, e], j
             values[end] = blocks.value[b, feature, e]

@@ -239,14 +239,14 @@ def _limits(request: Request, layout: Layout, allowed: Allowed, whole: bool) -> 
         ends,
         ends[0],
         request.assumptions.places,
+        request.assumptions.back[0],
     )
 
 
 def _costs(request: Request, blocks: Blocks, slots: Slots) -> Costs:
     """Operation counts, weighted as measured, for whichever way of trying a move is cheaper."""
-    k = min(
-        request.k, 2 * max(request.assumptions.sessions or [request.k])
-    )  # A move seldom touches three sessions.
+    # A move seldom touches three sessions.
+    k = min(request.k, 2 * max(request.assumptions.sessions or [request.k]))
     p, d = blocks.shape[:, SIZE].astype(float), blocks.shape[:, CONTRASTS].astype(float)
     flop = 2.2 if blocks.value.dtype == complex else 1.0
     copies = float(np.diff(slots.starts)[slots.kind].mean())

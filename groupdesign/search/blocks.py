@@ -30,9 +30,9 @@ class Blocks(NamedTuple):
     The coordinates are periods, nuisance, then the target. A feature's row has ``entries[b, feature]``
     non-zero ``value``s at ``column``. The squares of the rows of ``basis[b]`` sum to the block's part of
     the contrasts, scaled so that all pairs give orthonormal rows. A period's row depends on the treatments
-    up to ``reach`` periods back. W is ``weight``, and is ``exchangeable`` if it is aI - bJ. Each
-    period has its place in its session, and is ``linked`` by W only to the periods of that, which have a bit
-    each.
+    up to ``reach`` periods back. W is ``weight``, and is ``exchangeable`` if it is aI - bJ. ``back`` is the
+    assumptions'. With a bit for each period, ``reached`` has those whose rows depend on a period's treatment,
+    and ``linked`` those that W joins to it.
     """
 
     shape: Integers
@@ -44,7 +44,8 @@ class Blocks(NamedTuple):
     weight: Floats
     reach: int
     exchangeable: bool
-    places: Integers
+    back: Integers
+    reached: Integers
     linked: Integers
 
 
@@ -88,6 +89,8 @@ def blocks_for(group: Group, assumptions: Assumptions) -> Blocks:
     all_entries, columns, values = map(np.array, zip(*tables, strict=True))
     if np.abs(values.imag).max() < 1e-12:
         values, padded = values.real.copy(), padded.real.copy()
+    reach, own = 1 + model.second_order, np.arange(assumptions.k)
+    reached = (np.vstack([own, assumptions.back[:reach]]) == own[:, None, None]).any(axis=1)
     return Blocks(
         shape[:, :4].copy(),
         shape[:, 4].astype(float),
@@ -96,10 +99,11 @@ def blocks_for(group: Group, assumptions: Assumptions) -> Blocks:
         values,
         padded,
         assumptions.weight / weight_scale(assumptions),
-        1 + model.second_order,
+        reach,
         assumptions.exchangeable,
-        assumptions.places,
-        assumptions.together @ (1 << np.arange(assumptions.k)),
+        assumptions.back,
+        reached @ (1 << own),
+        assumptions.together @ (1 << own),
     )
 
 

@@ -22,19 +22,23 @@ class Limits(NamedTuple):
     ends: Floats
     counts: Floats
     places: Integers
+    before: Integers
 
 
 class Heights(NamedTuple):
-    """A sequence's height is a quadratic in its features. The mean height bounds every efficiency."""
+    """A sequence's height is a quadratic in its features. The mean height bounds every efficiency.
+
+    ``sources`` has, for each feature, the earlier period whose treatment it holds, or -1.
+    """
 
     pairs: Floats
     singles: Floats
     weight: Floats
-    places: Integers
+    sources: Integers
 
 
 @compiled
-def permitted(times: Integers, barred: Integers, places: Integers, sequence: Integers) -> bool:
+def permitted(times: Integers, barred: Integers, before: Integers, sequence: Integers) -> bool:
     k = len(sequence)
     for u in range(times.shape[1]):
         count = 0
@@ -42,9 +46,9 @@ def permitted(times: Integers, barred: Integers, places: Integers, sequence: Int
             count += sequence[j] == u
         if count < times[0, u] or count > times[1, u]:
             return False
-    for j in range(1, k):
-        for i in range(j):
-            if barred[sequence[i], sequence[j]] > (i < j - 1 or places[j] == 0):
+    for j in range(k):
+        for i in range(k):
+            if barred[sequence[i], sequence[j]] & ((i == before[j]) + 2 * (i < j)):
                 return False
     return True
 
@@ -67,11 +71,8 @@ def recount(orbit: Integers, ends: Floats, counts: Floats, sequence: Integers, s
 def height(heights: Heights, sequence: Integers, t: int, features: Integers) -> float:
     k, total = len(sequence), 0.0
     for a in range(len(heights.weight)):
-        if a < k:
-            f = (sequence[a - 1] if heights.places[a] else t) * t + sequence[a]
-        else:
-            f = t * (t + 1) + (sequence[a - k] if heights.places[a - k + 2] > 1 else t)
-        features[a] = f
+        earlier = sequence[heights.sources[a]] if heights.sources[a] >= 0 else t
+        features[a] = f = earlier * t + sequence[a] if a < k else t * (t + 1) + earlier
         total += heights.singles[a, f]
         for b in range(a):
             total += heights.weight[a, b] * heights.pairs[f, features[b]]

@@ -10,7 +10,7 @@ from ..optimality.allowed import Allowed, list_sequences, parts_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import bound_for
 from ..optimality.maximin import solve
-from ..optimality.models import feature_count, feature_periods
+from ..optimality.models import feature_count
 from .constraints import Heights
 
 _SAMPLE, _MOST_PATTERNS = 20_000, 60
@@ -54,7 +54,7 @@ def guide_for(assumptions: Assumptions, allowed: Allowed, each_sequence: Allowed
 def heights_from(response: Floats | None, assumptions: Assumptions) -> Heights:
     """With no response, every height is 1 and no move is judged by it."""
     k, count = assumptions.k, feature_count(assumptions.t)
-    periods, weight = feature_periods(k, assumptions.model.second_order), assumptions.weight
+    periods, weight = assumptions.feature_periods, assumptions.weight
     products = np.zeros((count + k,) * 2) if response is None else response @ response.T
     singles = np.outer(weight.diagonal()[periods], products.diagonal()[:count])
     singles += 2 * weight[periods] @ products[count:, :count]
@@ -63,5 +63,5 @@ def heights_from(response: Floats | None, assumptions: Assumptions) -> Heights:
         products[:count, :count].copy(),
         singles,
         np.ascontiguousarray(2 * weight[np.ix_(periods, periods)]),
-        assumptions.places,
+        np.append(assumptions.back[0], assumptions.back[1, periods[k:]]),
     )

@@ -218,7 +218,7 @@ def anneal(
                 if (
                     limits.on_sequences
                     and moved > 0
-                    and not permitted(limits.times, limits.barred, limits.places, change.new[s])
+                    and not permitted(limits.times, limits.barred, limits.before, change.new[s])
                 ):
                     sound = False
                     break
@@ -255,8 +255,8 @@ def anneal(
             for s in range(count):
                 differ = 0
                 for j in range(k):
-                    differ |= (change.old[s, j] != change.new[s, j]) << j
-                change.periods[s] = differ | differ << 1 | differ << blocks.reach
+                    differ |= blocks.reached[j] * (change.old[s, j] != change.new[s, j])
+                change.periods[s] = differ
 
         kind = slots.kind[memory.chosen[0]]
         sound = _apply(

@@ -175,7 +175,7 @@ def list_answer(trial: Trial, texts: Texts) -> Answer:
         + ("key." if key else "list."),
     )
     beside = dict(roster_of(schedule).columns)
-    header = [name.replace("_", " ").capitalize() for name in design_header(schedule.periods, False)]
+    header = [name.replace("_", " ").capitalize() for name in design_header(schedule, False)]
     rows = list(islice(design_rows(schedule, False, list(beside.values())), _ROWS_SHOWN))
     more = f"These are the first {len(rows)} subjects." if len(rows) < schedule.subjects else ""
     values = {

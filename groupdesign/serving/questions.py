@@ -33,6 +33,7 @@ QUESTIONS: dict[str, tuple[str, str]] = {
     "max_times": ("Most times for one treatment", "No subject gets a treatment more often."),
     "order": ("Rising order", "No subject gets one of these after a later one."),
     "symmetry": ("Symmetry", "Transitive gives every treatment the same part, and so even groups."),
+    "circular": ("Circular", "Each subject first has a lead-in period, on the treatment of its last period."),
     "sessions": ("Sessions", "The periods in each, such as 4,4,4. Nothing carries over between them."),
 }
 LIST_QUESTIONS = {

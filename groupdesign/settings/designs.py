@@ -16,7 +16,14 @@ def marks_for(settings: AssumptionSettings, periods: int, own: Marks = NO_MARKS)
     """What a call says of the periods and the treatments. Where it is silent, ``own`` marks hold."""
     sessions = own.sessions if settings.sessions is None else settings.sessions
     factors = own.factors if settings.factors is None else factors_from(settings.factors)
-    return own._replace(sessions=checked_sessions(sessions, periods), factors=factors)
+    circular = own.circular if settings.circular is None else settings.circular
+    marks = own._replace(sessions=checked_sessions(sessions, periods), factors=factors, circular=circular)
+    if marks.sessions and circular:
+        raise GroupDesignError(
+            "a design cannot be both --circular and in --sessions, since it is not settled whether each "
+            "session would have a lead-in; give one or the other"
+        )
+    return marks
 
 
 def called_design(source: Any, settings: AssumptionSettings, plan: Plan | None) -> Design:
@@ -27,6 +34,8 @@ def called_design(source: Any, settings: AssumptionSettings, plan: Plan | None) 
             f"the design has sessions of {listed(own.sessions)} periods, and --sessions is used in "
             "their place"
         )
+    if own.circular and not marks.circular:
+        warn("the design is circular, and its lead-in is left out as this call asks")
     design = _factorial(design, marks.factors) if marks.factors else _labelled(design, plan)
     return design if marks == own else marked(design, **marks._asdict())
 

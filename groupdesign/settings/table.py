@@ -122,6 +122,11 @@ class PlainAssumptions(Settings):
     subject_variance: float | None = setting(
         at_least_zero(), "X", "Random subjects, with this multiple of the error variance."
     )
+    circular: bool | None = setting(
+        SWITCH,
+        "",
+        "Give each subject a lead-in period, on the treatment of its last. Its response is not used.",
+    )
 
 
 @declared()

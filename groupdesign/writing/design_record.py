@@ -8,6 +8,7 @@ from ..common.limits import FORMAT
 from ..common.records import Entries, Record
 from ..design import Design, marks_of, roster_of
 from .randomisation import Randomisation, codes_of, randomisation_of, shown_rows
+from .sheets import LEAD_IN
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class DesignRecord(Record):
     _if_present: ClassVar[tuple[str, ...]] = (
         "subject_names",
         "sessions",
+        "circular",
         "factors",
         "keep_labels",
         "blinded",
@@ -94,6 +96,11 @@ class DesignRecord(Record):
         return marks_of(self._design).sessions or None
 
     @property
+    def circular(self) -> bool | None:
+        """True where each subject has a lead-in period, on the treatment of its last."""
+        return marks_of(self._design).circular or None
+
+    @property
     def factors(self) -> Entries[tuple[str, ...]] | None:
         """Each factor's levels, where the treatments are their combinations."""
         return Entries(dict(marks_of(self._design).factors)) or None
@@ -129,5 +136,8 @@ def stored_record(design: Design) -> dict[str, Any]:
     if codes_of(design) is not None:
         del record["labels"]
         record.pop("factors", None)
-        record["design"] = [list(map(str, row)) for row in shown_rows(design)]
+        rows = [list(map(str, row)) for row in shown_rows(design)]
+        record["design"] = [row[-design.periods :] for row in rows]
+        if marks_of(design).circular:
+            record[LEAD_IN] = [row[0] for row in rows]
     return record

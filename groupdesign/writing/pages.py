@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .. import __version__
 from ..common import late
-from ..design import Design, array_of, distinct_of, names_of, roster_of
+from ..design import Design, distinct_of, given_array, names_of, roster_of
 from ..groups.symmetry import Symmetry
 from . import phrases
 
@@ -67,7 +67,9 @@ def blocks_of(design: Design, most: int, symmetry: Symmetry | None = None) -> li
     columns = roster_of(design).columns
     rows = [
         (", ".join([str(name), *(f"{title} {values[i]}" for title, values in columns)]), row)
-        for i, (name, row) in enumerate(zip(names_of(design), array_of(design)[:most].tolist(), strict=False))
+        for i, (name, row) in enumerate(
+            zip(names_of(design), given_array(design)[:most].tolist(), strict=False)
+        )
     ]
     if symmetry and symmetry.order > 1 and symmetry.base and design.subjects <= most:
         return _by_orbit(rows, symmetry)
@@ -85,7 +87,7 @@ def _by_orbit(rows: Sequence[tuple[str, list[int]]], symmetry: Symmetry) -> list
     )
     orbits: dict[int, list[tuple[str, list[int]]]] = {first: [] for first in sorted(set(firsts.values()))}
     for heading, row in rows:
-        orbits[firsts[tuple(row)]].append((heading, row))
+        orbits[firsts[tuple(row[-symmetry.design.periods :])]].append((heading, row))
     return [
         Block(members[start : start + _TALLEST], f"Orbit {number}" + (", continued" if start else ""))
         for number, members in enumerate(orbits.values(), 1)

@@ -3,7 +3,7 @@
 from itertools import accumulate, pairwise
 
 from ..common.wording import counted, listed
-from ..design import Design, places_in
+from ..design import Design, given_periods, marks_of, places_in
 from ..groups.notation import spelled_points
 from ..groups.symmetry import MOST_ORBITS_SHOWN, Symmetry
 from .randomisation import randomisation_of
@@ -11,6 +11,7 @@ from .randomisation import randomisation_of
 
 def size(design: Design) -> str:
     sessions = f" in {len(design.sessions)} sessions" if len(design.sessions) > 1 else ""
+    sessions += " and a lead-in" if marks_of(design).circular else ""
     subjects = counted(design.subjects, "subject")
     return f"{design.treatments} treatments, {design.periods} periods{sessions}, {subjects}"
 
@@ -59,14 +60,21 @@ def as_orbits(symmetry: Symmetry, most: int = 3) -> str:
     return f"{times}the {counted(sum(each.length for each in base), 'relabelling')} of {sequences} {by}"
 
 
-def period(design: Design, j: int) -> str:
-    session = places_in(design.sessions)[: j + 1].count(0)
-    return f"Session {session}, period {j + 1}" if len(design.sessions) > 1 else f"Period {j + 1}"
+def periods(design: Design) -> list[str]:
+    """The heading of each period in which a treatment is given."""
+    if len(design.sessions) == 1:
+        return [f"Period {j}" if j else "Lead-in" for j in given_periods(design)]
+    places = places_in(design.sessions)
+    return [f"Session {places[:j].count(0)}, period {j}" for j in given_periods(design)]
+
+
+def period_numbers(design: Design) -> list[str]:
+    return [str(j or "lead-in") for j in given_periods(design)]
 
 
 def breaks(design: Design) -> list[int]:
-    """The periods, from 0, that open a session after the first."""
-    return list(accumulate(design.sessions[:-1]))
+    """The columns of a grid, from 0, that follow a lead-in or open a session after the first."""
+    return [1] if marks_of(design).circular else list(accumulate(design.sessions[:-1]))
 
 
 def sessions(design: Design) -> list[str]:

@@ -3,19 +3,18 @@
 from collections.abc import Sequence
 
 from ..common.wording import WIDTH, columns, counted, width_of, wrap
-from ..design import Design, distinct_of, names_of, with_breaks
-from ..treatments.labels import numbered_labels
+from ..design import Design, distinct_of, given_array, marks_of, names_of, with_breaks
+from .phrases import period_numbers
 
 _SEQUENCES_SHOWN = 8
 
 
 def grid_lines(design: Design) -> list[str]:
     """Every subject's sequence, under the numbers of the periods."""
+    given = [[design.labels[u] for u in row] for row in given_array(design).tolist()]
     rows: list[list[object]] = [
-        [name, *with_breaks(row, design.sessions)]
-        for name, row in zip(
-            ["Subject", *names_of(design)], [numbered_labels(design.periods), *design], strict=True
-        )
+        [name, *with_breaks(row, (1, design.periods) if marks_of(design).circular else design.sessions)]
+        for name, row in zip(["Subject", *names_of(design)], [period_numbers(design), *given], strict=True)
     ]
     lines = columns(rows, "><")
     if max(map(len, lines)) > WIDTH:

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..common.records import Entries, Record
 from ..common.spelling import flag
 from ..common.wording import with_commas
-from ..design import Design, Integers
+from ..design import Design, Integers, given_array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,5 +49,7 @@ def codes_of(design: Design) -> Integers | None:
 
 
 def shown_rows(design: Design) -> Sequence[Sequence[str | int]]:
-    codes = codes_of(design)
-    return design.to_list() if codes is None else list(codes.tolist())
+    """What each subject is given, with any lead-in first."""
+    if (codes := codes_of(design)) is not None:
+        return list(codes.tolist())
+    return list(np.array(design.labels, dtype=object)[given_array(design)].tolist())

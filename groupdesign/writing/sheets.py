@@ -8,7 +8,7 @@ from typing import Any
 from ..common import late
 from ..common.errors import GroupDesignError
 from ..common.wording import columns, with_commas
-from ..design import Design, marks_of, names_of, places_in, roster_of
+from ..design import Design, given_periods, marks_of, names_of, places_in, roster_of
 from ..treatments.factors import Factors, as_cell, combinations_of, labels_of
 from ..treatments.labels import natural_key
 from .phrases import sessions, title_of
@@ -28,6 +28,9 @@ PLACES = ("stratum", "block")
 LABEL_ORDER = "label_order"
 BLINDED, UNIQUE_CODES = "blinded", "unique_codes"
 SESSIONS, FACTORS = "sessions", "factors"
+# A circular design's file has this column or, if it is long, a period 0.
+LEAD_IN = "lead_in"
+_LONG_COLUMNS = ("subject", "period", "treatment", "carry_over")
 MARKS = (KEEP_LABELS, ENROLLED, LABEL_ORDER, BLINDED, SESSIONS, FACTORS)
 # The column for each key of a randomisation's record.
 SETTINGS = {
@@ -60,19 +63,19 @@ class Sheet:
         return chain([values], repeat([None] * len(values) if self.constants_once else values))
 
 
-def design_header(periods: int, long: bool, more: Sequence[str] = ()) -> list[str]:
+def design_header(design: Design, long: bool) -> list[str]:
     if long:
-        return ["subject", "period", "treatment", "carry_over", *more]
-    return ["subject", *(f"period_{j + 1}" for j in range(periods))]
+        return [*_LONG_COLUMNS, *_long_columns(design)]
+    return ["subject", *(f"period_{j}" if j else LEAD_IN for j in given_periods(design))]
 
 
 def shown_factors(design: Design) -> Factors:
     return marks_of(design).factors if codes_of(design) is None else ()
 
 
-def long_columns(design: Design) -> list[str]:
+def _long_columns(design: Design) -> list[str]:
     """What a long table adds for the sessions and the factors. A name that is ours gets a prefix."""
-    ours = {*design_header(0, True), "session", "response", *PLACES, *MARKS, *SETTINGS.values()}
+    ours = {*_LONG_COLUMNS, "session", "response", *PLACES, *MARKS, *SETTINGS.values()}
     ours |= {name.casefold() for name, _ in roster_of(design).columns}
     names = [f"factor_{name}" if name.casefold() in ours else name for name, _ in shown_factors(design)]
     return ["session"] * (len(design.sessions) > 1) + names
@@ -85,8 +88,9 @@ def design_rows(
     nothing = "none"
     while nothing in map(str.casefold, design.labels) and codes_of(design) is None:
         nothing += "_"
-    places = places_in(design.sessions)
-    session = [[places[: j + 1].count(0)] if marks_of(design).sessions else [] for j in range(design.periods)]
+    numbers = given_periods(design)
+    places = places_in(marks_of(design).sessions or [len(numbers)])
+    session = [[places[: j + 1].count(0)] if marks_of(design).sessions else [] for j in range(len(numbers))]
     levels = dict(zip(labels_of(shown_factors(design)), combinations_of(shown_factors(design)), strict=True))
     for number, (called, row) in enumerate(zip(names_of(design), shown_rows(design), strict=True), 1):
         name = number if called == str(number) else called
@@ -95,7 +99,7 @@ def design_rows(
             yield from (
                 [
                     name,
-                    j + 1,
+                    numbers[j],
                     label,
                     row[j - 1] if places[j] else nothing,
                     *session[j],
@@ -147,7 +151,7 @@ def design_sheet(design: Design, long: bool) -> Sheet:
     return Sheet(
         "Design",
         title_of(design),
-        [*design_header(design.periods, long, long_columns(design)), *beside],
+        [*design_header(design, long), *beside],
         design_rows(design, long, list(beside.values())),
         design.labels if codes_of(design) is None else (),
         notes + sessions(design),
@@ -158,7 +162,7 @@ def design_sheet(design: Design, long: bool) -> Sheet:
 def allocation_text(design: Design) -> str:
     """Its title and record are comments, so that the text can be piped into ``verify``."""
     beside = columns_beside(design)
-    header = ["Subject", *(f"P{j + 1}" for j in range(design.periods)), *beside]
+    header = ["Subject", *(f"P{j}" if j else LEAD_IN for j in given_periods(design)), *beside]
     lines = columns([header, *design_rows(design, False, list(beside.values()))], "><")
     notes = [title_of(design), " ".join(str(randomisation_of(design)).split()), *sessions(design)]
     return "\n".join([*(f"# {note}" for note in notes), *lines])

@@ -14,6 +14,7 @@ from tests.twins import NEW_MODELS, estimators, regression
 pytestmark = pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
 MODELS = [{"model": model, "effect": effect} for model, effect in PAIRS] + NEW_MODELS
 MODELS += [{"model": "second-order", "effect": "direct", "sessions": [2, 3]}]
+MODELS += [{"model": model, "effect": "total", "circular": True} for model in ("full", "second-order")]
 # One process runs the script on many files, since R takes longer to start than to fit.
 DRIVER = """for (name in Sys.glob("data*.csv")) {
   commandArgs <- function(...) c(name, paste0("out-", name)); source("analysis.R") }"""
@@ -198,3 +199,20 @@ def test_the_script_guesses_no_mark_and_loses_no_file(mark, responses, files, me
     done = rscript(tmp_path, "data.csv", files)
     assert (done.returncode, message in done.stderr) == (1, True), done.stderr
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("long", [False, True])
+def test_a_circular_list_feeds_the_script_and_its_lead_in_has_no_response(long, tmp_path):
+    options = {"model": "additive", "effect": "direct", "circular": True}
+    design = gd.Design(random_rows(np.random.default_rng(3), 3, 4, 9) + 1)
+    made = told(gd.randomise, design, 5, codes=tmp_path / "key.csv", unique_codes=True, **options)[0]
+    (tmp_path / "analysis.R").write_text(gd.analysis_script(made, **options))
+    table, y = made.to_frame(long), np.random.default_rng(4).normal(size=(9, 4))
+    if long:
+        table["response"] = np.column_stack([np.full(9, 999), y]).ravel()
+    else:
+        table[[f"response_{j}" for j in range(5)]] = np.column_stack([np.full(9, 999), y])
+    table.to_csv(tmp_path / "data.csv", index=False)
+    subprocess.run(["Rscript", "analysis.R", "data.csv", "out.csv", "key.csv"], cwd=tmp_path, check=True)
+    found = np.genfromtxt(tmp_path / "out.csv", delimiter=",", skip_header=1)[:, 1]
+    assert found == pytest.approx(estimators(made.to_array(), 3, options)[0] @ y.ravel())

@@ -53,6 +53,7 @@ def test_the_kernel_equals_least_squares_under_any_assumptions(model):
     for t, k, n, more in [
         (5, 4, 20, {"correlation": 0.6}),
         (4, 7, 12, {"sessions": [3, 4]}),
+        (5, 5, 15, {"circular": True}),
         (6, 4, 20, {"control": "1", "subject_variance": 0.5, "period_effects": False}),
         (
             4,

@@ -111,6 +111,7 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
             bool(marked(BLINDED)) and not options.key,
             checked_sessions(sessions or settled.sessions, settled.array.shape[1]),
             factors,
+            draft.circular,
         ),
     )
 

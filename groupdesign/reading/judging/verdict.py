@@ -11,6 +11,7 @@ from ...common.wording import listed
 from ..headings import LIKELY, POSSIBLE
 from ..layouts.columns import Columns, Reading, named
 from ..layouts.drafts import GAP, Draft, NotADesignError, Options, Settled, settle
+from ..layouts.lead_ins import take_lead_in, with_lead_in
 from ..layouts.long_drafts import long_draft
 from ..layouts.sessions import join_sessions
 from ..layouts.side_columns import SessionsError
@@ -60,7 +61,9 @@ def tried(reading: Reading, columns: Columns, options: Options) -> Attempt:
     try:
         session = named("session", columns, options) or ()
         parted = reading._replace(subject=(*reading.subject, *session) if reading.subject else ())
+        parted = with_lead_in(parted, columns, options)
         draft = (long_draft if reading.shape == "long" else wide_draft)(parted, columns, own)
+        take_lead_in(draft, reading.shape == "long", own)
         if session:
             join_sessions(draft, session[0], own)
         seen = Evidence(reading, draft, draft.array[:SAMPLE], columns)

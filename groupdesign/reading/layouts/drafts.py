@@ -83,6 +83,7 @@ class Draft:
     clashing: float = 0.0
     skipped: Sequence[str] = ()
     sessions: Mapping[str, int] = field(default_factory=dict)
+    circular: bool = False
 
     def who(self, rows: Integers) -> str:
         shown = [

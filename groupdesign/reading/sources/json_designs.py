@@ -9,7 +9,7 @@ from ...design import Design, Marks, Roster, array_of, from_array
 from ...groups.recipes import recipe_from_dict
 from ...treatments.factors import factors_from, fitting
 from ...writing.randomisation import Randomisation
-from ...writing.sheets import BLINDED, ENROLLED, FACTORS, KEEP_LABELS, PLACES, SESSIONS, SETTINGS
+from ...writing.sheets import BLINDED, ENROLLED, FACTORS, KEEP_LABELS, LEAD_IN, PLACES, SESSIONS, SETTINGS
 from ..headings import is_free_heading
 from ..result import ReadDesign
 from .keys import NEEDS_KEY, Key
@@ -31,6 +31,9 @@ def design_from_record(record: dict[str, Any], notes: list[str], key: Key | None
     for size in ("treatments", "periods", "subjects"):
         if record.get(size, getattr(design, size)) != getattr(design, size):
             notes.append(f"the file says {record[size]} {size}, but its design has {getattr(design, size)}")
+    leads = list(map(str, as_list(record.get(LEAD_IN))))
+    if leads and (key.labels_of(leads) if key else leads) != [row[-1] for row in design]:
+        raise GroupDesignError(f'"{LEAD_IN}" differs from the last period; in a circular design they agree')
     names = record.get("subject_names")
     places = as_list(record.get(ENROLLED))
     enrolled = tuple(
@@ -61,6 +64,7 @@ def design_from_record(record: dict[str, Any], notes: list[str], key: Key | None
             coded and not key,
             checked_sessions(sizes, design.periods),
             fitting(factors_from(record.get(FACTORS)), design.labels, notes),
+            record.get("circular") is True,
         ),
         recipe,
     )

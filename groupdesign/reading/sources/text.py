@@ -36,7 +36,7 @@ def text_table(data: bytes, named: Callable[[list[str]], bool] = lambda row: Fal
     if len(data) < _PASTED_BYTES:
         data = _unwrapped(data)
     sample = _sample(data)
-    if sample and (plain := re.match(r"(?:subject|code)([,\t])(?:period|treatment)", sample[0])):
+    if sample and (plain := re.match(r"(?:subject|code)([,\t])(?:period|treatment|lead_in)", sample[0])):
         return _delimited(data, plain[1])
     if _is_markdown(sample):
         return Table(lambda: map(_markdown_cells, _lines(data)), _length(data), "a Markdown table")

@@ -6,6 +6,9 @@
 # data.csv is the allocation list with the responses added. A long list has the columns subject, period, treatment and
 # response. A wide one has subject, then period_1, period_2 and so on, and response_1, response_2 and so on.
 # Leave a missing response empty, and keep its treatment, which still carries over.
+{% if circular %}
+# The lead-in is period 0 of a long list, or the column lead_in of a wide one. Any response to it is ignored.
+{% endif %}
 # key.csv turns the codes of a blinded list into treatments.
 #
 # Estimated: {{ aim }}.
@@ -66,6 +69,11 @@ data <- if ("response_1" %in% names(table)) {
 } else {
   data.frame(sapply(c("subject", "period", "treatment", "response"), column, table = table, simplify = FALSE))
 }
+{% if circular %}
+if ("lead_in" %in% names(table))
+  data <- rbind(data.frame(subject = table$subject, period = 0, treatment = column(table, "lead_in"), response = ""), data)
+data$response[suppressWarnings(as.numeric(data$period)) %in% 0] <- ""
+{% endif %}
 check <- function(bad, ...) if (any(bad)) {
   i <- which(bad)[1]
   refuse("subject ", data$subject[i], ", period ", data$period[i], ": ", paste0(rep("", nrow(data)), ...)[i])
@@ -98,10 +106,11 @@ check(points & all(unclear[points]) & attr(table, "mark") == ";",
       "the point in '", cells, "' may mark decimals or thousands", advice)
 missing <- cells %in% c("", "NA", ".")
 response <- suppressWarnings(as.numeric(chartr(",\u2212", ".-", cells)))
-period <- match(suppressWarnings(as.numeric(data$period)), 1:periods)
+period <- suppressWarnings(as.numeric(data$period))
 subject <- match(trim(data$subject), unique(trim(data$subject)))
 check(trim(data$subject) == "", "the row has no subject")
-check(is.na(period), "the period must be 1 to ", periods)
+{% set first = 0 if circular else 1 %}
+check(!period %in% {{ first }}:periods, "the period must be {{ first }} to ", periods)
 check(duplicated(cbind(subject, period)), "this row is doubled")
 check(is.na(now) & !(missing & trim(data$treatment) == ""),
       "the treatment '", data$treatment, "' is unknown; the labels are ", paste(labels, collapse = ", "),
@@ -122,9 +131,17 @@ subject <- (subject - 1) * length(sessions) + rep(seq_along(sessions), sessions)
 # Treatments are numbers here, and 0 is none: before the first period, or where a period has no row.
 back <- function(lag) {
   found <- now[match(paste(subject, period - lag), paste(subject, period))]
+{% if circular %}
+  # The design is circular, so where the data have no lead-in, or before it, the last periods stand in.
+  found <- ifelse(is.na(found), now[match(paste(subject, period - lag + periods), paste(subject, period))], found)
+{% endif %}
   ifelse(is.na(found), 0, found)
 }
-if (any(!missing & !period %in% {{ "cumsum(c(1, sessions))" if sessions else 1 }} & back(1) == 0))
+{% if circular %}
+if (any(period == 0 & back(-periods) > 0 & now != back(-periods), na.rm = TRUE))
+  message("Some lead-in differs from its subject's last period; the lead-in is what carries over into period 1.")
+{% endif %}
+if (any(!missing & !period %in% {{ "cumsum(c(1, sessions))" if sessions else first }} & back(1) == 0))
   message("Some periods have no treatment in the data; nothing is taken to carry over from them.")
 t <- length(labels)
 is <- function(x, levels = 1:t) outer(x, levels, "==") + 0

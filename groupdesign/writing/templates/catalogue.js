@@ -95,14 +95,15 @@ function drawList(shown) {
 }
 
 function drawDesign(entry) {
-  const design = entry.design.split(" ").map((word) => Array.from(word, (digit) => parseInt(digit, 36)));
-  const periods = design[0].map((_, j) => j + 1);
+  const rows = entry.design.split(" ").map((word) => Array.from(word, (digit) => parseInt(digit, 36)));
+  const design = rows.map((row) => (shelf().circular ? [row.at(-1), ...row] : row));
+  const periods = [...(shelf().circular ? ["lead-in"] : []), ...rows[0].map((_, j) => j + 1)];
   $("name").textContent = entry.id;
   $("size").textContent = `${entry.treatments} treatments, ${entry.periods} periods, ${entry.subjects} subjects. A row is a subject, a column a period.`;
   $("about").textContent = entry.about;
   $("scores").textContent = "Efficiency: " + ["A", "D", "E", "trace"].filter((name) => entry.shown[name]).map((name) => `${name} ${entry.shown[name]}`).join(", ");
   const [mark, yes] = shelf().keep_labels ? [["keep_labels"], ["yes"]] : [[], []];
-  const lines = [["subject", ...periods.map((j) => `period_${j}`), ...mark], ...design.map((row, i) => [i + 1, ...row, ...yes])];
+  const lines = [["subject", ...periods.map((j) => (j === "lead-in" ? "lead_in" : `period_${j}`)), ...mark], ...design.map((row, i) => [i + 1, ...row, ...yes])];
   $("download").href = "data:text/csv;charset=utf-8," + encodeURIComponent(lines.join("\n") + "\n");
   $("download").download = `${entry.id}.csv`;
   $("use")?.setAttribute("href", `./#entry=${$("model").value}/${entry.id}`);
