@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..design import Design, array_of
+from ..design import Design, array_of, given_periods
 
 
 class Spot(NamedTuple):
@@ -33,11 +33,11 @@ def anywhere(design: Design, treatments: Iterable[int], subject: int | None = No
 
 
 def cells_of(design: Design, witness: str, most: int) -> list[int]:
-    """The cells of the first so many subjects, numbered row by row from 0."""
+    """The cells of the first so many subjects, with any lead-ins, numbered row by row from 0."""
     rows = array_of(design)[:most]
     marked = np.zeros(rows.shape, dtype=bool)
     for periods, treatments, subject in getattr(witness, "spots", ()):
         found = np.flatnonzero((rows[:, periods] == treatments).all(axis=1))
         marked[np.ix_(found if subject is None else found[found == subject], periods)] = True
-    cells: list[int] = np.flatnonzero(marked).tolist()
+    cells: list[int] = np.flatnonzero(marked[:, np.array(given_periods(design)) - 1]).tolist()
     return cells
