@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from sympy import combinatorics
 
     from ..allocation import randomising
-    from ..catalogue import checking, exporting
+    from ..catalogue import checking, entries, exporting
     from ..generation import catalogue_building, catalogue_jobs, developing, generating, prover
     from ..optimality import conic, optimum
     from ..planning import analysis, power
@@ -46,7 +46,7 @@ if TYPE_CHECKING:
     from ..reading import opening
     from ..reports import comparison, design_files, document, report, verification
     from ..search import schedule
-    from ..serving import plan_screen, server, verify_screen
+    from ..serving import list_answer, plan_screen, server, sizes_answer, verify_screen
     from ..writing import design_record, pages, sheets
 
 LOADING = threading.RLock()

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..common.errors import GroupDesignError
 from ..common.records import Entries
-from ..common.spelling import as_flags
 from ..common.wording import counted, sentence, variance
 from ..design import Design, array_of, distinct_rows
 from ..groups.symmetry import canonical_form
@@ -60,7 +59,7 @@ def _some(count: int, n: int) -> str:
 
 
 def _remark(text: str, **options: object) -> Remark:
-    return Remark(f"{sentence(text)} To prevent that, use {as_flags(options)}.", options)
+    return Remark(sentence(text), options)
 
 
 def _cost_of_carry_over(sources: Sources, goal: Goal, design: Design) -> Iterator[Remark]:
@@ -76,9 +75,8 @@ def _cost_of_carry_over(sources: Sources, goal: Goal, design: Design) -> Iterato
             f"would have a variance of {variance(plain.score(other.recipe.rows()).mean_variance)}, "
             f"against this design's {variance(own)}"
         )
-    options = {"model": "none"}
     said = f"With two periods, allowing for carry-over is what costs so much. Without it, {name} {figure}."
-    yield Remark(f"{said} If the washout is long enough, use {as_flags(options)}.", options)
+    yield Remark(said, {"model": "none"}, "If the washout is long enough")
 
 
 def _standard(request: Request, goal: Goal, n: int) -> Candidate | None:

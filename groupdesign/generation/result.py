@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..common.records import Entries, Record
+from ..common.spelling import as_flags
 from ..design import Design, Marks, Row
 from ..optimality.assumptions import Assumptions
 from ..optimality.rules import Rules
@@ -52,8 +53,13 @@ class Beside(Record):
 class Remark(NamedTuple):
     """Something that a planner would not expect of a design, and the keywords that prevent it."""
 
-    text: str
+    fact: str
     options: Mapping[str, object]
+    when: str = "To prevent that"
+
+    @property
+    def text(self) -> str:
+        return f"{self.fact} {self.when}, use {as_flags(self.options)}."
 
 
 class Alternatives(NamedTuple):

@@ -116,13 +116,18 @@ class Symmetry:
         return len(np.unique(least_reached(moves, len(pairs))))
 
     @cached_property
+    def moves(self) -> list[Integers]:
+        """For each generator, the place to which it sends each different sequence."""
+        rows, _ = distinct_of(self.design)
+        return [_places(rows, np.array(g, dtype=np.uint8)[rows]) for g in self.generators]
+
+    @cached_property
     def firsts(self) -> Integers | None:
         """For each different sequence, the place of its orbit's least one; None past the limit."""
         rows, _ = distinct_of(self.design)
         if len(rows) > MOST_ORBITS_SHOWN * self.order:
             return None
-        moves = [_places(rows, np.array(g, dtype=np.uint8)[rows]) for g in self.generators]
-        firsts = least_reached(moves, len(rows))
+        firsts = least_reached(self.moves, len(rows))
         return firsts if len(np.unique(firsts)) <= MOST_ORBITS_SHOWN else None
 
     @cached_property

@@ -21,6 +21,8 @@ from . import sentences
 from .facts import Facts
 from .verdict import verdict
 
+_GROUP = "G_d is the group of all relabellings of the treatments that give the same design again."
+
 
 def report_document(facts: Facts, brief: bool = False, most_subjects: int = PAGE_SUBJECTS) -> Document:
     """``brief`` leaves out the witnesses, the theorems and the other models."""
@@ -106,7 +108,8 @@ def _symmetry(facts: Facts, brief: bool) -> Section:
         lines.append("Generators: " + "; ".join(group["generators"]))
     if group["generators"] and not group["transitive"]:
         lines.append(f"Orbits on the treatments: {sentences.orbits(facts)}")
-    remarks = ["" if brief else sentences.theorems(facts), sentences.factor_group(facts)]
+    explained = [] if brief else [_GROUP, sentences.theorems(facts)]
+    remarks = [*explained, sentences.factor_group(facts)]
     parts: list[Part | None] = [
         *map(Text, lines),
         sentences.base_table(facts),

@@ -40,6 +40,9 @@ def orbits(facts: Facts) -> str:
     return " ".join("{" + ", ".join(orbit) + "}" for orbit in facts.group["orbits"])
 
 
+_THEOREMS = "Bailey and Druilhet's (2014) theorems"
+
+
 def base_table(facts: Facts) -> Table | None:
     """With the generators, this is all that ``develop`` needs. Under the trivial group it would be the
     design.
@@ -300,16 +303,16 @@ def theorems(facts: Facts) -> str:
         return ""
     if proved and facts.group["doubly_transitive"]:
         return (
-            "As G_d is doubly transitive, the paper's theorems show that period effects cost no information "
-            "and that C is completely symmetric."
+            f"As G_d is doubly transitive, {_THEOREMS} show that period effects cost no information "
+            "and that the information matrix C is completely symmetric."
         )
-    shape = f"C is {'' if score.completely_symmetric else 'not '}completely symmetric"
+    shape = f"the information matrix C is {'' if score.completely_symmetric else 'not '}completely symmetric"
     if proved and facts.group["transitive"] and not facts.balance["strongly_balanced_on_periods"]:
         return (
-            "As G_d is transitive and the periods are strongly balanced, the paper's theorems show that "
+            f"As G_d is transitive and the periods are strongly balanced, {_THEOREMS} show that "
             f"period effects cost no information. By calculation, {shape}."
         )
-    lead = "The paper's theorems need a transitive G_d and strong balance on the periods. " if proved else ""
+    lead = f"{_THEOREMS} need a transitive G_d and strong balance on the periods. " if proved else ""
     cost = "some" if facts.period_effects_cost_information else "no"
     return lead + sentence(f"by calculation, period effects cost {cost} information, and {shape}")
 

@@ -36,8 +36,13 @@ _TECHNICAL_NOUNS = {
 
 
 def verdict(facts: Facts) -> list[str]:
+    return [*findings(facts), *(remark.text for remark in facts.alternatives.unusual)]
+
+
+def findings(facts: Facts) -> list[str]:
+    """The verdict, without its remarks on what is unusual."""
     lines = [_what(facts), _orbits(facts), _good_for(facts), _proved(facts), _cannot(facts), _lead_in(facts)]
-    return [*filter(None, lines), *(remark.text for remark in facts.alternatives.unusual)]
+    return list(filter(None, lines))
 
 
 def _what(facts: Facts) -> str | None:

@@ -1,6 +1,8 @@
 """A form's fields, from the table of settings. A field holds what would be typed after its flag."""
 
+import re
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ..common.errors import GroupDesignError
@@ -10,6 +12,9 @@ from ..settings import kinds
 from ..settings.kinds import Setting, settings_in
 from ..settings.plans import PATHS
 from .questions import ANSWERS
+
+# These are shares, and so may be typed as percentages. A difference of 5% is in the response's own units.
+_SHARES = ("power", "cv", "ratio", "alpha", "dropout", "icc", "min_efficiency", "proportion")
 
 
 class Field(NamedTuple):
@@ -46,6 +51,8 @@ class Field(NamedTuple):
         return plain | {word: word for word in words if word not in plain} | both
 
     def lines(self, text: str) -> list[str]:
+        if self.keyword in _SHARES:
+            text = re.sub(r"([0-9]*\.?[0-9]+)\s*%", lambda found: f"{Decimal(found[1]) / 100:f}", text)
         lines = text.splitlines() if self.setting.kind.repeats else [text]
         return [line.strip() for line in lines if line.strip()]
 
@@ -95,6 +102,8 @@ class Form(NamedTuple):
     asked: tuple[str, ...]
 
     def filled(self, texts: Texts) -> list[tuple[Field, str]]:
+        if (count := texts.get("labels", "").strip()).isdecimal() and not texts.get("treatments"):
+            texts = {**texts, "labels": "", "treatments": count}
         return [(each, texts[key]) for key, each in self.fields.items() if texts.get(key, "").strip()]
 
     def keywords(self, texts: Texts) -> dict[str, Any]:

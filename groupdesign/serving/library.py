@@ -11,6 +11,7 @@ from ..common import late
 from ..common.errors import GroupDesignError, collected_warnings
 from ..common.numba_caches import tolerant_caches
 from .fields import Texts
+from .forms import PLAN
 from .jobs import Answer, Job, Upload
 
 
@@ -45,16 +46,23 @@ class Library:
         return self._shelves
 
     def answer(self, kind: str, source: Job | Upload | None, texts: Texts, job: Job) -> Answer:
-        """``source`` is the file to verify, or the job that made the design."""
+        """``source`` is the user's own design, or the job that made the design."""
         self.wait()
         if source is None:
             return late.plan_screen.design_answer(job, texts)
         if isinstance(source, Upload):
-            return late.verify_screen.report_answer(job, source, texts)
+            screen = late.plan_screen.own_answer if kind == "plan" else late.verify_screen.report_answer
+            return screen(job, source, texts)
         if not source.answer or not (trial := source.answer.values.get("trial")):
             raise GroupDesignError("make a design first")
-        return (
-            late.plan_screen.sizes_answer(job, trial)
-            if kind == "sizes"
-            else late.plan_screen.list_answer(trial, texts)
-        )
+        if kind == "sizes":
+            return late.sizes_answer.sizes_answer(job, trial)
+        return late.list_answer.list_answer(trial, texts)
+
+    def entry(self, shelf: int, name: str) -> tuple[Upload, Texts]:
+        """A design of a shipped catalogue as a file, and the form that plans with it."""
+        self.wait()
+        catalogue = shipped_catalogues()[shelf]
+        design = late.entries.design_of(catalogue, catalogue.find(name))
+        texts = PLAN.texts({"labels": design.labels, "model": catalogue.model, "effect": catalogue.effect})
+        return Upload(f"{name}, from the catalogue", late.design_files.design_bytes(design, "csv")), texts

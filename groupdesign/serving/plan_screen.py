@@ -1,188 +1,162 @@
-"""The Plan screen's answers: a design, other sizes, and a list.
-
-The later steps read the design and the plan back from the bytes that are downloaded, just as the commands do.
-"""
+"""The Plan screen's answer: a design that is found, or the user's own, with its power and its files."""
 
 import io
-import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..allocation.blinding import key_bytes
-from ..allocation.randomising import allocate, shuffled
-from ..common.errors import GroupDesignError, message_of, warn
-from ..common.wording import Table
-from ..design import Design, roster_of
-from ..generation.generating import design_for, generate
+import numpy as np
+
+from ..common.errors import GroupDesignError, NoDesignError, collected_warnings, message_of, warn
+from ..common.limits import as_list
+from ..common.spelling import flags_in
+from ..common.wording import counted, listed
+from ..design import Design, array_of, distinct_of, from_array, marks_of
+from ..generation.generating import design_for
+from ..generation.result import Remark
 from ..planning import power as powers
-from ..planning.analysis import analysis_script
 from ..planning.hypotheses import hypothesis_for
 from ..reading.opening import read_design
 from ..reports.design_files import design_bytes
 from ..reports.facts import Facts
-from ..reports.report import facts_of, page_of
-from ..reports.sentences import fit_efficiency
-from ..reports.verification import report_on
-from ..settings.calls import GenerateCall, Plan, RandomiseCall
+from ..reports.report import Report, facts_of
+from ..reports.verification import report_on, verify
+from ..settings.calls import GenerateCall, VerifyCall
+from ..settings.designs import called_design
 from ..settings.kinds import settings_in
-from ..settings.plans import parse_plan, plan_text
 from ..settings.resolving import resolve
-from ..settings.table import HypothesisSettings
-from ..writing.documents import Curve
-from ..writing.phrases import title_of
-from ..writing.sheets import design_header, design_rows
+from ..settings.table import RuleSettings
 from .fields import Texts
-from .forms import LIST, PLAN, key_file
-from .jobs import Answer, Job, said
+from .forms import OWN_FIELDS, PLAN
+from .jobs import Answer, Job, Upload
 from .summary import summary
 from .transcript import Transcript, command, python_call
+from .trials import FILES, Trial, is_tested, lacks_truth, plan_for, transcript_for, trial_for, zipped
 
-_FILES = ("design.csv", "--plan", "plan.toml")
-_BRIEF_EFFORT, _SIZES, _ROWS_SHOWN = 0.1, 8, 12
-
-
-class Trial(NamedTuple):
-    keywords: Mapping[str, Any]
-    facts: Facts
-    design: Design
-    plan: Plan
-    power: powers.Power | None
+# The standard design comes first only if it has this efficiency under the assumptions.
+_SUITS = 0.8
+_NARROWING = (*settings_in(RuleSettings), "symmetry", "balanced", "method", "min_efficiency", "sequence")
+_STOPPED = "You stopped the work. These run it to its end, and may give another design; keep the download."
 
 
 def design_answer(job: Job, texts: Texts) -> Answer:
-    keywords = PLAN.keywords(texts)
-    tested = bool(keywords.keys() & settings_in(HypothesisSettings))
-    call = resolve(GenerateCall, keywords | {"progress": job.progress, "save_plan": "plan.toml"})
-    if tested:
-        hypothesis_for(call)
-    made = design_for(call, None)
-    report, table, text = report_on(made), design_bytes(made, "csv"), plan_text(keywords).encode()
-    design, plan, power = read_design(io.BytesIO(table)), parse_plan(text, "plan.toml"), None
-    try:
-        power = powers.power(design, plan=plan) if tested else None
-    except GroupDesignError as error:
-        warn(f"there is no power, and no paragraph for the protocol: {message_of(error)}")
-    files: dict[str, Callable[[], bytes]] = {
-        "plan.toml": lambda: text,
-        "design.csv": lambda: table,
-        "report.html": lambda: page_of(report).encode(),
-        **({"protocol.txt": lambda: f"{power!r}\n".encode()} if power else {}),
-        "analysis.R": lambda: analysis_script(design, plan=plan).encode(),
-    }
-    trial = Trial(keywords, facts_of(report), design, plan, power)
-    values = summary(trial.facts) | {
-        "trial": trial,
-        "files": list(files),
-        "power": power and powers.facts_of(power),
-        "transcript": _transcript(texts, trial, job.stopped),
-    }
-    return Answer("design.html", values, {"trial.zip": lambda: _zipped(files)})
-
-
-def _transcript(texts: Texts, trial: Trial, stopped: bool) -> Transcript:
+    """The design that is asked for, or the standard one if that suits; and the other of those beside it."""
+    asked, method = PLAN.keywords(texts), texts.get("method", "")
+    target = asked.get("power") if "subjects" in asked else None
+    texts = {**texts, "power": ""} if target else texts
+    usual, rival, implied = {"method": "standard"}, None, {}
+    with collected_warnings() as notes:
+        report = _found(job, texts, target)
+    beside = next((each for each in facts_of(report).alternatives.beside if each.kind == "standard"), None)
+    suits = bool(beside and (beside.efficiency or 0) >= _SUITS)
+    if not job.stopped and (method == "standard" or (beside and method in ("", "auto"))):
+        other = {"method": "auto"} if method == "standard" else usual
+        with collected_warnings() as other_notes, suppress(GroupDesignError):
+            rival = _found(job, {**texts, **other, "prove": ""}, target)
+        if rival and suits and not method and "prove" not in asked:
+            report, rival, notes, implied = rival, report, other_notes, usual
+    for note in notes:
+        warn(note)
+    texts = {**texts, **implied}
+    trial = trial_for(report, PLAN.keywords(texts), target, own=None)
     outputs = ["--save-plan", "plan.toml", "-o", "design.csv", "--html", "report.html"]
-    commands = [
+    made = python_call("generate", keywords={**trial.keywords, "save_plan": "plan.toml"})
+    transcript = transcript_for(
+        trial,
         command("generate", *PLAN.words(texts), *outputs),
-        command("analysis", *_FILES, "-o", "analysis.R"),
-    ]
-    python = [
-        "from pathlib import Path",
-        "import groupdesign as gd\n",
-        "design = " + python_call("generate", keywords={**trial.keywords, "save_plan": "plan.toml"}),
-        "gd.write_design(design, 'design.csv')",
-        "gd.write_design(gd.verify(design, plan='plan.toml'), 'report.html')",
-        "Path('analysis.R').write_text(gd.analysis_script(design, plan='plan.toml'), 'utf-8')",
-    ]
-    if trial.power:
-        commands.append(f"{command('power', *_FILES)} > protocol.txt")
-        python.append("print(gd.power(design, plan='plan.toml'))")
-    note = "You stopped the work. These run it to its end, and may give another design; keep the download."
-    return Transcript(commands, python, note if stopped else "")
-
-
-def _zipped(files: Mapping[str, Callable[[], bytes]]) -> bytes:
-    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, make in files.items():
-            archive.writestr(name, make())
-    return data.getvalue()
-
-
-def sizes_answer(job: Job, trial: Trial) -> Answer:
-    """Power against subjects where there is a test, and otherwise efficiency."""
-    n, found = trial.design.subjects, dict[int, tuple[float, str]]()
-    for facts in _other_sizes(job, trial):
-        with suppress(GroupDesignError):
-            found[facts.design.subjects] = _worth(facts, trial)
-    found[n] = _worth(trial.facts, trial)
-    points = sorted((size, share) for size, (share, _) in found.items() if share)
-    floor = max(x for x in (0, 0.5, 0.9) if all(x <= share for _, share in points))
-    name = "Power" if trial.power else "Efficiency"
-    curve = Curve("Subjects", name, points, (n, found[n][0]), trial.keywords.get("power"), floor)
-    return Answer("sizes.html", {"curve": curve, "shown": [found[size][1] for size, _ in points]})
-
-
-def _worth(facts: Facts, trial: Trial) -> tuple[float, str]:
-    if trial.power is None:
-        return facts.own.score.value("A"), fit_efficiency(facts.own)
-    own = trial.power if facts is trial.facts else powers.power(facts.design, plan=trial.plan)
-    return own.power or 0.0, powers.facts_of(own).stated(own.subjects)
-
-
-def _other_sizes(job: Job, trial: Trial) -> Iterator[Facts]:
-    """Multiples of t on both sides of the design's size, from the catalogue or a brief search."""
-    t, n = trial.design.treatments, trial.design.subjects
-    step = t * max(1, round(1.3 * n / (t * _SIZES)))
-    first = step * max(1, n // step - _SIZES // 2 + 1)
-    sizing = ("prove", "min_efficiency", "power", *settings_in(HypothesisSettings))
-    same = {key: value for key, value in trial.keywords.items() if key not in sizing}
-    same |= {"periods": trial.design.periods, "effort": _BRIEF_EFFORT}
-    for size in range(first, first + step * _SIZES, step):
-        if job.stopped:
-            return
-        same["subjects"] = size
-        with suppress(GroupDesignError):
-            yield facts_of(report_on(generate(progress=job.progress, **same)))
-
-
-def list_answer(trial: Trial, texts: Texts) -> Answer:
-    keywords = LIST.keywords(texts)
-    keywords |= key_file(keywords)
-    # The trial's own subjects and seed are in the plan's [generate] table, which a list does not read.
-    schedule, key = allocate(resolve(RandomiseCall, keywords | {"design": trial.design, "plan": trial.plan}))
-    table, seeded = design_bytes(schedule, "csv"), {**texts, "seed": str(schedule.seed), "codes": ""}
-    files = {"list.csv": lambda: table, "list.html": lambda: design_bytes(schedule, "html")}
-    if key:
-        secret = key_bytes(key, "csv")
-        files["key.csv"] = lambda: secret
-    drawn = python_call(
-        "randomise", "design", keywords={"plan": "plan.toml", **keywords, "seed": schedule.seed}
+        f"design = {made}\ngd.write_design(design, 'design.csv')",
+        _STOPPED if job.stopped else "",
     )
-    transcript = Transcript(
-        [
-            command(
-                "randomise",
-                *_FILES,
-                *LIST.words(seeded),
-                *(["--codes", "key.csv"] if key else []),
-                "-o",
-                "list.csv",
-            )
-        ],
-        [f"allocation = {drawn}", "gd.write_design(allocation, 'list.csv')"],
-        "These follow the design's own. They hold the seed, so keep them as secret as the "
-        + ("key." if key else "list."),
+    swap = rival and _swap(trial.facts, facts_of(rival), texts.get("method") == "standard", suits)
+    return _answer(trial, transcript, swap=swap, implied=implied)
+
+
+def _found(job: Job, texts: Texts, target: float | None) -> Report:
+    keywords = PLAN.keywords(texts)
+    call = resolve(GenerateCall, keywords | {"progress": job.progress, "save_plan": "plan.toml"})
+    if target or is_tested(keywords):
+        hypothesis_for(call, solving=target is not None)
+    try:
+        return report_on(design_for(call, None))
+    except NoDesignError as error:
+        message = message_of(error)
+        flags = [PLAN.fields[key].flags[-1] for key in _NARROWING if key in keywords]
+        unnamed = [name for name in flags if name not in flags_in(message)]
+        cause = f". The form also has {listed(unnamed)}, which may be the cause" if unnamed else ""
+        raise NoDesignError(message + cause) from None
+
+
+def _swap(shown: Facts, other: Facts, is_standard: bool, suits: bool) -> dict[str, Any] | None:
+    """What the best design found saves, and the button that shows the other one."""
+    usual, best = (shown, other) if is_standard else (other, shown)
+    if usual.design == best.design:
+        return None
+    fewer = usual.design.subjects - best.design.subjects
+    usual_cost, best_cost = ((x.own.score.mean_variance or np.inf) * x.design.subjects for x in (usual, best))
+    gain = 100 * (1 - best_cost / usual_cost)
+    saving = f"{gain:.2g}% of the variance" if gain >= 0.005 else "no variance"
+    if fewer:
+        subjects = counted(abs(fewer), "subject")
+        saving = subjects if fewer > 0 else f"{saving} for each subject, but has {subjects} more"
+    sequences = counted(len(distinct_of(other.design)[0]), "sequence")
+    size = f"{counted(other.design.subjects, 'subject')} on {sequences}"
+    if is_standard:
+        text = f"This is the standard design. The best one found has {size}, and saves {saving}."
+        return {"text": text, "button": "Use the best design found", "method": "auto"}
+    text = f"The standard design has {size}. This one, the best found, saves {saving}."
+    return {"text": text, "button": "Use the standard design", "method": "" if suits else "standard"}
+
+
+def own_answer(job: Job, upload: Upload, texts: Texts) -> Answer:
+    """The user's design, in as many whole copies as the subjects or the power ask for."""
+    keywords = PLAN.keywords(texts)
+    if unused := [PLAN.fields[key].flags[-1] for key in keywords if key not in OWN_FIELDS]:
+        raise GroupDesignError(f"your own design leaves no use for {listed(unused)}; leave that empty")
+    n, target = keywords.pop("subjects", None), keywords.pop("power", None)
+    plan, read = plan_for(keywords), read_design(io.BytesIO(upload.data))
+    design = called_design(read, resolve(VerifyCall, {"design": read, "plan": plan}), plan)
+    if target or is_tested(keywords):
+        hypothesis_for(resolve(GenerateCall, keywords), solving=target is not None)
+    if target and not n and not lacks_truth(keywords):
+        needed = powers.power(design, plan=plan, target=target).needed
+        n, keywords, target = needed and needed.subjects, keywords | {"power": target}, None
+    table = design_bytes(copies_of(design, n or design.subjects), "csv")
+    report = verify(read_design(io.BytesIO(table)), plan=plan_for(keywords), progress=job.progress)
+    trial = trial_for(report, keywords, target, own=design)
+    transcript = transcript_for(
+        trial,
+        command("verify", *FILES, "--html", "report.html"),
+        "design = gd.read_design('design.csv')",
+        "These start from design.csv and plan.toml, which are in the download.",
     )
-    beside = dict(roster_of(schedule).columns)
-    header = [name.replace("_", " ").capitalize() for name in design_header(schedule, False)]
-    rows = list(islice(design_rows(schedule, False, list(beside.values())), _ROWS_SHOWN))
-    more = f"These are the first {len(rows)} subjects." if len(rows) < schedule.subjects else ""
-    values = {
-        "title": title_of(schedule),
-        "shuffled": said(LIST, shuffled(schedule, key is not None)),
-        "table": Table("", [*header, *beside], rows, "<", more),
-        "blind": key is not None,
-        "transcript": transcript,
-    }
-    return Answer("list-made.html", values, files)
+    return _answer(trial, transcript, swap=None, implied={})
+
+
+def copies_of(design: Design, n: int) -> Design:
+    copies, left = divmod(n, design.subjects)
+    if left:
+        near = listed(size for size in (n - left, n - left + design.subjects) if size)
+        raise GroupDesignError(
+            f"--subjects must be a multiple of the design's {design.subjects:,}, so that whole copies of it "
+            f"keep its balance; the nearest to {n:,} are {near}"
+        )
+    rows = np.tile(array_of(design), (copies, 1))
+    return design if copies == 1 else from_array(rows, design.labels, marks=marks_of(design))
+
+
+def _answer(trial: Trial, transcript: Transcript, **more: Any) -> Answer:
+    remarks = [(each, _cure(each, trial.keywords)) for each in trial.facts.alternatives.unusual]
+    power = trial.power and powers.facts_of(trial.power)
+    values = {"trial": trial, "remarks": remarks, "power": power, "transcript": transcript}
+    return Answer(
+        "design.html", summary(trial.facts) | values | more, {"trial.zip": lambda: zipped(trial.files)}
+    )
+
+
+def _cure(remark: Remark, keywords: Mapping[str, Any]) -> dict[str, str]:
+    """The fields that prevent it. A list adds to the one that is already there."""
+    options = dict(remark.options)
+    for key, value in options.items():
+        if isinstance(value, list):
+            options[key] = sorted({*value, *as_list(keywords.get(key))})
+    return PLAN.texts(options)

@@ -4,19 +4,25 @@ from typing import Any
 
 # A title and a hint. Any other setting is shown with its flag's name and help.
 QUESTIONS: dict[str, tuple[str, str]] = {
-    "labels": ("Treatments", "Their names, with commas between them."),
+    "labels": ("Treatments", "Their names, with commas between them, or just how many there are."),
     "treatments": ("Number of treatments", "If they have no names."),
     "periods": ("Periods", "How many treatments each subject gets in turn."),
-    "model": ("What may carry into the next period", ""),
+    "model": (
+        "What may carry into the next period",
+        "With “Nothing”, a new design is still kept as balanced against carry-over as it can be at no cost.",
+    ),
     "effect": ("What is compared", ""),
     "control": ("Control", "To compare the others with one treatment, name it. Otherwise all pairs count."),
     "subjects": ("Subjects", "How many you have."),
-    "power": ("Power", "Or this: 0.8 for 80%."),
+    "power": ("Power", "Or the power wanted, such as 80%."),
     "sd": ("Standard deviation", "Of one subject's repeated measurements."),
-    "difference": ("Difference to detect", "In the same units."),
+    "difference": (
+        "Difference to detect",
+        "Leave it out, and give both subjects and power, to find the least.",
+    ),
     "cv": (
         "Coefficient of variation",
-        "Within a subject, such as 0.3 for 30%. The analysis is then of logarithms.",
+        "Within a subject, such as 30%. The analysis is then of logarithms.",
     ),
     "ratio": ("True ratio", "Of one treatment's mean to another's, such as 0.95."),
     "total_sd": (
@@ -33,7 +39,20 @@ QUESTIONS: dict[str, tuple[str, str]] = {
     "max_times": ("Most times for one treatment", "No subject gets a treatment more often."),
     "order": ("Rising order", "No subject gets one of these after a later one."),
     "symmetry": ("Symmetry", "Transitive gives every treatment the same part, and so even groups."),
-    "circular": ("Circular", "Each subject first has a lead-in period, on the treatment of its last period."),
+    "balanced": (
+        "Strongly balanced in every period",
+        "Each change of treatment is equally common in every single period. That takes t(t−1) subjects at "
+        "least, and is far more than the usual balance of a Williams design.",
+    ),
+    "method": ("Which design", "The last six each name one way of building it."),
+    "group": (
+        "Symmetry group",
+        "If you wish: relabellings that must give the same design again, such as C4 or (A B C).",
+    ),
+    "circular": (
+        "Circular design",
+        "Each subject has a lead-in period, on the treatment of its last period.",
+    ),
     "sessions": ("Sessions", "The periods in each, such as 4,4,4. Nothing carries over between them."),
 }
 LIST_QUESTIONS = {
@@ -55,6 +74,16 @@ ANSWERS = {
         "additive": "A fixed amount (additive)",
         "self-mixed": "Less or more on a repeat (self-mixed)",
         "full": "Anything: treatments may interact (full)",
+        "no-self": "A fixed amount, but none on a repeat (no-self)",
+        "decay": "Only a weaker effect on a repeat (decay)",
+        "proportional": "A known share of the effect (proportional)",
+        "placebo": "A fixed amount, but none from a placebo",
+        "second-order": "Fixed amounts from two periods (second-order)",
+    },
+    "method": {
+        "": "The standard design if it suits, or else the best",
+        "auto": "The best found",
+        "standard": "The standard design",
     },
     "effect": {
         "direct": "Each treatment's own effect (direct)",
@@ -62,6 +91,7 @@ ANSWERS = {
         "carry-over": "What it leaves behind (carry-over)",
     },
 }
+BLANK = {"model": "none", "effect": "direct"}
 _DIRECT = {"model": "additive", "effect": "direct"}
 # Each is a plan, with figures that a planner is to replace.
 STARTS: dict[str, dict[str, Any]] = {
@@ -72,7 +102,6 @@ STARTS: dict[str, dict[str, Any]] = {
         "effect": "direct",
         "control": "reference",
         "power": 0.8,
-        "symmetry": "transitive",
         "cv": 0.3,
         "ratio": 0.95,
     },

@@ -13,14 +13,14 @@ from ..common.errors import GroupDesignError, collected_warnings
 from ..common.limits import MAX_FILE_BYTES
 from ..settings.calls import Plan
 from ..settings.kinds import settings_in
-from ..settings.plans import open_plan, parse_plan
+from ..settings.plans import parse_plan
 from ..settings.table import ReadingSettings
 from ..writing.pages import environment
 from .fields import Texts
-from .forms import FORMS, PLAN, entry_texts, plan_texts, saved_plan
+from .forms import FORMS, OWN_FIELDS, PLAN, plan_texts, saved_plan
 from .jobs import Job, Shelf, Upload, refusal
 from .library import Library
-from .questions import STARTS
+from .questions import BLANK, STARTS
 
 _POLL_SECONDS = 0.3
 Json = dict[str, Any]
@@ -52,8 +52,12 @@ def _texts(name: str) -> Texts:
 
 
 def _opened(plan: Plan | None) -> Json:
+    """A plan that names no method means the command's own, and so gives the design that the command gives."""
     with collected_warnings() as notes:
-        return {"texts": plan_texts(plan) if plan else None, "warnings": notes}
+        texts = plan_texts(plan) if plan else None
+    if texts:
+        texts["plan"].setdefault("method", "auto")
+    return {"texts": texts, "warnings": notes}
 
 
 def _download(name: str, data: bytes) -> Response:
@@ -73,15 +77,21 @@ def routes(plan: Plan | None, library: Library) -> Blueprint:
         found.in_use = True
         return found
 
+    def planning(design: Upload, texts: Texts) -> Json:
+        """What takes a design that the user already has to the Plan screen."""
+        return {"own": {"id": uploads.add(design), "name": design.name}, "texts": {"plan": texts, "list": {}}}
+
     @page.errorhandler(GroupDesignError)
     def refuse(error: GroupDesignError) -> tuple[Json, int]:
         return refusal(PLAN, error), 400
 
     @page.get("/")
     def front() -> str:
-        starts = {name: _opened(open_plan(each))["texts"] for name, each in STARTS.items()}
+        starts = {name: PLAN.texts(each) for name, each in STARTS.items()}
         given = {
             "opened": _opened(plan),
+            "blank": BLANK,
+            "ownFields": OWN_FIELDS,
             "largest": MAX_FILE_BYTES,
             "reading": list(settings_in(ReadingSettings)),
         }
@@ -93,8 +103,14 @@ def routes(plan: Plan | None, library: Library) -> Blueprint:
 
     @page.get("/entries/<int(max=2):shelf>/<name>")
     def entry(shelf: int, name: str) -> Json:
-        library.wait()
-        return {"texts": {"plan": entry_texts(shelf, name), "list": {}}}
+        return planning(*library.entry(shelf, name))
+
+    @page.post("/jobs/<name>/own")
+    def verified(name: str) -> Json:
+        if not (answer := jobs[name].answer) or "planning" not in answer.values:
+            raise GroupDesignError("check a design first")
+        upload = Upload(used(_sent("file")).name or "the pasted design", answer.files["design.csv"]())
+        return planning(upload, answer.values["planning"])
 
     @page.post("/plans/open")
     def open_sent_plan() -> Json:
@@ -121,7 +137,11 @@ def routes(plan: Plan | None, library: Library) -> Blueprint:
         with suppress(GroupDesignError):
             jobs[_sent("replaces")].stop()
         texts, job = _texts("texts"), Job(FORMS.get(kind, PLAN))
-        source = None if kind == "plan" else used(_sent("of")) if kind == "verify" else jobs[_sent("of")]
+        source: Job | Upload | None = None
+        if kind in ("sizes", "list"):
+            source = jobs[_sent("of")]
+        elif kind == "verify" or _sent("of"):
+            source = used(_sent("of"))
         work = partial(library.answer, kind, source, texts)
         threading.Thread(target=job.run, args=[work, draw], daemon=True).start()
         return {"id": jobs.add(job)}

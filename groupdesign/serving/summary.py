@@ -1,34 +1,37 @@
-"""What the page shows of a report: its verdict and grid first, and then the report's own parts."""
+"""What the page shows of a report: its verdict and sequences first, and then the report's own parts."""
 
+import math
 from typing import Any
 
 from ..checks.witness import cells_of
 from ..common.wording import BALANCE
+from ..design import distinct_of
+from ..groups.notation import spelled_points
 from ..reports import sentences
 from ..reports.document import report_document
 from ..reports.facts import Facts
-from ..reports.verdict import verdict
+from ..reports.verdict import findings
 from ..writing.documents import Grid
 from ..writing.phrases import group_summary, title_of
-
-_SUBJECTS_SHOWN = 400
+from .sequences import MOST_SHOWN, sequence_tables
 
 
 def summary(facts: Facts) -> dict[str, Any]:
-    document, design = report_document(facts, most_subjects=_SUBJECTS_SHOWN), facts.design
-    faults = {f"Breaks {facts.rules.spelled(name)}": why for name, why in facts.rule_witnesses.items()}
-    faults |= {f"{title} fails": facts.balance[name] for name, title in BALANCE.items()}
+    document, design = report_document(facts, most_subjects=MOST_SHOWN), facts.design
+    base = facts.symmetry.base if facts.symmetry.order > 1 else None
     return {
         "title": title_of(design),
-        "verdict": verdict(facts),
+        "design": design,
+        "verdict": findings(facts),
         "assumed": sentences.assumed(facts),
         "efficiency": sentences.fit_efficiency(facts.own),
-        "proved": _proved(facts),
+        "nearness": _nearness(facts),
+        "provable": facts.proof is None and facts.own.score.value("A") < 1,
         "group": group_summary(facts.symmetry),
-        "grid": Grid(design, _SUBJECTS_SHOWN),
-        "faults": [
-            (name, why, cells_of(design, why, _SUBJECTS_SHOWN)) for name, why in faults.items() if why
-        ],
+        "generators": facts.group["generators"],
+        "base": [spelled_points(each.sequence, design.labels) for each in base or ()],
+        "tables": sequence_tables(facts.symmetry),
+        "unshown": max(len(distinct_of(design)[0]) - MOST_SHOWN, 0),
         "report": [
             row
             for row in (document.preface, *document.rows)
@@ -37,7 +40,20 @@ def summary(facts: Facts) -> dict[str, Any]:
     }
 
 
-def _proved(facts: Facts) -> str:
-    if (proof := facts.proof) is None:
-        return "yes" if facts.own.score.value("A") == 1 else "not tried"
-    return "yes" if proof.proved else "no" if proof.better_variance else "not settled"
+def faults(facts: Facts) -> dict[str, Any]:
+    """The subjects' own rows, and the cells in them that show each fault."""
+    found = {f"Breaks {facts.rules.spelled(name)}": why for name, why in facts.rule_witnesses.items()}
+    found |= {f"{title} fails": facts.balance[name] for name, title in BALANCE.items()}
+    marked = [(name, why, cells_of(facts.design, why, MOST_SHOWN)) for name, why in found.items() if why]
+    return {"grid": Grid(facts.design, MOST_SHOWN), "faults": marked}
+
+
+def _nearness(facts: Facts) -> tuple[str, str]:
+    """A tile's figure, and the words under it."""
+    value = facts.own.score.value("A")
+    kept = " under your rules" if facts.rules or facts.restrictions else ""
+    if value == 1 or (facts.proof and facts.proof.proved):
+        return "The best possible", f"No design of this size does better{kept}"
+    if not value:
+        return "Not known", "how near it is to the best possible"
+    return f"Within {math.ceil(round(1e4 * (1 - value), 6)) / 100:g}%", f"of the best possible{kept}"

@@ -6,6 +6,7 @@ from typing import Any
 from ..common.wording import sentence
 from ..reading.judging.questions import LAYOUTS, UnclearTableError
 from ..reading.opening import read_design
+from ..reports.design_files import design_bytes
 from ..reports.facts import Facts
 from ..reports.report import facts_of, page_of
 from ..reports.sentences import fit_efficiency
@@ -15,7 +16,8 @@ from ..settings.table import ReadingSettings
 from .fields import Texts
 from .forms import PLAN, VERIFY
 from .jobs import Answer, Job, Upload, said
-from .summary import summary
+from .questions import BLANK
+from .summary import faults, summary
 from .transcript import Transcript, command, python_call
 
 
@@ -44,11 +46,13 @@ def report_answer(job: Job, upload: Upload, texts: Texts) -> Answer:
         ],
         "" if upload.name else "First save the pasted text as design.txt.",
     )
-    values = {"table": design.table, "read_as": design.read_as, "transcript": transcript}
+    assumed = {} if "model" in keywords else BLANK
+    texts = PLAN.texts({"effect": "total", **assumed, **keywords, "labels": design.labels, "prove": None})
+    values = {"table": design.table, "read_as": design.read_as, "transcript": transcript, "planning": texts}
     return Answer(
         "report.html",
-        summary(facts) | values | _rival(facts, keywords),
-        {"report.html": lambda: page_of(report).encode()},
+        summary(facts) | faults(facts) | values | _rival(facts, keywords),
+        {"report.html": lambda: page_of(report).encode(), "design.csv": lambda: design_bytes(design, "csv")},
     )
 
 
@@ -57,5 +61,6 @@ def _rival(facts: Facts, keywords: dict[str, Any]) -> dict[str, Any]:
     fit = facts.own if facts.model_was_asked else max(facts.models, key=lambda each: each.score.value("A"))
     design = facts.design
     size = {"labels": list(design.labels), "periods": design.periods, "subjects": design.subjects}
+    size["method"] = "auto"
     texts = PLAN.texts(keywords | fit.assumptions.to_dict() | size | {"contrasts": keywords.get("contrasts")})
     return {"rival": texts, "aim": fit.assumptions.model, "own": fit_efficiency(fit)}

@@ -1,8 +1,10 @@
 """One server for each worker, which must leave its folders empty and log nothing but its greeting."""
 
 import pytest
+from playwright.sync_api import sync_playwright
 
-from tests.support import serving
+from tests.serving.driving import PATIENCE
+from tests.support import CHROMIUM, serving
 
 
 @pytest.fixture(scope="session")
@@ -12,3 +14,25 @@ def address(tmp_path_factory):
         yield found
     assert list(folder.iterdir()) == []
     assert all(line.startswith(("Only this computer", "Compiling")) for line in log.read_text().splitlines())
+
+
+@pytest.fixture
+def tabs(address):
+    if CHROMIUM is None:
+        pytest.skip("there is no Chromium")
+    with sync_playwright() as driver:
+        browser, trouble = driver.chromium.launch(executable_path=CHROMIUM), []
+        context = browser.new_context()
+        context.set_default_timeout(PATIENCE)
+        context.on("weberror", lambda error: trouble.append(error.error))
+        context.on("console", lambda said: "Content Security" in said.text and trouble.append(said.text))
+        context.on("request", lambda sent: "//127.0.0.1:" in sent.url or trouble.append(sent.url))
+
+        def tab(at=address):
+            page = context.new_page()
+            page.goto(at)
+            return page
+
+        yield tab
+        browser.close()
+    assert trouble == []

@@ -1,91 +1,20 @@
 """The page, as a planner uses it."""
 
-import os
 import subprocess
-import sys
-import zipfile
-from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import groupdesign as gd
 from groupdesign.serving.questions import STARTS
-from tests.support import CHROMIUM, ROOT, serving
+from tests.serving.driving import downloaded, grid, press, trial_files, type_in, written_by
+from tests.support import serving
 
 SESSIONS = "judge,session,rank,product\n" + "".join(
     f"{i},{1 + j // 2},{1 + j % 2},{u}\n"
     for i, row in enumerate(["ABCA", "BCAB"], 1)
     for j, u in enumerate(row)
 )
-PATIENCE = 240_000  # The first search on a machine is compiled.
-expect.set_options(timeout=PATIENCE)
-
-
-@pytest.fixture
-def tabs(address):
-    if CHROMIUM is None:
-        pytest.skip("there is no Chromium")
-    with sync_playwright() as driver:
-        browser, trouble = driver.chromium.launch(executable_path=CHROMIUM), []
-        context = browser.new_context()
-        context.set_default_timeout(PATIENCE)
-        context.on("weberror", lambda error: trouble.append(error.error))
-        context.on("console", lambda said: "Content Security" in said.text and trouble.append(said.text))
-        context.on("request", lambda sent: "//127.0.0.1:" in sent.url or trouble.append(sent.url))
-
-        def tab(at=address):
-            page = context.new_page()
-            page.goto(at)
-            return page
-
-        yield tab
-        browser.close()
-    assert trouble == []
-
-
-def press(page, name, form="plan"):
-    page.get_by_role("button", name=name).click()
-    expect(page.locator(f"#{form}-status")).to_be_hidden()
-
-
-def type_in(page, form="plan", **texts):
-    page.locator(f"#{form}-form").evaluate(
-        "form => form.querySelectorAll('details').forEach(d => d.open = true)"
-    )
-    for key, text in texts.items():
-        page.locator(f"#{form}-{key}").fill(str(text))
-
-
-def downloaded(page, name, role="link"):
-    with page.expect_download() as download:
-        page.get_by_role(role, name=name).click()
-    return download.value.suggested_filename, Path(download.value.path())
-
-
-def trial_files(page):
-    with zipfile.ZipFile(downloaded(page, "Download the trial's files")[1]) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
-
-
-def written_by(page, kind, places, folder):
-    """Run what the page shows, in an empty folder."""
-    code = "\n".join(page.locator(f"{place} pre.{kind}").text_content() for place in places)
-    folder.mkdir(exist_ok=True)
-    start = f'set -e; groupdesign() {{ "{sys.executable}" -m groupdesign "$@"; }}\n'
-    command = ["bash", "-c", start + code] if kind == "commands" else [sys.executable, "-c", code]
-    done = subprocess.run(
-        command, cwd=folder, env={**os.environ, "PYTHONPATH": str(ROOT)}, capture_output=True
-    )
-    assert done.returncode == 0, done.stderr
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
-
-
-def grid(page, form="plan"):
-    rows = page.locator(f"#{form}-result table.design tbody tr")
-    return rows.evaluate_all(
-        "rows => rows.map(row => [...row.querySelectorAll('td')].map(td => td.textContent))"
-    )
 
 
 @pytest.mark.parametrize("start", STARTS)
@@ -104,7 +33,7 @@ def test_each_starting_point_downloads_what_its_commands_write(start, tabs, tmp_
     assert written_by(page, "commands", ["#plan-rest", "#list-result"], tmp_path / "shell") == files
     in_python = written_by(page, "python", ["#plan-rest", "#list-result"], tmp_path / "python")
     assert all(in_python[name] == files[name] for name in files.keys() - {"report.html", "protocol.txt"})
-    assert grid(page) == gd.read_design(tmp_path / "shell" / "design.csv").to_list()
+    assert grid(page) == sorted(gd.read_design(tmp_path / "shell" / "design.csv"))
 
 
 def test_labels_stay_text_on_the_page_and_in_its_commands(tabs, tmp_path):
@@ -135,7 +64,7 @@ def test_a_plan_is_saved_opened_and_served(tabs):
     press(page, "Feeding trial")
     type_in(page, "list", block_size="4,8", seed=77)
     path = downloaded(page, "Save this plan", "button")[1]
-    assert "77" not in path.read_text() and gd.generate(plan=path).to_list() == grid(page)
+    assert "77" not in path.read_text() and sorted(gd.generate(plan=path)) == grid(page)
     other = tabs()
     other.locator("#plan-file").set_input_files(path)
     with serving("--plan", path, stderr=subprocess.DEVNULL) as second:
@@ -158,7 +87,7 @@ def test_a_refused_file_is_read_by_a_button_or_by_its_columns(tabs, tmp_path):
     assert page.locator("td.witness").all_inner_texts() == list("ABAB")
     page.get_by_label("The part of column session").select_option("subject")
     press(page, "Read it with these parts", "verify")
-    assert grid(page, "verify") == list(map(list, ["AB", "CA", "BC", "AB"]))
+    assert grid(page, "verify") == list(map(list, ["AB", "AB", "BC", "CA"]))
     press(page, "Search for a better design")
     assert len(grid(page)) == 4
     expect(page.locator("#notes")).to_contain_text("Your own design has efficiency")
@@ -202,6 +131,7 @@ def test_it_works_by_keyboard_and_an_error_stands_beside_its_field(tabs):
 def test_the_catalogue_hands_a_design_to_the_plan(tabs, address):
     page = tabs(f"{address}catalogue#t5-k4-n20-affine")
     shown = page.locator("#grid td").all_inner_texts()
+    expect(page.locator("#about")).to_contain_text("1 1 2 2")
     page.get_by_role("link", name="Plan with this design").click()
     expect(page.locator("#plan-result .title")).to_contain_text("20 subjects")
     assert [cell for row in grid(page) for cell in row] == shown

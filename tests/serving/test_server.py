@@ -2,7 +2,6 @@
 
 import http.client
 import json
-import random
 import subprocess
 import sys
 from urllib.parse import urlsplit
@@ -10,9 +9,7 @@ from urllib.parse import urlsplit
 import pytest
 
 import groupdesign as gd
-from groupdesign.catalogue.entries import design_of
-from groupdesign.catalogue.store import shipped_catalogues
-from groupdesign.serving.forms import PLAN, entry_texts
+from groupdesign.serving.forms import PLAN
 from tests.support import ROOT, run, told
 
 
@@ -106,11 +103,16 @@ def test_a_form_holds_a_plan_without_changing_it(keywords):
     assert one.to_list() == other.to_list()
 
 
-def test_the_form_for_an_entry_gives_that_entry():
-    for place, catalogue in enumerate(shipped_catalogues()):
-        for entry in random.Random(place).sample(catalogue.select(range(2, 8)), 40):
-            made = told(gd.generate, **PLAN.keywords(entry_texts(place, entry["id"])))[0]
-            assert made == design_of(catalogue, entry), entry["id"]
+def test_shares_may_be_percentages_and_a_lone_number_counts_the_treatments():
+    texts = {"labels": " 4 ", "power": "80 %", "dropout": "0,12.5%"}
+    assert PLAN.keywords(texts) == {"treatments": 4, "power": 0.8, "dropout": [0, 0.125]}
+    assert PLAN.words(texts) == ["--treatments", "4", "--power", "0.8", "--dropout", "0,0.125"]
+
+
+def test_a_field_that_an_own_design_cannot_use_is_refused(address):
+    own = json.loads(send(address, "entries/2/t4-k4-n4")[1])["own"]["id"]
+    assert answer(address, "plan", of=own, texts={"periods": "4"})["field"] == "periods"
+    assert "4 and 8" in answer(address, "plan", of=own, texts={"subjects": "6"})["error"]
 
 
 def test_a_design_that_one_tab_replaces_is_still_there_for_its_duplicate(address):

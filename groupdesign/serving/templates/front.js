@@ -6,6 +6,7 @@ const FORMS = ["plan", "list", "verify"];
 // A browser may write a tab's storage to disk. So a list's seed and a pasted design stay with the server.
 const saved = JSON.parse(sessionStorage.getItem(location.pathname));
 const state = saved ?? { texts: {}, jobs: {}, asked: {}, file: null, notes: [] };
+// ``state.own`` is a design that the user brought, and ``state.keyOwed`` a blind list whose key is not downloaded.
 const turns = { plan: 0, sizes: 0, list: 0, verify: 0 };
 // A duplicate of a tab shares its jobs. So a tab replaces only those that it started, and the rest end by themselves.
 const started = new Set();
@@ -28,10 +29,12 @@ const textOf = (control) => (control.type !== "checkbox" || control.checked ? co
 const textsOf = (form) => Object.fromEntries(controls(form).map((each) => [each.name, textOf(each)]).filter(([, text]) => text).sort());
 const withoutSecret = (form) => (form === "list" ? { ...textsOf(form), seed: undefined } : textsOf(form));
 
+const question = (form) => JSON.stringify([withoutSecret(form), { plan: state.own, verify: state.file }[form]]);
+
 function remember() {
   for (const form of FORMS) {
     state.texts[form] = withoutSecret(form);
-    const same = JSON.stringify([state.texts[form], form === "verify" && state.file]) === state.asked[form];
+    const same = question(form) === state.asked[form];
     $(`${form}-stale`).hidden = same || !$(`${form}-result`).hasChildNodes() || !$(`${form}-status`).hidden;
   }
   sessionStorage.setItem(location.pathname, JSON.stringify(state));
@@ -46,6 +49,15 @@ function fill(form, texts, whole) {
     (textOf(control) ? $(`${form}-form`).querySelector(".also") : home).append(control.closest(".field"));
   }
   clearErrors(form);
+}
+
+// The user's own design leaves no use for the fields that choose one, so those are hidden.
+function setOwn(own) {
+  state.own = own;
+  $("own").hidden = !own;
+  $("own-name").textContent = own?.name ?? "";
+  $("plan-form").querySelector(".act button").textContent = own ? "Plan with this design" : "Find the design";
+  for (const field of all(".field", $("plan-form"))) field.hidden = Boolean(own) && !given.ownFields.includes(field.dataset.key);
 }
 
 function put(control, text) {
@@ -77,6 +89,13 @@ function showNotes(notes) {
 
 // ---- Jobs
 
+// A new design or a new list discards the present list. Its key could then never be had.
+function mayDiscardList(kind) {
+  if (kind === "verify" || !state.keyOwed) return true;
+  state.keyOwed = !confirm("You have not downloaded the key to the blind list, and it cannot be decoded without it. Discard the list and its key?");
+  return !state.keyOwed;
+}
+
 function drop(kind) {
   turns[kind] += 1;
   if (started.has(state.jobs[kind])) send(`jobs/${state.jobs[kind]}/stop`, {});
@@ -90,10 +109,12 @@ async function ask(kind) {
   if (kind === "verify") await uploading;
   if (kind === "verify" && !state.file) return showError(kind, { error: "Paste a design, or choose a file." });
   if (kind === "plan") ["sizes", "list"].forEach(drop);
-  const body = { replaces: started.has(state.jobs[kind]) && state.jobs[kind], of: kind === "verify" ? state.file : state.jobs.plan };
+  const of = { plan: state.own?.id, verify: state.file, sizes: state.jobs.plan, list: state.jobs.plan }[kind];
+  const body = { replaces: started.has(state.jobs[kind]) && state.jobs[kind], of };
   if (kind !== "sizes") {
     body.texts = textsOf(kind);
-    state.asked[kind] = JSON.stringify([withoutSecret(kind), kind === "verify" && state.file]);
+    state.asked[kind] = question(kind);
+    if (kind === "list") delete state.keyOwed; // The answer will say, even if the page is reloaded first.
     clearErrors(kind);
     showStatus(kind, { caption: "Working", warm: true });
     $(`${kind}-status`).scrollIntoView({ block: "nearest" });
@@ -132,8 +153,9 @@ async function follow(kind, fresh, reply = {}) {
   result.dataset.file = state.file;
   result.inert = false;
   $(`${kind}-status`).hidden = true;
-  for (const link of all("[data-file]", result)) link.href = `jobs/${id}/${link.dataset.file}`;
+  for (const link of all("[data-file]", result)) Object.assign(link, { href: `jobs/${id}/${link.dataset.file}`, download: link.dataset.file });
   if (kind === "plan") showRest(result, reply.html);
+  if (kind === "list" && state.keyOwed !== false) state.keyOwed = Boolean(result.querySelector("a[data-key]"));
   if (kind === "verify") markWitness();
   remember();
   if (reply.error) showError(kind, reply);
@@ -187,11 +209,21 @@ function reread() {
 
 function markWitness() {
   const cells = new Set(document.querySelector("[data-cells]:checked")?.dataset.cells.split(" "));
-  all("#verify-result table.design td").forEach((cell, i) => cell.classList.toggle("witness", cells.has(String(i))));
+  all("#verify-result .marked td").forEach((cell, i) => cell.classList.toggle("witness", cells.has(String(i))));
+}
+
+function pointAt(button) {
+  for (const place of all(".sequences")) {
+    const pointing = place.classList.toggle("pointing", place.contains(button));
+    for (const cell of all("[data-sent]", place)) cell.textContent = pointing ? `→ ${cell.dataset.sent.split(" ")[button.dataset.generator]}` : "";
+  }
 }
 
 function takePlan(reply) {
+  location.hash = "plan";
   if (reply.error) return showError("plan", { error: reply.error });
+  if (!mayDiscardList("plan")) return;
+  setOwn(reply.own);
   for (const [form, texts] of Object.entries(reply.texts)) fill(form, texts, true);
   showNotes((reply.warnings ?? []).map((warning) => `Warning: ${warning}`));
   return ask("plan");
@@ -199,7 +231,9 @@ function takePlan(reply) {
 
 async function savePlan() {
   clearErrors("plan");
-  const reply = await send("plans/save", { plan: textsOf("plan"), list: withoutSecret("list") });
+  // If the standard design was put first, the plan must name it to give it again.
+  const implied = $("plan-stale").hidden && document.querySelector("[data-implied]")?.dataset.implied;
+  const reply = await send("plans/save", { plan: { ...textsOf("plan"), ...JSON.parse(implied || "{}") }, list: withoutSecret("list") });
   if (reply.error) return showError("plan", reply);
   Object.assign(document.createElement("a"), { href: URL.createObjectURL(reply.file), download: "plan.toml" }).click();
 }
@@ -218,15 +252,22 @@ async function showScreen() {
   takePlan(await send(`entries/${entry}`));
 }
 
-document.addEventListener("click", ({ target }) => {
+document.addEventListener("click", async ({ target }) => {
+  if (target.matches("a[data-key]")) {
+    state.keyOwed = false;
+    remember();
+  }
   const size = target.dataset.count && document.querySelector(`[data-size="${target.dataset.count}"]`);
   const { dataset } = size || target.closest("button") || { dataset: {} };
   if (dataset.stop) send(`jobs/${state.jobs[dataset.stop]}/stop`, {});
   if ("reread" in dataset) reread();
+  if ("own" in dataset) takePlan(await send(`jobs/${state.jobs.verify}/own`, { file: $("verify-result").dataset.file }));
   if (!dataset.fill) return;
   const { form, texts, whole } = JSON.parse(dataset.fill);
+  if (!mayDiscardList(form)) return;
   fill(form, texts, whole);
   if (whole) {
+    setOwn(undefined);
     fill("list", {}, true);
     showNotes(dataset.note ? [dataset.note] : []);
     location.hash = form;
@@ -234,8 +275,6 @@ document.addEventListener("click", ({ target }) => {
   ask(form);
 });
 document.addEventListener("input", ({ target }) => {
-  const other = { "plan-subjects": "plan-power", "plan-power": "plan-subjects" }[target.id];
-  if (other) $(other).value = "";
   if (target.name === "witness") markWitness();
   if (target.id === "pasted") {
     forgetReading();
@@ -246,7 +285,13 @@ document.addEventListener("input", ({ target }) => {
 for (const form of FORMS) {
   $(`${form}-form`).addEventListener("submit", (event) => {
     event.preventDefault();
-    ask(form);
+    if (mayDiscardList(form)) ask(form);
+  });
+}
+for (const name of ["pointerover", "focusin", "focusout"]) {
+  document.addEventListener(name, ({ target }) => {
+    const focused = name === "focusout" ? null : document.activeElement.closest("[data-generator]");
+    pointAt((name === "pointerover" && target.closest("[data-generator]")) || focused);
   });
 }
 for (const [button, chooser, take] of [
@@ -268,9 +313,15 @@ for (const name of ["dragover", "dragleave", "drop"]) {
   });
 }
 $("save").addEventListener("click", savePlan);
+$("leave").addEventListener("click", () => {
+  setOwn(undefined);
+  remember();
+});
+window.addEventListener("beforeunload", (event) => state.keyOwed && event.preventDefault());
 window.addEventListener("hashchange", showScreen);
 
-for (const form of FORMS) fill(form, state.texts[form] ?? (form === "plan" ? { model: "additive", effect: "direct" } : {}), true);
+for (const form of FORMS) fill(form, state.texts[form] ?? (form === "plan" ? given.blank : {}), true);
+setOwn(state.own);
 showNotes(state.notes);
 for (const form of FORMS) if (state.jobs[form]) follow(form);
 if (state.file) {

@@ -1,0 +1,46 @@
+"""A design as the page shows it: each different sequence once, orbit by orbit, with its subjects."""
+
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from ..design import distinct_of, given_periods
+from ..groups.symmetry import Symmetry
+
+MOST_SHOWN, _TALLEST = 400, 30
+
+
+class Sequence(NamedTuple):
+    """``sent_to`` has the number of the sequence to which each generator sends this one."""
+
+    number: int
+    treatments: list[int]
+    subjects: int
+    is_base: bool
+    sent_to: list[int]
+
+
+def sequence_tables(symmetry: Symmetry) -> list[tuple[str, list[Sequence]]]:
+    """Each table with its caption, which is empty where the group is trivial or the orbits are too many."""
+    rows, counts = distinct_of(symmetry.design)
+    firsts = symmetry.firsts if symmetry.order > 1 else None
+    orbit = np.zeros(len(rows), dtype=int) if firsts is None else firsts
+    order = np.argsort(orbit, kind="stable")
+    numbers, columns = np.argsort(order) + 1, np.array(given_periods(symmetry.design)) - 1
+    tables = []
+    for count, (first, places) in enumerate(groupby(order[:MOST_SHOWN].tolist(), orbit.__getitem__), 1):
+        members = [
+            Sequence(
+                int(numbers[i]),
+                rows[i, columns].tolist(),
+                int(counts[i]),
+                firsts is not None and i == first,
+                [int(numbers[move[i]]) for move in symmetry.moves],
+            )
+            for i in places
+        ]
+        for start in range(0, len(members), _TALLEST):
+            caption = "" if firsts is None else f"Orbit {count}" + (", continued" if start else "")
+            tables.append((caption, members[start : start + _TALLEST]))
+    return tables
