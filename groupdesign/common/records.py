@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from typing import Any, ClassVar, TypeVar
 
 T_co = TypeVar("T_co", covariant=True)
+_SCALARS = (str, int, float)
 
 
 class Record:
@@ -15,10 +16,12 @@ class Record:
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes as plain dictionaries and lists: what ``--json`` prints."""
-        values = {name: getattr(self, name) for name in _attributes(self.__class__.__mro__)}
-        return {
-            name: _plain(value) for name, value in values.items() if value is not None or self._is_shown(name)
-        }
+        plain = {}
+        for name in _attributes(self.__class__.__mro__):
+            value = getattr(self, name)
+            if value is not None or self._is_shown(name):
+                plain[name] = value if isinstance(value, _SCALARS) else _plain(value)
+        return plain
 
     def _is_shown(self, name: str) -> bool:
         """Whether this key is written when its value is None."""
@@ -35,9 +38,9 @@ def _attributes(classes: tuple[type, ...]) -> tuple[str, ...]:
 
 
 def _plain(value: object) -> object:
-    if isinstance(value, tuple | list):
+    if isinstance(value, (tuple, list)):
         # A design may have a million rows, so a row of labels or numbers is not gone through.
-        return list(value) if value and isinstance(value[0], str | int | float) else list(map(_plain, value))
+        return list(value) if value and isinstance(value[0], _SCALARS) else list(map(_plain, value))
     if isinstance(value, Record):
         return value.to_dict()
     return {key: _plain(item) for key, item in value.items()} if isinstance(value, Mapping) else value

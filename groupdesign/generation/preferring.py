@@ -92,8 +92,11 @@ def incomplete_blocks(request: Request, searches: bool, n: int) -> Recipe | None
         effort=request.effort,
     )
     sources = Sources(plain, methods_for(plain), catalogue=catalogue_for(None, "none", None))
-    # The catalogue was built with no rules, which here leave the best design as it is.
-    found = sources.from_catalogue(n)
+    # The catalogue was built with no rules. Its best design nearly always keeps these, and to ask for it
+    # without them saves working out their bound.
+    found = replace(sources, request=replace(plain, rules=Rules(t, k))).from_catalogue(n)
+    if found and why_unfit(plain, found.recipe):
+        found = sources.from_catalogue(n)
     if found is None and searches and (found := sources.best(n)):
         found = preferred(sources, found)
     description = "the search for incomplete blocks that are as nearly balanced as can be"

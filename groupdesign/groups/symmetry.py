@@ -111,6 +111,8 @@ class Symmetry:
         t = self.design.treatments
         if self.facts["doubly_transitive"]:
             return 1
+        if not self.generators:
+            return math.comb(t, 2)
         pairs = np.column_stack(np.triu_indices(t, 1))
         moves = [_places(pairs, np.sort(np.array(g)[pairs], axis=1)) for g in self.generators]
         return len(np.unique(least_reached(moves, len(pairs))))

@@ -64,7 +64,7 @@ class Report(DesignRecord):
     def group(self) -> SymmetryGroup:
         symmetry, labels = self._facts.symmetry, self.labels
         base = tuple(
-            BaseOrbit(tuple(labels[u] for u in row), length, copies)
+            BaseOrbit(tuple(map(labels.__getitem__, row)), length, copies)
             for row, length, copies in symmetry.base or ()
         )
         return SymmetryGroup(

@@ -16,11 +16,11 @@ from ..common.numba_caches import tolerant_caches
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Each use of numba's private interface is here or in ``numba_caches``. If one is gone, numba's own step runs,
-# and the search is slower but still right. The uses are needed for these reasons: - ``_nrt`` turns off
-# reference counting, which would cost more than a typical step. The kernel allocates nothing. -
-# ``no_cpython_wrapper`` and ``no_cfunc_wrapper`` save compiling entry code that nothing would call. -
-# ``_Inner`` saves optimising each function twice, once by itself and once within the entry point. -
-# ``_Entry`` makes fresh code round as cached code does, so that a seed always gives one design.
+# and the search is slower but still right. The uses are needed for these reasons:
+# - ``_nrt`` turns off reference counting, which costs more than a typical step. The kernel allocates nothing.
+# - ``no_cpython_wrapper`` and ``no_cfunc_wrapper`` save compiling entry code that nothing would call.
+# - ``_Inner`` saves optimising each function twice, once by itself and once within the entry point.
+# - ``_Entry`` makes fresh code round as cached code does, so that a seed always gives one design.
 try:
     _Compiler: Any = numba.core.compiler.Compiler
     _KNOWN_OPTIONS = {*dir(numba.core.cpu.CPUTargetOptions), "pipeline_class"}

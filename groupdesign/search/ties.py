@@ -9,14 +9,18 @@ This is the one order of preference, for the constructions, the search and the c
 """
 
 import math
+from functools import lru_cache
 
-from ..design import Integers, distinct_of, distinct_rows, from_array
+import numpy as np
+
+from ..design import Integers, Row, distinct_of, distinct_rows, from_array
 from ..groups.group import orbit
 from ..groups.symmetry import symmetry_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.efficiency import score_matrix
 from ..optimality.information import information_of
 from ..optimality.models import get_model
+from ..treatments.labels import numbered_labels
 
 _ADDITIVE = get_model("additive", "direct")
 
@@ -31,7 +35,8 @@ def is_preferred(rows: Integers, rival: Integers, assumptions: Assumptions) -> b
         own, other = (_carry_over_variance(each, assumptions) for each in (rows, rival))
         if not math.isclose(own, other, rel_tol=1e-9):
             return own < other
-    return _plainness(rows, assumptions) > _plainness(rival, assumptions)
+    ours, theirs = (tuple(sorted(map(tuple, each.tolist()))) for each in (rows, rival))
+    return ours != theirs and _plainness(ours, assumptions.t) > _plainness(theirs, assumptions.t)
 
 
 def _carry_over_variance(rows: Integers, assumptions: Assumptions) -> float:
@@ -40,7 +45,8 @@ def _carry_over_variance(rows: Integers, assumptions: Assumptions) -> float:
     return score_matrix(matrix, len(rows), additive, None).mean_variance or math.inf
 
 
-def _plainness(rows: Integers, assumptions: Assumptions) -> tuple[bool, int, int]:
-    symmetry = symmetry_of(from_array(rows, assumptions.labels))
-    transitive = len(orbit((0,), symmetry.generators)) == assumptions.t
+@lru_cache(maxsize=8)  # A search sets its leader against one rival after another.
+def _plainness(rows: tuple[Row, ...], t: int) -> tuple[bool, int, int]:
+    symmetry = symmetry_of(from_array(np.array(rows), numbered_labels(t)))
+    transitive = len(orbit((0,), symmetry.generators)) == t
     return transitive, -len(distinct_of(symmetry.design)[0]), symmetry.order
