@@ -41,8 +41,20 @@ if __name__ == "__main__":
         table.row(True, "Getting warm, with compiled code cached", f"{timed(warm_up, tab)[0]:.0f} s", "")
         for name, sizes, more, aim in [
             ("A catalogue size", CATALOGUE, {}, 0.3),
+            (
+                "A catalogue size with no carry-over",
+                CATALOGUE[:-1],
+                {"model": "none", "effect": "direct"},
+                0.3,
+            ),
             ("A search with t ≤ 6", SEARCHES, {"use_catalogue": "--no-catalogue"}, 3),
-            ("The same with a control, additive", SEARCHES, {"control": "1", "model": "additive"}, 3),
+            (
+                "A search with no carry-over",
+                SEARCHES,
+                {"use_catalogue": "--no-catalogue", "model": "none"},
+                3,
+            ),
+            ("A search with a control, additive", SEARCHES, {"control": "1", "model": "additive"}, 3),
         ]:
             slowest = max(seconds_for(tab, *size, **more) for size in sizes)
             table.row(slowest < aim, f"{name}, slowest of {len(sizes)}", f"{slowest:.2f} s", f"{aim} s")
