@@ -36,6 +36,10 @@ CALLS = [
     "generate --factor a=x,y --factor b=x,y --main-effects --sessions 2,2 -n 4 --model none",
     "power - --model none --total-sd 10 --icc 0.5 --target 0.8 --dropout 0.1",
     "randomise - --seed 1 --subjects 10 --block-size 4,8 --strata site=a,b --codes key.csv --unique-codes",
+    "develop 1243 --group C4 --model additive --effect direct --circular",
+    "generate -t 3 -k 3 -n 24 --model additive --effect direct",
+    "generate -t 4 -k 4 -n 4 --model none --method standard",
+    "verify - --model none --group C4",
 ]
 SHELVES = ["", "--model additive --effect direct", "--model none"]
 LISTS = [
@@ -66,6 +70,12 @@ LISTS += [
         "options": {"factors": {"a": ["x", "y"], "b": ["x", "y"]}},
     }
     for seed in (1, 2, 3)
+]
+
+
+LISTS += [
+    {"design": SQUARE.split("|"), "seed": 4, "options": {"circular": True, **options}}
+    for options in ({}, {"codes": "key.csv", "unique_codes": True})
 ]
 
 
