@@ -47,13 +47,13 @@ def design_answer(job: Job, texts: Texts) -> Answer:
     usual, rival, implied = {"method": "standard"}, None, {}
     with collected_warnings() as notes:
         report = _found(job, texts, target)
-    beside = next((each for each in facts_of(report).alternatives.beside if each.kind == "standard"), None)
-    suits = bool(beside and (beside.efficiency or 0) >= _SUITS)
-    if not job.stopped and (method == "standard" or (beside and method in ("", "auto"))):
+    # With the periods left open, the standard design has as many as there are treatments.
+    exists = "periods" not in asked or any(x.kind == "standard" for x in facts_of(report).alternatives.beside)
+    if not job.stopped and (method == "standard" or (exists and method in ("", "auto"))):
         other = {"method": "auto"} if method == "standard" else usual
         with collected_warnings() as other_notes, suppress(GroupDesignError):
             rival = _found(job, {**texts, **other, "prove": ""}, target)
-        if rival and suits and not method and "prove" not in asked:
+        if rival and _suits(facts_of(rival)) and not method and "prove" not in asked:
             report, rival, notes, implied = rival, report, other_notes, usual
     for note in notes:
         warn(note)
@@ -67,7 +67,7 @@ def design_answer(job: Job, texts: Texts) -> Answer:
         f"design = {made}\ngd.write_design(design, 'design.csv')",
         _STOPPED if job.stopped else "",
     )
-    swap = rival and _swap(trial.facts, facts_of(rival), texts.get("method") == "standard", suits)
+    swap = rival and _swap(trial.facts, facts_of(rival), texts.get("method") == "standard")
     return _answer(trial, transcript, swap=swap, implied=implied)
 
 
@@ -86,25 +86,36 @@ def _found(job: Job, texts: Texts, target: float | None) -> Report:
         raise NoDesignError(message + cause) from None
 
 
-def _swap(shown: Facts, other: Facts, is_standard: bool, suits: bool) -> dict[str, Any] | None:
+def _suits(standard: Facts) -> bool:
+    return standard.own.score.value("A") >= _SUITS
+
+
+def _swap(shown: Facts, other: Facts, is_standard: bool) -> dict[str, Any] | None:
     """What the best design found saves, and the button that shows the other one."""
     usual, best = (shown, other) if is_standard else (other, shown)
-    if usual.design == best.design:
+    if usual.design == best.design or not other.own.score.estimable:
         return None
-    fewer = usual.design.subjects - best.design.subjects
-    usual_cost, best_cost = ((x.own.score.mean_variance or np.inf) * x.design.subjects for x in (usual, best))
-    gain = 100 * (1 - best_cost / usual_cost)
-    saving = f"{gain:.2g}% of the variance" if gain >= 0.005 else "no variance"
-    if fewer:
-        subjects = counted(abs(fewer), "subject")
-        saving = subjects if fewer > 0 else f"{saving} for each subject, but has {subjects} more"
-    sequences = counted(len(distinct_of(other.design)[0]), "sequence")
-    size = f"{counted(other.design.subjects, 'subject')} on {sequences}"
+    design, saving = other.design, _saving(usual, best)
+    size = f"{counted(design.subjects, 'subject')} on {counted(len(distinct_of(design)[0]), 'sequence')}"
+    size += f" of {design.periods} periods" if design.periods != shown.design.periods else ""
     if is_standard:
         text = f"This is the standard design. The best one found has {size}, and saves {saving}."
         return {"text": text, "button": "Use the best design found", "method": "auto"}
     text = f"The standard design has {size}. This one, the best found, saves {saving}."
-    return {"text": text, "button": "Use the standard design", "method": "" if suits else "standard"}
+    return {"text": text, "button": "Use the standard design", "method": "" if _suits(usual) else "standard"}
+
+
+def _saving(usual: Facts, best: Facts) -> str:
+    """Subjects or observations where the sizes differ, and otherwise variance."""
+    spent = [each.design.subjects * each.design.periods for each in (usual, best)]
+    if spent[0] > spent[1]:
+        fewer = usual.design.subjects - best.design.subjects
+        same_periods = usual.design.periods == best.design.periods
+        return counted(fewer, "subject") if same_periods else counted(spent[0] - spent[1], "observation")
+    variances = [each.own.score.mean_variance or np.inf for each in (usual, best)]
+    gain = 100 * (1 - variances[1] * spent[1] / (variances[0] * spent[0]))
+    saving = f"{gain:.2g}% of the variance" if gain >= 0.005 else "no variance"
+    return saving if spent[0] == spent[1] else f"{saving} for the same number of observations"
 
 
 def own_answer(job: Job, upload: Upload, texts: Texts) -> Answer:
@@ -113,7 +124,7 @@ def own_answer(job: Job, upload: Upload, texts: Texts) -> Answer:
     if unused := [PLAN.fields[key].flags[-1] for key in keywords if key not in OWN_FIELDS]:
         raise GroupDesignError(f"your own design leaves no use for {listed(unused)}; leave that empty")
     n, target = keywords.pop("subjects", None), keywords.pop("power", None)
-    plan, read = plan_for(keywords), read_design(io.BytesIO(upload.data))
+    plan, read = plan_for(keywords, own=True), read_design(io.BytesIO(upload.data))
     design = called_design(read, resolve(VerifyCall, {"design": read, "plan": plan}), plan)
     if target or is_tested(keywords):
         hypothesis_for(resolve(GenerateCall, keywords), solving=target is not None)
@@ -121,7 +132,7 @@ def own_answer(job: Job, upload: Upload, texts: Texts) -> Answer:
         needed = powers.power(design, plan=plan, target=target).needed
         n, keywords, target = needed and needed.subjects, keywords | {"power": target}, None
     table = design_bytes(copies_of(design, n or design.subjects), "csv")
-    report = verify(read_design(io.BytesIO(table)), plan=plan_for(keywords), progress=job.progress)
+    report = verify(read_design(io.BytesIO(table)), plan=plan_for(keywords, own=True), progress=job.progress)
     trial = trial_for(report, keywords, target, own=design)
     transcript = transcript_for(
         trial,

@@ -19,7 +19,7 @@ from ..reports.report import Report, facts_of, page_of
 from ..settings.calls import Plan
 from ..settings.kinds import settings_in
 from ..settings.plans import parse_plan, plan_text
-from ..settings.table import HypothesisSettings
+from ..settings.table import HypothesisSettings, ProofSettings
 from .transcript import Transcript, command
 
 FILES = ("design.csv", "--plan", "plan.toml")
@@ -51,12 +51,19 @@ def lacks_truth(keywords: Mapping[str, Any]) -> bool:
     return keywords.keys().isdisjoint({"difference", "ratio"})
 
 
-def plan_for(keywords: Mapping[str, Any]) -> Plan:
-    return parse_plan(plan_text(keywords).encode(), "plan.toml")
+def _plan_file(keywords: Mapping[str, Any], own: bool) -> bytes:
+    """A proof of one's own design is a setting of ``verify``, and not of ``generate``."""
+    proof = {key: keywords[key] for key in settings_in(ProofSettings) if own and key in keywords}
+    rest = {key: value for key, value in keywords.items() if key not in proof}
+    return plan_text(rest, Plan("", {}, {"verify": proof})).encode()
+
+
+def plan_for(keywords: Mapping[str, Any], own: bool) -> Plan:
+    return parse_plan(_plan_file(keywords, own), "plan.toml")
 
 
 def trial_for(report: Report, keywords: Mapping[str, Any], target: float | None, own: Design | None) -> Trial:
-    table, plan, power = design_bytes(report, "csv"), plan_for(keywords), None
+    table, plan, power = design_bytes(report, "csv"), plan_for(keywords, own is not None), None
     design = read_design(io.BytesIO(table))
     try:
         if is_tested(keywords):
@@ -64,7 +71,7 @@ def trial_for(report: Report, keywords: Mapping[str, Any], target: float | None,
     except GroupDesignError as error:
         warn(f"there is no power, and no paragraph for the protocol: {message_of(error)}")
     files: dict[str, Callable[[], bytes]] = {
-        "plan.toml": lambda: plan_text(keywords).encode(),
+        "plan.toml": lambda: _plan_file(keywords, own is not None),
         "design.csv": lambda: table,
         "report.html": lambda: page_of(report).encode(),
         **({"protocol.txt": lambda: f"{power!r}\n".encode()} if power else {}),

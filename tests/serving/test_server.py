@@ -109,9 +109,11 @@ def test_shares_may_be_percentages_and_a_lone_number_counts_the_treatments():
     assert PLAN.words(texts) == ["--treatments", "4", "--power", "0.8", "--dropout", "0,0.125"]
 
 
-def test_a_field_that_an_own_design_cannot_use_is_refused(address):
+def test_each_field_beside_an_own_design_is_used_or_refused(address):
     own = json.loads(send(address, "entries/2/t4-k4-n4")[1])["own"]["id"]
     assert answer(address, "plan", of=own, texts={"periods": "4"})["field"] == "periods"
+    proved = answer(address, "plan", of=own, texts={"model": "additive", "prove": "--prove"})
+    assert "There is a better design" in proved["html"]
     assert "4 and 8" in answer(address, "plan", of=own, texts={"subjects": "6"})["error"]
 
 
@@ -131,3 +133,10 @@ def test_the_library_is_loaded_where_no_cache_can_be_written():
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_with_the_periods_left_open_the_standard_design_is_still_first(address):
+    texts = {"labels": "4", "model": "none", "power": "80%", "sd": "1", "difference": "1"}
+    assert "Williams design" in answer(address, "plan", texts=texts)["html"]
+    unfit = answer(address, "plan", texts={"labels": "3", "model": "full"})["html"]
+    assert "standard design" not in unfit
