@@ -74,8 +74,8 @@ class Sizer:
     def larger(self, chosen: Candidate) -> tuple[LargerSize, ...]:
         """The next few sizes, each with its efficiency and its variance relative to the chosen design's."""
         request, methods = self.request, self.sources.methods
-        if any(method.blocks and request.k < request.t for method in methods):  # Each would need a search.
-            return ()
+        if request.k < request.t and any(each.name == "standard" and each.blocks for each in methods):
+            return ()  # Each size would need a search.
         units = [request.t] if self.sources.can_search else [method.unit(request) for method in methods]
         sizes = sorted({unit * (chosen.subjects // unit + step) for unit in units for step in (1, 2, 3)})
         if request.rules.group:

@@ -1,5 +1,6 @@
 """The design that a planner would run: ties, sessions, the standard design, and what is said beside it."""
 
+import json
 from collections import Counter
 from itertools import combinations, pairwise
 
@@ -135,3 +136,10 @@ def test_labels_that_the_user_fixed_are_kept_without_a_warning():
     assert told(gd.randomise, ["ABC", "BCA", "CAB"], 1, control="A")[1] == ""
     done = run("randomise", "-", "--control", "A", stdin="ABC|BCA|CAB")
     assert "The labels were kept, since --control" in done.stderr and "Warning" not in done.stderr
+
+
+@pytest.mark.parametrize("method", ["affine", "cyclic"])
+def test_a_named_construction_still_shows_its_larger_sizes(method):
+    done = run("generate", "-t", 5, "-k", 4, "--method", method, "--sequence", "1122", "--json")
+    report = json.loads(done.stdout)
+    assert [size["subjects"] for size in report["larger_sizes"]] == [40, 60, 80]
