@@ -27,22 +27,17 @@ from ..optimality.ranking import ranked_classes
 from ..search.request import Candidate, Request
 from .feasibility import why_unfit
 
-CONSTRUCTIONS = ("symmetric", "affine", "cyclic", "williams", "latin", "standard")
+CONSTRUCTIONS = ("symmetric", "affine", "cyclic", "williams", "latin")
 _MOST_CLASSES, _GUESSED_CLASSES = 40, 8
 
 
 @dataclass(frozen=True)
 class Method:
-    """A construction, with the sequence and base tuple that the user fixed, if any.
-
-    With fewer periods than treatments, the standard design is made by ``blocks``, from the number of
-    subjects.
-    """
+    """A construction, with the sequence and base tuple that the user fixed, if any."""
 
     name: str
     pattern: Pattern | None = None
     base: Row | None = None
-    blocks: Callable[[int], Recipe | None] | None = None
 
     def obstacle(self, request: Request) -> str | None:
         """Why the method gives no design of any size, and what would work."""
@@ -59,22 +54,7 @@ class Method:
                 f"the cyclic method takes a sequence of 2 or 3 different treatments, not {letters}; "
                 "the affine and symmetric methods take more"
             )
-        if self.name == "standard" and request.assumptions.circular:
-            if k == t > 2 and prime_power(t) == (t, 1) and not request.assumptions.period_effects:
-                return None
-            return (
-                "a standard circular design needs a prime number of treatments, as many periods, and "
-                "--no-period-effects; otherwise leave out --method"
-            )
-        if self.name == "standard" and (
-            request.assumptions.sessions or not (standard(t, k) or (k < t and self.blocks))
-        ):
-            size = "in sessions" if request.assumptions.sessions else f"for {t} treatments in {k} periods"
-            return (
-                f"there is no standard design {size}; use at most {t + 1} periods in one session, or "
-                "leave out --method"
-            )
-        if self.name in ("williams", "latin", "standard") and self.pattern:
+        if self.name in ("williams", "latin") and self.pattern:
             return f"the {self.name} method has its own sequence; leave the sequence out"
         if self.name == "latin" and (k != t or t not in latin_orders()):
             return (
@@ -94,29 +74,18 @@ class Method:
     def unit(self, request: Request) -> int:
         """The subjects in one whole copy of the method's design."""
         t = request.t
-        if self.name == "standard" and request.assumptions.circular:
-            return t - 1
-        if self.name in ("williams", "standard") and t % 2 and request.k >= t:
+        if self.name == "williams" and t % 2:
             return 2 * t
-        if self.name in ("williams", "latin", "standard"):
+        if self.name in ("williams", "latin"):
             return t
         return orbit_size(t, self.pattern) if self.name == "symmetric" and self.pattern else t * (t - 1)
 
     def gives(self, request: Request, n: int) -> bool:
-        return self.name == "standard" or n % self.unit(request) == 0
+        return n % self.unit(request) == 0
 
     def sizes(self, request: Request) -> list[int]:
         """The sizes worth trying, in order: copies of a design are no more efficient than it is."""
         t, unit = request.t, self.unit(request)
-        if (
-            self.name == "standard" and request.k < t
-        ):  # The fewest subjects that could balance the blocks, and then the carry-over too.
-            return sorted(
-                {
-                    t * (t - 1) // math.gcd(t - 1, pairs)
-                    for pairs in (request.k * (request.k - 1), request.k - 1, 1)
-                }
-            )
         if self.name != "symmetric" or self.pattern:
             return [unit]
         exact = smallest_optimal(t, request.k, request.model) if request.assumptions.classical else None
@@ -127,10 +96,6 @@ class Method:
 
     def build(self, request: Request, n: int) -> Candidate | None:
         """The best design with n subjects, which must be a size that the method gives."""
-        if self.name == "standard":
-            whole = multipliers(request.t) if request.assumptions.circular else standard(request.t, request.k)
-            recipe = used_evenly(whole, n) if whole else self.blocks and self.blocks(n)
-            return request.candidate(recipe) if recipe else None
         if self.name == "symmetric" and not self.pattern:
             t, mixtures = request.t, [best_mixture(request.t, request.k, n, request.model)[1]]
             if not _as_in_the_paper(request):
@@ -142,6 +107,57 @@ class Method:
             return request.best_of(each for each in built if not why_unfit(request, each.recipe)) or built[0]
         one = _smallest(self, Request(request.assumptions, request.rules, request.criterion))
         return Candidate(one.recipe.repeated(n // one.subjects), n, one.efficiency)
+
+
+@dataclass(frozen=True)
+class Standard(Method):
+    """The usual design of a size, which has any number of subjects.
+
+    With fewer periods than treatments it is made by ``blocks``, from the number of subjects.
+    """
+
+    name: str = "standard"
+    blocks: Callable[[int], Recipe | None] | None = None
+
+    def obstacle(self, request: Request) -> str | None:
+        t, k, assumptions = request.t, request.k, request.assumptions
+        if assumptions.circular:
+            if k == t > 2 and prime_power(t) == (t, 1) and not assumptions.period_effects:
+                return None
+            return (
+                "a standard circular design needs a prime number of treatments, as many periods, and "
+                "--no-period-effects; otherwise leave out --method"
+            )
+        if assumptions.sessions or not (standard(t, k) or (k < t and self.blocks)):
+            size = "in sessions" if assumptions.sessions else f"for {t} treatments in {k} periods"
+            return (
+                f"there is no standard design {size}; use at most {t + 1} periods in one session, or "
+                "leave out --method"
+            )
+        if self.pattern:
+            return "the standard method has its own sequence; leave the sequence out"
+        return None
+
+    def unit(self, request: Request) -> int:
+        t = request.t
+        if request.assumptions.circular:
+            return t - 1
+        return 2 * t if t % 2 and request.k >= t else t
+
+    def gives(self, request: Request, n: int) -> bool:
+        return True
+
+    def sizes(self, request: Request) -> list[int]:
+        t, k = request.t, request.k
+        if k >= t:
+            return [self.unit(request)]
+        # These are the fewest subjects that could balance the blocks, and then the carry-over too.
+        return sorted({t * (t - 1) // math.gcd(t - 1, pairs) for pairs in (k * (k - 1), k - 1, 1)})
+
+    def build(self, request: Request, n: int) -> Candidate | None:
+        whole = multipliers(request.t) if request.assumptions.circular else standard(request.t, request.k)
+        recipe = used_evenly(whole, n) if whole else self.blocks and self.blocks(n)
+        return request.candidate(recipe) if recipe else None
 
 
 @lru_cache(maxsize=64)
@@ -224,11 +240,13 @@ def methods_for(
                 "the search picks its own sequences; use the symmetric, cyclic or affine method"
             )
         return ()
-    methods = (
-        [Method(each, pattern, points) for each in CONSTRUCTIONS]
-        if name == "auto"
-        else [Method(name, pattern, points, blocks)]
-    )
+    methods: list[Method]
+    if name == "auto":
+        methods = [*(Method(each, pattern) for each in CONSTRUCTIONS), Standard(pattern=pattern)]
+    elif name == "standard":
+        methods = [Standard(pattern=pattern, blocks=blocks)]
+    else:
+        methods = [Method(name, pattern, points)]
     usable = tuple(method for method in methods if not method.obstacle(request))
     if not usable:
         raise GroupDesignError(methods[0].obstacle(request))

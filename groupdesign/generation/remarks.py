@@ -16,7 +16,7 @@ from ..optimality.efficiency import EQUAL
 from ..optimality.models import get_model
 from ..search.request import Candidate, Met, Request
 from .goals import Goal
-from .methods import Method
+from .methods import Standard
 from .preferring import incomplete_blocks
 from .result import Beside, Remark
 from .sample_size import fewest_with_power
@@ -81,7 +81,7 @@ def _cost_of_carry_over(sources: Sources, goal: Goal, design: Design) -> Iterato
 
 def _standard(request: Request, goal: Goal, n: int) -> Candidate | None:
     """The standard design for the same goal, if it needs no search, keeps the rules and can estimate."""
-    method = Method("standard", blocks=partial(incomplete_blocks, request, False))
+    method = Standard(blocks=partial(incomplete_blocks, request, False))
     if method.obstacle(request):
         return None
     sources, found = Sources(request, (method,), searches=False), None
