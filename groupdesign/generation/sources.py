@@ -73,16 +73,15 @@ class Sources:
                 return found if found.efficiency else None
         return None
 
-    def transitive_copies(self, n: int, least: float = 0.0) -> Iterator[tuple[Candidate, Entry]]:
+    def transitive_copies(self, n: int) -> Iterator[tuple[Candidate, Entry]]:
         """The catalogue's transitive designs that make n subjects when repeated, with their stored
         efficiency.
         """
         for entry in self._entries:
-            efficiency = entry["efficiency"][self.request.criterion]
-            if n % entry["subjects"] == 0 and entry["group"]["transitive"] and efficiency >= least:
+            if n % entry["subjects"] == 0 and entry["group"]["transitive"]:
                 recipe = recipe_of(entry).repeated(n // entry["subjects"])
                 if not why_unfit(self.request, recipe):
-                    yield Candidate(recipe, n, efficiency), entry
+                    yield Candidate(recipe, n, entry["efficiency"][self.request.criterion]), entry
 
     def constructed(self, n: int) -> Candidate | None:
         """The best construction, or copies of one, that meets the constraints."""
