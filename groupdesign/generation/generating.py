@@ -1,7 +1,6 @@
 """``generate``: check the call, choose the design, and say honestly what was not achieved."""
 
 import os
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import count, islice
@@ -261,8 +260,7 @@ def _finished(
 ) -> GeneratedDesign:
     """The design, with the enrolled subjects first."""
     request, found, assumptions = chosen.request, chosen.candidate, chosen.request.assumptions
-    rest = Counter(map(tuple, found.recipe.rows().tolist())) - Counter(request.kept)
-    rows = np.array([*request.kept, *rest.elements()])
+    rows = np.array([*request.kept, *request.not_kept(found.recipe.rows())])
     roster, marks = NO_ROSTER, marks_of_new(assumptions, request.rules)
     if enrolled is not None:
         roster, marks = (

@@ -3,7 +3,6 @@ is a sum over the sessions, whichever subjects get their orders.
 """
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -56,8 +55,7 @@ def dealt(request: Request, found: Candidate) -> Candidate:
     Each session in turn is an assignment problem, whose costs count a repeated order, and then each treatment
     that a subject has already had in the same position.
     """
-    rest = Counter(map(tuple, found.recipe.rows().tolist())) - Counter(request.kept)
-    rows = np.array(list(rest.elements()), dtype=np.int64).reshape(-1, request.k)
+    rows = request.not_kept(found.recipe.rows())
     spans = np.split(np.arange(request.k), np.cumsum(request.assumptions.sessions)[:-1])
     lots, changed = math.ceil(len(rows) / _DEALT_TOGETHER), False
     for lot in (rows[start::lots] for start in range(lots)):

@@ -172,8 +172,7 @@ class Attempts:
         return self.free.layout.expand(filling) if claimed else rows
 
     def _continued(self, rows: Integers, rng: np.random.Generator) -> Filling | None:
-        left = Counter(map(tuple, rows.tolist())) - Counter(self.request.kept)
-        return self._freed(np.array(list(left.elements())).reshape(-1, self.request.k), rng)
+        return self._freed(self.request.not_kept(rows), rng)
 
     def venture(
         self, layout: Layout, earlier: Result | None, steps: float, rng: np.random.Generator

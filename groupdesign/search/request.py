@@ -1,6 +1,7 @@
 """What a user asks of a design, whatever its number of subjects."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -106,6 +107,11 @@ class Request:
     def candidate(self, recipe: Recipe) -> "Candidate":
         rows = recipe.rows()
         return Candidate(recipe, len(rows), self.efficiency(rows))
+
+    def not_kept(self, rows: Integers) -> Integers:
+        """A design's rows without those of the enrolled subjects, with equal rows together."""
+        rest = Counter(map(tuple, rows.tolist())) - Counter(self.kept)
+        return np.array(list(rest.elements()), dtype=np.int64).reshape(-1, self.k)
 
     def best_of(self, candidates: Iterable["Candidate | None"]) -> "Candidate | None":
         """The most efficient. Of equals with one size it is the preferred one, and otherwise the first."""
