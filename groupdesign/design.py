@@ -262,9 +262,14 @@ def given_periods(design: Design) -> range:
     return range(0 if design._marks.circular else 1, design.periods + 1)
 
 
+def given_columns(design: Design) -> Integers:
+    """The column that holds each of those periods' treatments. A lead-in's is the last."""
+    return np.array(given_periods(design)) - 1
+
+
 def given_array(design: Design) -> Integers:
     """The treatment that each subject is given in each of those periods."""
-    return design._array[:, np.array(given_periods(design)) - 1]
+    return design._array[:, given_columns(design)]
 
 
 def with_breaks(cells: Sequence[str], sessions: Sequence[int]) -> list[str]:

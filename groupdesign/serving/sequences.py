@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..design import distinct_of, given_periods
+from ..design import distinct_of, given_columns
 from ..groups.symmetry import Symmetry
 
 MOST_SHOWN, _TALLEST = 400, 30
@@ -27,7 +27,7 @@ def sequence_tables(symmetry: Symmetry) -> list[tuple[str, list[Sequence]]]:
     firsts = symmetry.firsts if symmetry.order > 1 else None
     orbit = np.zeros(len(rows), dtype=int) if firsts is None else firsts
     order = np.argsort(orbit, kind="stable")
-    numbers, columns = np.argsort(order) + 1, np.array(given_periods(symmetry.design)) - 1
+    numbers, columns = np.argsort(order) + 1, given_columns(symmetry.design)
     tables = []
     for count, (first, places) in enumerate(groupby(order[:MOST_SHOWN].tolist(), orbit.__getitem__), 1):
         members = [
