@@ -225,12 +225,12 @@ def _name_subjects(draft: Draft, reading: Reading, columns: Columns, options: Op
     """A subject who is listed twice is one subject, or a contradiction. Other names may well repeat."""
     frame, body, naming = columns[0].frame, columns[0].frame.body, reading.subject
 
-    def names_in(chosen: Columns) -> tuple[Integers, list[str]]:
+    def joined_names(chosen: Columns) -> tuple[Integers, list[str]]:
         parts = [each.codes for each in chosen]
         grid = joined(body, parts, "/") if len(parts) > 1 else replace(body, codes=parts[0])
         return grid.codes, [text_of(name) or "?" for name in grid.texts(grid.codes)]
 
-    codes, draft.names = names_in(naming)
+    codes, draft.names = joined_names(naming)
     if len(set(draft.names)) == len(draft.names):
         return naming
     people = naming[0].heading.of("subject") or "subject" in options.columns
@@ -239,7 +239,7 @@ def _name_subjects(draft: Draft, reading: Reading, columns: Columns, options: Op
         return naming
     spare = tuple(each for each in columns if each not in (*naming, *reading.cells))
     naming = subject_columns(body, reading, spare, codes, options)
-    names = names_in(naming)[1]
+    names = joined_names(naming)[1]
     # Under a banner or after an empty row, the numbering may start again.
     section = np.cumsum(np.append(True, np.diff(body.index) > 1)).tolist()
     starts = [name for i, name in enumerate(names) if not i or section[i] != section[i - 1]]
