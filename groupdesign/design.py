@@ -264,7 +264,7 @@ def given_periods(design: Design) -> range:
 
 def given_columns(design: Design) -> Integers:
     """The column that holds each of those periods' treatments. A lead-in's is the last."""
-    return np.array(given_periods(design)) - 1
+    return np.array([j - 1 for j in given_periods(design)])
 
 
 def given_array(design: Design) -> Integers:
