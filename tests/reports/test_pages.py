@@ -46,7 +46,7 @@ def test_the_report_page(page, tmp_path):
         ".design td", "all => all.map(c => [c.textContent, getComputedStyle(c).background])"
     )
     assert len(set(map(tuple, looks))) == len({colour for _, colour in looks}) == 3
-    for phrase in ("<b> follows itself 4 times", "S3", "universally optimal"):
+    for phrase in ("<b> follows itself 4 times", "S3, of order 6", "universally optimal"):
         assert phrase in page.inner_text("main")
     assert page.pdf().startswith(b"%PDF")
 
