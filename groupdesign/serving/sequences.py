@@ -7,8 +7,9 @@ import numpy as np
 
 from ..design import distinct_of, given_columns
 from ..groups.symmetry import Symmetry
+from ..writing.pages import orbit_pieces
 
-MOST_SHOWN, _TALLEST = 400, 30
+MOST_SHOWN = 400
 
 
 class Sequence(NamedTuple):
@@ -40,7 +41,6 @@ def sequence_tables(symmetry: Symmetry) -> list[tuple[str, list[Sequence]]]:
             )
             for i in places
         ]
-        for start in range(0, len(members), _TALLEST):
-            caption = "" if firsts is None else f"Orbit {count}" + (", continued" if start else "")
-            tables.append((caption, members[start : start + _TALLEST]))
+        for caption, piece in orbit_pieces(count, members):
+            tables.append(("" if firsts is None else caption, piece))
     return tables

@@ -1,9 +1,9 @@
 """HTML pages that need nothing but themselves. The templates escape all text."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from .. import __version__
 from ..common import late
@@ -26,6 +26,7 @@ _LIGHT = [
     "E69F00",
 ]
 _DARK = ["332288", "117733", "882255", "0072B2", "555555"]
+_Row = TypeVar("_Row")
 _TALLEST = 30
 NOTEBOOK_SUBJECTS, PAGE_SUBJECTS = 200, 10_000
 
@@ -89,10 +90,16 @@ def _by_orbit(rows: Sequence[tuple[str, list[int]]], symmetry: Symmetry) -> list
     for heading, row in rows:
         orbits[firsts[tuple(row[-symmetry.design.periods :])]].append((heading, row))
     return [
-        Block(members[start : start + _TALLEST], f"Orbit {number}" + (", continued" if start else ""))
+        Block(piece, caption)
         for number, members in enumerate(orbits.values(), 1)
-        for start in range(0, len(members), _TALLEST)
+        for caption, piece in orbit_pieces(number, members)
     ]
+
+
+def orbit_pieces(number: int, rows: list[_Row]) -> Iterator[tuple[str, list[_Row]]]:
+    """An orbit's rows in pieces that each fit a page, with their captions."""
+    for start in range(0, len(rows), _TALLEST):
+        yield f"Orbit {number}" + (", continued" if start else ""), rows[start : start + _TALLEST]
 
 
 def notebook_grid(design: Design) -> str:
