@@ -1,14 +1,20 @@
 """Whom the server answers, and what a request cannot make it do."""
 
 import http.client
+import io
 import json
+import random
 import subprocess
 import sys
 from urllib.parse import urlsplit
+from urllib.request import urlopen
+from zipfile import ZipFile
 
 import pytest
 
 import groupdesign as gd
+from groupdesign.catalogue.entries import design_of
+from groupdesign.catalogue.store import shipped_catalogues
 from groupdesign.serving.forms import PLAN
 from tests.support import ROOT, run, told
 
@@ -30,7 +36,7 @@ def answer(address, kind, **body):
     name = state.get("id")
     while not (state.get("done") or "error" in state):
         state = json.loads(send(address, f"jobs/{name}")[1])
-    return state
+    return state | {"id": name}
 
 
 def test_only_its_own_address_is_answered(address):
@@ -101,6 +107,16 @@ def test_a_form_holds_a_plan_without_changing_it(keywords):
     keywords = keywords | {"periods": 3, "subjects": 6, "model": "none", "effort": 0.02}
     one, other = (told(gd.generate, **each)[0] for each in (keywords, PLAN.keywords(PLAN.texts(keywords))))
     assert one.to_list() == other.to_list()
+
+
+def test_the_plan_for_a_catalogue_entry_shows_that_entry(address):
+    for place, catalogue in enumerate(shipped_catalogues()):
+        for entry in random.Random(place).sample(catalogue.select(range(2, 8)), 40):
+            handed = json.loads(send(address, f"entries/{place}/{entry['id']}")[1])
+            made = answer(address, "plan", of=handed["own"]["id"], texts=handed["texts"]["plan"])
+            with urlopen(f"{address}jobs/{made['id']}/trial.zip") as reply:
+                table = ZipFile(io.BytesIO(reply.read())).read("design.csv")
+            assert gd.read_design(io.BytesIO(table)) == design_of(catalogue, entry), entry["id"]
 
 
 def test_shares_may_be_percentages_and_a_lone_number_counts_the_treatments():
