@@ -14,9 +14,9 @@ from ..optimality.models import get_model
 from ..optimality.rules import Rules
 from ..search.request import Candidate, Request
 from ..search.ties import with_carry_over
+from .dealing import dealt
 from .feasibility import why_unfit
 from .methods import methods_for
-from .sessions import dealt
 from .sources import Sources
 
 _RIVAL_EFFORT, _ORDERS_EFFORT = 0.35, 0.25

@@ -14,7 +14,7 @@ from ..search.request import Candidate, Interrupted, Met, Request
 from ..settings.calls import Progress
 from .feasibility import why_impossible, why_unfit
 from .methods import Method, methods_for
-from .sessions import can_tile, shorter_requests, tiled
+from .tiling import can_tile, shorter_requests, tiled
 
 
 @dataclass(frozen=True)

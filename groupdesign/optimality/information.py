@@ -22,7 +22,7 @@ from .models import Model, feature_count, model_entries
 
 # A pivot or eigenvalue below this, relative to the observations behind it, is rounding error.
 RANK_TOLERANCE = 1e-10
-_CHUNK = 2_000_000
+_CHUNK, _ALL = 2_000_000, slice(None)
 # Up to these sizes numpy alone is as quick as scipy, which takes a quarter of a second to load.
 _DENSE_TREATMENTS, _SMALL_MATRIX = 10, 60
 
@@ -114,7 +114,7 @@ class Information:
         scale = np.concatenate([scale[keep], sizes + (sizes == 0)])
         return _schur_complement(self.whole(assumptions, keep), scale, self.t)
 
-    def whole(self, assumptions: Assumptions, keep: NDArray[np.bool_]) -> Floats:
+    def whole(self, assumptions: Assumptions, keep: NDArray[np.bool_] | slice = _ALL) -> Floats:
         """M itself: for those of the model's columns that are kept, and then for the periods."""
         columns = regressors(assumptions.model, self.t)[self.features][:, keep].T
         periods = period_columns(assumptions)

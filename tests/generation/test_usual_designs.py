@@ -47,6 +47,21 @@ def test_many_sessions_give_each_subject_varied_orders(n):
     assert np.ptp((orders[..., None] == np.arange(4)).sum(axis=1)) <= 3
 
 
+def test_equal_sessions_get_other_squares_where_that_costs_nothing():
+    orders = gd.generate(4, subjects=4, sessions=[4] * 6, effort=0.1, **DIRECT).to_array().reshape(4, 6, 4)
+    assert [len(set(map(tuple, subject))) for subject in orders] == [6] * 4
+
+
+@pytest.mark.parametrize("assumed", [DIRECT, {"model": "full"}, DIRECT | {"control": "1", "dropout": 0.1}])
+def test_dealing_sessions_changes_no_variance(assumed, monkeypatch):
+    options = assumed | {"sessions": [3, 3, 3, 2]}
+    dealt = gd.generate(3, subjects=7, effort=0.1, **options)
+    monkeypatch.setattr("groupdesign.generation.preferring.dealt", lambda request, found: found)
+    undealt = gd.generate(3, subjects=7, effort=0.1, **options)
+    assert dealt != undealt
+    assert np.allclose(gd.information_matrix(dealt, **options), gd.information_matrix(undealt, **options))
+
+
 def test_dealing_sessions_keeps_the_rules():
     options = DIRECT | {"sessions": [2, 2, 2], "max_times": 2, "forbid": ["1>2"]}
     report = gd.verify(gd.generate(3, subjects=9, effort=0.1, **options), **options)
