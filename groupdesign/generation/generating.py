@@ -246,7 +246,7 @@ def _alternatives(
     request, met = chosen.request, transitive_designs(sources, chosen.candidate)
     open_choice = request.criterion == "A" and request.bound.h_star and not (request.rules or request.kept)
     doubly = max((each.efficiency for each in met if each.doubly_transitive and open_choice), default=0.0)
-    others = beside(sources, goal, chosen.candidate, met)
+    others = beside(sources, goal, chosen.candidate, met, periods_open=bool(options))
     return Alternatives(chosen.larger, options, doubly, others, tuple(unusual(sources, goal, design)))
 
 

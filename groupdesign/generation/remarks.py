@@ -14,58 +14,80 @@ from ..design import Design, array_of, distinct_rows
 from ..groups.symmetry import canonical_form
 from ..optimality.efficiency import EQUAL
 from ..optimality.models import get_model
+from ..optimality.rules import Rules
 from ..search.request import Candidate, Met, Request
+from .feasibility import why_impossible, why_never
 from .goals import Goal
 from .methods import Standard
 from .preferring import incomplete_blocks
 from .result import Beside, Remark
 from .sample_size import fewest_with_power
+from .sizer import Sizer
 from .sources import Sources
 
 _NEARLY = 0.99
 
 
 def unusual(sources: Sources, goal: Goal, design: Design) -> Iterator[Remark]:
-    """Nothing is said of what the model or the user's own rules call for."""
+    """Nothing is said of what the model or the user's own contrasts and order call for."""
     request, t, k, n = sources.request, design.treatments, design.periods, design.subjects
     given = array_of(design)[len(request.kept) :, :, None] == np.arange(t)
     different = given.any(axis=1).sum(axis=1)
+    all_compared = request.assumptions.interest.diagonal().all()
     # A total effect is that of a treatment after itself, so its designs are made of runs.
     runs = request.model.needs_repeats or (request.model.effect == "total" and request.model.name != "none")
-    if (steady := int((different == 1).sum())) and not (runs and k == 2):
-        changing = replace(request, rules=replace(request.rules, max_times=k - 1))
-        cure = {"model": "none"} if changing.bound.variance == np.inf else {"max_times": k - 1}
-        yield _remark(f"{_some(steady, n)} one treatment only", **cure)
-    partial_subjects = int(((different > 1) & (different < t)).sum())
-    if partial_subjects and k >= t and not runs and request.assumptions.interest.diagonal().all():
-        lacking = int((different < t).sum())
-        yield _remark(
-            f"{_some(lacking, n)} only some of the treatments, though there are periods enough for all",
-            uniform=["subjects"],
-        )
+
+    steady, lacking = int((different == 1).sum()), int((different < t).sum())
+    if steady and not (runs and k == 2):
+        yield _steady_subjects(request, steady, n)
+    if lacking > steady and k >= t and not runs and all_compared:
+        fact = f"{_some(lacking, n)} only some of the treatments, though there are periods enough for all"
+        yield _cured_by_uniform(request, n, fact, "subjects")
+
     absent = np.argwhere((array_of(design)[:, :, None] != np.arange(t)).all(axis=0))
-    if len(absent) and n >= t and not request.rules.order and request.assumptions.interest.diagonal().all():
+    if len(absent) and n >= t and not request.rules.order and all_compared:
         j, u = absent[0]
         others = ", and there are other such gaps" if len(absent) > 1 else ""
-        yield _remark(
-            f"nobody gets treatment {design.labels[u]} in period {j + 1}{others}", uniform=["periods"]
-        )
+        fact = f"nobody gets treatment {design.labels[u]} in period {j + 1}{others}"
+        yield _cured_by_uniform(request, n, fact, "periods")
+
     if k == 2 and request.model.name != "none" and request.model.effect != "carry-over":
         yield from _cost_of_carry_over(sources, goal, design)
 
 
 def _some(count: int, n: int) -> str:
+    if count == n:
+        return "every subject gets"
     return f"{count:,} of the {counted(n, 'subject')} {'gets' if count == 1 else 'get'}"
 
 
-def _remark(text: str, **options: object) -> Remark:
-    return Remark(sentence(text), options)
+def _steady_subjects(request: Request, count: int, n: int) -> Remark:
+    """Some models can estimate nothing without such subjects, and then only another model prevents them."""
+    fact, most = sentence(f"{_some(count, n)} one treatment only"), request.k - 1
+    changing = replace(request.rules, max_times=most)
+    if not request.rules.each_sequence and replace(request, rules=changing).bound.variance == np.inf:
+        return Remark(fact, {"model": "none"})
+    return Remark(fact, {"max_times": most}, blocked=_is_blocked(request, changing, n))
+
+
+def _cured_by_uniform(request: Request, n: int, fact: str, way: str) -> Remark:
+    uniform = replace(request.rules, uniform=tuple(sorted({*request.rules.uniform, way})))
+    return Remark(sentence(fact), {"uniform": [way]}, blocked=_is_blocked(request, uniform, n))
+
+
+def _is_blocked(request: Request, rules: Rules, n: int) -> bool:
+    """Whether the user's other rules leave no room for these. With none, a second bound is spared."""
+    if not (request.rules or request.restrictions):
+        return False
+    stricter = replace(request, rules=rules)
+    return bool(why_never(stricter) or why_impossible(stricter, n))
 
 
 def _cost_of_carry_over(sources: Sources, goal: Goal, design: Design) -> Iterator[Remark]:
     request = sources.request
     plain = replace(request, assumptions=request.assumptions.under(get_model("none", "direct")))
-    own, other = request.score(array_of(design)).mean_variance, _standard(plain, goal, design.subjects)
+    own = request.score(array_of(design)).mean_variance
+    other = _standard(plain, replace(goal, subjects=design.subjects))
     if not own or other is None:
         return
     name = "the AB/BA design" if request.t == 2 else "the standard design"
@@ -79,18 +101,23 @@ def _cost_of_carry_over(sources: Sources, goal: Goal, design: Design) -> Iterato
     yield Remark(said, {"model": "none"}, "If the washout is long enough")
 
 
-def _standard(request: Request, goal: Goal, n: int) -> Candidate | None:
+def _standard(request: Request, goal: Goal) -> Candidate | None:
     """The standard design for the same goal, if it needs no search, keeps the rules and can estimate."""
     method = Standard(blocks=partial(incomplete_blocks, request, False))
     if method.obstacle(request):
         return None
     sources, found = Sources(request, (method,), searches=False), None
-    if not goal.power:
-        found = sources.constructed(n)
-    elif any((each := sources.constructed(size)) and each.efficiency for size in method.sizes(request)):
-        with suppress(GroupDesignError):
-            found = fewest_with_power(sources, *goal.power)
-    return found if found and found.efficiency else None
+    if goal.power:
+        if any((each := sources.constructed(size)) and each.efficiency for size in method.sizes(request)):
+            with suppress(GroupDesignError):
+                found = fewest_with_power(sources, *goal.power)
+    elif goal.subjects:
+        found = sources.constructed(goal.subjects)
+    else:
+        found = Sizer(sources).smallest(goal.target)
+    if found is None or not found.efficiency or found.efficiency < (goal.floor or 0) - EQUAL:
+        return None
+    return found
 
 
 def transitive_designs(sources: Sources, found: Candidate) -> set[Met]:
@@ -102,34 +129,49 @@ def transitive_designs(sources: Sources, found: Candidate) -> set[Met]:
     return met
 
 
-def beside(sources: Sources, goal: Goal, found: Candidate, met: set[Met]) -> tuple[Beside, ...]:
-    request, others = sources.request, list[Beside]()
-    usual = None if found.recipe.method == "standard" else _standard(request, goal, found.subjects)
-    if usual and canonical_form(usual.recipe.design()) != canonical_form(found.recipe.design()):
-        efficiency = request.score(usual.recipe.rows()).efficiency
-        options = Entries({"method": "standard"})
-        rows = tuple(map(tuple, distinct_rows(usual.recipe.rows())[0].tolist()))
-        others.append(
-            Beside("standard", usual.subjects, len(rows), efficiency.A if efficiency else None, options, rows)
-        )
-    near = [
-        each
-        for each in met
-        if each.sequences < found.recipe.sequences and each.efficiency >= _NEARLY * found.efficiency
-    ]
-    if (
-        near
-        and sources.searches
-        and request.criterion == "A"
-        and request.bound.reachable
-        and not request.rules.group
-    ):
-        sequences, value, _ = min(near, key=lambda each: (each.sequences, -each.efficiency))
-        wanted = {"symmetry": request.symmetry or "transitive", "max_sequences": sequences}
-        size = {} if goal.subjects else {"subjects": found.subjects}
-        is_standard = (
-            others and others[0].sequences == sequences and abs((others[0].efficiency or 0) - value) < EQUAL
-        )
-        if not is_standard and not goal.power:
-            others.append(Beside("symmetric", found.subjects, sequences, value, Entries(size | wanted)))
+def beside(
+    sources: Sources, goal: Goal, found: Candidate, met: set[Met], periods_open: bool
+) -> tuple[Beside, ...]:
+    """Where the call left the size open, the options fix it, since another method might choose another."""
+    standard = _standard_beside(sources.request, goal, found)
+    symmetric = None if goal.power else _symmetric_beside(sources, found, met)
+    if standard and symmetric and _are_alike(standard, symmetric):
+        symmetric = None
+    others = []
+    for other in filter(None, (standard, symmetric)):
+        size = {"periods": sources.request.k} if periods_open else {}
+        if not (goal.subjects or goal.power or sources.request.rules.replication):
+            size["subjects"] = other.subjects
+        others.append(replace(other, options=Entries({**size, **other.options})))
     return tuple(others)
+
+
+def _standard_beside(request: Request, goal: Goal, found: Candidate) -> Beside | None:
+    if request.rules.replication:  # That settles the number of subjects.
+        goal = replace(goal, subjects=found.subjects)
+    usual = None if found.recipe.method == "standard" else _standard(request, goal)
+    if usual is None or canonical_form(usual.recipe.design()) == canonical_form(found.recipe.design()):
+        return None
+    score = request.score(usual.recipe.rows()).efficiency
+    rows = tuple(map(tuple, distinct_rows(usual.recipe.rows())[0].tolist()))
+    options = Entries({"method": "standard"})
+    return Beside("standard", usual.subjects, len(rows), score.A if score else None, options, rows)
+
+
+def _symmetric_beside(sources: Sources, found: Candidate, met: set[Met]) -> Beside | None:
+    """Of the transitive designs that are nearly as good, the one with the fewest sequences."""
+    request = sources.request
+    if not sources.searches or request.criterion != "A" or not request.bound.reachable or request.rules.group:
+        return None
+    fewer = [each for each in met if each.sequences < found.recipe.sequences]
+    near = [each for each in fewer if each.efficiency >= _NEARLY * found.efficiency]
+    if not near:
+        return None
+    best = min(near, key=lambda each: (each.sequences, -each.efficiency))
+    options = Entries({"symmetry": request.symmetry or "transitive", "max_sequences": best.sequences})
+    return Beside("symmetric", found.subjects, best.sequences, best.efficiency, options)
+
+
+def _are_alike(first: Beside, second: Beside) -> bool:
+    same_size = (first.subjects, first.sequences) == (second.subjects, second.sequences)
+    return same_size and abs((first.efficiency or 0) - (second.efficiency or 0)) < EQUAL

@@ -51,15 +51,22 @@ class Beside(Record):
 
 
 class Remark(NamedTuple):
-    """Something that a planner would not expect of a design, and the keywords that prevent it."""
+    """Something that a planner would not expect of a design, and the keywords that prevent it.
+
+    They are ``blocked`` where we can prove that no design of the size keeps them.
+    """
 
     fact: str
     options: Mapping[str, object]
     when: str = "To prevent that"
+    blocked: bool = False
 
     @property
     def text(self) -> str:
-        return f"{self.fact} {self.when}, use {as_flags(self.options)}."
+        flags = as_flags(self.options)
+        if self.blocked:
+            return f"{self.fact} No design of this size can keep both {flags} and the other settings."
+        return f"{self.fact} {self.when}, use {flags}."
 
 
 class Alternatives(NamedTuple):

@@ -243,6 +243,8 @@ def beside_line(facts: Facts, other: Beside) -> str:
     scored = f" and efficiency {efficiency(other.efficiency)}" if other.efficiency else ""
     powered = (making := making_of(facts.design)) and making.power
     needs = f", and needs {counted(other.subjects, 'subject')} for the power" if powered else ""
+    if not powered and other.subjects != facts.design.subjects:
+        needs = f", with {counted(other.subjects, 'subject')}"
     return f"{kind} has {sequences}{scored}{needs}: add {as_flags(other.options)}."
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import groupdesign as gd
+from groupdesign.reports.verification import report_on
 from tests.support import records, refused, run, size_of, told
 from tests.twins import gls_variances
 
@@ -117,6 +118,23 @@ def test_what_is_unusual_is_said_with_its_cure(call, said, cure):
     assert not any(said in each for each in gd.verify(gd.generate(**call, **cured), **cured).unusual)
 
 
+@pytest.mark.parametrize(
+    ("size", "limit", "cure"),
+    [
+        ((4, 4, 12), {"max_sequences": 3}, {"uniform": "periods"}),
+        ((2, 4, 6), {"forbid": ["1>2", "2>1"], "subject_variance": 1}, {"max_times": 3}),
+        ((3, 3, 3), {"symmetry": "doubly-transitive", "subject_variance": 1}, {"max_times": 2}),
+    ],
+)
+def test_no_cure_is_advised_that_the_other_settings_rule_out(size, limit, cure):
+    ((name, value),) = cure.items()
+    report = report_on(gd.generate(*size, effort=0.1, **DIRECT, **limit))
+    (sentence,) = [each for each in report.unusual if f"--{name.replace('_', '-')} {value}" in each]
+    assert "No design of this size can keep both" in sentence
+    with pytest.raises(gd.NoDesignError, match="impossible"):
+        gd.generate(*size, **DIRECT, **limit, **cure)
+
+
 def test_two_periods_are_set_beside_ab_ba_with_no_carry_over():
     design = gd.generate(2, 2, power=0.8, sd=1, difference=1, effort=0.1, **DIRECT)
     assert "the AB/BA design would have the power with 18 subjects" in gd.verify(design, **DIRECT).unusual[-1]
@@ -139,6 +157,24 @@ def test_what_stands_beside_a_design_is_what_its_options_give(size):
         assert len(words(design)) <= other.sequences
         assert other.efficiency - 1e-8 < gd.verify(design, **DIRECT).efficiency.A
         assert other.kind == "standard" or other.efficiency > 0.99 * report.efficiency.A
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        {"treatments": 3, "periods": 4, "model": "additive", "effect": "total"},
+        {"treatments": 5, "periods": 6, "model": "none"},
+        {"treatments": 5, "periods": 3, **DIRECT},
+        {"treatments": 5, "subjects": 20, **DIRECT},
+    ],
+)
+def test_what_stands_beside_a_design_of_open_size_is_what_its_options_give(call):
+    report = report_on(gd.generate(**call, effort=0.1))
+    assert report.beside
+    for other in report.beside:
+        given = report_on(gd.generate(**call | dict(other.options), effort=0.1))
+        assert (given.subjects, given.periods) == (other.subjects, report.periods)
+        assert other.efficiency - 1e-8 < given.efficiency.A
 
 
 def test_the_standard_design_stands_beside_a_better_one():
