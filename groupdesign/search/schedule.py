@@ -4,6 +4,7 @@ Every run draws its random numbers from the seed and its place in the schedule, 
 merged in that order, so neither the load nor the number of cores can change the design.
 """
 
+import math
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -35,16 +36,22 @@ _PURE = (6, 2)  # Layouts entered again with the optimum's commonest class alone
 # Steps, chosen so that a default search takes a second or so for few treatments and a few seconds for many.
 _STEPS_PER_PAIR, _LARGEST_COUNTED = 45_000, 22
 _NARROW_FROM, _NARROW_STEPS, _UNUSUAL_STEPS, _FEWEST_STEPS = 7, 7_000_000, 2_000_000, 720_000
+# Where there are very few designs, further steps would only meet the same ones again.
+_STEPS_PER_DESIGN, _TINY_STEPS = 20, 200_000
 
 
-def budget(request: Request) -> float:
+def budget(request: Request, n: int) -> float:
     """The steps that one search may take.
 
     The best designs are often narrow peaks from t = 7, and at any t away from the paper's assumptions.
     """
     usual = request.assumptions.classical and not request.rules and not request.kept
     least = _NARROW_STEPS if request.t >= _NARROW_FROM else _FEWEST_STEPS if usual else _UNUSUAL_STEPS
-    return request.effort * max(_STEPS_PER_PAIR * min(request.t, _LARGEST_COUNTED) ** 2, least)
+    steps = max(_STEPS_PER_PAIR * min(request.t, _LARGEST_COUNTED) ** 2, least)
+    sequences = min(request.t**request.k, steps)  # More would change nothing, and be slow to count with.
+    designs = math.comb(sequences + n - 1, n)
+    enough = min(max(_STEPS_PER_DESIGN * designs, _TINY_STEPS), steps)
+    return min(request.effort * steps, max(request.effort, 1) * enough)
 
 
 def _ventures(request: Request, n: int) -> bool:
@@ -74,7 +81,7 @@ def reorder(request: Request, rows: Integers, threads: int | None = None) -> lis
     """Designs that differ from this one only in the order of each subject's treatments, and are good for the
     request. Each period keeps its counts.
     """
-    attempts, steps = Attempts(request, len(rows)), budget(request) / _REORDERINGS
+    attempts, steps = Attempts(request, len(rows)), budget(request, len(rows)) / _REORDERINGS
     with _pool(attempts, threads) as pool:
         streams = (np.random.default_rng([request.seed, place]) for place in range(_REORDERINGS))
         return [outcome(run) for run in [pool.submit(attempts.reorder, rows, steps, rng) for rng in streams]]
@@ -97,7 +104,7 @@ def _pool(attempts: Attempts, threads: int | None) -> Iterator[ThreadPoolExecuto
 class _Contest:
     def __init__(self, request: Request, n: int, progress: Progress | None) -> None:
         self.request, self.n, self.progress = request, n, progress
-        self.attempts = Attempts(request, n)
+        self.attempts, self.budget = Attempts(request, n), budget(request, n)
         self.results: dict[Layout, Result] = {}
         self.best: Result | None = None
         self.running: list[Future[Result | None]] = []
@@ -115,7 +122,7 @@ class _Contest:
     def play(self, pool: ThreadPoolExecutor) -> None:
         layouts, request, attempts = self._starting_layouts(), self.request, self.attempts
         for number, (share, most) in enumerate(_ROUNDS if layouts else ()):
-            steps, last = share * budget(request), number == len(_ROUNDS) - 1
+            steps, last = share * self.budget, number == len(_ROUNDS) - 1
             runs = max(2, min(most, int(steps / attempts.overhead)))
             if number == 0:
                 every = request.symmetry == "doubly-transitive" or request.rules.group
