@@ -4,7 +4,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from functools import cache
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement, permutations, product
 
 import pytest
 
@@ -17,9 +17,14 @@ from tests.support import PAIRS, ROOT, assume, dense_criteria, rebuilt, run, siz
 
 @cache
 def every_design(t, k, n):
-    """Up to relabelling, some subject starts with treatment 0."""
+    """Relabelling changes no criterion, so a design stands for all those that it can be relabelled to."""
     designs = combinations_with_replacement(product(range(t), repeat=k), n)
-    return [rows for rows in designs if rows[0][0] == 0 and len({u for row in rows for u in row}) == t]
+    whole = (rows for rows in designs if len({u for row in rows for u in row}) == t)
+    return {min(relabelled(rows, names) for names in permutations(range(t))) for rows in whole}
+
+
+def relabelled(rows, names):
+    return tuple(sorted(tuple(names[u] for u in row) for row in rows))
 
 
 @pytest.mark.parametrize(("model", "effect"), PAIRS)

@@ -16,23 +16,27 @@ def address(tmp_path_factory):
     assert all(line.startswith(("Only this computer", "Compiling")) for line in log.read_text().splitlines())
 
 
-@pytest.fixture
-def tabs(address):
+@pytest.fixture(scope="module")
+def browser():
     if CHROMIUM is None:
         pytest.skip("there is no Chromium")
     with sync_playwright() as driver:
-        browser, trouble = driver.chromium.launch(executable_path=CHROMIUM), []
-        context = browser.new_context()
-        context.set_default_timeout(PATIENCE)
-        context.on("weberror", lambda error: trouble.append(error.error))
-        context.on("console", lambda said: "Content Security" in said.text and trouble.append(said.text))
-        context.on("request", lambda sent: "//127.0.0.1:" in sent.url or trouble.append(sent.url))
+        yield driver.chromium.launch(executable_path=CHROMIUM)
 
-        def tab(at=address):
-            page = context.new_page()
-            page.goto(at)
-            return page
 
-        yield tab
-        browser.close()
+@pytest.fixture
+def tabs(browser, address):
+    context, trouble = browser.new_context(), []
+    context.set_default_timeout(PATIENCE)
+    context.on("weberror", lambda error: trouble.append(error.error))
+    context.on("console", lambda said: "Content Security" in said.text and trouble.append(said.text))
+    context.on("request", lambda sent: "//127.0.0.1:" in sent.url or trouble.append(sent.url))
+
+    def tab(at=address):
+        page = context.new_page()
+        page.goto(at)
+        return page
+
+    yield tab
+    context.close()
     assert trouble == []
