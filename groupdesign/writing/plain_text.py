@@ -1,6 +1,7 @@
 """Designs and tables of treatments as plain text for 80 columns, the same in a terminal and in a pipe."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 from ..common.wording import WIDTH, columns, counted, width_of, wrap
 from ..design import Design, distinct_of, given_array, marks_of, names_of, with_breaks
@@ -10,18 +11,28 @@ _SEQUENCES_SHOWN = 8
 
 
 def grid_lines(design: Design) -> list[str]:
-    """Every subject's sequence, under the numbers of the periods."""
+    """Every subject's sequence, under the numbers of the periods. A wide grid is cut into panels."""
     given = [[design.labels[u] for u in row] for row in given_array(design).tolist()]
-    rows: list[list[object]] = [
-        [name, *with_breaks(row, (1, design.periods) if marks_of(design).circular else design.sessions)]
-        for name, row in zip(["Subject", *names_of(design)], [period_numbers(design), *given], strict=True)
-    ]
-    lines = columns(rows, "><")
-    if max(map(len, lines)) > WIDTH:
-        lines = columns([["", *rows[0][1:]], *rows[1:]], "><", gap=1)
-    lead = len(lines[0]) - len(lines[0].lstrip().removeprefix("Subject").lstrip())
-    folded = [part for line in lines for part in wrap(line, indent=min(lead, 20))]
-    return [" " * lead + "Period", *folded]
+    sessions = (1, design.periods) if marks_of(design).circular else design.sessions
+    rows = [with_breaks(row, sessions) for row in [period_numbers(design), *given]]
+    names = ["Subject", *map(str, names_of(design))]
+    lead, lines = max(map(width_of, names)), []
+    for panel in _panels(rows, room=WIDTH - lead):
+        named = [[name, *row[panel]] for name, row in zip(names, rows, strict=True)]
+        lines += ["", " " * lead + "  Period", *columns(named, "><")]
+    return lines[1:]
+
+
+def _panels(rows: Sequence[Sequence[str]], room: int) -> Iterator[slice]:
+    """The columns of each panel. All but the last end with the bar between two sessions, if they have one."""
+    widths = [2 + max(map(width_of, set(column))) for column in zip(*rows, strict=True)]
+    start = 0
+    while start < len(widths):
+        end = start + max(sum(used <= room for used in accumulate(widths[start:])), 1)
+        if end < len(widths):
+            end = max((j + 1 for j in range(start + 1, end) if rows[0][j] == "|"), default=end)
+        yield slice(start, end)
+        start = end
 
 
 def sequence_lines(design: Design) -> list[str]:
