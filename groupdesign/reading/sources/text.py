@@ -6,10 +6,11 @@ import io
 import re
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 from ...common.errors import GroupDesignError
 from ...writing.cells import clean, literal
+from ...writing.sheets import LEAD_IN
 from ..headings import has_role
 from ..numbering import NUMBERED, family
 from ..sequence_words import THEN
@@ -27,6 +28,7 @@ _COUNT = re.compile(r"\s*\(?(?:[x×*]|\bn\s*=)\s*([0-9]+)\)?\s*$|\s*[(:]\s*([0-9
 _ARROW = rf" (?:-+>|=>|[→>⇒–-]|{THEN}) "
 _CHAIN = re.compile(rf"\w (?:-+>|=>|[→>⇒]|{THEN}) \w|^[^-–]*\w( [-–] \w+){{2,}}\s*$")
 _ROW_NAME = re.compile(r"\s*([\w .]{1,30}:|[0-9]+[.)]) +(?=\w)")
+_GRID_HEADER = re.compile(r" *Subject +(\| +)?(lead-in|[0-9]+)( +(\||[0-9]+))* *")
 _END = "\x01"
 
 
@@ -35,6 +37,8 @@ def text_table(data: bytes, named: Callable[[list[str]], bool] = lambda row: Fal
     data = _without_hash(_datalines(data), named)
     if len(data) < _PASTED_BYTES:
         data = _unwrapped(data)
+        if grid := _printed_grid(data.decode().split("\n")):
+            return Table(lambda: iter(grid), len(grid), "a printed grid")
     sample = _sample(data)
     if sample and (plain := re.match(r"(?:subject|code)([,\t])(?:period|treatment|lead_in)", sample[0])):
         return _delimited(data, plain[1])
@@ -93,6 +97,32 @@ def _unwrapped(data: bytes) -> bytes:
     if b"\\begin{" in data or data.strip().count(b"\n") == 0 < data.count(b"&"):
         return re.sub(rb"\\\\(\[[^\]\n]*\])?(?=[^\n]*&)", rb"\g<0>\n", data)
     return data
+
+
+def _printed_grid(lines: list[str]) -> list[list[str]] | None:
+    """Our report's grid, if it has panels, or bars after a lead-in or a session."""
+    starts = [i for i, line in enumerate(lines) if _GRID_HEADER.fullmatch(line)]
+    top = [cell for start in starts for cell in lines[start].split()[1:]]
+    numbers = [int(cell) for cell in top if cell.isdecimal()]
+    if (len(starts) < 2 and "|" not in top) or top[0] == "|" or numbers != sorted(set(numbers)):
+        return None
+    gap, rows = " {2,}" if "  " in lines[starts[0]].strip() else " +", dict[str, list[str]]()
+    for start, end in pairwise([*starts, len(lines)]):
+        unbroken = True
+        for line in lines[start + 1 : end]:
+            name, *cells = re.split(gap, line.strip())
+            unbroken &= name not in ("", "Period")
+            if unbroken or (name.isdecimal() and cells):
+                rows.setdefault(name, []).extend(cells)
+    sizes = [len(part.split()) for part in " ".join(top).split("|") if re.search("[0-9]", part)]
+    sessions = ["_".join(map(str, sizes))] if len(sizes) > 1 else []
+    names = [LEAD_IN if cell == "lead-in" else cell for cell in top if cell != "|"]
+    table = [*[[]] * starts[0], ["Subject", *names, *(["sessions"] if sessions else [])]]
+    for name, cells in rows.items():
+        if [cell == "|" for cell in cells] != [cell == "|" for cell in top]:
+            raise GroupDesignError(f"the cells of subject {name} do not match the periods of the grid")
+        table.append([name, *(cell for cell in cells if cell != "|"), *sessions])
+    return table
 
 
 def _lines(data: bytes) -> Iterator[str]:
