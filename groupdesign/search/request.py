@@ -117,17 +117,16 @@ class Request:
         """The most efficient. Of equals with one size it is the preferred one, and otherwise the first."""
         best = None
         for each in filter(None, candidates):
-            if best is None or each.efficiency > best.efficiency + EQUAL:
+            if best is None or self._beats(each, best):
                 best = each
-            elif (
-                each.efficiency > best.efficiency - EQUAL
-                and each.subjects == best.subjects
-                and each.efficiency
-            ):
-                best = (
-                    each if is_preferred(each.recipe.rows(), best.recipe.rows(), self.assumptions) else best
-                )
         return best
+
+    def _beats(self, one: "Candidate", other: "Candidate") -> bool:
+        if abs(one.efficiency - other.efficiency) > EQUAL:
+            return one.efficiency > other.efficiency
+        if one.subjects != other.subjects or not one.efficiency:
+            return False
+        return is_preferred(one.recipe.rows(), other.recipe.rows(), self.assumptions)
 
 
 class Met(NamedTuple):
