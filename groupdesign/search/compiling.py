@@ -31,7 +31,6 @@ _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "
 
 # numba compiles a function afresh for each literal that it is called with; these are not literals.
 NONE, TWO = cast(int, np.int64(0)), cast(int, np.int64(2))
-NO, YES = cast(bool, np.bool_(False)), cast(bool, np.bool_(True))
 
 
 def _options(**private: object) -> dict[str, Any]:
