@@ -263,10 +263,8 @@ def _finished(
     rows = np.array([*request.kept, *request.not_kept(found.recipe.rows())])
     roster, marks = NO_ROSTER, marks_of_new(assumptions, request.rules)
     if enrolled is not None:
-        roster, marks = (
-            _extended_roster(enrolled, len(rows)),
-            marks._replace(keep_labels=True, coded=marks_of(enrolled).coded),
-        )
+        roster = _extended_roster(enrolled, len(rows))
+        marks = marks._replace(keep_labels=True, coded=marks_of(enrolled).coded)
     design = from_array(rows, assumptions.labels, roster, marks, found.recipe.to_dict())
     if enrolled is not None:
         chosen.notes.extend(_secrets_and_strata(enrolled))

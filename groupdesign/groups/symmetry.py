@@ -136,11 +136,12 @@ class Symmetry:
     def base(self) -> tuple[Orbit, ...] | None:
         if self.firsts is None:
             return None
-        (rows, counts), (places, lengths) = (
-            distinct_of(self.design),
-            np.unique(self.firsts, return_counts=True),
+        rows, counts = distinct_of(self.design)
+        places, lengths = np.unique(self.firsts, return_counts=True)
+        return tuple(
+            Orbit(tuple(rows[place].tolist()), int(length), int(counts[place]))
+            for place, length in zip(places, lengths, strict=True)
         )
-        return tuple(map(Orbit, map(tuple, rows[places].tolist()), lengths.tolist(), counts[places].tolist()))
 
 
 def symmetry_of(design: Design) -> Symmetry:

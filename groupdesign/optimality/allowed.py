@@ -170,10 +170,8 @@ def list_sequences(k: int, allowed: Allowed, parts: Parts, most: int) -> Listing
             fits &= (owed.sum(axis=1, keepdims=True) < k - j) | (owed > 0)
         if fits.sum() > (most if j == k - 1 else room):
             room = min(most, 20_000)
-            complete, fits = (
-                False,
-                fits & (np.random.default_rng(j).random((len(fits), 1)) < 0.9 * room / fits.sum()),
-            )
+            complete = False
+            fits = fits & (np.random.default_rng(j).random((len(fits), 1)) < 0.9 * room / fits.sum())
         parent, u = np.nonzero(fits)
         rows, counts = np.column_stack([rows[parent], u.astype(np.int8)]), counts[parent]
         counts[np.arange(len(u)), u] += 1

@@ -99,10 +99,8 @@ class Hypothesis:
         test.
         """
         pairs, places = np.unique(np.asarray(df) + 1j * np.minimum(variances, 1e300), return_inverse=True)
-        chances, tested = (
-            np.zeros(len(pairs)),
-            np.flatnonzero((pairs.real >= _LEAST_DF) & (pairs.imag < 1e300)),
-        )
+        chances = np.zeros(len(pairs))
+        tested = np.flatnonzero((pairs.real >= _LEAST_DF) & (pairs.imag < 1e300))
         for some in np.split(tested, range(500, len(tested), 500)):
             chances[some] = self._integral(pairs.imag[some, None], pairs.real[some, None], contrasts)
         return chances[places]

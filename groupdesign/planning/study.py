@@ -18,10 +18,8 @@ from .hypotheses import Hypothesis
 
 # Trials are simulated until a power's standard error is below this, so that it is right to within 0.01.
 _ERROR = 0.0025
-_BATCH, _BATCH_WORK = (
-    500,
-    2e10,
-)  # Trials at a time, or fewer where so many would take more operations than this.
+# Trials at a time, or fewer where so many would take more operations than this.
+_BATCH, _BATCH_WORK = 500, 2e10
 _MOST_WORK = 4e11
 _CLEAR = 4  # Standard errors between a power and a target that settle which is the greater.
 _STEPS = (
@@ -90,11 +88,9 @@ class Study:
         total, squares, trials = np.zeros(count), np.zeros(count), 0
         for variances, df in self._batches(n):
             each = hypothesis.power(variances, df, count)
-            total, squares, trials = (
-                total + each.sum(axis=0),
-                squares + (each**2).sum(axis=0),
-                trials + len(each),
-            )
+            total += each.sum(axis=0)
+            squares += (each**2).sum(axis=0)
+            trials += len(each)
             # The second term allows for a rare loss that has not yet been drawn.
             error = math.sqrt(((squares / trials - (total / trials) ** 2).max() + 1 / trials) / trials)
             if error <= _ERROR or (beside and abs(total.min() / trials - beside) > _CLEAR * error):

@@ -48,10 +48,8 @@ def rule_out(
         invariance, with_group = invariance_for(request), False
         sequences, kept = orbits_for(request.assumptions, invariance.allowed, group), invariance.enrolled_rows
     else:
-        sequences, kept = (
-            sequences_for(request.assumptions, request.rules.each_sequence, unordered),
-            list(request.kept),
-        )
+        sequences = sequences_for(request.assumptions, request.rules.each_sequence, unordered)
+        kept = list(request.kept)
     generators = group.generators if group else ()
     labels, powers = (each[: None if with_group else 1].copy() for each in symmetries_for(request, unordered))
     tree, counts = new_tree(sequences, len(labels), n - len(kept)), _counts(request, n, sequences)

@@ -244,10 +244,8 @@ def _descend(
             continue
         if not counts.binding or _fits(counts, sequences.rows[live[i]], int(live[i])):
             share = max(weights[i] - total / left, weights[i] / 8) if i == heaviest else weights[i]
-            tree.live[depth + 1, size], tree.weights[depth + 1, size] = (
-                live[i],
-                share + 1e-4 * total / len(live),
-            )
+            tree.live[depth + 1, size] = live[i]
+            tree.weights[depth + 1, size] = share + 1e-4 * total / len(live)
             size += 1
     for i in range(tree.sizes[depth, 1]):
         if _image(sequences, labels, powers, tree.group[depth, i], s) == sequences.codes[s]:
@@ -264,13 +262,8 @@ def _exclude(
     sequences: Sequences, labels: Integers, powers: Integers, counts: Counts, tree: Tree, depth: int
 ) -> None:
     """Take back the node's choice, and drop its whole orbit."""
-    s, live, weights, kept, stamp = (
-        tree.chosen[depth],
-        tree.live[depth],
-        tree.weights[depth],
-        0,
-        tree.state[NODES],
-    )
+    s, live, weights = tree.chosen[depth], tree.live[depth], tree.weights[depth]
+    kept, stamp = 0, tree.state[NODES]
     _use(counts, sequences.rows[s], s, -1)
     for i in range(tree.sizes[depth, 1]):
         tree.banned[_place(sequences.codes, _image(sequences, labels, powers, tree.group[depth, i], s))] = (

@@ -59,10 +59,10 @@ def _others(facts: Facts) -> list[Section]:
 def _design(facts: Facts, most_subjects: int) -> Section:
     design = facts.design
     new = design.construction is not None and read_as(design) is None
-    grid, source = (
-        Grid(design, most_subjects, new, facts.symmetry if new and roster_of(design) == NO_ROSTER else None),
-        [Text(line, "quiet") for line in sentences.provenance(design)],
+    grid = Grid(
+        design, most_subjects, new, facts.symmetry if new and roster_of(design) == NO_ROSTER else None
     )
+    source = [Text(line, "quiet") for line in sentences.provenance(design)]
     return Section(
         "A row for each subject, and a column for each period",
         [grid, *source] if new else [*source, grid],

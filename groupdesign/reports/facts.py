@@ -192,10 +192,8 @@ class Facts:
             return None
         if (others := int(rows.max()) + 1 - assumptions.t) > 0:
             padded = np.pad(assumptions.coefficients, ((0, 0), (0, others)))
-            asked, names = (
-                tuple(map(tuple, padded.tolist())),
-                tuple(each.name for each in assumptions.contrasts),
-            )
+            asked = tuple(map(tuple, padded.tolist()))
+            names = tuple(each.name for each in assumptions.contrasts)
             assumptions = replace(assumptions, t=assumptions.t + others, asked=asked, names=names)
         matrix = observed_information(rows, assumptions).on_target(assumptions)
         variance = score_matrix(matrix, len(rows), assumptions, None).mean_variance

@@ -191,10 +191,8 @@ class Annealer:
 def annealer_for(request: Request, layout: Layout, whole: bool = True) -> Annealer:
     """A layout that is not the ``whole`` design has no enrolled subjects, and is not held to the counts."""
     assumptions, rules, group = request.assumptions, request.rules, layout.group
-    parts, guide = (
-        parts_of(assumptions, rules.each_sequence),
-        guide_for(assumptions, rules.allowed, rules.each_sequence),
-    )
+    parts = parts_of(assumptions, rules.each_sequence)
+    guide = guide_for(assumptions, rules.allowed, rules.each_sequence)
     allowed = rules.each_sequence.throughout(group.generators, request.t, request.k)
     if not all(map(parts.preserved_by, group.generators)):
         guide = guide._replace(heights=heights_from(None, assumptions))

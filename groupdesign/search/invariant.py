@@ -106,10 +106,8 @@ class Invariance:
         return [sums[tail] for tail in tails]
 
     def _drawn(self, n: int, source: random.Random) -> tuple[tuple[OrbitKind, int], ...]:
-        weights, counts = (
-            {kind: source.random() ** 2 * len(kind.alphabet) for kind in self.kinds},
-            Counter[OrbitKind](),
-        )
+        weights = {kind: source.random() ** 2 * len(kind.alphabet) for kind in self.kinds}
+        counts = Counter[OrbitKind]()
         while n:
             fitting = [kind for kind in self.kinds if kind.subjects <= n and self._sums[n - kind.subjects]]
             (kind,) = source.choices(fitting, [weights[kind] for kind in fitting])

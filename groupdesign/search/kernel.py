@@ -244,11 +244,9 @@ def anneal(
             # Most moves fail on their heights alone. The first test is the exact bound; the second
             # supposes that better balance cannot repay a loss far above the design's present shortfall.
             shortfall = math.sqrt(max(current / walk.ideal - 1, 0.0))
-            if (
-                bound + gain + 1e-5
-            ) * limit < walk.ideal or -gain > allowance + walk.screen * shortfall * change.subjects[
-                0
-            ] / subjects:
+            impossible = (bound + gain + 1e-5) * limit < walk.ideal
+            unlikely = -gain > allowance + walk.screen * shortfall * change.subjects[0] / subjects
+            if impossible or unlikely:
                 temperature = min(temperature * (1 + 0.005 * rate), 1.0)
                 continue
             spent += count * walk.trial_cost

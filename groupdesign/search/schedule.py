@@ -46,7 +46,9 @@ def budget(request: Request, n: int) -> float:
     The best designs are often narrow peaks from t = 7, and at any t away from the paper's assumptions.
     """
     usual = request.assumptions.classical and not request.rules and not request.kept
-    least = _NARROW_STEPS if request.t >= _NARROW_FROM else _FEWEST_STEPS if usual else _UNUSUAL_STEPS
+    least = _FEWEST_STEPS if usual else _UNUSUAL_STEPS
+    if request.t >= _NARROW_FROM:
+        least = _NARROW_STEPS
     steps = max(_STEPS_PER_PAIR * min(request.t, _LARGEST_COUNTED) ** 2, least)
     sequences = min(request.t**request.k, steps)  # More would change nothing, and be slow to count with.
     designs = math.comb(sequences + n - 1, n)

@@ -66,11 +66,9 @@ def _download(name: str, data: bytes) -> Response:
 
 
 def routes(plan: Plan | None, library: Library) -> Blueprint:
-    page, jobs, uploads = (
-        Blueprint("page", __name__),
-        Shelf[Job](),
-        Shelf[Upload](lambda upload: len(upload.data)),
-    )
+    page = Blueprint("page", __name__)
+    jobs = Shelf[Job]()
+    uploads = Shelf[Upload](lambda upload: len(upload.data))
 
     def used(name: object) -> Upload:
         found = uploads[name]

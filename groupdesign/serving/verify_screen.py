@@ -32,12 +32,9 @@ def report_answer(job: Job, upload: Upload, texts: Texts) -> Answer:
         return Answer("unclear.html", shown)
     report = verify(design, progress=job.progress, **keywords)
     name, facts = upload.name or "design.txt", facts_of(report)
+    path = f"./{name}" if name.startswith("-") else name  # It must not be taken for a flag.
     transcript = Transcript(
-        [
-            command(
-                "verify", "./" * name.startswith("-") + name, *VERIFY.words(texts), "--html", "report.html"
-            )
-        ],
+        [command("verify", path, *VERIFY.words(texts), "--html", "report.html")],
         [
             "import groupdesign as gd\n",
             "design = " + python_call("read_design", repr(name), keywords=reading),

@@ -78,7 +78,7 @@ def _long_columns(design: Design) -> list[str]:
     ours = {*_LONG_COLUMNS, "session", "response", *PLACES, *MARKS, *SETTINGS.values()}
     ours |= {name.casefold() for name, _ in roster_of(design).columns}
     names = [f"factor_{name}" if name.casefold() in ours else name for name, _ in shown_factors(design)]
-    return ["session"] * (len(design.sessions) > 1) + names
+    return ["session", *names] if len(design.sessions) > 1 else names
 
 
 def design_rows(

@@ -82,15 +82,12 @@ def _guess(data: bytes, notes: list[str]) -> str:
     best = late.charset_normalizer.from_bytes(sample, cp_isolation=["cp1252", *_OTHER_PAGES]).best()
     central = _decoded(sample, "cp1250")
     latin = central and not re.search(r"[^\x00-\x7f]{4}|[^\x00-\x7f\w’–—°µ]", central)
-    name = (
-        "cp1250"
-        if latin and len(re.findall(r"[a-z][^\x00-\x7f]|[^\x00-\x7f][a-z]", central or ""))
-        else best.encoding
-        if best
-        else "cp1252"
-        if western is not None
-        else "latin-1"
-    )
+    if latin and re.search(r"[a-z][^\x00-\x7f]|[^\x00-\x7f][a-z]", central or ""):
+        name = "cp1250"
+    elif best:
+        name = best.encoding
+    else:
+        name = "cp1252" if western is not None else "latin-1"
     notes.append(
         f"the file does not say its encoding, and {name} is a guess; if labels look wrong, use --encoding"
     )
