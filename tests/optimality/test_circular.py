@@ -110,6 +110,23 @@ def test_a_lead_in_that_may_be_wrong_is_never_silent(text, subjects, phrase):
     assert (design and design.subjects, phrase in said) == (subjects, True), said
 
 
+@pytest.mark.parametrize(
+    ("text", "differs"),
+    [
+        ("subject,lead_in,period_1,period_2,period_3\n1,C,A,B,\n2,A,B,C,\n", True),
+        ("subject,lead_in,period_1,period_2,period_3\n1,B,A,B,\n2,C,B,C,\n", False),
+        ("Subject,Sequence,Lead-in,P1,P2,P3\n1,ABC,C,A,B,C\n2,BCA,B,B,C,\n3,CAB,B,C,A,B\n", True),
+        ("Subject,Sequence,Lead-in,P1,P2,P3\n1,ABC,C,A,B,C\n2,BCA,A,B,C,\n3,CAB,B,C,A,B\n", False),
+        ("Subject,Lead-in,P1,P2,P3\n1,B,A,B,Washout\n2,A,B,A,Washout\n", False),
+    ],
+    ids=["empty, wrong", "empty, right", "planned, wrong", "planned, right", "closing washout"],
+)
+def test_a_lead_in_is_held_against_the_last_period_as_it_is_read(text, differs):
+    design, said = told(gd.read_design, io.StringIO(text))
+    circular = design is not None and gd.verify(design).assumptions.circular
+    assert ("differs from its last period" in said, bool(circular)) == (differs, not differs), said
+
+
 def test_a_catalogue_keeps_the_assumption(tmp_path):
     flags = [
         "-t",

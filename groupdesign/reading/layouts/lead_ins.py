@@ -1,12 +1,14 @@
 """The lead-in of a circular design, which a table has as a column or as a period 0."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...common.errors import GroupDesignError
 from ...writing.sheets import LEAD_IN
 from ..headings import words_of
 from .columns import Columns, Reading
-from .drafts import GAP, Draft, Options
+from .drafts import Draft, Options, Settled
 
 
 def _is_lead_in(name: str) -> bool:
@@ -25,27 +27,34 @@ def with_lead_in(reading: Reading, columns: Columns, options: Options) -> Readin
     return reading
 
 
-def take_lead_in(draft: Draft, long: bool, options: Options) -> None:
-    """Take a lead-in off the draft. It makes the design circular if it repeats each subject's last period."""
+def take_lead_in(draft: Draft, long: bool, options: Options) -> Draft | None:
+    """The lead-in, taken off the draft. A period 0 in somebody else's table may be none, and so it stays."""
     name = draft.periods[0]
     if len(draft.periods) < 3 or not (_is_lead_in(name) or (long and name == "0")):
-        return
-    first, last = draft.array[:, 0], draft.array[:, -1]
-    wrong = np.flatnonzero((first != GAP) & (last != GAP) & (first != last))
-    ours = options.own or name == LEAD_IN
-    if not ours and name == "0":
+        return None
+    lead_in = replace(draft, array=draft.array[:, :1], periods=[name])
+    if options.own or name != "0":
+        draft.array, draft.periods = draft.array[:, 1:], draft.periods[1:]
+    return lead_in
+
+
+def check_lead_in(lead_in: Draft, draft: Draft, settled: Settled, options: Options) -> None:
+    """The design is circular if each lead-in repeats the last period, once gaps and washouts are settled."""
+    first = np.array([*lead_in.labels, ""])[lead_in.array[settled.kept, 0]]
+    last = np.array(settled.labels)[settled.array[:, -1]]
+    wrong = np.flatnonzero((first != "") & (first != last))
+    ours = options.own or lead_in.periods == [LEAD_IN]
+    if not ours and lead_in.periods == ["0"]:
         if not len(wrong):
             options.notes.append("period 0 is read as a period; if it is a lead-in, use --skip 0 --circular")
         return
     if len(wrong):
         i = wrong[0]
-        fault = (
-            f"the lead-in of {draft.who(wrong[:1])} is {draft.labels[first[i]]}, and differs from its last "
-            f"period, which has {draft.labels[last[i]]}"
-        )
+        who = draft.who(settled.kept[[i]])
+        fault = f"the lead-in of {who} is {first[i]}, and differs from its last period, which has {last[i]}"
         if ours:
             raise GroupDesignError(f"{fault}; in a circular design they are the same, so correct one of them")
         options.notes.append(f"{fault}; so the design is not circular, and the lead-ins are left out")
     elif not ours:
         options.notes.append("each lead-in repeats the last period, so the design is read as circular")
-    draft.array, draft.periods, draft.circular = draft.array[:, 1:], draft.periods[1:], not len(wrong)
+    draft.circular = not len(wrong)
