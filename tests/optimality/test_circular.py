@@ -118,13 +118,23 @@ def test_a_lead_in_that_may_be_wrong_is_never_silent(text, subjects, phrase):
         ("Subject,Sequence,Lead-in,P1,P2,P3\n1,ABC,C,A,B,C\n2,BCA,B,B,C,\n3,CAB,B,C,A,B\n", True),
         ("Subject,Sequence,Lead-in,P1,P2,P3\n1,ABC,C,A,B,C\n2,BCA,A,B,C,\n3,CAB,B,C,A,B\n", False),
         ("Subject,Lead-in,P1,P2,P3\n1,B,A,B,Washout\n2,A,B,A,Washout\n", False),
+        ("subject,lead_in,period_1,period_2,period_3\n1,C,A,B,C\n2,B,B,,A\n3,B,C,A,B\n", True),
     ],
-    ids=["empty, wrong", "empty, right", "planned, wrong", "planned, right", "closing washout"],
+    ids=["empty, wrong", "empty, right", "planned, wrong", "planned, right", "closing washout", "dropout"],
 )
 def test_a_lead_in_is_held_against_the_last_period_as_it_is_read(text, differs):
     design, said = told(gd.read_design, io.StringIO(text))
     circular = design is not None and gd.verify(design).assumptions.circular
     assert ("differs from its last period" in said, bool(circular)) == (differs, not differs), said
+
+
+def test_each_sessions_lead_in_is_held_against_its_own_last_period():
+    text = "Judge,Day,Lead-in,P1,P2\n1,1,B,A,B\n1,2,A,B,A\n2,1,A,B,A\n2,2,{},A,B\n"
+    _, said = told(gd.read_design, io.StringIO(text.format("A")), session_column="Day")
+    assert "the lead-in of subject 2/2 is A, and differs from its last period, which has B" in said
+    design, _ = told(gd.read_design, io.StringIO(text.format("B")), session_column="Day")
+    with refused("both --circular and in --sessions"):
+        gd.verify(design)
 
 
 def test_a_catalogue_keeps_the_assumption(tmp_path):

@@ -11,7 +11,7 @@ from ...common.wording import listed
 from ..headings import LIKELY, POSSIBLE
 from ..layouts.columns import Columns, Reading, named
 from ..layouts.drafts import GAP, Draft, NotADesignError, Options, Settled, settle
-from ..layouts.lead_ins import check_lead_in, take_lead_in, with_lead_in
+from ..layouts.lead_ins import is_circular, take_lead_in, with_lead_in
 from ..layouts.long_drafts import long_draft
 from ..layouts.sessions import join_sessions
 from ..layouts.side_columns import SessionsError
@@ -64,6 +64,7 @@ def tried(reading: Reading, columns: Columns, options: Options) -> Attempt:
         parted = with_lead_in(parted, columns, options)
         draft = (long_draft if reading.shape == "long" else wide_draft)(parted, columns, own)
         lead_in = take_lead_in(draft, reading.shape == "long", own)
+        unjoined = replace(draft) if session else draft  # Each session's row has a lead-in of its own.
         if session:
             join_sessions(draft, session[0], own)
         seen = Evidence(reading, draft, draft.array[:SAMPLE], columns)
@@ -74,7 +75,7 @@ def tried(reading: Reading, columns: Columns, options: Options) -> Attempt:
                 raise RefusedError(check.refusal.format(cells=listed(reading.cells, most=4)))
         settled = None if obstacle and draft.clash else settle(draft, own)
         if lead_in and settled:
-            check_lead_in(lead_in, draft, settled, own)
+            draft.circular = is_circular(lead_in, unjoined, own)
     except GroupDesignError as error:
         return Attempt(
             reading, columns, merit, error=obstacle if obstacle and reading.shape != "long" else error

@@ -8,7 +8,7 @@ from ...common.errors import GroupDesignError
 from ...writing.sheets import LEAD_IN
 from ..headings import words_of
 from .columns import Columns, Reading
-from .drafts import Draft, Options, Settled
+from .drafts import GAP, Draft, Options
 
 
 def _is_lead_in(name: str) -> bool:
@@ -38,23 +38,24 @@ def take_lead_in(draft: Draft, long: bool, options: Options) -> Draft | None:
     return lead_in
 
 
-def check_lead_in(lead_in: Draft, draft: Draft, settled: Settled, options: Options) -> None:
-    """The design is circular if each lead-in repeats the last period, once gaps and washouts are settled."""
-    first = np.array([*lead_in.labels, ""])[lead_in.array[settled.kept, 0]]
-    last = np.array(settled.labels)[settled.array[:, -1]]
-    wrong = np.flatnonzero((first != "") & (first != last))
+def is_circular(lead_in: Draft, draft: Draft, options: Options) -> bool:
+    """Whether each row's lead-in repeats its last period. Ask once gaps and washouts are settled."""
+    filled = np.flatnonzero((draft.array != GAP).any(axis=0))
+    first = np.array([*lead_in.labels, ""])[lead_in.array[:, 0]]
+    last = np.array([*draft.labels, ""])[draft.array[:, filled[-1]]]
+    wrong = np.flatnonzero((first != "") & (last != "") & (first != last))
     ours = options.own or lead_in.periods == [LEAD_IN]
     if not ours and lead_in.periods == ["0"]:
         if not len(wrong):
             options.notes.append("period 0 is read as a period; if it is a lead-in, use --skip 0 --circular")
-        return
+        return False
     if len(wrong):
         i = wrong[0]
-        who = draft.who(settled.kept[[i]])
+        who = draft.who(wrong[:1])
         fault = f"the lead-in of {who} is {first[i]}, and differs from its last period, which has {last[i]}"
         if ours:
             raise GroupDesignError(f"{fault}; in a circular design they are the same, so correct one of them")
         options.notes.append(f"{fault}; so the design is not circular, and the lead-ins are left out")
     elif not ours:
         options.notes.append("each lead-in repeats the last period, so the design is read as circular")
-    draft.circular = not len(wrong)
+    return not len(wrong)
