@@ -28,7 +28,7 @@ _COUNT = re.compile(r"\s*\(?(?:[x×*]|\bn\s*=)\s*([0-9]+)\)?\s*$|\s*[(:]\s*([0-9
 _ARROW = rf" (?:-+>|=>|[→>⇒–-]|{THEN}) "
 _CHAIN = re.compile(rf"\w (?:-+>|=>|[→>⇒]|{THEN}) \w|^[^-–]*\w( [-–] \w+){{2,}}\s*$")
 _ROW_NAME = re.compile(r"\s*([\w .]{1,30}:|[0-9]+[.)]) +(?=\w)")
-_GRID_HEADER = re.compile(r" *Subject +(\| +)?(lead-in|[0-9]+)( +(\||[0-9]+))* *")
+_GRID_HEADER = re.compile(r" *Subject +(\| +)?(lead-in|[0-9]{1,9})( +(\||[0-9]{1,9}))* *")
 _END = "\x01"
 
 
