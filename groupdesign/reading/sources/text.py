@@ -10,7 +10,7 @@ from itertools import chain, islice, pairwise
 
 from ...common.errors import GroupDesignError
 from ...writing.cells import clean, literal
-from ...writing.sheets import LEAD_IN
+from ...writing.sheets import LEAD_IN, SESSIONS
 from ..headings import has_role
 from ..numbering import NUMBERED, family
 from ..sequence_words import THEN
@@ -106,7 +106,8 @@ def _printed_grid(lines: list[str]) -> list[list[str]] | None:
     numbers = [int(cell) for cell in top if cell.isdecimal()]
     if (len(starts) < 2 and "|" not in top) or top[0] == "|" or numbers != sorted(set(numbers)):
         return None
-    gap, rows = " {2,}" if "  " in lines[starts[0]].strip() else " +", dict[str, list[str]]()
+    gap = " {2,}" if "  " in lines[starts[0]].strip() else " +"
+    rows: dict[str, list[str]] = {}
     for start, end in pairwise([*starts, len(lines)]):
         unbroken = True
         for line in lines[start + 1 : end]:
@@ -117,12 +118,12 @@ def _printed_grid(lines: list[str]) -> list[list[str]] | None:
     sizes = [len(part.split()) for part in " ".join(top).split("|") if re.search("[0-9]", part)]
     sessions = ["_".join(map(str, sizes))] if len(sizes) > 1 else []
     names = [LEAD_IN if cell == "lead-in" else cell for cell in top if cell != "|"]
-    table = [*[[]] * starts[0], ["Subject", *names, *(["sessions"] if sessions else [])]]
+    table = [["Subject", *names, SESSIONS] if sessions else ["Subject", *names]]
     for name, cells in rows.items():
         if [cell == "|" for cell in cells] != [cell == "|" for cell in top]:
             raise GroupDesignError(f"the cells of subject {name} do not match the periods of the grid")
         table.append([name, *(cell for cell in cells if cell != "|"), *sessions])
-    return table
+    return [[]] * starts[0] + table  # The empty rows keep the numbers of the lines.
 
 
 def _lines(data: bytes) -> Iterator[str]:
