@@ -35,7 +35,7 @@ def develop(call: DevelopCall) -> GeneratedDesign:
     sequences
         The base sequences: words such as "11222" or "low high high", lists of labels, or a ``Design``.
     group
-        Generators in cycles, a name such as "C7:C3", or a sympy ``PermutationGroup`` on 0 to t-1.
+        Generators in cycles, a name such as "C7:C3", or sympy's permutations of 0 to t-1, or their group.
 
     Returns
     -------
@@ -50,6 +50,8 @@ def develop(call: DevelopCall) -> GeneratedDesign:
         raise GroupDesignError('give the group as --group, such as --group C7 or --group "(1 2 3)"')
     given = _given_labels(call)
     letters = ascii_uppercase if has_degree(call.group) else ""
+    if letters and not given:
+        _check_counted_from_one(call.sequences, len(labels_in(call.group)))
     base = _base_sequences(call.sequences, given or [*labels_in(call.group), *letters])
     labels = given or _implied_labels(base, call.group)
     assumptions = assumptions_for(labels, len(base[0]), call)
@@ -65,6 +67,19 @@ def develop(call: DevelopCall) -> GeneratedDesign:
             f"no sequence in these orbits has the treatment {listed(sorted(unused, key=natural_key))}"
         )
     return GeneratedDesign(design, (), Making(assumptions, rules, Alternatives(), None, call.opened, None))
+
+
+def _check_counted_from_one(sequences: object, t: int) -> None:
+    """Books on designs often number the treatments from 0, and a named group numbers them from 1."""
+    for piece in (piece for item in as_list(sequences) for piece in _pieces(item)):
+        word = piece if isinstance(piece, str) else " ".join(map(as_label, piece))
+        if "0" in re.findall("[0-9]+", word) or (
+            word.isdecimal() and (word[0] == "0" or t < 10) and "0" in word
+        ):
+            raise GroupDesignError(
+                f"the base sequence {word} has a treatment 0, and --group acts on 1 to {t}; add 1 to each "
+                f"entry, or give --labels {','.join(map(str, range(t)))}"
+            )
 
 
 def _recipe(base: list[Row], group: Group, labels: tuple[str, ...]) -> Recipe:

@@ -12,13 +12,18 @@ from ..design import Row
 from ..treatments.labels import natural_key, numbered_labels
 from .fields import prime_power
 from .group import Group, orbit, rotation, symmetric_generators
-from .tables import tabled_groups
+from .tables import field_powers, tabled_groups
 
 _QUOTED = r'"(?:[^"]|"")*"'
 _CYCLE = re.compile(rf'\(((?:{_QUOTED}|[^()"])*)\)')
 _NAMES = "C7, D10, A4, S5, C7:C3, AGL(1,8), PSL(2,5) or M11"
 # Some small groups of matrices are better known by other names.
 _ALSO = {"PSL(2,2)": "S3", "PSL(2,3)": "A4", "PGL(2,3)": "S4", "PSL(2,4)": "A5", "AGL(2,2)": "S4"}
+# Other spellings of the families, such as Z5, Sym(4) and GAP's AlternatingGroup(5).
+_FAMILIES = {"C": "Z|CYCLICGROUP", "S": "SYM|SYMMETRICGROUP", "A": "ALT|ALTERNATINGGROUP"}
+# A product of groups, or Q8, as a report prints it.
+_STRUCTURE = re.compile(r"Q8|\(*[A-Z][A-Za-z]*[0-9(),]+\s*[x×:]\s*[A-Z(].*")
+_PASTE = "paste its generators, which stand beside its name in a report"
 
 
 def spelled_points(points: Iterable[int], labels: Sequence[str]) -> str:
@@ -49,75 +54,104 @@ def in_cycles(permutation: Sequence[int], labels: Sequence[str]) -> str:
 
 def labels_in(value: Any) -> list[str]:
     """The treatments that a group speaks of. A name, or sympy's group, has the numbers up to its degree."""
-    if hasattr(value, "generators"):
-        return list(numbered_labels(whole_number("the degree of --group", value.degree, 2, MAX_TREATMENTS)))
+    if permutations := _from_sympy(value):
+        degree = max(map(len, permutations))
+        return list(numbered_labels(whole_number("the degree of --group", degree, 2, MAX_TREATMENTS)))
     text = _as_text(value)
     if _is_name(text):
         return list(numbered_labels(_named(text)[0].t))
-    points = {point for generator in _generators(text) for cycle in generator for point in cycle}
+    points = {point for generator in _generators(text, ()) for cycle in generator for point in cycle}
     return sorted(points, key=natural_key)
 
 
 def has_degree(value: object) -> bool:
     """Whether the group says how many treatments there are. Cycles leave out those that they fix."""
-    return hasattr(value, "generators") or _is_name(_as_text(value))
+    return bool(_from_sympy(value)) or _is_name(_as_text(value))
 
 
 def group_for(value: Any, labels: Sequence[str]) -> Group:
     """The group that ``--group`` gives on these treatments. Its name is the text that gives it again."""
     t = len(labels)
-    if hasattr(value, "generators"):
-        _check_degree("the sympy group", [value.degree], t)
-        generators = [tuple(each.array_form) for each in value.generators]
+    if permutations := _from_sympy(value):
+        _check_degree("the sympy group", [max(map(len, permutations))], t)
+        generators = [(*each, *range(len(each), t)) for each in permutations]
     elif _is_name(text := _as_text(value)):
         actions = _named(text)
         _check_degree(text, [each.t for each in actions], t)
         return Group(actions[0].name, t, others=next(each for each in actions if each.t == t).generators)
     else:
-        generators = [_permutation(cycles, labels) for cycles in _generators(text)]
+        generators = [_permutation(cycles, labels) for cycles in _generators(text, labels)]
     moving = tuple(g for g in dict.fromkeys(generators) if g != tuple(range(t)))
     return Group(",".join(in_cycles(g, labels) for g in moving) or "()", t, others=moving)
+
+
+def _from_sympy(value: Any) -> list[Row]:
+    """The generators in sympy's group, permutation or list of permutations; none for any other value."""
+    items = [value] if hasattr(value, "array_form") else getattr(value, "generators", value)
+    if not isinstance(items, list | tuple) or not all(hasattr(each, "array_form") for each in items):
+        return []
+    return [tuple(each.array_form) for each in items]
 
 
 def _check_degree(name: str, degrees: list[int], t: int) -> None:
     if t not in degrees:
         raise GroupDesignError(
             f"--group is {name}, which acts on {listed(degrees, 'or')} treatments, and there are {t}; "
-            "to move "
-            'only some of them, give cycles such as "(1 2 3)"'
+            f'for any other action give cycles such as "(1 2 3)", or {_PASTE}'
         )
 
 
 def _as_text(value: object) -> str:
+    """A name, or generators in cycles, without the brackets that GAP or a book puts round them."""
     parts = as_list(value)
     if not all(isinstance(part, str) for part in parts):
-        raise GroupDesignError(f"--group must be cycles, a name or a sympy PermutationGroup; got {value!r}")
-    text = ",".join(parts).strip() if parts else "()"
-    if inner := re.fullmatch(r"(?:Group\s*\()?\s*\[(.*)]\s*\)?|Group\s*\((.*)\)", text, re.DOTALL):
-        return (inner[1] or inner[2] or "()").strip()  # As GAP prints a group.
+        raise GroupDesignError(
+            f"--group must be cycles, a name, or sympy's permutations or their group; got {value!r}"
+        )
+    text = ",".join(parts).strip().rstrip("; \t\r\n") if parts else "()"
+    wrapped = r"(?:Group\s*\()?\s*\[(.*)]\s*\)?|Group\s*\((.*)\)|[<⟨](.*)[>⟩]"
+    if inner := re.fullmatch(wrapped, text, re.DOTALL):
+        # Here commas part the generators. GAP breaks a long line anywhere, with a backslash within a number.
+        unbroken = re.sub(r"\s*\n\s*", " ", re.sub(r"\\\r?\n", "", "".join(inner.groups(""))))
+        return unbroken.strip() or "()"
     return text
 
 
 def _is_name(text: str) -> bool:
-    return text[:1].isalpha()
+    return text[:1].isalpha() or bool(_STRUCTURE.fullmatch(text))
 
 
-def _generators(text: str) -> list[list[list[str]]]:
-    """The cycles of each generator, as lists of labels."""
+def _generators(text: str, labels: Sequence[str]) -> list[list[list[str]]]:
+    """The cycles of each generator, as lists of labels. A new line parts generators if nothing else does."""
     pieces = _CYCLE.split(text)
     gaps, generators = pieces[::2], list[list[list[str]]]()
     for gap in gaps:
         if stray := re.search(r'[()"]', gap):
             raise GroupDesignError(f"--group has an unbalanced {stray[0]!r} in {text[:80]!r}")
-    if len(pieces) == 1 or any(gap.strip(" \t\n,;") for gap in gaps):
+    if len(pieces) == 1 or any(gap.strip(" \t\r\n,;") for gap in gaps):
         raise GroupDesignError(
             f'--group must be cycles in brackets, such as "(1 2 3),(1 2)", or a name; got {text[:80]!r}'
         )
+    separator = "[,;]" if re.search("[,;]", "".join(gaps[1:-1])) else "\n"
     for gap, cycle in zip(gaps, pieces[1::2], strict=False):
-        if gap.strip(" \t") or not generators:
+        if re.search(separator, gap) or not generators:
             generators.append([])
         generators[-1].append(split_points(cycle))
+    for cycles in generators:
+        _check_written_out(cycles, labels)
     return generators
+
+
+def _check_written_out(cycles: list[list[str]], labels: Sequence[str]) -> None:
+    """Refuse a book's shorthand, which would otherwise be taken for the names of treatments."""
+    for point in (point for cycle in cycles for point in cycle if point not in labels):
+        if re.search(r"\.\s?\.|[…⋯]|\\[lc]?dots|^\.$", point):
+            raise GroupDesignError(f"--group has {point!r} in a cycle; write out all of its points")
+        if len(point) > 1 and all(len(cycle) == 1 for cycle in cycles):
+            raise GroupDesignError(
+                f"--group has the cycle ({point}), which is one point and so moves nothing; put spaces or "
+                f"commas between the points, as in ({' '.join(point)})"
+            )
 
 
 def _permutation(cycles: list[list[str]], labels: Sequence[str]) -> Row:
@@ -145,7 +179,9 @@ def _key(name: str) -> str:
     """What the spellings of one name share. PGL and PSL are one group where the field has no root to tell
     them.
     """
-    key = re.sub(r"[\s_]", "", name).replace("Γ", "Gamma").replace("Σ", "Sigma").upper()
+    key = re.sub(r"[\s_{}]", "", name).replace("Γ", "Gamma").replace("Σ", "Sigma").upper()
+    for letter, spellings in _FAMILIES.items():
+        key = re.sub(rf"^(?:{letter}|{spellings})\(?(\d+)\)?$", rf"{letter}\1", key)
     linear = re.fullmatch(r"PGL\((\d),(\d{1,3})\)", key)
     if linear and math.gcd(int(linear[1]), int(linear[2]) - 1) == 1:
         key = key.replace("PGL", "PSL")
@@ -163,12 +199,20 @@ def _named(text: str) -> list[Group]:
         q = whole_number(f"the degree of {key} in --group", int(affine[1] or affine[3]), 2, MAX_TREATMENTS)
         if prime_power(q) == (q, 1):
             return [_affine(key, q, int(affine[2] or q - 1))]
+        if affine[3]:
+            return [_affine_over_field(key, q)]
+    if key in ("V4", "K4"):
+        return [Group("V4", 4, ((1, 0, 3, 2), (2, 3, 0, 1)))]
     tabled = [
         each
         for t in range(2, MAX_GENERATED_TREATMENTS + 1)
         for each in tabled_groups(t)
         if _key(each.name) == key
     ]
+    if not tabled and _STRUCTURE.fullmatch(text):
+        raise GroupDesignError(
+            f"--group is {text[:40]}, a name that does not say how the group moves the treatments; {_PASTE}"
+        )
     if not tabled:
         raise GroupDesignError(
             f"--group has the unknown name {text[:40]!r}; give cycles, or a name such as {_NAMES}"
@@ -207,3 +251,14 @@ def _affine(name: str, p: int, multipliers: int) -> Group:
         f"--group is {name}, which has no action on {p} treatments, since {multipliers} does not "
         f"divide {p - 1}"
     )
+
+
+def _affine_over_field(name: str, q: int) -> Group:
+    """The maps x -> ax + b over GF(q), where q is not a prime. Elements are numbered as galois has them."""
+    factors, powers = prime_power(q), field_powers(q)
+    if factors is None:
+        raise GroupDesignError(f"--group is {name}, but no field has {q} elements: {q} is no prime power")
+    p = factors[0]
+    plus_one = tuple(x - x % p + (x + 1) % p for x in range(q))
+    times = dict(zip(powers, powers[1:] + powers[:1], strict=True))
+    return Group(name, q, others=(plus_one, (0, *(times[x] for x in range(1, q)))))
