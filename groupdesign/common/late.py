@@ -32,7 +32,6 @@ if TYPE_CHECKING:
     import sympy
     import tomli_w
     from numba.core import dispatcher
-    from pylatexenc import latexencode
     from rich import cells, console, progress
     from scipy import linalg, optimize, sparse, special
     from sympy import combinatorics

@@ -79,8 +79,7 @@ def design_bytes(source: Any, kind: str, long: bool = False, plain: bool = False
         if kind == "json"
         else table_bytes(kind, [design_sheet(design, long)], plain)
     )
-    if kind != "latex":
-        check_size(len(data), "the file could not be read back, as it")
+    check_size(len(data), "the file could not be read back, as it")
     return data
 
 

@@ -2,27 +2,24 @@
 
 import csv
 import io
-import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 
-from ..common import late
 from ..common.errors import warn
 from ..common.wording import listed
 from .cells import Digits, fragile, is_formula, literal, printable
+from .latex_cells import PREAMBLE, escaped, latex_for
 from .sheets import Cell, Sheet
 from .workbooks import workbook_bytes
 
 _LATEX_ROWS = 40
-_LATEX_START = r"""\documentclass{article}
+_LATEX_PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage[margin=2cm]{geometry}
 \usepackage{amssymb,graphicx}
 \setlength{\parindent}{0pt}
-\setlength{\parskip}{2ex}
-\begin{document}
-"""
+\setlength{\parskip}{2ex}"""
 
 
 def _speller(sheet: Sheet, spell: Callable[[str, bool], str]) -> Callable[[Cell], str]:
@@ -92,20 +89,11 @@ def _markdown(sheets: Sequence[Sheet]) -> bytes:
 
 
 def _latex(sheets: Sequence[Sheet]) -> bytes:
-    encoder = late.latexencode.UnicodeToLatexEncoder(
-        replacement_latex_protection="braces", unknown_char_warning=False
-    )
-
-    def escape(text: str, _: bool = False) -> str:
-        coded = encoder.unicode_to_latex(" ".join(printable(text).split()))
-        # After a row's end, [ and * would be read as its options; in a pair, dashes and quotes would join.
-        return re.sub(r"^[\[*]|-(?=-)|,(?=,)|[!?](?=`)", r"{\g<0>}", coded.replace("|", r"\textbar{}"))
-
-    parts = [_LATEX_START]
+    parts = [_LATEX_PREAMBLE, PREAMBLE, "\\begin{document}\n"]
     for sheet in sheets:
-        spell = _speller(sheet, escape)
-        parts += [rf"\subsection*{{{escape(sheet.title)}}}", *(escape(note) + "\n" for note in sheet.notes)]
-        header = " & ".join(escape(name.replace("_", " ")) for name in sheet.header)
+        spell = _speller(sheet, latex_for)
+        parts += [rf"\subsection*{{{escaped(sheet.title)}}}", *(escaped(note) + "\n" for note in sheet.notes)]
+        header = " & ".join(escaped(name.replace("_", " ")) for name in sheet.header)
         rows = iter(sheet.rows)
         while block := list(islice(rows, _LATEX_ROWS)):
             parts += [

@@ -13,6 +13,7 @@ import pytest
 import groupdesign as gd
 from groupdesign.catalogue.checking import check_catalogue
 from groupdesign.catalogue.store import open_catalogue
+from groupdesign.design import marked, marks_of
 from groupdesign.writing.cells import fragile
 from tests.support import DATA
 
@@ -24,6 +25,7 @@ AWKWARD = [
     "# no", "none", "missing", "subject", "period", "treatment", "sequence", "n", "P1", "P2", "period_1",
     "Total", "I", "II", "A-B", "ABB", "Käse", "e\u0301", "α", "药", "１", "a\xa0b", "🙂", "\ufeffx",
     "x\u2028y", "Ａ", "Treatments, exactly as in the design",
+    "≤5", "≥5", "50 µg", "50 μg", "5°", "a--b", "→x", "x_1", "\\hline", "50 %", "A&B", "½",
 ]
 # fmt: on
 ORIGINAL = [["=1+1", "=1+1", "007", "007"], ["=1+1", "=1+1", "Käse", "Käse"]]
@@ -32,7 +34,7 @@ ORIGINAL = [["=1+1", "=1+1", "007", "007"], ["=1+1", "=1+1", "Käse", "Käse"]]
 @pytest.mark.filterwarnings("ignore:an apostrophe was put")
 @pytest.mark.parametrize(
     ("ending", "long"),
-    [("json", False)] + [(e, long) for e in ("csv", "tsv", "xlsx", "md") for long in (False, True)],
+    [("json", False)] + [(e, long) for e in ("csv", "tsv", "xlsx", "md", "tex") for long in (False, True)],
 )
 def test_a_design_reads_back_whatever_its_labels(tmp_path, ending, long):
     source, path = random.Random(10), tmp_path / f"plan.{ending}"
@@ -40,12 +42,38 @@ def test_a_design_reads_back_whatever_its_labels(tmp_path, ending, long):
         labels = {AWKWARD[trial % len(AWKWARD)], *source.sample(AWKWARD, source.randint(2, 4))}
         labels, k = sorted(labels), source.randint(len(labels), 6)
         rows = [source.choices(labels, k=k) for _ in range(source.randint(0, 4))]
-        design = gd.Design([*rows, (labels * k)[:k]])
+        design = gd.Design([*rows, (labels * k)[:k]] * source.choice([1, 1, 1, 12]))
+        cut = source.randint(2, max(k - 2, 2))
+        periods = source.choice([{}, {"circular": True}, {"sessions": (cut, k - cut)} if k > 3 else {}])
+        design = marked(design, **periods)
         design = gd.randomise(design, trial, relabel=True) if trial % 2 else design
         gd.write_design(design, path, long=long)
         again = gd.read_design(path)
         path.unlink()
-        assert (again.to_list(), again.labels) == (design.to_list(), design.labels)
+        assert again.to_list() == design.to_list()
+        assert again.labels == design.labels
+        assert again.sessions == design.sessions
+        assert marks_of(again).circular == marks_of(design).circular
+
+
+@pytest.mark.parametrize(
+    ("cell", "label"),
+    [(r"50 {\textmu}g", "50 µg"), (r"$\geq$5", "≥5"), (r"$\mathbf{T}_{1}$", "T1"), (r"{\bf B}", "B")],
+)
+def test_latex_is_decoded(cell, label):
+    table = f"\\begin{{tabular}}{{ll}}\nA & {cell} \\\\\n{cell} & A \\\\\n\\end{{tabular}}"
+    assert gd.read_design(io.StringIO(table)).to_list() == [["A", label], [label, "A"]]
+
+
+def test_an_unknown_latex_macro_is_refused():
+    with pytest.raises(gd.GroupDesignError, match=r"macro \\drugB"):
+        gd.read_design(io.StringIO("A & x\\drugB \\\\\nx\\drugC & A \\\\\n"))
+
+
+def test_a_label_that_was_edited_in_our_latex_is_read_as_it_prints(tmp_path):
+    gd.write_design([["007", "B"], ["B", "007"]], path := tmp_path / "plan.tex")
+    path.write_text(path.read_text().replace("{007}", "{low}"))
+    assert gd.read_design(path).to_list() == [["low", "B"], ["B", "low"]]
 
 
 @pytest.mark.parametrize("ending", ["json", "xlsx"])
@@ -96,8 +124,10 @@ def test_latex_and_markdown_escape_labels(tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="there is no pdflatex")
-def test_latex_compiles(tmp_path):
+@pytest.mark.parametrize("half", [0, 1])
+def test_latex_compiles(tmp_path, half):
     labels = [label for label in AWKWARD if label.isascii() or label in ("Käse", "α")]
+    labels = labels[half::2]
     gd.write_design([labels[i : i + 2] for i in range(len(labels) - 1)], tmp_path / "plan.tex")
     done = subprocess.run(
         ["pdflatex", "-interaction=nonstopmode", "plan.tex"], cwd=tmp_path, capture_output=True

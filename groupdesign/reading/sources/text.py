@@ -10,6 +10,7 @@ from itertools import chain, islice, pairwise
 
 from ...common.errors import GroupDesignError
 from ...writing.cells import clean, literal
+from ...writing.latex_cells import text_in
 from ...writing.sheets import LEAD_IN, SESSIONS
 from ..headings import has_role
 from ..numbering import NUMBERED, family
@@ -22,7 +23,7 @@ _RULE = re.compile(r"[\s|+:]*[-=_─━═]{3}[-=_─━═\s|+:┼┬┴├┤�
 _MARKDOWN_RULE = re.compile(r"\s*\|?\s*:?-+:?\s*(\|\s*:?-+:?\s*)+\|?\s*")
 _LATEX_MARKUP = re.compile(
     r"\\(begin|end)\{\w+\*?\}(\s*\[\w+\])?(\s*\{[^&]*?\}+(?=\s|$))?|\\(hline|\w+rule|endhead|centering)\b"
-    r"|\\c(midrule|line)\S*|\\[lr]?(left|right)\s*[()\[\].]?|\\[\[\]]|(?<!\\)%.*"
+    r"|\\c(midrule|line)\S*|\\[lr]?(left|right)\b\s*[()\[\].]?|\\[\[\]]|(?<!\\)%.*"
 )
 _COUNT = re.compile(r"\s*\(?(?:[x×*]|\bn\s*=)\s*([0-9]+)\)?\s*$|\s*[(:]\s*([0-9]+)\)?\s*$")
 _ARROW = rf" (?:-+>|=>|[→>⇒–-]|{THEN}) "
@@ -34,6 +35,8 @@ _END = "\x01"
 
 def text_table(data: bytes, named: Callable[[list[str]], bool] = lambda row: False) -> Table:
     """``data`` is UTF-8 with plain line ends. ``named`` recognises a row that has the user's columns."""
+    if re.search(rb"(?m)^\s*\\begin\{(tabular|longtable)", data[:100_000]):
+        return _latex_table(_unwrapped(data))
     data = _without_hash(_datalines(data), named)
     if len(data) < _PASTED_BYTES:
         data = _unwrapped(data)
@@ -48,7 +51,7 @@ def text_table(data: bytes, named: Callable[[list[str]], bool] = lambda row: Fal
     if len(data) < _PASTED_BYTES and not (delimiter and b'"' in data and b"[" not in data[:200]):
         text = data.decode()
         if sum("&" in line for line in sample) > 1 and "\\\\" in text and delimiter != ",":
-            return Table(lambda: map(_latex_cells, text.split("\n")), _length(data), "a LaTeX table")
+            return _latex_table(data)
         data = "\n".join(_marked_off(_unwrap_r_matrix(_tidied(text.split("\n"))))).encode()
         sample = _sample(data)
         delimiter = _delimiter(sample)
@@ -162,10 +165,14 @@ def _markdown_text(cell: str) -> str:
     return literal(text) if cell.startswith("&#") else text
 
 
+def _latex_table(data: bytes) -> Table:
+    return Table(lambda: map(_latex_cells, _lines(data)), _length(data), "a LaTeX table")
+
+
 def _latex_cells(line: str) -> list[str]:
     line = _LATEX_MARKUP.sub("", re.sub(r"\\\\(\[.*?\])?", "", line))
-    cells = re.split(r"(?<!\\)&", line) if "&" in line else []
-    return [re.sub(r"\\([%&_#$])|\\[a-zA-Z]+|[{}$_]", lambda found: found[1] or "", cell) for cell in cells]
+    cells = re.split(r"(?<!\\)&", line)
+    return [text_in(cell.strip(" \t\n")) for cell in cells] if len(cells) > 1 else []
 
 
 def _tidied(lines: list[str]) -> list[str]:
