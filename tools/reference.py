@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import groupdesign as gd
-from groupdesign.common.saving import Output, save
 from groupdesign.settings.kinds import settings_in
 from groupdesign.settings.table import AssumptionSettings, HypothesisSettings, RuleSettings
 
@@ -120,4 +119,4 @@ def _members(kind: Any) -> list[str]:
 
 
 if __name__ == "__main__":
-    save(Output(PAGE, page().encode()))
+    PAGE.write_text(page(), "utf-8", newline="\n")

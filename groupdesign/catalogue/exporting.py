@@ -8,6 +8,7 @@ import numpy as np
 from ..common.errors import NoDesignError
 from ..common.files import PathLike, as_path
 from ..common.saving import Output, save
+from ..common.seals import sealed
 from ..common.wording import efficiency, symmetry_in_words
 from ..design import Design, marks_of
 from ..groups.symmetry import MOST_ORBITS_SHOWN
@@ -40,11 +41,8 @@ def export_catalogues(
     if not chosen:
         raise NoDesignError("no entry passes these filters, so nothing was written")
     if kind == "html":
-        save(
-            Output(
-                target, render("catalogue.html", shelves=[shelf_for_page(*each) for each in chosen]).encode()
-            )
-        )
+        page = render("catalogue.html", shelves=[shelf_for_page(*each) for each in chosen])
+        save(Output(target, sealed(page.encode(), kind)))
         return
     catalogue, entries = chosen[0]
     built = [(entry, design_of(catalogue, entry)) for entry in entries]
@@ -56,7 +54,7 @@ def export_catalogues(
         data = ("[\n" + ",\n".join(lines) + "\n]\n").encode()
     else:
         data = table_bytes(kind, _sheets(catalogue, built, kind, long), plain)
-    save(Output(target, data))
+    save(Output(target, sealed(data, kind)))
 
 
 def _marks(design: Design) -> dict[str, bool]:

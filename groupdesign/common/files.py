@@ -1,6 +1,7 @@
 """Reading within the size limit, and the ledger of the files that one call reads and writes."""
 
 import os
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -52,6 +53,8 @@ def reserve(path: Path, role: Role) -> None:
     _check_writable(path)
     if is_stream(path):
         return
+    if role != "catalogue" and _is_in_catalogue(Path(os.path.realpath(path))):
+        raise GroupDesignError(f"{path} is part of a catalogue; write to another file, so that it is kept")
     earlier = ledger.written.setdefault(_identity(path), role)
     if earlier != role:
         raise GroupDesignError(
@@ -59,6 +62,17 @@ def reserve(path: Path, role: Role) -> None:
             f"got {path} for both"
         )
     _check_kept(ledger, path)
+
+
+def _is_in_catalogue(path: Path) -> bool:
+    """Whether a catalogue in the same folder would take this file for its manifest or its entries."""
+    if not re.fullmatch(r"catalogue\.json|t\d\d-k\d\d\.jsonl", path.name):
+        return False
+    try:
+        with path.with_name("catalogue.json").open("rb") as manifest:
+            return bool(re.match(rb'\s*\{[^[]*"criterion"', manifest.read(1000)))
+    except OSError:
+        return False
 
 
 def _identity(path: Path | int) -> object:

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     import difflib
     import tomllib
     import webbrowser
-    import zipfile
 
     import charset_normalizer
     import galois

@@ -1,10 +1,9 @@
-"""The one way in which a file is written: whole or not at all, and with no list, key or plan lost."""
+"""The one way in which a file is written: whole or not at all, and with no other file lost."""
 
-import codecs
 import io
 import os
-import re
 import stat
+import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -12,64 +11,54 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from . import late
 from .errors import GroupDesignError, warn
 from .files import Role, cause_of, is_stream, one_call, reserve
+from .seals import is_sealed
 
-_LIST = re.compile(rb'groupdesign.version|redcap_randomization|Allocation list|"randomisation"\s*:\s*\{')
-_PAGE = re.compile(rb"\W*(<!--.*?-->\s*)*<(!doctype html|html)", re.IGNORECASE | re.DOTALL)
-_SCRIPT = re.compile(rb"# The planned analysis of a cross-over trial")
-# A key has the headings code and treatment: each as a cell of its own, or side by side at the start of a
-# line.
-_HEADING = rb"""(?:^|[,;\t|">]) *%s *(?:\r?$|[,;\t|"<])"""
-_KEY = [
-    rb"(?im)%s|^\W*(code\W+treatment|treatment\W+code)\b" % (_HEADING % word)
-    for word in (b"code", b"treatment")
-]
-_PLAN = re.compile(rb"[\xff\xfe]*(?:\s|#[^\n]*+)*+(?:\w+ *=|\[[a-z]+])")
-_PART, _HEAD = 50_000_000, 100_000
+_PART = 50_000_000
 
 
 class Output(NamedTuple):
+    """A file to write. ``is_untouched`` tells whether an old file is one that we could make again."""
+
     path: Path
     data: bytes
     role: Role = "table"
+    is_untouched: Callable[[bytes], bool] = is_sealed
 
 
 def save(*outputs: Output) -> None:
-    """Write all of these files, or none. An old file that may be the only one of its kind is kept beside the
-    new one, and a file that the call reads is refused.
+    """Write all of these files, or none. An old file is kept beside the new one, unless it is plainly our own
+    and untouched. A file that the call reads is refused.
     """
     with one_call(), ExitStack() as drafts:
-        for path, _, role in outputs:
-            reserve(path, role)
-        steps = [drafts.enter_context(_staged(path, data)) for path, data, _ in outputs]
+        for output in outputs:
+            reserve(output.path, output.role)
+        steps = [drafts.enter_context(_staged(output.path, output.data)) for output in outputs]
         olds = {output.path: _old(output.path) for output in outputs}
         notes = []
         for output in outputs:
             old = olds[output.path]
-            if old and (what := _worth_keeping(old, output)):
-                notes.append(
-                    f"{output.path} held {what}, which is now kept as {_kept(output.path, old, olds)}"
-                )
+            if old and _is_worth_keeping(old, output):
+                copy = _kept(output.path, old, olds)
+                notes.append(f"{output.path} held something that may not be made again, now kept as {copy}")
         _land(steps, olds)
     for note in notes:
         warn(note)
 
 
 def _land(steps: list[Callable[[], None]], olds: Mapping[Path, bytes | None]) -> None:
-    """Put each file in its place. If one fails, those before it are taken back."""
-    landed = []
+    """Put each file in its place. If that fails or is stopped, every file is put back as it was."""
     try:
-        for path, put_in_place in zip(olds, steps, strict=True):
+        for path, put_in_place in zip(olds, steps, strict=True):  # noqa: B007
             put_in_place()
-            landed.append(path)
-    except (OSError, KeyboardInterrupt) as error:
-        for earlier in landed:
-            _restore(earlier, olds[earlier])
-        if isinstance(error, KeyboardInterrupt):
-            raise
-        raise GroupDesignError(f"cannot write {path}: {cause_of(error)}") from None
+    except BaseException as error:
+        for earlier, old in olds.items():
+            if _old(earlier) != old:
+                _restore(earlier, old)
+        if isinstance(error, OSError):
+            raise GroupDesignError(f"cannot write {path}: {cause_of(error)}") from None
+        raise
 
 
 @contextmanager
@@ -107,21 +96,11 @@ def _old(path: Path) -> bytes | None:
     return path.read_bytes() if path.is_file() and not is_stream(path) else None
 
 
-def _worth_keeping(old: bytes, new: Output) -> str | None:
-    """What the old file held, unless it is no loss. Only a table may replace a file of unknown content."""
-    content = _content(old)
-    if new.role == "catalogue" or not content.strip() or content == _content(new.data):
-        return None
-    if _LIST.search(content):
-        return "an allocation list or its key"
-    if _PAGE.match(content) or _SCRIPT.match(content):
-        return None
-    head = content if old.startswith(b"PK") else content[:_HEAD].removeprefix(codecs.BOM_UTF8)
-    if all(re.search(heading, head) for heading in _KEY):
-        return "a key"
-    if _PLAN.match(head):
-        return "a plan"
-    return None if new.role == "table" else f"something that is not a {new.role}"
+def _is_worth_keeping(old: bytes, new: Output) -> bool:
+    """A catalogue's build has merged the old entries into the new ones, so it loses nothing."""
+    if new.role == "catalogue" or not old.strip() or _content(old) == _content(new.data):
+        return False
+    return not new.is_untouched(old)
 
 
 def _kept(path: Path, old: bytes, taken: Collection[Path]) -> Path:
@@ -141,13 +120,13 @@ def _restore(path: Path, old: bytes | None) -> None:
 
 
 def _content(data: bytes) -> bytes:
-    """A file's text, whatever its encoding; for a workbook, its sheets without the time of saving."""
+    """A file as it is or, for a workbook, its sheets without the time of saving."""
     if not data.startswith(b"PK"):
-        return data.replace(b"\0", b"")
+        return data
     try:
-        with late.zipfile.ZipFile(io.BytesIO(data)) as book:
+        with zipfile.ZipFile(io.BytesIO(data)) as book:
             return b"".join(
                 book.open(name).read(_PART) for name in book.namelist()[:100] if name.startswith("xl/")
             )
-    except (late.zipfile.BadZipFile, zlib.error, RuntimeError, NotImplementedError, EOFError):
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, NotImplementedError, EOFError):
         return data

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 from ..common.errors import warn
+from ..common.seals import sealed
 from ..common.wording import listed
 from ..design import check_crossover
 from ..optimality.assumptions import Assumptions, assumptions_of
@@ -56,7 +57,7 @@ def analysis_script(call: AnalysisCall) -> str:
     if lost := Study(design, assumptions).lost:
         warn(f"the design cannot estimate {listed(lost)} for {assumptions.model}, and the script will say so")
     count = len(assumptions.contrasts)
-    return render(
+    script = render(
         "analysis.R",
         aim=assumptions.aim,
         test=_described(test, count),
@@ -77,6 +78,7 @@ def analysis_script(call: AnalysisCall) -> str:
         level=f"{test.level(count):.15g}",
         p=(f"{count} * " if test.bonferroni else "") + _p_value(test),
     )
+    return sealed(script.encode(), "script").decode()
 
 
 def _mean(assumptions: Assumptions) -> str:

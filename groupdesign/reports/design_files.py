@@ -1,22 +1,29 @@
 """``write_design``: one design, in the format that a file's name asks for."""
 
+import io
 import json
 from collections.abc import Iterable
+from functools import partial
+from itertools import product
 from typing import Any
 
 from ..allocation.printing import list_html
 from ..allocation.redcap import redcap_files
-from ..common import late
-from ..common.errors import GroupDesignError
+from ..common.errors import GroupDesignError, collected_warnings
 from ..common.files import PathLike, as_path, check_size, reserve
 from ..common.saving import Output, save
+from ..common.seals import is_sealed, sealed
 from ..design import Design, as_design, check_crossover
-from ..writing.design_record import stored_record
+from ..reading.opening import read_design
+from ..writing.design_record import DesignRecord, stored_record
 from ..writing.formats import format_of
 from ..writing.randomisation import randomisation_of
 from ..writing.sheets import design_sheet
 from ..writing.writers import table_bytes
 from .report import Report, facts_of, page_of
+from .verification import verify
+
+_LARGEST_MADE = 20_000_000  # Bytes. A larger file is kept without being read.
 
 
 def write_design(
@@ -27,7 +34,7 @@ def write_design(
     plain: bool = False,
     redcap: bool = False,
 ) -> None:
-    """Write a design, whole or not at all. A list, a key or a plan is never replaced without a copy.
+    """Write a design, whole or not at all. An old file is kept beside it, unless it is ours and untouched.
 
     Parameters
     ----------
@@ -62,25 +69,45 @@ def design_files(
         return redcap_files(
             facts_of(design).design if isinstance(design, Report) else as_design(design), target, plain
         )
-    return [Output(target, design_bytes(design, kind, bool(long), bool(plain)))]
+    data = design_bytes(design, kind, bool(long), bool(plain))
+    return [Output(target, data, is_untouched=partial(_is_untouched_design, kind))]
+
+
+def _is_untouched_design(kind: str, old: bytes) -> bool:
+    """A table or JSON has no room for a seal. It is ours if writing what it holds gives the same bytes."""
+    if kind not in ("csv", "tsv", "json"):
+        return is_sealed(old)
+    if len(old) > _LARGEST_MADE:
+        return False
+    with collected_warnings():
+        try:
+            design = read_design(io.BytesIO(old))
+            forms = (design_bytes(design, kind, *each) for each in product((False, True), repeat=2))
+            return _can_be_made_again(design) and old in forms
+        except GroupDesignError:
+            return False
+
+
+def _can_be_made_again(design: Design) -> bool:
+    """An allocation list cannot be, and nor can a design that says who is who."""
+    record = DesignRecord(design)
+    return not (record.randomisation or record.blinded or record.subject_names or record.subject_columns)
 
 
 def design_bytes(source: Any, kind: str, long: bool = False, plain: bool = False) -> bytes:
     report = source if isinstance(source, Report) else None
     design = facts_of(report).design if report else check_crossover(as_design(source))
+    if kind == "html" and randomisation_of(design) and not report:
+        return list_html(design).encode()
     if kind == "html":
-        return (
-            list_html(design)
-            if randomisation_of(design) and not report
-            else page_of(report or late.verification.verify(design))
-        ).encode()
-    data = (
-        _json_lines(stored_record(design)).encode()
-        if kind == "json"
-        else table_bytes(kind, [design_sheet(design, long)], plain)
-    )
-    check_size(len(data), "the file could not be read back, as it")
-    return data
+        data = page_of(report or verify(design)).encode()
+    elif kind == "json":
+        data = _json_lines(stored_record(design)).encode()
+    else:
+        data = table_bytes(kind, [design_sheet(design, long)], plain)
+    if kind != "html":
+        check_size(len(data), "the file could not be read back, as it")
+    return sealed(data, kind) if _can_be_made_again(design) else data
 
 
 def _json_lines(record: dict[str, object]) -> str:

@@ -164,6 +164,7 @@ def test_plain_writes_names_as_they_are_and_warns_only_of_formulas(tmp_path):
     design = gd.read_design(io.StringIO("id,p1,p2\n001,A,B\n002,B,A\n"))
     gd.write_design(design, tmp_path / "plan.csv", plain=True)
     assert (tmp_path / "plan.csv").read_text().splitlines()[1:] == ["001,A,B", "002,B,A"]
+    (tmp_path / "plan.csv").unlink()
     with pytest.warns(gd.GroupDesignWarning, match="would run '=1\\+1' as a formula"):
         gd.write_design(ORIGINAL, tmp_path / "plan.csv", plain=True)
     assert "'" not in (tmp_path / "plan.csv").read_text("utf-8")
