@@ -5,7 +5,7 @@ import os
 import stat
 import zipfile
 import zlib
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -34,26 +34,28 @@ def save(*outputs: Output) -> None:
     with one_call(), ExitStack() as drafts:
         for output in outputs:
             reserve(output.path, output.role)
-        steps = [drafts.enter_context(_staged(output.path, output.data)) for output in outputs]
-        olds = {output.path: _old(output.path) for output in outputs}
-        notes = []
+        olds, steps, notes = dict[Path, bytes | None](), list[Callable[[], None]](), list[str]()
         for output in outputs:
-            old = olds[output.path]
+            path, old = output.path, _old(output.path)
             if old and _is_worth_keeping(old, output):
-                copy = _kept(output.path, old, olds)
-                notes.append(f"{output.path} held something that may not be made again, now kept as {copy}")
+                copy = _free_name(path, [each.path for each in outputs])
+                olds[copy] = None
+                steps.append(drafts.enter_context(_staged(copy, old, like=path)))
+                notes.append(f"{path} held something that may not be made again, now kept as {copy}")
+            olds[path] = old
+            steps.append(drafts.enter_context(_staged(path, output.data)))
         _land(steps, olds)
     for note in notes:
         warn(note)
 
 
-def _land(steps: list[Callable[[], None]], olds: Mapping[Path, bytes | None]) -> None:
+def _land(steps: list[Callable[[], None]], olds: dict[Path, bytes | None]) -> None:
     """Put each file in its place. If that fails or is stopped, every file is put back as it was."""
     try:
         for path, put_in_place in zip(olds, steps, strict=True):  # noqa: B007
             put_in_place()
     except BaseException as error:
-        for earlier, old in olds.items():
+        for earlier, old in reversed(olds.items()):
             if _old(earlier) != old:
                 _restore(earlier, old)
         if isinstance(error, OSError):
@@ -103,12 +105,9 @@ def _is_worth_keeping(old: bytes, new: Output) -> bool:
     return not new.is_untouched(old)
 
 
-def _kept(path: Path, old: bytes, taken: Collection[Path]) -> Path:
+def _free_name(path: Path, taken: Collection[Path]) -> Path:
     names = (path.with_name(f"{path.stem}.{number}{path.suffix}") for number in count(1))
-    kept = next(name for name in names if not (name.exists() or name.is_symlink() or name in taken))
-    with _staged(kept, old, like=path) as put_in_place:
-        put_in_place()
-    return kept
+    return next(name for name in names if not (name.exists() or name.is_symlink() or name in taken))
 
 
 def _restore(path: Path, old: bytes | None) -> None:

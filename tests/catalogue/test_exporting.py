@@ -62,5 +62,6 @@ def test_several_designs_are_never_read_as_one(tmp_path, ending, long):
     export_catalogues([(CATALOGUE, ENTRIES)], path, long)
     with pytest.raises(gd.GroupDesignError, match="catalogue of"):
         gd.read_design(path)
+    path.unlink()
     export_catalogues([(CATALOGUE, ENTRIES[-1:])], path, long)
     assert gd.read_design(path).to_list() == DESIGNS[ENTRIES[-1]["id"]]
