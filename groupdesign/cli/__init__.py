@@ -5,6 +5,7 @@ Commands reach the library through ``late``, so that ``--help`` loads nothing nu
 
 import gc
 import os
+import signal
 import sys
 
 from ..common.errors import GroupDesignError, NoDesignError, message_of
@@ -19,6 +20,7 @@ def main() -> None:
     # Loading the libraries makes a great many objects that last. Sweeping them, then and at exit, is wasted.
     gc.set_threshold(2_000_000)
     prepare_streams()
+    _unwind_when_ended()
     try:
         application(sys.argv[1:])(prog_name="groupdesign")
     except NoDesignError as error:
@@ -32,3 +34,11 @@ def main() -> None:
         sys.exit(2)
     finally:
         gc.freeze()
+
+
+def _unwind_when_ended() -> None:
+    """A closed terminal or a polite kill unwinds the stack, so that no draft or half of a pair is left."""
+    for name in ("SIGHUP", "SIGTERM"):
+        number = getattr(signal, name, None)  # Windows has no SIGHUP.
+        if number and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, lambda received, _: sys.exit(128 + received))
