@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     import igraph
     import jinja2
     import networkx
-    import openpyxl
     import pandas
     import pyreadstat
     import python_calamine

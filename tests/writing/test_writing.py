@@ -25,13 +25,13 @@ AWKWARD = [
     "# no", "none", "missing", "subject", "period", "treatment", "sequence", "n", "P1", "P2", "period_1",
     "Total", "I", "II", "A-B", "ABB", "Käse", "e\u0301", "α", "药", "１", "a\xa0b", "🙂", "\ufeffx",
     "x\u2028y", "Ａ", "Treatments, exactly as in the design",
-    "≤5", "≥5", "50 µg", "50 μg", "5°", "a--b", "→x", "x_1", "\\hline", "50 %", "A&B", "½",
+    "≤5", "≥5", "50 µg", "50 μg", "5°", "a--b", "→x", "x_1", "\\hline", "50 %", "A&B", "½", "<r>x</r>",
 ]
 # fmt: on
 ORIGINAL = [["=1+1", "=1+1", "007", "007"], ["=1+1", "=1+1", "Käse", "Käse"]]
 
 
-@pytest.mark.filterwarnings("ignore:an apostrophe was put")
+@pytest.mark.filterwarnings("ignore:an apostrophe was put", "ignore:'50 .g' occurs")
 @pytest.mark.parametrize(
     ("ending", "long"),
     [("json", False)] + [(e, long) for e in ("csv", "tsv", "xlsx", "md", "tex") for long in (False, True)],
@@ -207,3 +207,9 @@ def test_a_draft_is_closed_before_it_is_unlinked_as_windows_needs(tmp_path, monk
     with pytest.raises(gd.GroupDesignError, match="no space left"):
         gd.write_design(["AB", "BA"], tmp_path / "plan.csv")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_workbook_touches_no_temporary_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
+    gd.write_design(schedule := gd.randomise(["AB", "BA"], 1), tmp_path / "list.xlsx")
+    assert gd.read_design(tmp_path / "list.xlsx") == schedule

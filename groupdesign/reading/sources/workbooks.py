@@ -95,10 +95,12 @@ def _check_archive(data: bytes) -> bool:
 
 
 def _check_extent(sheet: bytes) -> None:
-    far = set(re.findall(rb' r="([A-Z]{2,})[0-9]+"[^>/]*>', sheet))
+    far = set(re.findall(rb' r="([A-Z]{2,3})[0-9]+"[^>/]*>', sheet))
     width = 26
     if far:
-        width = max(late.openpyxl.utils.column_index_from_string(letters.decode()) for letters in far)
+        from xlsxwriter.utility import xl_cell_to_rowcol
+
+        width = 1 + max(xl_cell_to_rowcol(f"{letters.decode()}1")[1] for letters in far)
     rows = re.findall(rb' r="[A-Z]+([0-9]{5,})"[^>/]*>', sheet) if far else []
     if width * max(map(int, rows), default=1000) > MOST_CELLS / 2:
         raise GroupDesignError(_FAR)
