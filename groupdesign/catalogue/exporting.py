@@ -13,9 +13,19 @@ from ..common.wording import efficiency, symmetry_in_words
 from ..design import Design, marks_of
 from ..groups.symmetry import MOST_ORBITS_SHOWN
 from ..writing import phrases
+from ..writing.design_record import DesignRecord
 from ..writing.formats import format_of
 from ..writing.pages import render
-from ..writing.sheets import ENTRY_COLUMNS, KEEP_LABELS, Cell, Sheet, design_header, design_rows
+from ..writing.sheets import (
+    ENTRY_COLUMNS,
+    KEEP_LABELS,
+    SESSIONS,
+    Cell,
+    Sheet,
+    columns_beside,
+    design_header,
+    design_rows,
+)
 from ..writing.writers import table_bytes
 from .entries import design_of, stored_symmetry
 from .store import Catalogue, Entry, listed_entry
@@ -57,9 +67,16 @@ def export_catalogues(
     save(Output(target, sealed(data, kind)))
 
 
-def _marks(design: Design) -> dict[str, bool]:
-    marks = {KEEP_LABELS: marks_of(design).keep_labels, "circular": marks_of(design).circular}
-    return {name: True for name, held in marks.items() if held}
+def _marks(design: Design) -> dict[str, object]:
+    """The keys that the design's own JSON file would have for what it remembers."""
+    record = DesignRecord(design)
+    marks = {KEEP_LABELS: record.keep_labels, "circular": record.circular, SESSIONS: record.sessions}
+    return {name: value for name, value in marks.items() if value}
+
+
+def _mark_cells(design: Design) -> list[tuple[str, Cell]]:
+    """The columns that the design's own table would have beside its treatments, with their one value."""
+    return [(name, cells[0]) for name, cells in columns_beside(design).items()]
 
 
 def shelf_for_page(catalogue: Catalogue, entries: list[Entry]) -> dict[str, Any]:
@@ -70,7 +87,7 @@ def shelf_for_page(catalogue: Catalogue, entries: list[Entry]) -> dict[str, Any]
         else f"{catalogue.model}, {catalogue.effect} effects",
         "aim": catalogue.aim(),
         "criterion": catalogue.criterion,
-        "keep_labels": marks_of(built[0][1]).keep_labels,
+        "marks": _mark_cells(built[0][1]),
         "circular": marks_of(built[0][1]).circular,
         "entries": [_for_page(entry, design, catalogue.criterion) for entry, design in built],
     }
@@ -87,8 +104,8 @@ def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[S
             Sheet(
                 "",
                 entry["id"],
-                design_header(design, long),
-                design_rows(design, long),
+                [*design_header(design, long), *columns_beside(design)],
+                design_rows(design, long, list(columns_beside(design).values())),
                 notes=[_about(entry, design)],
             )
             for entry, design in built
@@ -101,7 +118,8 @@ def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[S
         for facts, (_, design) in zip(entries, built, strict=True)
         for row in design_rows(design, long)
     )
-    designs = Sheet("Designs", title, header, rows, constants=[(mark, "yes") for mark in _marks(built[0][1])])
+    circular = [("circular", "yes")] if marks_of(longest).circular else []
+    designs = Sheet("Designs", title, header, rows, constants=[*_mark_cells(longest), *circular])
     return [summary, designs] if kind == "xlsx" else [designs]
 
 

@@ -110,6 +110,10 @@ def design_for(call: GenerateCall, enrolled: Design | None) -> GeneratedDesign:
     else:
         chosen = _chosen(call, sources_for(k), goal)
     sources = sources_for(chosen.request.k)
+    if (stored := sources.catalogue) and call.catalogue is not None and not sources.catalogue_applies:
+        chosen.notes.insert(
+            0, f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
+        )
     if call.prove:
         chosen = late.prover.proved(sources, goal, chosen)
     chosen = _with_ties_broken(sources, goal, chosen)
@@ -175,12 +179,7 @@ def _sources(call: GenerateCall, labels: Sequence[str], enrolled: Design | None,
 def _chosen(call: GenerateCall, sources: Sources, goal: Goal) -> Outcome:
     if call.prove:
         late.prover.check_provable(sources.request, call.subjects)
-    chosen, stored = choose(sources, goal), sources.catalogue
-    if stored and call.catalogue is not None and not sources.catalogue_applies:
-        chosen.notes.insert(
-            0, f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
-        )
-    return chosen
+    return choose(sources, goal)
 
 
 def _with_ties_broken(sources: Sources, goal: Goal, chosen: Outcome) -> Outcome:

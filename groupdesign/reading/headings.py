@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..writing.sheets import LEAD_IN, MARKS, SETTINGS
+from ..writing.sheets import LEAD_IN, LONG_COLUMNS, MARKS, SETTINGS
 
 SURE, LIKELY, POSSIBLE = 7, 5, 3
 _MANY = "subjects patients participants volunteers people panelists panellists assessors judges animals cows"
@@ -169,7 +169,8 @@ def is_written_header(row: Sequence[str]) -> bool:
 def is_own_header(row: Sequence[str]) -> bool:
     """Whether groupdesign wrote this table, wide or long, so that each label means what it says."""
     opening = ["".join(words_of(name)) for name in row[:4]]
-    return is_written_header(row) or opening == ["subject", "period", "treatment", "carryover"]
+    long = opening == ["subject", "period", "treatment", "carryover"] or set(LONG_COLUMNS) <= set(row)
+    return is_written_header(row) or long
 
 
 def words_for(*roles: str) -> list[str]:

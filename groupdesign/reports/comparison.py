@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..catalogue.entries import recipe_of
+from ..catalogue.entries import design_of
 from ..catalogue.store import is_entry_id, open_catalogue, shipped_catalogues
 from ..common import late
 from ..common.errors import GroupDesignError, message_of, warn
@@ -221,7 +221,7 @@ def _opened(item: object, call: CompareCall, folder: PathLike | None) -> object:
     shelves = shipped_catalogues() if folder is None else [open_catalogue(folder)]
     shelves.sort(key=lambda shelf: (not shelf.has(str(item)), not shelf.serves(call.model, call.effect)))
     source = f"an entry of the catalogue for {shelves[0].aim()}"
-    return ReadDesign(recipe_of(shelves[0].find(str(item))).design(), read_as=source)
+    return ReadDesign(design_of(shelves[0], shelves[0].find(str(item))), read_as=source)
 
 
 def compare_named(

@@ -30,7 +30,7 @@ BLINDED, UNIQUE_CODES = "blinded", "unique_codes"
 SESSIONS, FACTORS = "sessions", "factors"
 # A circular design's file has this column or, if it is long, a period 0.
 LEAD_IN = "lead_in"
-_LONG_COLUMNS = ("subject", "period", "treatment", "carry_over")
+LONG_COLUMNS = ("subject", "period", "treatment", "carry_over")
 MARKS = (KEEP_LABELS, ENROLLED, LABEL_ORDER, BLINDED, SESSIONS, FACTORS)
 # The column for each key of a randomisation's record.
 SETTINGS = {
@@ -65,7 +65,7 @@ class Sheet:
 
 def design_header(design: Design, long: bool) -> list[str]:
     if long:
-        return [*_LONG_COLUMNS, *_long_columns(design)]
+        return [*LONG_COLUMNS, *_long_columns(design)]
     return ["subject", *(f"period_{j}" if j else LEAD_IN for j in given_periods(design))]
 
 
@@ -75,7 +75,7 @@ def shown_factors(design: Design) -> Factors:
 
 def _long_columns(design: Design) -> list[str]:
     """What a long table adds for the sessions and the factors. A name that is ours gets a prefix."""
-    ours = {*_LONG_COLUMNS, "session", "response", *PLACES, *MARKS, *SETTINGS.values()}
+    ours = {*LONG_COLUMNS, "session", "response", *PLACES, *MARKS, *SETTINGS.values()}
     ours |= {name.casefold() for name, _ in roster_of(design).columns}
     names = [f"factor_{name}" if name.casefold() in ours else name for name, _ in shown_factors(design)]
     return ["session", *names] if len(design.sessions) > 1 else names

@@ -102,7 +102,7 @@ function drawDesign(entry) {
   $("size").textContent = `${entry.treatments} treatments, ${entry.periods} periods, ${entry.subjects} subjects. A row is a subject, a column a period.`;
   $("about").textContent = entry.about;
   $("scores").textContent = "Efficiency: " + ["A", "D", "E", "trace"].filter((name) => entry.shown[name]).map((name) => `${name} ${entry.shown[name]}`).join(", ");
-  const [mark, yes] = shelf().keep_labels ? [["keep_labels"], ["yes"]] : [[], []];
+  const [mark, yes] = [0, 1].map((part) => shelf().marks.map((column) => column[part]));
   const lines = [["subject", ...periods.map((j) => (j === "lead-in" ? "lead_in" : `period_${j}`)), ...mark], ...design.map((row, i) => [i + 1, ...row, ...yes])];
   $("download").href = "data:text/csv;charset=utf-8," + encodeURIComponent(lines.join("\n") + "\n");
   $("download").download = `${entry.id}.csv`;
