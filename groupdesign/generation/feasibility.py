@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain
 from typing import Any
 
@@ -13,11 +13,13 @@ from ..checks.balance import strong_balance_witness
 from ..checks.rules import rule_witnesses
 from ..common.wording import counted, listed
 from ..design import Integers, from_array, marked
+from ..groups.group import orbit
 from ..groups.recipes import Recipe
 from ..groups.symmetry import describe_group
 from ..optimality.allowed import Allowed, parts_of
 from ..optimality.assumptions import Assumptions
-from ..optimality.bounds import listing_for, why_no_design
+from ..optimality.bounds import listing_for
+from ..optimality.remedies import can_estimate, why_no_design
 from ..optimality.rules import NO_RULES
 from ..search.invariant import invariance_for
 from ..search.request import Request
@@ -25,9 +27,7 @@ from ..search.request import Request
 
 def why_never(request: Request) -> str | None:
     """A proof, in words, that no number of subjects will do; None if we have none."""
-    return next(
-        chain(_against_sequences(request), _against_enrolled(request), _against_few_sequences(request)), None
-    )
+    return next(chain(_against_rules(request), _against_bound(request)), None)
 
 
 def why_impossible(request: Request, n: int) -> str | None:
@@ -41,6 +41,33 @@ def why_impossible(request: Request, n: int) -> str | None:
         ),
         None,
     )
+
+
+def may_exist(request: Request, n: int | None) -> bool:
+    """Whether the request passes every quick test, at any size that is given. All advice is put to this."""
+    if not can_estimate(request.assumptions, request.rules.each_sequence):
+        return False
+    return not (next(_against_rules(request), None) or (n and why_impossible(request, n)))
+
+
+def may_exist_under(request: Request, n: int | None, assumptions: Assumptions) -> bool:
+    """The same, for the request with other assumptions. Enrolled subjects settle the number of periods."""
+    if request.kept and assumptions.k != request.k:
+        return False
+    rules = replace(request.rules, k=assumptions.k, before=assumptions.before)
+    return may_exist(replace(request, assumptions=assumptions, rules=rules), n)
+
+
+def _against_rules(request: Request) -> Iterator[str]:
+    return chain(_against_sequences(request), _against_enrolled(request), _against_few_sequences(request))
+
+
+def _against_bound(request: Request) -> Iterator[str]:
+    assumptions, rules = request.assumptions, request.rules
+    if request.bound.variance == np.inf:
+        yield why_no_design(assumptions, rules.allowed, partial(may_exist_under, request, None))
+    if "subjects" in rules.uniform and not can_estimate(assumptions, rules.each_sequence):
+        yield f"no sequences that keep {rules} can estimate {request.model}"
 
 
 def _against_sequences(request: Request) -> Iterator[str]:
@@ -63,8 +90,6 @@ def _against_sequences(request: Request) -> Iterator[str]:
         and _none_allowed(request.assumptions, invariance_for(request).allowed)
     ):
         yield f"no orbit of {request.rules.spelled('group')} keeps the other rules in all its sequences"
-    if request.bound.variance == np.inf:
-        yield why_no_design(request.assumptions, request.rules.allowed)
 
 
 def _none_allowed(assumptions: Assumptions, allowed: Allowed) -> bool:
@@ -131,9 +156,23 @@ def _against_orbits(request: Request, n: int) -> Iterator[str]:
             f"sum of such lengths makes {n:,}{enrolled}; the nearest that can be made "
             f"{'are' if len(nearest) > 1 else 'is'} {listed(nearest)}"
         )
+    if n <= invariance.complete_to:
+        yield from _against_short_orbits(request, n)
     given = request.rules.replication
     if given and any(given[u] != given[image] for g in group.generators for u, image in enumerate(g)):
         yield f"{rule} exchanges treatments that {request.rules.spelled('replication')} gives unequally often"
+
+
+def _against_short_orbits(request: Request, n: int) -> Iterator[str]:
+    """The orbits that fit into so few subjects may lack a treatment, or any change of treatment."""
+    invariance, rule = invariance_for(request), request.rules.spelled("group")
+    usable = [kind.alphabet for kind in invariance.kinds if invariance.can_have(n - kind.subjects)]
+    usable += [tuple(set(row)) for row in invariance.enrolled]
+    if all(len(letters) == 1 for letters in usable) and _needs_a_change(request):
+        yield f"under {rule}, only a sequence that never changes treatment has an orbit short enough"
+    given = {image for u in set().union(*usable) for (image,) in orbit((u,), invariance.group.generators)}
+    if lacking := [label for u, label in enumerate(request.assumptions.labels) if u not in given]:
+        yield f"under {rule}, no sequence with the treatment {lacking[0]} has an orbit short enough"
 
 
 def _against_symmetry(request: Request, n: int) -> Iterator[str]:

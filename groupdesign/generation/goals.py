@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ from ..common.errors import GroupDesignError, NoDesignError
 from ..common.limits import MAX_GENERATED_SUBJECTS
 from ..common.spelling import flag
 from ..common.wording import counted, efficiency, listed
-from ..optimality.bounds import bound_for, why_no_design
+from ..optimality.bounds import bound_for
 from ..optimality.efficiency import EQUAL
+from ..optimality.remedies import advice, why_no_design
 from ..planning.hypotheses import Hypothesis, checked_target, hypothesis_for
 from ..proving.result import Proof
 from ..search.invariant import invariance_for
@@ -19,7 +21,7 @@ from ..search.request import Candidate, Interrupted, Request
 from ..settings.calls import GenerateCall
 from ..settings.kinds import values_of
 from ..settings.table import HypothesisSettings, SearchSettings
-from .feasibility import why_impossible, why_never, why_unfit
+from .feasibility import may_exist_under, why_impossible, why_never, why_unfit
 from .result import LargerSize
 from .sample_size import fewest_with_power
 from .sizer import Sizer
@@ -75,7 +77,7 @@ def check_request(sources: Sources, goal: Goal) -> int | None:
     if request.rules.group:
         _check_group(request, n)
     if not request.rules.allowed and bound_for(request.assumptions).variance == float("inf"):
-        raise GroupDesignError(why_no_design(request.assumptions))
+        raise GroupDesignError(why_no_design(request.assumptions, works=partial(may_exist_under, request, n)))
     if why := why_never(request):
         raise NoDesignError(f"a design is impossible, because {why}")
     if n is None and request.rules.replication:
@@ -180,7 +182,9 @@ def _check_size(sources: Sources, n: int | None) -> None:
 def _why_none(sizer: Sizer, n: int | None) -> str:
     request, sources = sizer.request, sizer.sources
     size = "" if n is None else f" with {counted(n, 'subject')}"
+    others = ""
     if n is not None and (reason := why_impossible(request, n)):
+        others = advice(request.assumptions, partial(may_exist_under, request, n))
         message = f"a design{size} is impossible, because {reason}"
     elif not sources.can_search:
         method = next(each for each in sources.methods if n is None or each.gives(request, n))
@@ -195,7 +199,9 @@ def _why_none(sizer: Sizer, n: int | None) -> str:
             "one may exist"
         )
     nearest = sizer.nearest(n) if n is not None and sources.can_search and "nearest" not in message else None
-    return message + (f"; the nearest size that works is {nearest} subjects" if nearest else "")
+    if nearest:
+        message += f"; the nearest size that works is {nearest} subjects"
+    return message + others.replace("; use", "; to keep the size, try", 1)
 
 
 def _shortfalls(request: Request, chosen: Candidate, floor: float | None, sized: bool) -> list[str]:

@@ -14,9 +14,8 @@ from ..design import Design, array_of, distinct_rows
 from ..groups.symmetry import canonical_form
 from ..optimality.efficiency import EQUAL
 from ..optimality.models import get_model
-from ..optimality.rules import Rules
 from ..search.request import Candidate, Met, Request
-from .feasibility import why_impossible, why_never
+from .feasibility import may_exist, may_exist_under
 from .goals import Goal
 from .methods import Standard
 from .preferring import incomplete_blocks
@@ -65,22 +64,20 @@ def _steady_subjects(request: Request, count: int, n: int) -> Remark:
     """Some models can estimate nothing without such subjects, and then only another model prevents them."""
     fact, most = sentence(f"{_some(count, n)} one treatment only"), request.k - 1
     changing = replace(request.rules, max_times=most)
-    if not request.rules.each_sequence and replace(request, rules=changing).bound.variance == np.inf:
+    stricter = replace(request, rules=changing)
+    if may_exist(stricter, n):
+        return Remark(fact, {"max_times": most})
+    plain = request.assumptions.under(get_model("none", "direct"))
+    may_change_model = not request.rules.each_sequence and request.model.effect != "carry-over"
+    if may_change_model and not may_exist(stricter, None) and may_exist_under(stricter, n, plain):
         return Remark(fact, {"model": "none"})
-    return Remark(fact, {"max_times": most}, blocked=_is_blocked(request, changing, n))
+    return Remark(fact, {"max_times": most}, blocked=True)
 
 
 def _cured_by_uniform(request: Request, n: int, fact: str, way: str) -> Remark:
     uniform = replace(request.rules, uniform=tuple(sorted({*request.rules.uniform, way})))
-    return Remark(sentence(fact), {"uniform": [way]}, blocked=_is_blocked(request, uniform, n))
-
-
-def _is_blocked(request: Request, rules: Rules, n: int) -> bool:
-    """Whether the user's other rules leave no room for these. With none, a second bound is spared."""
-    if not (request.rules or request.restrictions):
-        return False
-    stricter = replace(request, rules=rules)
-    return bool(why_never(stricter) or why_impossible(stricter, n))
+    blocked = not may_exist(replace(request, rules=uniform), n)
+    return Remark(sentence(fact), {"uniform": [way]}, blocked=blocked)
 
 
 def _cost_of_carry_over(sources: Sources, goal: Goal, design: Design) -> Iterator[Remark]:

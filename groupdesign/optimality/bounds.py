@@ -6,7 +6,6 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ..common import late
-from ..common.wording import listed
 from ..design import Floats, Integers
 from .allowed import Allowed, Listing, list_sequences, parts_of
 from .assumptions import Assumptions
@@ -125,18 +124,3 @@ def listing_for(assumptions: Assumptions, allowed: Allowed) -> Listing:
     _listings.clear()
     _listings[key] = listing
     return listing
-
-
-def why_no_design(assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> str:
-    """What to tell a user when the bound is infinite."""
-    t, k, model = assumptions.t, assumptions.k, assumptions.model
-    if allowed and bound_for(assumptions).variance != np.inf:
-        cause = bound_for(assumptions, allowed).reason
-        if model.needs_repeats and not cause:
-            cause = "under this model the effect shows only when a treatment follows itself"
-        return f"no design that keeps the rules can estimate {model}" + (f", since {cause}" if cause else "")
-    advice = "use more periods, or another model"
-    if k < 3 and model.name != "additive":
-        advice = "use at least 3 periods, or the additive model"
-    periods = f"sessions of {listed(assumptions.sessions)}" if assumptions.sessions else k
-    return f"no design with {t} treatments and {periods} periods can estimate {model}; {advice}"

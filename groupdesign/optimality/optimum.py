@@ -21,10 +21,11 @@ from ..settings.table import RuleSettings, SequenceRules
 from ..treatments.labels import numbered_labels, treatment_labels
 from .allowed import parts_of
 from .assumptions import Assumed, Assumptions, assumptions_for
-from .bounds import Bound, bound_for, by_dynamic_programme, why_no_design
+from .bounds import Bound, bound_for, by_dynamic_programme
 from .classes import Pattern, minimum, parse_pattern, quadratics, snap
 from .exact import prove
 from .maximin import share_absorbed
+from .remedies import why_no_design
 from .rules import Rules, rules_for
 
 

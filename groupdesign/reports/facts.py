@@ -15,11 +15,12 @@ from ..design import Design, distinct_of
 from ..generation.result import Alternatives, making_of
 from ..groups.symmetry import GroupFacts, Symmetry, symmetry_of
 from ..optimality.assumptions import Assumptions
-from ..optimality.bounds import bound_for, why_no_design
+from ..optimality.bounds import bound_for
 from ..optimality.dropout import DropoutRisk, dropout_risk
 from ..optimality.efficiency import EQUAL, score_matrix
 from ..optimality.information import Information, information_of, observed_information
 from ..optimality.models import USUAL_MODELS
+from ..optimality.remedies import why_no_design
 from ..optimality.rules import Rules
 from ..proving.result import Proof
 from ..reading.result import observed_in

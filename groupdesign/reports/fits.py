@@ -8,8 +8,9 @@ import numpy as np
 from ..design import Floats
 from ..optimality.allowed import Allowed
 from ..optimality.assumptions import Assumptions
-from ..optimality.bounds import Bound, bound_for, why_no_design
+from ..optimality.bounds import Bound, bound_for
 from ..optimality.efficiency import Score, score_matrix
+from ..optimality.remedies import why_no_design
 
 
 @dataclass(frozen=True, eq=False)
