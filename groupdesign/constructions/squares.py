@@ -5,6 +5,7 @@ import numpy as np
 from ..groups.fields import field
 from ..groups.group import orbit, rotation
 from ..groups.recipes import Recipe, base_of
+from ..groups.tables import latin_orders, latin_square
 
 
 def williams(t: int) -> Recipe:
@@ -21,14 +22,17 @@ def williams(t: int) -> Recipe:
     return Recipe("williams", t, (rotation(t, t),), ((first, 1),), "a Williams square")
 
 
-def standard(t: int, k: int) -> Recipe | None:
-    """The design that a textbook names for this size, where that does not depend on n."""
+def standard(t: int, k: int, n: int = 0) -> Recipe | None:
+    """The design that a textbook names for this size.
+
+    Half of a Williams pair is not balanced, so an odd multiple of t gets a balanced square if there is one.
+    """
     if t == 2:
         name = "the AB/BA design" if k == 2 else "the two alternating sequences"
         return Recipe("standard", t, (rotation(t, t),), ((tuple(j % 2 for j in range(k)), 1),), name)
     if k not in (t, t + 1):
         return None
-    square = williams(t)
+    square = latin_square(t) if n % (2 * t) == t and t in latin_orders() else williams(t)
     base = tuple((row + row[-1:] * (k - t), 1) for row, _ in square.base)
     description = square.description if k == t else f"{square.description}, with the last period repeated"
     return Recipe("standard", t, square.generators, base, description)

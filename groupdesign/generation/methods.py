@@ -155,7 +155,7 @@ class Standard(Method):
         return sorted({t * (t - 1) // math.gcd(t - 1, pairs) for pairs in (k * (k - 1), k - 1, 1)})
 
     def build(self, request: Request, n: int) -> Candidate | None:
-        whole = multipliers(request.t) if request.assumptions.circular else standard(request.t, request.k)
+        whole = multipliers(request.t) if request.assumptions.circular else standard(request.t, request.k, n)
         recipe = used_evenly(whole, n) if whole else self.blocks and self.blocks(n)
         return request.candidate(recipe) if recipe else None
 

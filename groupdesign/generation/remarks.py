@@ -7,10 +7,11 @@ from functools import partial
 
 import numpy as np
 
+from ..checks.balance import carry_over_witness
 from ..common.errors import GroupDesignError
 from ..common.records import Entries
 from ..common.wording import counted, sentence, variance
-from ..design import Design, array_of, distinct_rows
+from ..design import Design, array_of, distinct_rows, from_array
 from ..groups.symmetry import canonical_form
 from ..optimality.efficiency import EQUAL
 from ..optimality.models import get_model
@@ -50,8 +51,19 @@ def unusual(sources: Sources, goal: Goal, design: Design) -> Iterator[Remark]:
         fact = f"nobody gets treatment {design.labels[u]} in period {j + 1}{others}"
         yield _cured_by_uniform(request, n, fact, "periods")
 
+    is_standard = (design.construction or {}).get("method") == "standard"
+    if is_standard and k >= t > 2 and not request.assumptions.circular and _is_partial(design):
+        copy = Standard().unit(request)
+        fact = f"With only part of a Williams design, which has {copy} subjects, carry-over is not balanced."
+        yield Remark(fact, {"subjects": n + -n % copy}, "To balance it")
+
     if k == 2 and request.model.name != "none" and request.model.effect != "carry-over":
         yield from _cost_of_carry_over(sources, goal, design)
+
+
+def _is_partial(design: Design) -> bool:
+    """Whether the square, without any repeat of its last period, fails to balance carry-over."""
+    return bool(carry_over_witness(from_array(array_of(design)[:, : design.treatments], design.labels)))
 
 
 def _some(count: int, n: int) -> str:

@@ -194,3 +194,16 @@ def test_a_named_construction_still_shows_its_larger_sizes(method):
     done = run("generate", "-t", 5, "-k", 4, "--method", method, "--sequence", "1122", "--json")
     report = json.loads(done.stdout)
     assert [size["subjects"] for size in report["larger_sizes"]] == [40, 60, 80]
+
+
+@pytest.mark.parametrize("n", [9, 27])
+def test_the_standard_design_is_one_balanced_square_where_there_is_one(n):
+    report = report_on(gd.generate(9, 9, n, method="standard", **DIRECT))
+    assert report.balance.carry_over_balanced.holds
+    assert report.unusual == ()
+
+
+def test_half_of_a_williams_pair_is_called_unbalanced():
+    (remark,) = report_on(gd.generate(5, 5, 5, method="standard", **DIRECT)).unusual
+    assert "carry-over is not balanced" in remark
+    assert remark.endswith("use --subjects 10.")
