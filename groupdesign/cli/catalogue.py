@@ -21,6 +21,7 @@ from ..settings.table import (
     SourceSettings,
 )
 from ..writing.formats import format_of
+from .activity import paused
 from .flags import FileOutput, Keywords, Own, Ranges, flags
 from .results import deliver
 from .terminal import progress_bar, show, show_json, tell
@@ -101,7 +102,8 @@ def build(
             changed = late.catalogue_building.build_catalogue(folder, progress=progress, **settings)
     except KeyboardInterrupt:
         tell(f"Stopped. Every finished size is in {folder}; run the same command to go on.")
-        os._exit(130)  # A thread that is compiling cannot be stopped, and an ordinary exit would wait for it.
+        with paused():
+            os._exit(130)  # A thread that is compiling cannot be stopped, and an exit would wait for it.
     if own.json:
         show_json({"format": FORMAT, "changed": changed})
     else:

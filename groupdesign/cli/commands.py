@@ -28,6 +28,7 @@ from ..settings.kinds import values_of
 from ..settings.plans import open_plan, reading_settings, save_plan
 from ..settings.resolving import resolve
 from ..settings.table import ReadingSettings, SourceSettings
+from .activity import paused
 from .flags import File, FileOutput, Keywords, Own, flags
 from .results import deliver, read, read_planned, show_result, write_page
 from .terminal import search_progress, show, show_json, tell
@@ -211,5 +212,6 @@ def serve(own: Own = flags(Own, only="port browser plan")) -> None:
     if own.browser:
         # A browser in the terminal would not return until the page had been served.
         threading.Thread(target=late.webbrowser.open, args=[server.address], daemon=True).start()
-    server.run()
+    with paused():
+        server.run()
     os._exit(0)  # There is nothing to save, and Python would wait for any search that is still running.

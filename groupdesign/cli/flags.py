@@ -29,6 +29,7 @@ from ..settings.kinds import (
     whole,
 )
 from ..writing.formats import format_of
+from .activity import working
 
 Keywords = dict[str, Any]
 File = Annotated[str, typer.Argument(metavar="FILE", help="The design, or - for standard input.")]
@@ -129,6 +130,7 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     @one_call()
+    @working()
     def spliced(**given: Any) -> None:
         values = {}
         for name, known in sets.items():

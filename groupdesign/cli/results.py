@@ -12,6 +12,7 @@ from ..common.saving import Output, save
 from ..common.seals import sealed
 from ..settings.calls import Plan
 from ..settings.plans import open_plan, reading_settings
+from .activity import paused
 from .flags import FileOutput, Keywords, Own
 from .terminal import show, show_json, tell
 
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
 def read(file: str, reading: Keywords) -> "ReadDesign":
     if file == "-" and sys.stdin is None:
         raise GroupDesignError("standard input is closed; name a file")
+    if file == "-" and sys.stdin.isatty():
+        with paused():
+            return late.opening.read_design(sys.stdin.buffer, **reading)
     return late.opening.read_design(sys.stdin.buffer if file == "-" else file, **reading)
 
 

@@ -14,9 +14,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from ..common import late
 from ..common.errors import GroupDesignError, GroupDesignWarning
 from ..common.wording import doing
+from .activity import current_activity, paused
 
 
 def prepare_streams() -> None:
@@ -53,8 +53,9 @@ def _write(stream: TextIO | None, text: str) -> None:
     if stream is None:
         return
     try:
-        stream.write(text + "\n")
-        stream.flush()
+        with paused():
+            stream.write(text + "\n")
+            stream.flush()
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second for a closed pipe.
@@ -77,7 +78,7 @@ def tell(text: str) -> None:
 @contextmanager
 def progress_bar(log_steps: int = 0) -> Iterator[Callable[[str, float], None]]:
     """A function that takes a caption and the share done. Off a terminal it prints ``log_steps`` lines."""
-    if sys.stderr is None or not sys.stderr.isatty():
+    if (activity := current_activity()) is None:
         logged = 0
 
         def log(caption: str, share: float) -> None:
@@ -88,17 +89,10 @@ def progress_bar(log_steps: int = 0) -> Iterator[Callable[[str, float], None]]:
 
         yield log
         return
-    columns = (
-        "{task.description}",
-        late.progress.BarColumn(20),
-        late.progress.TaskProgressColumn(),
-        late.progress.TimeElapsedColumn(),
-    )
-    with late.progress.Progress(
-        *columns, console=late.console.Console(stderr=True), transient=True, redirect_stdout=False
-    ) as bar:
-        task = bar.add_task("", total=1.0, visible=False)
-        yield lambda caption, share: bar.update(task, description=caption, completed=share, visible=True)
+    try:
+        yield activity.show
+    finally:
+        activity.forget_progress()
 
 
 @contextmanager

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     import sympy
     import tomli_w
     from numba.core import dispatcher
-    from rich import cells, console, progress
+    from rich import cells
     from scipy import linalg, optimize, sparse, special
     from sympy import combinatorics
 

@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import select
 import subprocess
 import sys
 from concurrent.futures import Future
@@ -123,3 +124,18 @@ def test_no_wait_is_untimed_as_ctrl_c_on_windows_needs(monkeypatch, tmp_path):
     Timer(0.05, (halt := Event()).set).start()
     with pytest.raises(KeyboardInterrupt):
         stopped_when(halt.is_set)(threads.outcome)(Future())
+
+
+@posix
+def test_a_terminal_is_shown_that_a_silent_command_is_working():
+    """The design is held back until the line appears, so the test does not depend on the machine's speed."""
+    screen, terminal = os.openpty()
+    words = [sys.executable, "-m", "groupdesign", "verify", "-"]
+    streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": terminal}
+    with subprocess.Popen(words, cwd=ROOT, env=os.environ | {"TERM": "xterm"}, **streams) as command:
+        shown = b""
+        while b"Working" not in shown and select.select([screen], [], [], 60)[0]:
+            shown += os.read(screen, 1000)
+        printed, _ = command.communicate(b"AB|BA")
+    assert b"Working" in shown
+    assert printed.startswith(b"Design: 2 treatments")
