@@ -86,14 +86,17 @@ def _four_periods():
         "The paper finds 1122 alone optimal for 2 ≤ t ≤ 30, and conjectures that it is so for every "
         "t. It is,\n"
         f"with h\\* = {conjecture.spelled(found.h_star)}. The proof has three steps.",
-        "**1. The function h.** Give each period of a sequence a vector z with an entry for each "
-        "treatment. In the\n"
-        "first period z has a at the treatment given. In a period that repeats a treatment, z has 1 at that\n"
-        "treatment. In a period that changes treatment, z has b at the new one and c at the old. All other\n"
-        "entries are 0. Write ‖z‖² for the sum of the squares of the entries, less the square of their sum\n"
-        "divided by t. Then h = Σ ‖z‖² − ‖Σ z‖²/4, with both sums over the periods. By section 4 of "
-        "the paper,\n"
-        "one class alone is optimal if no class has a larger h at the (a, b, c) that minimises its own.",
+        "**1. The function h.** The paper gives each period of a sequence a row z of L, with an entry\n"
+        "for each treatment, and its h has the five variables γ2 to γ6. Since C = Q_t C Q_t, the trace\n"
+        "of C is also the least trace with L Q_t in place of L, so each z may be centred. Adding a\n"
+        "constant to a z then changes nothing, which removes two variables: put a = γ5 − γ6,\n"
+        "b = γ2 − γ4 and c = γ3 − γ4.",
+        "So in the first period z has a at the treatment given. In a period that repeats a treatment,\n"
+        "z has 1 at that treatment. In a period that changes treatment, z has b at the new one and c\n"
+        "at the old. All other entries are 0. Write ‖z‖² for the squared length of z once it is\n"
+        "centred: the sum of the squares of the entries, less the square of their sum divided by t.\n"
+        "Then h = Σ ‖z‖² − ‖Σ z‖²/4, with both sums over the periods. By section 4 of the paper, one\n"
+        "class alone is optimal if no class has a larger h at the (a, b, c) that minimises its own.",
         "**2. The minimum for 1122.** Here",
         "    h = (1 − 1/t)(a² + 2) + b² + c² − (b + c)²/t − [(a + c + 1)² + (b + 1)² − (a + b + c + "
         "2)²/t]/4.",
