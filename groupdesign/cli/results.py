@@ -9,7 +9,6 @@ from ..common.errors import GroupDesignError
 from ..common.files import as_path
 from ..common.records import Record
 from ..common.saving import Output, save
-from ..common.seals import sealed
 from ..settings.calls import Plan
 from ..settings.plans import open_plan, reading_settings
 from .activity import paused
@@ -57,5 +56,5 @@ def deliver(report: "Report", output: FileOutput, own: Own) -> None:
 
 def write_page(path: str | None, page: Callable[[], str]) -> None:
     if path is not None:
-        save(Output(as_path(path), sealed(page().encode(), "html"), "page"))
+        save(Output(as_path(path), page().encode(), "page"))
         tell(f"Wrote {path}")

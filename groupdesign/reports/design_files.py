@@ -100,13 +100,12 @@ def design_bytes(source: Any, kind: str, long: bool = False, plain: bool = False
     if kind == "html" and randomisation_of(design) and not report:
         return list_html(design).encode()
     if kind == "html":
-        data = page_of(report or verify(design)).encode()
-    elif kind == "json":
+        return page_of(report or verify(design)).encode()
+    if kind == "json":
         data = _json_lines(stored_record(design)).encode()
     else:
         data = table_bytes(kind, [design_sheet(design, long)], plain)
-    if kind != "html":
-        check_size(len(data), "the file could not be read back, as it")
+    check_size(len(data), "the file could not be read back, as it")
     return sealed(data, kind) if _can_be_made_again(design) else data
 
 

@@ -5,6 +5,7 @@ what they say.
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from ..common.seals import sealed
 from ..common.wording import Table, paragraphs, wrap
 from ..design import Design
 from ..groups.symmetry import Symmetry
@@ -112,7 +113,8 @@ class Document(NamedTuple):
 
     def html(self, whole_page: bool) -> str:
         template = "document-page.html" if whole_page else "document.html"
-        return render(template, title=self.title, lead=self.lead, rows=[self.preface, *self.rows])
+        drawn = render(template, title=self.title, lead=self.lead, rows=[self.preface, *self.rows])
+        return sealed(drawn.encode(), "html").decode() if whole_page else drawn
 
     def text(self) -> str:
         heading = Section(self.title, [Text(self.title), *self.lead], bare=True)
