@@ -15,7 +15,7 @@ def facts(*size, **options):
     ("size", "options", "phrase"),
     [
         ((1, 3), {}, "treatments must be at least 2"),
-        ((3, 2), {}, "--model additive, or at least 3 periods"),
+        ((3, 2), {}, 'model="additive", or at least 3 periods'),
         ((3.5, 3), {}, "whole number"),
         ((33, 3), {}, "at most 32"),
         ((3, 65), {}, "at most 64"),

@@ -78,7 +78,7 @@ def test_transitivity(name, base, m):
         ("(1 2))", r"unbalanced '\)'"),
         ("PSL(2,5", "unbalanced bracket"),
         ("1 2 3", "cycles in brackets"),
-        ("Z4", "unknown name 'Z4'"),
+        ("Y4", "unknown name 'Y4'"),
         ("C5", "C5, which acts on 5 treatments, and there are 4"),
         ("D7", "named by its order"),
         ("C7:C4", "4 does not divide 6"),
