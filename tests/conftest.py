@@ -7,5 +7,5 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Without cached bytecode, each of some hundred commands would parse the package again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-# A worker holds millions of lasting objects, from sympy and numba, which the default would sweep too often.
+# A worker holds millions of lasting objects, from sympy above all, which the default would sweep too often.
 gc.set_threshold(200_000)

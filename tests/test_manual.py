@@ -32,7 +32,7 @@ def shell(command, status):
         stderr=subprocess.STDOUT,
         text=True,
     )
-    return re.sub(r"Compiling the search.*?only\.\n", "", done.stdout, flags=re.DOTALL), done.returncode
+    return done.stdout, done.returncode
 
 
 def check_console(block):

@@ -1,6 +1,5 @@
 """The ``catalogue`` subcommands."""
 
-import os
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -21,7 +20,6 @@ from ..settings.table import (
     SourceSettings,
 )
 from ..writing.formats import format_of
-from .activity import paused
 from .flags import FileOutput, Keywords, Own, Ranges, flags
 from .results import deliver
 from .terminal import progress_bar, show, show_json, tell
@@ -102,8 +100,7 @@ def build(
             changed = late.catalogue_building.build_catalogue(folder, progress=progress, **settings)
     except KeyboardInterrupt:
         tell(f"Stopped. Every finished size is in {folder}; run the same command to go on.")
-        with paused():
-            os._exit(130)  # A thread that is compiling cannot be stopped, and an exit would wait for it.
+        raise typer.Exit(130) from None
     if own.json:
         show_json({"format": FORMAT, "changed": changed})
     else:

@@ -29,7 +29,6 @@ if TYPE_CHECKING:
     import rdata
     import sympy
     import tomli_w
-    from numba.core import dispatcher
     from rich import cells
     from scipy import linalg, optimize, sparse, special
     from sympy import combinatorics

@@ -1,14 +1,16 @@
 """The arithmetic of GF(q), from galois."""
 
+import os
 import threading
 from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
 
-from ..common import late
 from ..common.errors import GroupDesignError
-from ..common.numba_caches import tolerant_caches
 from ..design import Integers
 from .group import orbit
 
@@ -38,8 +40,9 @@ def field(q: int) -> Field:
     factors = prime_power(q)
     assert factors is not None
     with _lock:
-        with tolerant_caches():
-            galois = late.galois
+        _give_galois_a_cache()
+        import galois
+
         # galois hands the same classes to the caller's own code, so each gets its mode back.
         modes = {each: each.ufunc_mode for each in galois.FieldArray.__subclasses__()}
         # Compiling galois's kernels would take far longer than filling these small tables without them.
@@ -54,6 +57,21 @@ def field(q: int) -> Field:
     if not is_field(tables):
         raise GroupDesignError(f"galois gave tables for GF({q}) that break the laws of a field; try again")
     return tables
+
+
+@cache
+def _give_galois_a_cache() -> object:
+    """galois will not load unless numba has a folder for compiled code. A read-only install may have none.
+
+    The result is the temporary folder that then serves, which lasts as long as it is held.
+    """
+    package = Path(str(getattr(find_spec("galois"), "origin", ""))).parent
+    places = package, os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~")
+    if "NUMBA_CACHE_DIR" in os.environ or any(os.access(place, os.W_OK) for place in places):
+        return None
+    folder = TemporaryDirectory(prefix="groupdesign-")
+    os.environ["NUMBA_CACHE_DIR"] = folder.name
+    return folder
 
 
 def is_field(tables: Field) -> bool:

@@ -9,14 +9,13 @@ import numpy as np
 from ..common.stopping import checkpoint
 from ..design import Integers, Row
 from ..groups.group import orbit
+from ..kernels.interface import SequenceTable, Start, Status, Symmetries, Tree
 from ..search.invariant import invariance_for
 from ..search.request import Request
-from .kernel import DEPTH, DONE, FOUND, NODES, Counts, explore, new_tree
-from .problem import Sequences, orbits_for, sequences_for, symmetries_for
+from .problem import orbits_for, sequences_for, symmetries_for
 
 # Designs whose mean variances are this close count as equally good. Rounding is a millionth of it.
 TOLERANCE = 1e-6
-_STRIDE = 100  # Nodes between two looks at the progress, and at Ctrl-C.
 _SCORING = 20  # The nodes that a design counts for when it must be scored by the ordinary routine.
 
 
@@ -52,53 +51,54 @@ def rule_out(
         kept = list(request.kept)
     generators = group.generators if group else ()
     labels, powers = (each[: None if with_group else 1].copy() for each in symmetries_for(request, unordered))
-    tree, counts = new_tree(sequences, len(labels), n - len(kept)), _counts(request, n, sequences)
-    for row in kept:
-        s = np.searchsorted(sequences.codes, _code(min(orbit(row, generators)), request.t))
-        own = slice(*sequences.starts[s : s + 2])
-        tree.fixed[0, sequences.places[own]] += sequences.values[own]
-    best, status, interrupted = None, -1, False
+    tree = Tree(sequences, Symmetries(labels=labels, powers=powers), _start(request, n, sequences, kept))
+    best, status, interrupted = None, Status.PAUSED, False
     try:
-        while status != DONE and (nodes := int(tree.state[NODES])) < budget:
+        while status != Status.DONE and tree.progress.nodes < budget:
             checkpoint()
-            progress(nodes)
-            limit, until = variance * (1 - TOLERANCE), min(nodes + _STRIDE, budget)
-            status = explore(sequences, labels, powers, counts, tree, n, limit, until)
-            if status == FOUND:
-                chosen = sequences.rows[tree.chosen[: tree.state[DEPTH] + 1]].tolist()
+            progress(tree.progress.nodes)
+            limit = variance * (1 - TOLERANCE)
+            status = tree.explore(limit, budget)
+            if status == Status.FOUND:
+                chosen = sequences.arrays["rows"][tree.found].tolist()
                 rows = np.array(
                     [*kept, *(row for first in chosen for row in orbit(tuple(first), generators))]
                 )
                 found = request.score(rows).mean_variance or math.inf
-                tree.state[NODES] += _SCORING
+                tree.progress.nodes += _SCORING
                 if found < limit and len(np.unique(rows)) == request.t and will_do(rows):
                     best, variance = rows, found
     except KeyboardInterrupt:
         interrupted = True
-    least = variance if status == DONE else min(variance, float(tree.bound[0]))
-    return Findings(best, least, int(tree.state[NODES]) - 1, status == DONE, interrupted)
+    complete = status == Status.DONE and not interrupted
+    least = variance if complete else min(variance, tree.progress.least)
+    return Findings(best, least, tree.progress.nodes, complete, interrupted)
 
 
 def _code(row: Row, t: int) -> int:
     return int(np.array(row) @ t ** np.arange(len(row))[::-1])
 
 
-def _counts(request: Request, n: int, sequences: Sequences) -> Counts:
+def _start(request: Request, n: int, sequences: SequenceTable, kept: list[Row]) -> Start:
     """Only the most that each count may be prunes. The rest of each rule is left to the verifier."""
     t, k, rules = request.t, request.k, request.rules
     even = "periods" in rules.uniform or request.symmetry or request.balanced
-    room = np.full((k + 1, t), -(-n // t) if "periods" in rules.uniform or request.symmetry else n)
+    room = np.full((k + 1, t), -(-n // t) if "periods" in rules.uniform or request.symmetry else n, np.int32)
     room[k] = rules.replication or n * k
     if even:
         room[0] = -(-n // t)
-    times = np.zeros(len(sequences.rows) + 1, dtype=np.int64)
-    if rules.group:  # A row stands for a whole orbit, whose counts are left to the verifier.
-        return Counts(False, room, n, times)
-    for row in request.kept:
+    taken, generators = np.zeros(sequences.count, np.int32), rules.group.generators if rules.group else ()
+    for row in kept:
         room[np.arange(k), row] -= 1
         room[k] -= np.bincount(row, minlength=t)
-        times[np.searchsorted(sequences.codes, _code(row, t))] += 1
-    times[-1] = np.count_nonzero(times)
-    return Counts(
-        bool(even or rules.replication or rules.max_sequences), room, rules.max_sequences or n, times
+        taken[np.searchsorted(sequences.arrays["codes"], _code(min(orbit(row, generators)), t))] += 1
+    # Under a group a row stands for a whole orbit, and all counts are left to the verifier.
+    binding = bool(even or rules.replication or rules.max_sequences) and not rules.group
+    return Start(
+        subjects=n,
+        left=n - len(kept),
+        counts_bind=binding,
+        most_sequences=rules.max_sequences or n,
+        room=room,
+        taken=taken,
     )

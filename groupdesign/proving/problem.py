@@ -3,7 +3,6 @@
 import math
 from functools import lru_cache
 from itertools import permutations
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ..common import late
 from ..design import Floats, Integers
 from ..groups.group import Group
 from ..groups.symmetry import least_reached
+from ..kernels.interface import ROW_PADDING, SequenceTable
 from ..optimality.allowed import Allowed, Parts, list_sequences, parts_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.information import regressors
@@ -20,26 +20,6 @@ from ..search.request import Request
 MOST_SEQUENCES, MOST_SUBJECTS = 70_000, 400
 _MOST_ENTRIES = 25_000_000  # Of all the sequences' regressors, which keeps a proof within 1 GB.
 _MOST_MOVED, _MOST_SYMMETRIES = 7, 130_000
-
-
-class Sequences(NamedTuple):
-    """Sequence s has the ``values[starts[s]:starts[s + 1]]`` at those ``places`` in the lower triangle of
-    M_s.
-
-    The columns of ``goal`` are the contrasts, scaled so that their variances sum to the mean. No M_s has a
-    Frobenius norm above ``size``. ``codes`` are the ``rows`` read in base t or, if unordered, their counts in
-    base k + 1. Under a group, a row stands for its whole orbit, which takes ``lengths`` subjects, and M_s is
-    the orbit's mean.
-    """
-
-    rows: Integers
-    codes: Integers
-    starts: Integers
-    places: Integers
-    values: Floats
-    goal: Floats
-    size: float
-    lengths: Integers
 
 
 def why_unlisted(request: Request, n: int) -> str | None:
@@ -61,8 +41,12 @@ def _listing(t: int, k: int, allowed: Allowed, most: int) -> Integers | None:
 
 
 @lru_cache(maxsize=2)
-def sequences_for(assumptions: Assumptions, allowed: Allowed, unordered: bool = False) -> Sequences:
-    """If the order of the periods plays no part, one ``unordered`` sequence stands for all of its orders."""
+def sequences_for(assumptions: Assumptions, allowed: Allowed, unordered: bool = False) -> SequenceTable:
+    """Every allowed sequence with its information. Its code is its row, read in base t.
+
+    If the order of the periods plays no part, one ``unordered`` sequence stands for all its orders, and its
+    code is its counts, read in base k + 1.
+    """
     rows = _listing(assumptions.t, assumptions.k, allowed, MOST_SEQUENCES)
     assert rows is not None
     codes = rows @ assumptions.t ** np.arange(assumptions.k)[::-1]
@@ -73,40 +57,59 @@ def sequences_for(assumptions: Assumptions, allowed: Allowed, unordered: bool = 
     flat = trials.x.reshape(-1, trials.x.shape[2])
     # Any G gives a true bound, so G may be held at zero on the columns that others can stand for.
     kept = _independent(flat.T @ (weight @ trials.x).reshape(flat.shape) / len(rows))
-    lower, parts, size = np.tril_indices(len(kept)), [], 0.0
+    order, stride = len(kept), len(kept) + -len(kept) % ROW_PADDING
+    # A column that is the same in every sequence, as a period's is, makes a part of M that they all share.
+    constant = (trials.x == trials.x[0]).all(axis=(0, 1))[kept]
+    shared, common = trials.x[0][:, kept] * constant, np.zeros((order, stride))
+    common[:, :order] = np.triu(shared.T @ weight @ shared)
+    upper = np.nonzero(np.triu(~np.outer(constant, constant)))
+    parts, size = [], 0.0
     for some in np.split(trials.x, range(1000, len(rows), 1000)):
         matrices = some[:, :, kept].swapaxes(1, 2) @ weight @ some[:, :, kept]
         size = max(size, float(np.linalg.norm(matrices, axis=(1, 2)).max()))
-        packed = matrices[:, lower[0], lower[1]]
+        packed = matrices[:, upper[0], upper[1]]
         filled = np.abs(packed) > 1e-15 * size
-        parts.append((filled.sum(axis=1), np.nonzero(filled)[1].astype(np.uint32), packed[filled]))
+        places = (upper[0] * stride + upper[1]).astype(np.int32)[np.nonzero(filled)[1]]
+        parts.append((filled.sum(axis=1), places, packed[filled]))
     counts, places, values = map(np.concatenate, zip(*parts, strict=True))
     directions, sizes, _ = np.linalg.svd(trials.contrasts[kept], full_matrices=False)
     goal = (directions * sizes)[:, sizes > 1e-10 * sizes[0]] / math.sqrt(len(assumptions.contrasts))
-    starts = np.append(0, np.cumsum(counts))
-    return Sequences(
-        rows, codes, starts, places, values, goal.T.copy(), size, np.ones(len(rows), dtype=np.int64)
+    return SequenceTable(
+        t=assumptions.t,
+        largest_norm=size,
+        rows=np.ascontiguousarray(rows, np.int32),
+        codes=codes,
+        lengths=np.ones(len(rows), np.int32),
+        common=common,
+        starts=np.append(0, np.cumsum(counts)),
+        places=places,
+        values=values,
+        goal=np.ascontiguousarray(goal),
     )
 
 
 @lru_cache(maxsize=2)
-def orbits_for(assumptions: Assumptions, allowed: Allowed, group: Group) -> Sequences:
+def orbits_for(assumptions: Assumptions, allowed: Allowed, group: Group) -> SequenceTable:
     """The same, with one row for each orbit of the group. The group must preserve what is ``allowed``."""
-    each, powers = sequences_for(assumptions, allowed), assumptions.t ** np.arange(assumptions.k)[::-1]
-    moves = [np.searchsorted(each.codes, np.array(g)[each.rows] @ powers) for g in group.generators]
+    table, powers = sequences_for(assumptions, allowed), assumptions.t ** np.arange(assumptions.k)[::-1]
+    rows, codes, starts, places, values = map(
+        table.arrays.__getitem__, ("rows", "codes", "starts", "places", "values")
+    )
+    moves = [np.searchsorted(codes, np.array(g)[rows] @ powers) for g in group.generators]
     firsts, orbits, lengths = np.unique(
-        least_reached(moves, len(each.rows)), return_inverse=True, return_counts=True
+        least_reached(moves, len(rows)), return_inverse=True, return_counts=True
     )
     shares = late.sparse.csr_array((1 / lengths[orbits], (orbits, np.arange(len(orbits)))))
-    means = shares @ late.sparse.csr_array((each.values, each.places.astype(np.int64), each.starts))
-    return each._replace(
-        rows=each.rows[firsts],
-        codes=each.codes[firsts],
-        starts=means.indptr.astype(np.int64),
-        places=means.indices.astype(np.uint32),
-        values=means.data,
-        lengths=lengths,
-    )
+    means = shares @ late.sparse.csr_array((values, places.astype(np.int64), starts))
+    of_orbits = {
+        "rows": rows[firsts],
+        "codes": codes[firsts],
+        "lengths": lengths.astype(np.int32),
+        "starts": means.indptr.astype(np.int64),
+        "places": means.indices.astype(np.int32),
+        "values": means.data,
+    }
+    return SequenceTable(t=table.t, largest_norm=table.largest_norm, **table.arrays | of_orbits)
 
 
 def _independent(total: Floats) -> list[int]:

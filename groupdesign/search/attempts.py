@@ -36,7 +36,7 @@ class Attempts:
     """What the turns of one search share. Setting ``stop[0]`` ends every walk."""
 
     def __init__(self, request: Request, n: int) -> None:
-        self.request, self.n, self.stop = request, n, np.zeros(1, dtype=np.int64)
+        self.request, self.n, self.stop = request, n, np.zeros(1, dtype=np.int32)
         layout = free_layout(trivial(request.t), n, enrolled(request), request.rules.max_sequences)
         self.free = annealer_for(request, layout)
         # Setting up and scoring a run costs about this many steps, whatever it then does.
@@ -77,7 +77,7 @@ class Attempts:
         The best design of the other size is seldom the best to adjust, so many short tries beat a long one.
         """
         annealer, free = annealer_for(self.request, layout, whole=False), self.free
-        fits = free.limits.on_counts or 4 * free.costs.refresh <= steps
+        fits = free.rules.on_counts or 4 * free.costs.refresh <= steps
         tries = max(int(steps / (_TRY * (annealer.sweep + free.sweep) + 8 * self.overhead)), 1) if fits else 1
         steps -= (tries - 1) * self.overhead
         best: tuple[float, Filling, Filling] | None = None
@@ -105,7 +105,7 @@ class Attempts:
         """These rows in the free layout, after the enrolled: the last dropped, or others added,
         to fill it.
         """
-        start, frozen = self.free.random_start(rng), self.free.slots.frozen
+        start, frozen = self.free.random_start(rng), self.free.orbits.frozen
         if start is None:
             return None
         base, copies = start
@@ -113,7 +113,7 @@ class Attempts:
             base[frozen : frozen + len(rows)] = rows[: len(base) - frozen]
             return start
         counts = Counter(map(tuple, rows.tolist())).most_common(len(base) - frozen)
-        copies[:] = self.free.slots.fewest
+        copies[:] = self.free.orbits.arrays["fewest"]
         for slot, (row, _) in enumerate(counts * len(base) if counts else [], frozen):
             if slot == len(base):
                 break
@@ -213,4 +213,4 @@ class Attempts:
         replication = request.rules.replication
         if replication and np.bincount(rows.ravel(), minlength=request.t).tolist() != list(replication):
             return 0.0
-        return request.efficiency(rows) if claimed or not self.free.limits.on_counts else 0.0
+        return request.efficiency(rows) if claimed or not self.free.rules.on_counts else 0.0

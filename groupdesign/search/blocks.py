@@ -16,40 +16,33 @@ from numpy.typing import NDArray
 
 from ..design import Floats, Integers
 from ..groups.group import Group, orbit
+from ..kernels.interface import COMPLEX_LANES, Blocks
 from ..optimality.assumptions import Assumptions
 from ..optimality.models import Term, feature_count, term_entries
 
-MOST_ENTRIES = 4  # A cell of the second-order model, for total effects, has four parameters.
-SIZE, PERIODS, TARGET, CONTRASTS = range(4)
+Numbers = NDArray[np.complex128]
 
 
-class Blocks(NamedTuple):
-    """``shape[b]`` has block b's size, its count of period columns, where its target starts, and its
-    contrasts.
+class _Regressors(NamedTuple):
+    """A term's entries: for each its feature, its parameter's orbit, and its value in every block."""
 
-    The coordinates are periods, nuisance, then the target. A feature's row has ``entries[b, feature]``
-    non-zero ``value``s at ``column``. The squares of the rows of ``basis[b]`` sum to the block's part of
-    the contrasts, scaled so that all pairs give orthonormal rows. A period's row depends on the treatments
-    up to ``reach`` periods back. W is ``weight``, and is ``exchangeable`` if it is aI - bJ. ``back`` is the
-    assumptions'. With a bit for each period, ``reached`` has those whose rows depend on a period's treatment,
-    and ``linked`` those that W joins to it.
-    """
+    features: Integers
+    orbits: Integers
+    values: Numbers
 
-    shape: Integers
-    multiplicity: Floats
+
+class _Batch(NamedTuple):
+    """Blocks with common coordinates, as in ``c/kernels.h``. The last axis of an array is for the blocks."""
+
+    target: int
     entries: Integers
     column: Integers
-    value: NDArray[Any]
-    basis: NDArray[Any]
-    weight: Floats
-    reach: int
-    exchangeable: bool
-    back: Integers
-    reached: Integers
-    linked: Integers
+    value: Numbers
+    basis: Numbers
+    multiplicity: Floats
 
 
-def weight_scale(assumptions: Assumptions) -> float:
+def precision_scale(assumptions: Assumptions) -> float:
     """The kernel's W is divided by this, so that its ridge means the same under any assumptions."""
     return float(np.linalg.eigvalsh(assumptions.weight)[-1])
 
@@ -57,66 +50,104 @@ def weight_scale(assumptions: Assumptions) -> float:
 @lru_cache(maxsize=128)
 def blocks_for(group: Group, assumptions: Assumptions) -> Blocks:
     """The blocks that hold a part of the contrasts; the others cannot affect a criterion."""
-    t, model, features = group.t, assumptions.model, feature_count(group.t)
-    elements, characters = _characters(group)
-    interest = assumptions.tempered_interest * (t - 1) / np.trace(assumptions.interest)
-    levels = assumptions.k if assumptions.period_effects else int(assumptions.subject_variance is not None)
-    shapes, tables, bases = [], [], []
-    for chi, multiplicity in characters:
-        size = periods = levels if np.allclose(chi, 1) else 0
-        entries = np.zeros(features, dtype=np.int64)
-        column = np.zeros((features, MOST_ENTRIES), dtype=np.int64)
-        value = np.zeros((features, MOST_ENTRIES), dtype=complex)
-        for term in (*model.nuisance, model.target):
-            feature, parameter, coefficient = term_entries(term, t)
-            coordinate, phase = _project(term, parameter, elements, chi)
-            kept = coordinate >= 0
-            for i, c, x in zip(
-                *(a[kept].tolist() for a in (feature, coordinate, coefficient * phase)), strict=True
-            ):
-                column[i, entries[i]], value[i, entries[i]] = size + c, x
-                entries[i] += 1
-            target, size = size, size + int(coordinate.max(initial=-1)) + 1
-        basis = _basis(interest, *_project(model.target, np.arange(t), elements, chi))
-        if len(basis):
-            shapes.append((size, periods, target, len(basis), multiplicity))
-            tables.append((entries, column, value))
-            bases.append(basis)
-    shape = np.array(shapes)
-    padded = np.zeros((len(shape), shape[:, CONTRASTS].max(), shape[:, SIZE].max()), dtype=complex)
-    for b, basis in enumerate(bases):
-        padded[b, : len(basis), shape[b, TARGET] : shape[b, SIZE]] = basis
-    all_entries, columns, values = map(np.array, zip(*tables, strict=True))
-    if np.abs(values.imag).max() < 1e-12:
-        values, padded = values.real.copy(), padded.real.copy()
-    reach, own = 1 + model.second_order, np.arange(assumptions.k)
-    reached = (np.vstack([own, assumptions.back[:reach]]) == own[:, None, None]).any(axis=1)
+    t, model = group.t, assumptions.model
+    elements, characters, multiplicities = _characters(group)
+    terms = [_regressors(term, elements, characters) for term in (*model.nuisance, model.target)]
+    terms.insert(0, _period_regressors(assumptions, characters))
+    criterion = assumptions.tempered_interest * (t - 1) / np.trace(assumptions.interest)
+    orbits, phases = _project(model.target, np.arange(t), elements, characters)
+    bases = [_basis(criterion, orbits, each) for each in phases]
+    needed = [i for i, basis in enumerate(bases) if basis.size]
+    is_real = all(np.abs(term.values[needed].imag).max(initial=0) < 1e-12 for term in terms)
+    lanes, features = 1 if is_real else COMPLEX_LANES, feature_count(t) + assumptions.k
+    batches = [
+        _batch(terms, bases, multiplicities, needed[start : start + lanes], features)
+        for start in range(0, len(needed), lanes)
+    ]
+
+    def numbers(arrays: list[Numbers]) -> Floats:
+        stacked = _stacked(arrays, lanes)
+        return np.stack([stacked.real] if is_real else [stacked.real, stacked.imag], axis=-2)
+
     return Blocks(
-        shape[:, :4].copy(),
-        shape[:, 4].astype(float),
-        all_entries,
-        columns,
-        values,
-        padded,
-        assumptions.weight / weight_scale(assumptions),
-        reach,
-        assumptions.exchangeable,
-        assumptions.back,
-        reached @ (1 << own),
-        assumptions.together @ (1 << own),
+        t=t,
+        second_order=model.second_order,
+        exchangeable=assumptions.exchangeable,
+        size=np.array([len(each.basis) for each in batches], np.int32),
+        target=np.array([each.target for each in batches], np.int32),
+        contrasts=np.array([each.basis.shape[1] for each in batches], np.int32),
+        entries=np.array([each.entries for each in batches], np.int32),
+        column=_stacked([each.column for each in batches]).astype(np.int32),
+        value=numbers([each.value for each in batches]),
+        basis=numbers([each.basis for each in batches]),
+        present=_stacked([each.basis.any(axis=0) for each in batches], lanes).astype(float),
+        multiplicity=_stacked([each.multiplicity for each in batches], lanes),
+        precision=assumptions.weight / precision_scale(assumptions),
+        predecessor=assumptions.back.astype(np.int32),
+        position=assumptions.places.astype(np.int32),
     )
 
 
-def _basis(interest: Floats, coordinate: Integers, phase: NDArray[Any]) -> NDArray[Any]:
-    """Vectors b in a block's target coordinates, for which the contrasts' variance is Σ b* M⁻¹ b."""
-    spread = (coordinate[:, None] == np.arange(coordinate.max() + 1)) * phase[:, None]
-    part = spread.conj().T @ interest @ spread
+def _stacked(arrays: list[NDArray[Any]], lanes: int = 0) -> NDArray[Any]:
+    """The arrays in a stack, padded with zeros to one shape, whose last axis has at least ``lanes``."""
+    *shape, last = np.max([each.shape for each in arrays], axis=0)
+    stacked = np.zeros((len(arrays), *shape, max(last, lanes)), dtype=arrays[0].dtype)
+    for place, each in zip(stacked, arrays, strict=True):
+        place[tuple(map(slice, each.shape))] = each
+    return stacked
+
+
+def _batch(
+    terms: list[_Regressors], bases: list[Numbers], multiplicities: Floats, chosen: list[int], features: int
+) -> _Batch:
+    """The chosen characters' blocks, with a coordinate for each orbit of parameters that any of them has."""
+    parts, size = [], 0
+    for term in terms:
+        kept = term.values[chosen].any(axis=0)
+        orbits, coordinates = np.unique(term.orbits[kept], return_inverse=True)
+        parts.append((term.features[kept], size + coordinates, term.values[chosen][:, kept].T))
+        target, size = size, size + len(orbits)
+    feature, coordinate, values = map(np.concatenate, zip(*parts, strict=True))
+    order, entries = np.argsort(feature, kind="stable"), np.bincount(feature, minlength=features)
+    places = feature[order], np.arange(len(order)) - (entries.cumsum() - entries)[feature[order]]
+    column = np.zeros((features, entries.max()), dtype=np.int64)
+    value = np.zeros((*column.shape, len(chosen)), dtype=complex)
+    column[places], value[places] = coordinate[order], values[order]
+    of_target = np.moveaxis(_stacked([bases[i][orbits] for i in chosen]), 0, -1)
+    basis = np.concatenate([np.zeros((target, *of_target.shape[1:])), of_target])
+    return _Batch(target, entries, column, value, basis, multiplicities[chosen])
+
+
+def _regressors(term: Term, elements: Integers, characters: Numbers) -> _Regressors:
+    features, parameters, coefficients = term_entries(term, elements.shape[1])
+    orbits, phases = _project(term, parameters, elements, characters)
+    return _Regressors(features, orbits, coefficients * phases)
+
+
+def _period_regressors(assumptions: Assumptions, characters: Numbers) -> _Regressors:
+    """An effect for each period, or a constant where the subjects' effects do not absorb one."""
+    has_level = assumptions.period_effects or assumptions.subject_variance is not None
+    periods = np.arange(assumptions.k if has_level else 0)
+    is_trivial = np.abs(characters - 1).max(axis=1) < 1e-9
+    levels = periods if assumptions.period_effects else np.zeros_like(periods)
+    values = np.outer(is_trivial, np.ones(len(periods), dtype=complex))
+    return _Regressors(feature_count(assumptions.t) + periods, levels, values)
+
+
+def _basis(criterion: Floats, orbits: Integers, phases: Numbers) -> Numbers:
+    """Columns b, with a row for each orbit of treatments, for which a block's variance is Σ b* M⁻¹ b."""
+    spread = (orbits[:, None] == np.arange(orbits.max() + 1)) * phases[:, None]
+    used = np.flatnonzero(spread.any(axis=0))
+    part = spread[:, used].conj().T @ criterion @ spread[:, used]
     values, vectors = np.linalg.eigh(part.real if np.abs(part.imag).max(initial=0) < 1e-12 else part)
-    return np.asarray((vectors[:, values > 1e-10] * np.sqrt(values[values > 1e-10])).T)
+    kept = values > 1e-10
+    basis = np.zeros((spread.shape[1], kept.sum()), dtype=complex)
+    basis[used] = vectors[:, kept] * np.sqrt(values[kept])
+    return basis
 
 
-def _characters(group: Group) -> tuple[Integers, list[tuple[NDArray[Any], int]]]:
-    """The abelian subgroup's elements, and one character of each family with the family's size."""
+def _characters(group: Group) -> tuple[Integers, Numbers, Floats]:
+    """The abelian subgroup's elements, one character of each family, and the families' sizes."""
     identity = tuple(range(group.t))
     powers = [np.array(orbit(identity, [generator])) for generator in group.abelian]
     exponents = np.array(list(product(*(range(len(power)) for power in powers))), dtype=np.int64)
@@ -137,18 +168,23 @@ def _characters(group: Group) -> tuple[Integers, list[tuple[NDArray[Any], int]]]
             images.append(phases[:, conjugates])
     actions = [tuple(character_index[tuple(row)] for row in image.tolist()) for image in images]
     families = {min(members)[0]: len(members) for members in (orbit((i,), actions) for i in range(order))}
-    return elements, [(np.exp(2j * np.pi * phases[i] / order), size) for i, size in families.items()]
+    characters = np.exp(2j * np.pi * phases[list(families)] / order)
+    return elements, characters, np.array(list(families.values()), dtype=float)
 
 
-def _project(term: Term, parameter: Integers, elements: Integers, chi: NDArray[Any]) -> tuple[Integers, Any]:
-    """For each of a term's parameters, its coordinate in one block, or -1, and its value there."""
+def _project(
+    term: Term, parameters: Integers, elements: Integers, characters: Numbers
+) -> tuple[Integers, Numbers]:
+    """The least member of each parameter's orbit, and the parameter's value in each character's block.
+
+    That is zero where the character is not trivial on the parameter's stabiliser.
+    """
     t = elements.shape[1]
     if term.by_cell:
-        images = elements[:, parameter // t] * t + elements[:, parameter % t]
+        images = elements[:, parameters // t] * t + elements[:, parameters % t]
     else:
-        images = elements[:, parameter]
-    stabiliser = images == parameter
-    keep = np.abs(chi @ stabiliser) > 0.5
-    coordinate = np.full(len(parameter), -1)
-    coordinate[keep] = np.unique(images.min(axis=0)[keep], return_inverse=True)[1]
-    return coordinate, chi[images.argmin(axis=0)] / np.sqrt(len(elements) // stabiliser.sum(axis=0))
+        images = elements[:, parameters]
+    stabilisers = images == parameters
+    occurs = np.abs(characters @ stabilisers) > 0.5
+    lengths = len(elements) // stabilisers.sum(axis=0)
+    return images.min(axis=0), occurs * characters[:, images.argmin(axis=0)] / np.sqrt(lengths)

@@ -4,13 +4,11 @@ import math
 from dataclasses import replace
 
 from ..groups.families import doubly_transitive_groups, groups_for, preserving_groups
-from ..groups.group import Group, orbit
+from ..groups.group import Group
 from ..optimality.allowed import parts_of
 from .invariant import invariance_for
 from .layouts import Layout, layouts_for, repeating_layouts
 from .request import Request
-
-_FEW = 4
 
 
 def starting_layouts(request: Request, n: int) -> list[Layout]:
@@ -19,13 +17,9 @@ def starting_layouts(request: Request, n: int) -> list[Layout]:
     """
     rules, constrained = request.rules, bool(request.symmetry or request.balanced)
     if rules.group:
-        ways = invariance_for(request).layouts(n)
-        return [replace(each, group=_real(each.group)) for each in ways] if request.t <= _FEW else ways
+        return invariance_for(request).layouts(n)
     layouts = []
-    groups = _groups(request, n)
-    if request.t <= _FEW:
-        groups = [_real(group) for group in groups]
-    for group in groups:
+    for group in _groups(request, n):
         if 0 < rules.max_sequences < n:
             regular = request.balanced and not group.doubly_transitive
             found = repeating_layouts(group, n, rules.max_sequences)
@@ -69,20 +63,3 @@ def _groups(request: Request, n: int) -> list[Group]:
         return groups
     # A group that the problem does not have cannot split it into blocks, so its orbits are added up in full.
     return [replace(group, abelian=(), others=group.generators) for group in groups]
-
-
-def _real(group: Group) -> Group:
-    """The same group, split only by its characters that are real.
-
-    On so few treatments complex blocks save little, and would cost the compiling of a second kernel.
-    """
-    halves = [
-        powers[len(powers) // 2]
-        for g in group.abelian
-        if len(powers := orbit(tuple(range(group.t)), [g])) % 2 == 0
-    ]
-    return (
-        group
-        if halves == list(group.abelian)
-        else replace(group, abelian=tuple(halves), others=group.generators)
-    )

@@ -1,4 +1,4 @@
-"""What the bound tells the search: which sequences are worth trying, and the height of any sequence."""
+"""What the bound tells the search: which sequences are worth trying, and the sensitivity of any sequence."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..design import Floats, Integers
+from ..kernels.interface import Sensitivity
 from ..optimality.allowed import Allowed, list_sequences, parts_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import bound_for
 from ..optimality.maximin import solve
 from ..optimality.models import feature_count
-from .constraints import Heights
 
 _SAMPLE, _MOST_PATTERNS = 20_000, 60
 
@@ -23,14 +23,14 @@ class Guide(NamedTuple):
 
     patterns: Integers
     proportions: Floats
-    heights: Heights
+    sensitivity: Sensitivity
 
 
 @lru_cache(maxsize=16)
 def guide_for(assumptions: Assumptions, allowed: Allowed, each_sequence: Allowed) -> Guide:
     """``allowed`` is what the bound knows of the limits on ``each_sequence``."""
     t, k, bound = assumptions.t, assumptions.k, bound_for(assumptions, allowed)
-    heights = heights_from(bound.response, assumptions)
+    sensitivity = sensitivity_from(bound.response, assumptions)
     patterns, shares = bound.sequences.astype(np.int64), bound.proportions
     if not bound.reachable:
         saddle = solve(t, k, assumptions.model, assumptions.subject_variance)
@@ -39,29 +39,32 @@ def guide_for(assumptions: Assumptions, allowed: Allowed, each_sequence: Allowed
         kept = each_sequence.permits(patterns, t)
         sample = list_sequences(k, each_sequence, parts_of(assumptions, each_sequence), _SAMPLE).sequences
         sample = np.random.default_rng(0).permutation(sample.astype(np.int64))
-        features = assumptions.features(sample)
-        tall = sum(
-            heights.singles[a, features[:, a]]
-            + heights.pairs[features[:, a, None], features[:, :a]] @ heights.weight[a, :a]
-            for a in range(features.shape[1])
-        )
-        others = sample[np.argsort(-np.round(tall, 9), kind="stable")[:_MOST_PATTERNS]]
+        values = _values_of(sensitivity, assumptions.features(sample))
+        others = sample[np.argsort(-np.round(values, 9), kind="stable")[:_MOST_PATTERNS]]
         patterns = np.concatenate([patterns[kept], others])
         shares = np.append(shares[kept], np.full(len(others), 1e-6))
-    return Guide(patterns, shares / (shares.sum() or 1), heights)
+    return Guide(np.ascontiguousarray(patterns, np.int32), shares / (shares.sum() or 1), sensitivity)
 
 
-def heights_from(response: Floats | None, assumptions: Assumptions) -> Heights:
-    """With no response, every height is 1 and no move is judged by it."""
+def sensitivity_from(response: Floats | None, assumptions: Assumptions) -> Sensitivity:
+    """With no response, every sequence has a sensitivity of 1, and no move is judged by it."""
     k, count = assumptions.k, feature_count(assumptions.t)
-    periods, weight = assumptions.feature_periods, assumptions.weight
+    periods, precision = assumptions.feature_periods, assumptions.weight
     products = np.zeros((count + k,) * 2) if response is None else response @ response.T
-    singles = np.outer(weight.diagonal()[periods], products.diagonal()[:count])
-    singles += 2 * weight[periods] @ products[count:, :count]
-    singles[0] += 1 if response is None else (weight * products[count:, count:]).sum()
-    return Heights(
-        products[:count, :count].copy(),
-        singles,
-        np.ascontiguousarray(2 * weight[np.ix_(periods, periods)]),
-        np.append(assumptions.back[0], assumptions.back[1, periods[k:]]),
+    linear = np.outer(precision.diagonal()[periods], products.diagonal()[:count])
+    linear += 2 * precision[periods] @ products[count:, :count]
+    linear[0] += 1 if response is None else (precision * products[count:, count:]).sum()
+    return Sensitivity(
+        source=np.append(assumptions.back[0], assumptions.back[1, periods[k:]]).astype(np.int32),
+        linear=linear,
+        pair_weight=np.ascontiguousarray(2 * precision[np.ix_(periods, periods)]),
+        products=products[:count, :count].copy(),
     )
+
+
+def _values_of(sensitivity: Sensitivity, features: Integers) -> Floats:
+    linear, weight, products = (sensitivity.arrays[name] for name in ("linear", "pair_weight", "products"))
+    values = np.zeros(len(features))
+    for a, own in enumerate(features.T):
+        values += linear[a, own] + products[own[:, None], features[:, :a]] @ weight[a, :a]
+    return values

@@ -15,28 +15,7 @@ from ..common.limits import MAX_GENERATED_SUBJECTS
 from ..design import Floats, Integers, Row
 from ..groups.alphabets import OrbitKind
 from ..groups.group import Group, orbit
-
-
-class Slots(NamedTuple):
-    """A layout as the kernel reads it.
-
-    An orbit of the group falls into orbits of its abelian subgroup. For kind c they are reached by
-    the relabellings ``maps[starts[c]:starts[c + 1]]`` and hold ``weights`` subjects each.
-    ``movers[u, v]`` is an element that takes u to v, or is negative where there is none. The first ``frozen``
-    slots keep their sequences, and each slot has its ``fewest`` copies or more.
-    """
-
-    kind: Integers
-    subjects: Floats
-    letters: Integers
-    alphabets: Integers
-    starts: Integers
-    maps: Integers
-    weights: Floats
-    movers: Integers
-    part: Integers
-    frozen: int
-    fewest: Integers
+from ..kernels.interface import Orbits
 
 
 class Filling(NamedTuple):
@@ -78,22 +57,22 @@ class Layout:
             start += count
         return np.concatenate(rows)
 
-    def slots(self, part: Integers, enrolled: Sequence[int]) -> Slots:
-        """``enrolled`` has the subjects already on each of the first slots."""
+    def orbits(self, part: Integers, enrolled: Sequence[int]) -> Orbits:
+        """The layout as the kernel reads it. ``enrolled`` counts those already on the first slots."""
         t, kinds = self.group.t, [kind for kind, _ in self.counts]
         _, maps, weights = zip(*(_relabellings(self.group, kind) for kind in kinds), strict=True)
-        return Slots(
-            np.repeat(np.arange(len(kinds)), [count for _, count in self.counts]),
-            np.array([kind.subjects for kind in kinds], dtype=float),
-            np.array([len(kind.alphabet) for kind in kinds]),
-            np.array([np.resize(kind.alphabet, t) for kind in kinds]),
-            np.cumsum([0, *map(len, maps)]),
-            np.concatenate(maps),
-            np.concatenate(weights),
-            _movers(self.group),
-            part,
-            len(enrolled),
-            np.array([*enrolled, *[1] * (len(self.sizes) - len(enrolled))]),
+        return Orbits(
+            frozen=len(enrolled),
+            type=np.repeat(np.arange(len(kinds), dtype=np.int32), [count for _, count in self.counts]),
+            fewest=np.array([*enrolled, *[1] * (len(self.sizes) - len(enrolled))], np.int32),
+            length=np.array([kind.subjects for kind in kinds], float),
+            fixed_count=np.array([len(kind.alphabet) for kind in kinds], np.int32),
+            fixed_points=np.array([np.resize(kind.alphabet, t) for kind in kinds], np.int32),
+            first_coset=np.cumsum([0, *map(len, maps)], dtype=np.int32),
+            transversal=np.concatenate(maps, dtype=np.int32),
+            coset_length=np.concatenate(weights),
+            taking=_movers(self.group),
+            class_of=part.astype(np.int32),
         )
 
 
@@ -209,7 +188,7 @@ def _relabellings(group: Group, kind: OrbitKind) -> tuple[Integers, Integers, Fl
 
 @cache
 def _movers(group: Group) -> Integers:
-    movers = np.full((group.t,) * 3, -1)
+    movers = np.full((group.t,) * 3, -1, np.int32)
     for element in reversed(group.elements or [tuple(range(group.t))]):
         movers[np.arange(group.t), element] = element
     return movers

@@ -179,7 +179,7 @@ class _Contest:
         ]
 
     def salvage(self) -> None:
-        """Stop the runs under way, and take what they have unless the kernel is still compiling."""
+        """Stop the runs under way, and take what they have."""
         self.attempts.stop[0] = 1
         for future in [future for future in self.running if not future.cancel()]:
             try:

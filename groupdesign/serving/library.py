@@ -9,7 +9,6 @@ import groupdesign
 from ..catalogue.store import shipped_catalogues
 from ..common import late
 from ..common.errors import GroupDesignError, collected_warnings
-from ..common.numba_caches import tolerant_caches
 from .fields import Texts
 from .forms import PLAN
 from .jobs import Answer, Job, Upload
@@ -23,8 +22,7 @@ class Library:
     def prepare(self) -> None:
         """Everything is imported before any job starts, since two threads must never import at once."""
         try:
-            with tolerant_caches():
-                late.load_all()
+            late.load_all()
         finally:
             self._loaded.set()
         with collected_warnings(), suppress(GroupDesignError):

@@ -18,12 +18,6 @@ from groupdesign.search import threads
 from tests.support import ROOT, run
 
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX limits and devices")
-CACHED = """
-import numba
-from groupdesign.common.numba_caches import tolerant_caches
-with tolerant_caches():
-    print(numba.njit(cache=True)(lambda x: x + 1)(1))
-"""
 
 
 def small_files():
@@ -32,32 +26,13 @@ def small_files():
     resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
 
 
-@posix
-def test_a_cache_that_is_damaged_or_cannot_be_written_is_passed_by(tmp_path):
-    (tmp_path / "script.py").write_text(CACHED)
-
-    def printed(folder, **more):
-        env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / folder), "PYTHONPATH": str(ROOT)}
-        done = subprocess.run(
-            [sys.executable, "-B", tmp_path / "script.py"], env=env, capture_output=True, **more
-        )
-        return done.stdout + done.stderr
-
-    assert printed("cache") == printed("full", preexec_fn=small_files) == b"2\n"
-    for ending in ("nbc", "nbi"):
-        (path,) = (tmp_path / "cache").rglob(f"*.{ending}")
-        path.write_bytes(b"")
-        assert printed("cache") == b"2\n"
-        assert path.stat().st_size
-
-
-@posix
-def test_galois_loads_with_nowhere_to_cache():
+def test_galois_gets_a_cache_where_no_usual_folder_can_be_written():
     script = (
-        "import numba.core.caching as c; c.CacheImpl._locator_classes.clear();"
-        "from groupdesign.groups.fields import field; print(field(4).times[2, 3])"
+        "import os; from groupdesign.groups.fields import field; os.environ.pop('NUMBA_CACHE_DIR', None);"
+        "access, os.access = os.access, lambda *_: False;"
+        "print(field(4).times[2, 3], access(os.environ['NUMBA_CACHE_DIR'], os.W_OK))"
     )
-    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True).stdout == b"1\n"
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True).stdout == b"1 True\n"
 
 
 @posix

@@ -31,20 +31,20 @@ def test_the_kernel_equals_its_twin_at_the_start_and_after_a_walk(pair, criterio
             start = annealer.random_start(rng)
             stuck = start._replace(base=np.repeat(start.base[:, :1], k, axis=1))
             for base, steps in [(start, 0), (stuck, 0), (start, 2000), (stuck, 2000)]:
-                best, claimed = annealer.run(base, steps, rng, np.zeros(1, dtype=np.int64))
+                best, claimed = annealer.run(base, steps, rng, np.zeros(1, dtype=np.int32))
                 expected = plain_twin(layout.expand(best), request)
                 # The ridge leaves a singular design a trace of efficiency, and nudges the others.
                 assert claimed == pytest.approx(expected, abs=2e-5 if expected else 1e-4), layout
                 singular.add(not expected)
-            ways.add(annealer.blocks.value.dtype.kind)
+            ways.add(annealer.blocks.lanes)
     assert singular == {True, False}
-    assert ways == {"f", "c"}
+    assert ways == {1, 4}
 
 
 def test_both_ways_of_trying_a_move_are_among_those_cases():
     request = Request(assume(numbered_labels(7), 4))
     layouts = [layout for group in groups_for(7) for layout in layouts_for(group, 21, exact=True)[:1]]
-    assert {annealer_for(request, layout).costs.low_rank for layout in layouts} == {True, False}
+    assert {annealer_for(request, layout).costs.by_update for layout in layouts} == {True, False}
 
 
 @pytest.mark.parametrize("model", [{}, {"model": "none"}, *NEW_MODELS], ids=str)
@@ -65,7 +65,7 @@ def test_the_kernel_equals_least_squares_under_any_assumptions(model):
         request = Request(assume(numbered_labels(t), k, **model, **more))
         for layout in starting_layouts(request, n)[:5]:
             annealer = annealer_for(request, layout)
-            best, claimed = annealer.run(annealer.random_start(rng), 3000, rng, np.zeros(1, dtype=np.int64))
+            best, claimed = annealer.run(annealer.random_start(rng), 3000, rng, np.zeros(1, dtype=np.int32))
             variance = np.nan_to_num(gls_variances(layout.expand(best), t, model | more).mean(), nan=np.inf)
             assert claimed == pytest.approx(request.bound.variance / layout.subjects / variance, abs=2e-4), (
                 layout

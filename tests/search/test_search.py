@@ -1,7 +1,3 @@
-import os
-import shutil
-import subprocess
-import sys
 from dataclasses import replace
 from functools import cache
 from itertools import combinations_with_replacement, permutations, product
@@ -12,7 +8,7 @@ import groupdesign as gd
 from groupdesign.search.request import Request
 from groupdesign.search.schedule import search
 from groupdesign.treatments.labels import numbered_labels
-from tests.support import PAIRS, ROOT, assume, dense_criteria, rebuilt, run, size_of, targets
+from tests.support import PAIRS, assume, dense_criteria, rebuilt, size_of, targets
 
 
 @cache
@@ -91,20 +87,3 @@ def test_an_interruption_keeps_the_best_so_far():
         design = gd.generate(6, 6, 23, progress=progress, use_catalogue=False)
     assert seen == sorted(seen)
     assert gd.verify(design).to_dict()["efficiency"]["A"] >= seen[-1] - 1e-12 > 0.5
-
-
-@pytest.mark.skipif(os.name != "posix", reason="it relies on the POSIX places for caches")
-def test_an_install_with_nowhere_to_cache_finds_the_same_design(tmp_path):
-    """A file in the place of each cache folder stops even root from writing there."""
-    shutil.copytree(
-        ROOT / "groupdesign", tmp_path / "groupdesign", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    for blocked in (tmp_path / "groupdesign" / "search" / "__pycache__", tmp_path / "home"):
-        blocked.touch()
-    places = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "home"))
-    call = ["generate", "-t3", "-k5", "-n3", "--no-catalogue", "--effort=0.05", "--json"]
-    words = [sys.executable, "-m", "groupdesign", *call]
-    done = subprocess.run(words, cwd=tmp_path, env=os.environ | places, capture_output=True, text=True)
-    run(*call)  # Fills the cache. At this size, rounding alone decides between equally good designs.
-    assert (done.returncode, done.stdout) == (0, run(*call).stdout), done.stderr
-    assert done.stderr.count("Compiling the search") == 1

@@ -13,7 +13,7 @@ def address(tmp_path_factory):
     with log.open("w") as errors, serving(cwd=folder, env={"TMPDIR": str(folder)}, stderr=errors) as found:
         yield found
     assert list(folder.iterdir()) == []
-    assert all(line.startswith(("Only this computer", "Compiling")) for line in log.read_text().splitlines())
+    assert all(line.startswith("Only this computer") for line in log.read_text().splitlines())
 
 
 @pytest.fixture(scope="module")

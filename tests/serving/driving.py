@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from tests.support import ROOT
 
-PATIENCE = 240_000  # The first search on a machine is compiled.
+PATIENCE = 120_000
 expect.set_options(timeout=PATIENCE)
 
 

@@ -4,8 +4,6 @@ import http.client
 import io
 import json
 import random
-import subprocess
-import sys
 from urllib.parse import urlsplit
 from urllib.request import urlopen
 from zipfile import ZipFile
@@ -16,7 +14,7 @@ import groupdesign as gd
 from groupdesign.catalogue.entries import design_of
 from groupdesign.catalogue.store import shipped_catalogues
 from groupdesign.serving.forms import PLAN
-from tests.support import ROOT, run, told
+from tests.support import run, told
 
 
 def send(address, path="", body=None, **headers):
@@ -139,16 +137,6 @@ def test_a_design_that_one_tab_replaces_is_still_there_for_its_duplicate(address
     for _ in range(12):
         send(address, f"files?replaces={first}", "X Y\nY X\n")
     assert "2 treatments" in answer(address, "verify", of=first)["html"]
-
-
-def test_the_library_is_loaded_where_no_cache_can_be_written():
-    code = (
-        "from numba.core import caching; caching.CacheImpl._locator_classes = []\n"
-        "import groupdesign.serving.library as page; page.groupdesign.generate = lambda *_, **__: None\n"
-        "page.Library.shelves = lambda _: []; page.Library().prepare()"
-    )
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT)
-    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_with_the_periods_left_open_the_standard_design_is_still_first(address):
