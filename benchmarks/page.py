@@ -1,11 +1,10 @@
 """``python -m benchmarks.page``: from pressing the button to the answer on the page, once it is warm."""
 
 import subprocess
-import time
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.common import Table, finish, timed
+from benchmarks.common import Table, finish
 from tests.support import CHROMIUM, serving
 
 CATALOGUE = [(3, 4, 12), (4, 6, 17), (5, 5, 20), (6, 6, 30), (6, 8, 36), (10, 6, 90)]
@@ -26,19 +25,13 @@ def seconds_for(page, t, k, n, **more):
     return seconds
 
 
-def warm_up(page):
-    seconds_for(page, 2, 3, 4)
-    while not page.evaluate("send(`jobs/${state.jobs.plan}`)")["warm"]:
-        time.sleep(0.2)
-
-
 if __name__ == "__main__":
     with sync_playwright() as driver, serving(stderr=subprocess.DEVNULL) as address:
         tab = driver.chromium.launch(executable_path=CHROMIUM).new_page()
         tab.set_default_timeout(300_000)
         tab.goto(address)
         table = Table("Case", "Time", "Aim")
-        table.row(True, "Getting warm, with compiled code cached", f"{timed(warm_up, tab)[0]:.0f} s", "")
+        seconds_for(tab, 2, 3, 4)
         for name, sizes, more, aim in [
             ("A catalogue size", CATALOGUE, {}, 0.3),
             (

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .common import late
 from .common.errors import GroupDesignError
 from .common.limits import MAX_PERIODS, MAX_SUBJECTS, MAX_TREATMENTS, whole_number
 from .common.wording import listed
@@ -81,8 +80,10 @@ class Design:
     _construction: Mapping[str, Any] | None = None
 
     def __init__(self, rows: Iterable[Iterable[object]], labels: Iterable[object] | None = None) -> None:
+        from .reading.opening import read_design
+
         if is_table(rows := _peeked(rows)):
-            read = late.opening.read_design(rows)
+            read = read_design(rows)
             if labels is None:
                 self._adopt(read)
                 return
@@ -177,7 +178,9 @@ class Design:
         """A pandas DataFrame with the columns of a CSV file: a row for each subject, or for each subject and
         period.
         """
-        return late.sheets.design_frame(self, bool(long))
+        from .writing.sheets import design_frame
+
+        return design_frame(self, bool(long))
 
     @cached_property
     def _distinct(self) -> tuple[Integers, Integers]:
@@ -210,7 +213,9 @@ class Design:
 
     def _repr_html_(self) -> str:
         # Jupyter's hook has to live on the class; the drawing belongs to the formats.
-        return late.pages.notebook_grid(self)
+        from .writing.pages import notebook_grid
+
+        return notebook_grid(self)
 
 
 def from_array(

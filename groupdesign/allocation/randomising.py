@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import __version__
 from ..checks.rules import rule_witnesses
 from ..common.choices import DEFAULT_MODEL, Effect, ModelName
 from ..common.errors import GroupDesignError, warn
 from ..common.files import PathLike, as_path
 from ..common.limits import as_list
 from ..common.saving import Output, save
+from ..common.version import __version__
 from ..common.wording import efficiency, listed
 from ..design import (
     Design,

@@ -1,8 +1,7 @@
 """Rebuilding every entry of a catalogue, to confirm what is stored about it."""
 
 from collections.abc import Callable, Iterator
-
-from sympy.combinatorics import PermutationGroup
+from typing import Any
 
 from ..common.errors import GroupDesignError, message_of
 from ..groups.notation import group_for
@@ -57,14 +56,10 @@ def _faults(catalogue: Catalogue, entry: Entry) -> Iterator[str]:
         yield "it is not doubly transitive"
 
 
-def _generate(stored: object, group: PermutationGroup) -> bool:
+def _generate(stored: object, group: Any) -> bool:
     try:
-        generators = sympy_group(
-            group_for(stored, numbered_labels(group.degree)).generators, group.degree
-        ).generators
+        generated = sympy_group(group_for(stored, numbered_labels(group.degree)).generators, group.degree)
     except GroupDesignError:
         return False
     # sympy's == can call equal groups different.
-    return all(map(group.contains, generators)) and bool(
-        PermutationGroup(generators).order() == group.order()
-    )
+    return all(map(group.contains, generated.generators)) and bool(generated.order() == group.order())

@@ -1,6 +1,6 @@
 """The ``groupdesign`` command: parse, call the library, print.
 
-Commands reach the library through ``late``, so that ``--help`` loads nothing numerical.
+Each command imports its part of the library when it runs, so that ``--help`` loads nothing numerical.
 """
 
 import gc

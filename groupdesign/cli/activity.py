@@ -80,6 +80,7 @@ def paused() -> Iterator[None]:
         yield
         return
     activity.hide()
+    activity.forget_progress()
     token = _current.set(None)
     try:
         yield

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from .. import __version__
+from ..common.version import __version__
 from . import catalogue, commands
 from .flags import with_flags
 from .terminal import show

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from ..catalogue.store import Catalogue, Entry, catalogue_for, listed_entry, shipped_catalogues
-from ..common import late
 from ..common.errors import GroupDesignError
 from ..common.files import as_path
 from ..common.limits import FORMAT
@@ -66,20 +65,24 @@ def show_entry(
     which: _Which = _WHICH,
 ) -> None:
     """Rebuild one entry and report on it."""
+    from ..reports.verification import report_on_entry
+
     catalogue = which.one()
     entry = catalogue.find(name)
-    deliver(late.verification.report_on_entry(catalogue, entry), output, own)
+    deliver(report_on_entry(catalogue, entry), output, own)
 
 
 def export(
     own: Own = _JSON, output: FileOutput = _OUTPUT, filters: Keywords = _FILTERS, which: _Which = _WHICH
 ) -> None:
     """Write the entries and their designs to one file."""
+    from ..catalogue.exporting import export_catalogues
+
     if output.path is None:
         raise GroupDesignError("name the file to write with -o, such as -o catalogue.html")
     catalogues = which.all() if format_of(as_path(output.path)) == "html" else [which.one()]
     chosen = [(each, each.select(**filters)) for each in catalogues]
-    late.exporting.export_catalogues(chosen, output.path, output.long, output.plain)
+    export_catalogues(chosen, output.path, output.long, output.plain)
     tell(f"Wrote {counted(sum(len(entries) for _, entries in chosen), 'design')} to {output.path}")
     if own.json:
         show_json([listed_entry(entry) for entry in chosen[0][1]])
@@ -91,13 +94,14 @@ def build(
     own: Own = _JSON,
 ) -> None:
     """Make or improve a catalogue. If it is stopped, run it again to go on."""
+    from ..generation.catalogue_building import build_catalogue
 
     def progress(done: int, total: int) -> None:
         update(f"Searched {done} of {total} sizes", done / max(total, 1))
 
+    update = progress_bar(log_steps=20)
     try:
-        with progress_bar(log_steps=20) as update:
-            changed = late.catalogue_building.build_catalogue(folder, progress=progress, **settings)
+        changed = build_catalogue(folder, progress=progress, **settings)
     except KeyboardInterrupt:
         tell(f"Stopped. Every finished size is in {folder}; run the same command to go on.")
         raise typer.Exit(130) from None
@@ -111,16 +115,19 @@ def check(
     own: Own = _JSON, proofs: ProofSettings = flags(ProofSettings, only="prove"), which: _Which = _WHICH
 ) -> None:
     """Rebuild every entry, and confirm its group and its scores."""
+    from ..catalogue.checking import check_catalogue
+    from ..generation.catalogue_jobs import why_unproved
+
     catalogues, count, problems = which.all(), 0, list[str]()
-    again = late.catalogue_jobs.why_unproved if proofs.prove else None
-    with progress_bar() as update:
-        for catalogue in catalogues:
-            checked, found = late.checking.check_catalogue(
-                catalogue, lambda done, total: update("Checking", done / total), again
-            )
-            count += checked
-            lead = f"--model {catalogue.model}: " if len(catalogues) > 1 else ""
-            problems += [lead + problem for problem in found]
+    again = why_unproved if proofs.prove else None
+    update = progress_bar()
+    for catalogue in catalogues:
+        checked, found = check_catalogue(
+            catalogue, lambda done, total: update("Checking", done / total), again
+        )
+        count += checked
+        lead = f"--model {catalogue.model}: " if len(catalogues) > 1 else ""
+        problems += [lead + problem for problem in found]
     if own.json:
         show_json({"format": FORMAT, "checked": count, "problems": problems})
     else:

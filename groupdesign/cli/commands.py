@@ -3,12 +3,10 @@
 import os
 import re
 import threading
-from functools import cache
 from typing import Annotated
 
 import typer
 
-from ..common import late
 from ..common.errors import GroupDesignError
 from ..common.files import as_path
 from ..common.saving import Output, save
@@ -31,7 +29,7 @@ from ..settings.table import ReadingSettings, SourceSettings
 from .activity import paused
 from .flags import File, FileOutput, Keywords, Own, flags
 from .results import deliver, read, read_planned, show_result, write_page
-from .terminal import search_progress, show, show_json, tell
+from .terminal import show, show_json, show_progress, tell
 
 
 def generate(
@@ -41,18 +39,12 @@ def generate(
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Make an efficient design, and score it against the best possible."""
-    load_for_report = cache(
-        lambda: late.load_meanwhile("verification", "combinatorics", "igraph", "networkx")
-    )
-
-    def progress(subjects: int, done: float, best: float) -> None:
-        show_progress(subjects, done, best)
-        if done:  # The kernel is loaded, and the report's libraries take as long as a small search.
-            load_for_report()
+    from ..generation.generating import design_for, enrolled_in
+    from ..reports.verification import report_on
 
     call = resolve(
         GenerateCall,
-        settings | reading | {"plan": own.plan, "save_plan": own.save_plan, "progress": progress},
+        settings | reading | {"plan": own.plan, "save_plan": own.save_plan, "progress": show_progress},
     )
     if isinstance(call.keep, str | os.PathLike):
         enrolled = read(str(call.keep), reading_settings(call.opened, "generate", reading))
@@ -63,9 +55,8 @@ def generate(
         )
     else:
         enrolled = None
-    with search_progress() as show_progress:
-        design = late.generating.design_for(call, enrolled or late.generating.enrolled_in(call))
-    deliver(late.verification.report_on(design), output, own)
+    design = design_for(call, enrolled or enrolled_in(call))
+    deliver(report_on(design), output, own)
     if own.save_plan is not None:
         piped = {"keep": enrolled} if call.keep == "-" else {}
         save_plan(own.save_plan, call.opened, {**call.given, **piped})
@@ -83,6 +74,9 @@ def develop(
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Make the design that a group of relabellings gives from base sequences."""
+    from ..generation.developing import develop
+    from ..reports.verification import report_on
+
     plan, sequences = open_plan(own.plan), list[object]()
     for item in base:
         if (
@@ -95,14 +89,14 @@ def develop(
             sequences += design.to_list()
         else:
             sequences.append(item)
-    deliver(
-        late.verification.report_on(late.developing.develop(sequences, plan=plan, **settings)), output, own
-    )
+    deliver(report_on(develop(sequences, plan=plan, **settings)), output, own)
 
 
 def optimum(settings: Keywords = flags(OptimumCall), own: Own = flags(Own, only="plan json")) -> None:
     """Show the best possible proportions of sequences, with a certificate."""
-    show_result(late.optimum.optimum(plan=own.plan, **settings), own)
+    from ..optimality.optimum import optimum
+
+    show_result(optimum(plan=own.plan, **settings), own)
 
 
 def verify(
@@ -112,15 +106,17 @@ def verify(
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Report a design's symmetry, balance and efficiency, and where it fails."""
+    from ..reports.report import page_of
+    from ..reports.verification import failures, verify
+
     design, plan = read_planned("verify", file, own, reading)
-    with search_progress() as progress:
-        report = late.verification.verify(design, plan=plan, progress=progress, **settings)
+    report = verify(design, plan=plan, progress=show_progress, **settings)
     show_result(report, own)
-    write_page(own.html, lambda: late.report.page_of(report))
-    failures = late.verification.failures(report, own.require)
-    for failure in failures:
+    write_page(own.html, lambda: page_of(report))
+    failed = failures(report, own.require)
+    for failure in failed:
         tell(failure)
-    raise typer.Exit(1 if failures else 0)
+    raise typer.Exit(1 if failed else 0)
 
 
 def power(
@@ -130,10 +126,12 @@ def power(
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Give a design's power, and the subjects that a target needs."""
+    from ..planning.power import page_of, power
+
     design, plan = read_planned("power", file, own, reading)
-    result = late.power.power(design, plan=plan, **settings)
+    result = power(design, plan=plan, **settings)
     show_result(result, own)
-    write_page(own.html, lambda: late.power.page_of(result))
+    write_page(own.html, lambda: page_of(result))
 
 
 def compare(
@@ -146,10 +144,12 @@ def compare(
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Rank designs under one set of assumptions."""
+    from ..reports.comparison import compare_named
+
     call = resolve(CompareCall, settings | reading | {"designs": designs, "plan": own.plan})
     reading = reading_settings(call.opened, "compare", reading)
     named = [(name, read(name, reading) if name == "-" else name) for name in designs]
-    show_result(late.comparison.compare_named(named, call, source.catalogue), own)
+    show_result(compare_named(named, call, source.catalogue), own)
 
 
 def randomise(
@@ -160,26 +160,27 @@ def randomise(
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Turn a design into an allocation list."""
+    from ..allocation.randomising import allocate, key_file, shuffled
+    from ..reports.design_files import design_files
+    from ..writing.design_record import stored_record
+    from ..writing.sheets import allocation_text
+
     design, plan = read_planned("randomise", file, own, reading)
     call = resolve(RandomiseCall, settings | {"design": design, "plan": plan})
-    schedule, key = late.randomising.allocate(call)
-    files = (
-        []
-        if output.path is None
-        else late.design_files.design_files(schedule, **values_of(output, FileOutput))
-    )
-    save(*late.randomising.key_file(key, call.codes), *files)
+    schedule, key = allocate(call)
+    files = [] if output.path is None else design_files(schedule, **values_of(output, FileOutput))
+    save(*key_file(key, call.codes), *files)
     tell(f"Read as {design.read_as}" + (f". {plan}" if plan else ""))
-    if said := late.randomising.shuffled(schedule, key is not None):
+    if said := shuffled(schedule, key is not None):
         tell(said)
     if key:
         tell(f"Wrote {call.codes}, the key to the codes, with the seed. Keep it apart from the list.")
     if files:
         tell(f"Wrote {listed(each.path for each in files)}. {schedule.randomisation}")
     if own.json:
-        show_json(late.design_record.stored_record(schedule))
+        show_json(stored_record(schedule))
     elif not files:
-        show(late.sheets.allocation_text(schedule))
+        show(allocation_text(schedule))
 
 
 def analysis(
@@ -189,8 +190,10 @@ def analysis(
     reading: Keywords = flags(ReadingSettings),
 ) -> None:
     """Write an R script that analyses the trial as it was planned."""
+    from ..planning.analysis import analysis_script
+
     design, plan = read_planned("analysis", file, own, reading)
-    script = late.analysis.analysis_script(design, plan=plan, **settings)
+    script = analysis_script(design, plan=plan, **settings)
     tell(f"Read as {design.read_as}" + (f". {plan}" if plan else ""))
     if own.script is None:
         show(script)
@@ -206,12 +209,16 @@ def analysis(
 
 def serve(own: Own = flags(Own, only="port browser plan")) -> None:
     """Open a page in your browser, to plan and verify with no more commands."""
-    server = late.server.Server(own.port, open_plan(own.plan))
+    import webbrowser
+
+    from ..serving.server import Server
+
+    server = Server(own.port, open_plan(own.plan))
     show(f"groupdesign is at {server.address}")
     tell("Only this computer can open it. Download what you need, and then press Ctrl-C here to stop.")
     if own.browser:
         # A browser in the terminal would not return until the page had been served.
-        threading.Thread(target=late.webbrowser.open, args=[server.address], daemon=True).start()
+        threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
     with paused():
         server.run()
     os._exit(0)  # There is nothing to save, and Python would wait for any search that is still running.

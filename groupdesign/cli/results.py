@@ -4,7 +4,6 @@ import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ..common import late
 from ..common.errors import GroupDesignError
 from ..common.files import as_path
 from ..common.records import Record
@@ -21,12 +20,14 @@ if TYPE_CHECKING:
 
 
 def read(file: str, reading: Keywords) -> "ReadDesign":
+    from ..reading.opening import read_design
+
     if file == "-" and sys.stdin is None:
         raise GroupDesignError("standard input is closed; name a file")
     if file == "-" and sys.stdin.isatty():
         with paused():
-            return late.opening.read_design(sys.stdin.buffer, **reading)
-    return late.opening.read_design(sys.stdin.buffer if file == "-" else file, **reading)
+            return read_design(sys.stdin.buffer, **reading)
+    return read_design(sys.stdin.buffer if file == "-" else file, **reading)
 
 
 def read_planned(command: str, file: str, own: Own, reading: Keywords) -> tuple["ReadDesign", Plan | None]:
@@ -44,14 +45,18 @@ def show_result(result: Record, own: Own) -> None:
 
 def deliver(report: "Report", output: FileOutput, own: Own) -> None:
     """Print before writing, so that a full disk does not lose the result of a long search."""
+    from ..reports.design_files import write_design
+    from ..reports.document import report_document
+    from ..reports.report import facts_of, page_of
+
     if own.json:
         show_json(report.to_dict())
     else:
-        show(late.document.report_document(late.report.facts_of(report), brief=not own.verbose).text())
+        show(report_document(facts_of(report), brief=not own.verbose).text())
     if output.path is not None:
-        late.design_files.write_design(report, output.path, long=output.long, plain=output.plain)
+        write_design(report, output.path, long=output.long, plain=output.plain)
         tell(f"Wrote {output.path}")
-    write_page(own.html, lambda: late.report.page_of(report))
+    write_page(own.html, lambda: page_of(report))
 
 
 def write_page(path: str | None, page: Callable[[], str]) -> None:

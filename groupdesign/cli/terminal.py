@@ -10,8 +10,8 @@ import re
 import sys
 import unicodedata
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from typing import TextIO
 
 from ..common.errors import GroupDesignError, GroupDesignWarning
@@ -75,27 +75,22 @@ def tell(text: str) -> None:
         _write(sys.stderr, text)
 
 
-@contextmanager
-def progress_bar(log_steps: int = 0) -> Iterator[Callable[[str, float], None]]:
+def progress_bar(log_steps: int = 0) -> Callable[[str, float], None]:
     """A function that takes a caption and the share done. Off a terminal it prints ``log_steps`` lines."""
-    if (activity := current_activity()) is None:
-        logged = 0
+    if activity := current_activity():
+        return activity.show
+    logged = 0
 
-        def log(caption: str, share: float) -> None:
-            nonlocal logged
-            if int(share * log_steps) > logged:
-                logged = int(share * log_steps)
-                tell(caption)
+    def log(caption: str, share: float) -> None:
+        nonlocal logged
+        if int(share * log_steps) > logged:
+            logged = int(share * log_steps)
+            tell(caption)
 
-        yield log
-        return
-    try:
-        yield activity.show
-    finally:
-        activity.forget_progress()
+    return log
 
 
-@contextmanager
-def search_progress() -> Iterator[Callable[[int, float, float], None]]:
-    with progress_bar() as update:
-        yield lambda subjects, done, best: update(doing(subjects, best), done)
+def show_progress(subjects: int, done: float, best: float) -> None:
+    """The progress of a search or a proof, which only a terminal is shown."""
+    if activity := current_activity():
+        activity.show(doing(subjects, best), done)

@@ -1,1 +1,1 @@
-"""What every package needs: errors, limits, files, wording and late loading. It knows nothing of designs."""
+"""What every package needs: errors, limits, files and wording. It knows nothing of designs."""

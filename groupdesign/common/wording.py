@@ -4,8 +4,6 @@ import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from . import late
-
 WIDTH = 79
 
 BALANCE = {
@@ -121,9 +119,11 @@ def paragraphs(parts: Iterable[Sequence[str]]) -> str:
 
 def width_of(text: str) -> int:
     """The columns that text takes in a terminal."""
+    from rich import cells
+
     if text.isascii():
         return len(text)
-    return late.cells.cell_len(text)
+    return cells.cell_len(text)
 
 
 def with_commas(value: object, between: str = "; ") -> str:

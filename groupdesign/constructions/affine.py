@@ -7,7 +7,6 @@ from itertools import permutations
 
 import numpy as np
 
-from ..common import late
 from ..design import Integers, Row
 from ..groups.fields import field, prime_power
 from ..groups.recipes import Recipe
@@ -78,6 +77,8 @@ def invariant_trace(sequence: Sequence[int], kinds: Integers) -> float:
     ``kinds[v, u, w]``, from 0 to t-1, tells which triples (previous, current, any treatment) the
     design's symmetries make alike. The argument of the paper's Lemma 4 needs no more than that.
     """
+    from scipy import linalg
+
     t, k = len(kinds), len(sequence)
     everyone = np.arange(t)
     # Columns: a γ for each kind, then γ5 and γ6, then the fixed γ1.
@@ -91,7 +92,7 @@ def invariant_trace(sequence: Sequence[int], kinds: Integers) -> float:
             z[j, everyone, kinds[v, u]] = 1
     columns = (z - z.mean(axis=0)).reshape(k * t, -1)
     form = columns.T @ columns
-    x = late.linalg.lstsq(
+    x = linalg.lstsq(
         form[:-1, :-1], form[:-1, -1], RANK_TOLERANCE, check_finite=False, lapack_driver="gelsy"
     )[0]
     return float(form[-1, -1] - form[-1, :-1] @ x)

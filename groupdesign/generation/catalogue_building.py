@@ -18,7 +18,6 @@ from filelock import FileLock
 
 from ..catalogue.entries import answers
 from ..catalogue.store import MANIFEST, Catalogue, Entry, entry_id, open_catalogue
-from ..common import late
 from ..common.errors import GroupDesignError
 from ..common.files import as_path
 from ..common.limits import (
@@ -86,7 +85,6 @@ def build_catalogue(call: BuildCall) -> int:
         for request in requests:
             improved |= _merge_unions(catalogue, request)
         if call.prove:
-            late.load("margins")
             proofs = {
                 submit(proof_of_entry, request, entry): partial(_merge_proof, catalogue, request)
                 for request in requests

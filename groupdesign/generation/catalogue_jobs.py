@@ -7,7 +7,8 @@ import numpy as np
 
 from ..catalogue.entries import make_entry, recipe_of, request_for
 from ..catalogue.store import Catalogue, Entry, entry_id, proof_nodes
-from ..common import late
+from ..common import libraries
+from ..groups.fields import load_galois
 from ..groups.recipes import Recipe, base_of
 from ..optimality.efficiency import EQUAL
 from ..optimality.maximin import solve
@@ -27,18 +28,9 @@ _GOOD_CLASS = 0.9  # A class whose trace is this share of h* is worth an entry.
 
 
 def load_for_jobs() -> None:
-    """Import all that a job would otherwise import late, beside another job that is doing the same."""
-    late.load(
-        "schedule",
-        "conic",
-        "linalg",
-        "optimize",
-        "sparse",
-        "igraph",
-        "combinatorics",
-        "networkx",
-        "galois",
-    )
+    """Load all that a job needs, before another job can be doing the same."""
+    libraries.load(*libraries.FOR_SEARCHES)
+    load_galois()
 
 
 def designs_of_size(request: Request, n: int) -> list[Entry]:

@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common import late
 from ..common.stopping import checkpoint
 from ..design import Floats, Integers, distinct_rows
 from ..groups.recipes import base_of
@@ -86,13 +85,15 @@ class _Dealer:
         return information_of(*distinct_rows(rows), assumptions).whole(assumptions)
 
     def _assigned(self, rows: Integers, chosen: NDArray[np.bool_], noise: float) -> Integers:
+        from scipy import optimize
+
         moving, (positions, orders) = chosen[self.session_of], self._tallies(rows)
         costs = positions[:, ~chosen].sum(axis=1) @ positions[:, chosen].sum(axis=1).T
         costs += _REPEATED_ORDER * orders[:, ~chosen].sum(axis=1) @ orders[:, chosen].sum(axis=1).T
         if allowed := self.request.rules.each_sequence:
             joined = np.where(moving, rows, rows[:, None]).reshape(-1, self.request.k)
             costs += _BROKEN_RULE * ~allowed.permits(joined, self.request.t).reshape(costs.shape)
-        _, given = late.optimize.linear_sum_assignment(costs + noise * self.rng.random(costs.shape))
+        _, given = optimize.linear_sum_assignment(costs + noise * self.rng.random(costs.shape))
         return np.where(moving, rows[given], rows)
 
     def _cost(self, rows: Integers) -> float:

@@ -8,7 +8,6 @@ from itertools import count, islice
 import numpy as np
 
 from ..catalogue.store import open_catalogue, shipped_catalogues
-from ..common import late
 from ..common.errors import GroupDesignError, warn
 from ..common.files import as_path, reserve
 from ..common.limits import (
@@ -39,6 +38,7 @@ from ..optimality.rules import rules_for
 from ..planning.protocol import PowerFacts
 from ..planning.study import Study
 from ..proving.result import Proof
+from ..reading.opening import read_design
 from ..reading.result import ReadDesign, observed_in
 from ..search.request import Request
 from ..settings.calls import GenerateCall, Plan
@@ -49,6 +49,7 @@ from .goals import INTERRUPTED, Goal, Outcome, check_proof_criterion, choose, go
 from .methods import methods_for
 from .periods import choose_periods
 from .preferring import incomplete_blocks, preferred
+from .prover import check_provable, proved
 from .remarks import beside, transitive_designs, unusual
 from .result import Alternatives, GeneratedDesign, Making, PeriodsOption, marks_of_new
 from .sources import Sources
@@ -115,7 +116,7 @@ def design_for(call: GenerateCall, enrolled: Design | None) -> GeneratedDesign:
             0, f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
         )
     if call.prove:
-        chosen = late.prover.proved(sources, goal, chosen)
+        chosen = proved(sources, goal, chosen)
     chosen = _with_ties_broken(sources, goal, chosen)
     design = _finished(sources, chosen, goal, options, enrolled, call.opened)
     for note in design.warnings:
@@ -125,7 +126,7 @@ def design_for(call: GenerateCall, enrolled: Design | None) -> GeneratedDesign:
 
 def enrolled_in(call: GenerateCall) -> Design | None:
     if isinstance(call.keep, str | os.PathLike):
-        return late.opening.read_design(call.keep, **reading_settings(None, "generate", call.given))
+        return read_design(call.keep, **reading_settings(None, "generate", call.given))
     return None if call.keep is None else as_design(call.keep)
 
 
@@ -178,7 +179,7 @@ def _sources(call: GenerateCall, labels: Sequence[str], enrolled: Design | None,
 
 def _chosen(call: GenerateCall, sources: Sources, goal: Goal) -> Outcome:
     if call.prove:
-        late.prover.check_provable(sources.request, call.subjects)
+        check_provable(sources.request, call.subjects)
     return choose(sources, goal)
 
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from ..catalogue.store import catalogue_for
 from ..checks.rules import rule_witnesses
-from ..common import late
 from ..groups.recipes import Recipe, base_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.efficiency import EQUAL
 from ..optimality.models import get_model
 from ..optimality.rules import Rules
 from ..search.request import Candidate, Request
+from ..search.schedule import reorder, search
 from ..search.ties import with_carry_over
 from .dealing import dealt
 from .feasibility import why_unfit
@@ -57,7 +57,7 @@ def _rival(sources: Sources, found: Candidate) -> list[Candidate]:
         way for way in ("periods", "subjects") if not rule_witnesses(design, Rules(uniform=(way,)))["uniform"]
     )
     additive = replace(additive, rules=replace(request.rules, uniform=ways))
-    rival = late.schedule.search(additive, found.subjects, threads=sources.threads)
+    rival = search(additive, found.subjects, threads=sources.threads)
     return [request.candidate(rival.recipe)] if rival else []
 
 
@@ -73,7 +73,7 @@ def _reordered(sources: Sources, found: Candidate) -> list[Candidate]:
     description = f"{found.recipe.description}, then reordered against carry-over"
     recipes = [
         Recipe("search", request.t, (), base_of(rows, ()), description, request.recorded)
-        for rows in late.schedule.reorder(additive, found.recipe.rows(), sources.threads)
+        for rows in reorder(additive, found.recipe.rows(), sources.threads)
     ]
     return [request.candidate(recipe) for recipe in recipes if not why_unfit(request, recipe)]
 

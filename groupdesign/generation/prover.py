@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from ..catalogue.store import shipped_catalogues
 from ..checks.rules import rule_witnesses
-from ..common import late
 from ..common.errors import GroupDesignError, warn
 from ..common.spelling import flag
 from ..common.wording import listed
@@ -17,6 +16,8 @@ from ..groups.recipes import Recipe, base_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.efficiency import EQUAL
 from ..optimality.rules import Rules
+from ..proving.enumeration import rule_out
+from ..proving.margins import rule_out_by_margins, suits
 from ..proving.problem import why_unlisted
 from ..proving.result import Proof
 from ..search.request import PROVING, Candidate, Request
@@ -124,15 +125,13 @@ class Prover:
             return not why_unfit(request, self._candidate(rows).recipe) if restricted else True
 
         restricted = request.rules.bind_whole_design or request.symmetry or request.balanced
-        if late.margins.suits(request):
+        if suits(request):
             found = self._counted(
-                late.margins.rule_out_by_margins(request, n, variance, (until - self.nodes) // 2, progress)
+                rule_out_by_margins(request, n, variance, (until - self.nodes) // 2, progress)
             )
             if found.complete or found.interrupted:
                 return None, max(floor, found.least), found.complete
-        found = self._counted(
-            late.enumeration.rule_out(request, n, variance, until - self.nodes, will_do, progress)
-        )
+        found = self._counted(rule_out(request, n, variance, until - self.nodes, will_do, progress))
         return found.rows, found.least if found.complete else max(floor, found.least), found.complete
 
     def _counted(self, found: "Findings") -> "Findings":

@@ -6,11 +6,11 @@ from functools import cached_property
 
 from ..catalogue.entries import answers, recipe_of
 from ..catalogue.store import Catalogue, Entry, proof_nodes
-from ..common import late
 from ..common.stopping import checkpoint
 from ..groups.group import Group
 from ..optimality.efficiency import EQUAL
 from ..search.request import Candidate, Interrupted, Met, Request
+from ..search.schedule import search
 from ..settings.calls import Progress
 from .feasibility import why_impossible, why_unfit
 from .methods import Method, methods_for
@@ -132,7 +132,7 @@ class Sources:
                     request, *(self._tiled(request, part, n) for part in shorter_requests(request))
                 )
             else:
-                found = late.schedule.search(request, n, report, self.threads)
+                found = search(request, n, report, self.threads)
         except KeyboardInterrupt as interruption:
             found = interruption.best if isinstance(interruption, Interrupted) else None
             raise Interrupted(_merged(request, known, found)) from None

@@ -6,7 +6,7 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,9 +40,7 @@ def field(q: int) -> Field:
     factors = prime_power(q)
     assert factors is not None
     with _lock:
-        _give_galois_a_cache()
-        import galois
-
+        galois = load_galois()
         # galois hands the same classes to the caller's own code, so each gets its mode back.
         modes = {each: each.ufunc_mode for each in galois.FieldArray.__subclasses__()}
         # Compiling galois's kernels would take far longer than filling these small tables without them.
@@ -57,6 +55,13 @@ def field(q: int) -> Field:
     if not is_field(tables):
         raise GroupDesignError(f"galois gave tables for GF({q}) that break the laws of a field; try again")
     return tables
+
+
+def load_galois() -> Any:
+    _give_galois_a_cache()
+    import galois
+
+    return galois
 
 
 @cache

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..common import late
 from ..design import Row
 from .fields import prime_power
 from .group import orbit
@@ -26,7 +25,8 @@ _PERFECT = {60: "A5", 168: "PSL(3,2)", 360: "A6", 2520: "A7"}
 
 
 def sympy_group(generators: Sequence[Row], t: int) -> PermutationGroup:
-    combinatorics = late.combinatorics
+    from sympy import combinatorics
+
     return combinatorics.PermutationGroup(
         [combinatorics.Permutation(list(g)) for g in generators or [tuple(range(t))]]
     )
@@ -52,9 +52,11 @@ def structure_of(generators: tuple[Row, ...], t: int, order: int) -> str | None:
 
 def _abelian(group: PermutationGroup) -> str:
     """By the invariant factors, largest first."""
+    import sympy
+
     powers: dict[int, list[int]] = {}
     for power in sorted(group.abelian_invariants(), reverse=True):
-        powers.setdefault(min(late.sympy.primefactors(power)), []).append(power)
+        powers.setdefault(min(sympy.primefactors(power)), []).append(power)
     return " x ".join(f"C{math.prod(each)}" for each in zip_longest(*powers.values(), fillvalue=1))
 
 

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 import numpy as np
 
-from ..common import late
 from ..design import Design, Integers, Row, as_design, distinct_of
 from .notation import in_cycles
 from .structure import SYMPY_ORDER, structure_of, sympy_group
@@ -231,6 +230,8 @@ def _graph(rows: Integers, counts: Integers, kinds: list[int]) -> tuple[Any, lis
     It has a vertex for each treatment and the prefix tree of the distinct sequences. A node of
     the tree is joined to its treatment and coloured by its period or, at a leaf, by its multiplicity.
     """
+    import igraph
+
     t, k = len(kinds), rows.shape[1]
     edges, colours, size = [], [np.array(kinds)], t
     fresh = np.zeros(len(rows), dtype=bool)
@@ -244,7 +245,7 @@ def _graph(rows: Integers, counts: Integers, kinds: list[int]) -> tuple[Any, lis
             edges.append(np.column_stack([nodes[fresh], parents[fresh]]))
         colours.append(t + j + (counts if j == k - 1 else np.zeros(fresh.sum(), dtype=np.int64)))
         parents, size = nodes, int(nodes[-1]) + 1
-    return late.igraph.Graph(n=size, edges=np.concatenate(edges)), np.concatenate(colours).tolist()
+    return igraph.Graph(n=size, edges=np.concatenate(edges)), np.concatenate(colours).tolist()
 
 
 def _treatment_kinds(rows: Integers, counts: Integers, t: int) -> list[int]:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common import late
 from ..design import Floats, Integers, Row, periods_before, steps_in
 from ..treatments.factors import combinations_of
 from .assumptions import Assumptions
@@ -98,13 +97,15 @@ class Parts:
         """The relabellings that exchange whole parts, in order within each; the identity alone if
         too many.
         """
+        import igraph
+
         colours = [
             (len(group), self.marks[group[0], group[0]], self.marks[group[0], group[-1]])
             for group in self.members
         ]
         count, found = len(colours), list[list[int]]()
         if len(set(colours)) < count:
-            graph, firsts = late.igraph.Graph.Full(count, directed=True), [group[0] for group in self.members]
+            graph, firsts = igraph.Graph.Full(count, directed=True), [group[0] for group in self.members]
             own = [colours.index(colour) for colour in colours]
             shared = [int(self.marks[firsts[a], firsts[b]]) for a, b in graph.get_edgelist()]
 

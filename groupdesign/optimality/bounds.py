@@ -5,10 +5,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..common import late
 from ..design import Floats, Integers
 from .allowed import Allowed, Listing, list_sequences, parts_of
 from .assumptions import Assumptions
+from .conic import OutOfReachError, Programme
 from .maximin import Saddle, solve
 from .models import feature_count
 
@@ -85,8 +85,8 @@ def bound_for(assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> Bound:
     if not all(len(listing.sequences) for listing in listings):
         return replace(nothing, variance=np.inf, reason="no sequence keeps the rules")
     try:
-        found = late.conic.Programme(assumptions, parts).solve([listing.sequences for listing in listings])
-    except late.conic.OutOfReachError as error:
+        found = Programme(assumptions, parts).solve([listing.sequences for listing in listings])
+    except OutOfReachError as error:
         return replace(nothing, reason=str(error))
     return Bound(
         1 / found.height if found.height else np.inf,

@@ -10,11 +10,8 @@ Its multipliers are a mixture, whose own variance bounds the best from the other
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import clarabel
 import numpy as np
-from scipy import linalg, sparse
 
-from ..common import late
 from ..common.stopping import checkpoint
 from ..design import Floats, Integers, Row
 from .allowed import Parts
@@ -50,6 +47,8 @@ class Solution(NamedTuple):
 
 class Programme:
     def __init__(self, assumptions: Assumptions, parts: Parts) -> None:
+        from scipy import sparse
+
         t, k, self.features_of = assumptions.t, assumptions.k, assumptions.features
         self.t, self.k, self.periods = t, k, assumptions.feature_periods
         values, vectors = np.linalg.eigh(assumptions.weight)
@@ -153,6 +152,9 @@ class Programme:
 
     def _saddle(self, cones: list[tuple[Integers, Floats]]) -> tuple[Floats, Floats]:
         """Minimise z with |R x| <= z for each sequence, and tr(L G) = 1."""
+        import clarabel
+        from scipy import linalg, sparse
+
         even = np.full(len(cones), 1 / len(cones))
         values, vectors = np.linalg.eigh(self._form(cones, even))
         idle = vectors[:, values <= _RANK * values[-1]]
@@ -230,6 +232,8 @@ class Programme:
         """Newton's steps on the mixture, since rounding can stall the solver's multipliers short
         of ``aim``.
         """
+        from scipy import optimize
+
         for _ in range(5):
             if not 0 < self._attained(cones, shares) < aim:
                 break
@@ -241,7 +245,7 @@ class Programme:
             # To second order, the variance of a mixture w is |slopes w - 1.5 y|², plus a constant.
             away = np.vstack([(slopes - 1.5 * y[:, None]) / np.linalg.norm(y), np.ones(len(cones))])
             try:
-                end = late.optimize.nnls(away, np.eye(len(away))[-1])[0]
+                end = optimize.nnls(away, np.eye(len(away))[-1])[0]
             except RuntimeError:
                 break
             steps = (shares + step * (end / end.sum() - shares) for step in (0, 0.5, 0.9, 1))
@@ -257,13 +261,15 @@ class Programme:
 
     def _thinned(self, cones: list[tuple[Integers, Floats]], shares: Floats, x: Floats) -> Floats:
         """A mixture of few sequences with the same gradient at x. The solver's own uses all that tie."""
+        from scipy import optimize
+
         active = np.flatnonzero(shares > 1e-5 * shares.max())
         slopes = np.vstack([self._slopes([cones[i] for i in active], x), np.ones(len(active))])
         few = np.zeros(len(shares))
         directions, sizes, _ = np.linalg.svd(slopes, full_matrices=False)
         slopes = directions[:, sizes > 1e-5 * sizes[0]].T @ slopes
         try:
-            few[active] = late.optimize.nnls(slopes, slopes @ shares[active])[0]
+            few[active] = optimize.nnls(slopes, slopes @ shares[active])[0]
         except RuntimeError:
             return shares
         return np.asarray(few / few.sum())
@@ -288,6 +294,8 @@ def _highest(heights: Sequence[Floats], orders: Sequence[Integers], count: int) 
 
 def _regressors(assumptions: Assumptions) -> Any:
     """A row for each feature and then each period. The last columns are the periods, or the constant."""
+    from scipy import sparse
+
     t = assumptions.t
     feature, parameter, coefficient = model_entries(assumptions.model, t)
     width = sum(t * (t + 1) if term.by_cell else t for term in assumptions.model.terms)

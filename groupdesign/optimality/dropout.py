@@ -9,7 +9,6 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 
-from ..common import late
 from ..common.records import Record
 from ..design import Floats, Integers
 from .assumptions import Assumptions
@@ -42,6 +41,8 @@ def can_simulate(sequences: Integers, assumptions: Assumptions) -> bool:
 
 def every_case(subjects: Integers, assumptions: Assumptions) -> tuple[Integers, Floats] | None:
     """How many on each sequence leave after each period, and each case's chance; None if there are many."""
+    from scipy import special
+
     shares, lasts = assumptions.leaving, np.flatnonzero(assumptions.leaving).tolist()
     cases = 1
     for n in subjects.tolist():
@@ -53,8 +54,8 @@ def every_case(subjects: Integers, assumptions: Assumptions) -> tuple[Integers, 
     ]
     counts = np.array(list(product(*ways)))
     return counts, np.exp(
-        late.special.gammaln(subjects + 1).sum()
-        + (late.special.xlogy(counts, shares) - late.special.gammaln(counts + 1)).sum(axis=(1, 2))
+        special.gammaln(subjects + 1).sum()
+        + (special.xlogy(counts, shares) - special.gammaln(counts + 1)).sum(axis=(1, 2))
     )
 
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common import late
 from ..design import Floats
 from .best_class import best_class
 from .classes import Pattern, family, whole_forms
@@ -28,6 +27,8 @@ def exact_trace(
 
     Coordinates that are idle are taken from ``near``.
     """
+    import sympy
+
     directions = family(model, t).astype(object)
     counts, total = _whole(proportions)
     mixed = np.tensordot(counts, whole_forms(patterns, t).astype(object), 1)
@@ -36,7 +37,7 @@ def exact_trace(
     if near is not None:
         x = [Fraction(value).limit_denominator(_DENOMINATOR) for value in near]
     if x:
-        reduced, pivots = late.sympy.Matrix(np.hstack([form[1:, 1:], -form[1:, :1]]).tolist()).rref()
+        reduced, pivots = sympy.Matrix(np.hstack([form[1:, 1:], -form[1:, :1]]).tolist()).rref()
         for row, pivot in enumerate(pivots):
             *slopes, constant = (Fraction(entry.p, entry.q) for entry in reduced.row(row))
             x[pivot] = constant - sum(slopes[i] * x[i] for i in range(len(x)) if i not in pivots)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common import late
+from ..common import libraries
 from ..common.errors import GroupDesignError
 from ..design import Floats, Integers, array_of, distinct_of
 from ..settings.calls import InformationCall
@@ -153,15 +153,23 @@ def regressors(model: Model, t: int) -> Any:
 
     That level is no contrast, so it counts as nuisance even where it can be estimated.
     """
+    from scipy import sparse
+
     feature, parameter, coefficient = model_entries(model, t)
     own, width = parameter < t, max(int(parameter.max(initial=0)) + 1, t) + 1
     places = (np.append(feature, feature[own]), np.append(parameter, np.full(own.sum(), width - 1)))
     values, shape = np.append(coefficient, coefficient[own]), (feature_count(t), width)
     if t > _DENSE_TREATMENTS:
-        return late.sparse.csr_array((values, places), shape=shape)
+        return sparse.csr_array((values, places), shape=shape)
     columns = np.zeros(shape)
     np.add.at(columns, places, values)
     return columns
+
+
+def load_for_scoring(assumptions: Assumptions) -> None:
+    """Load as much of scipy as a design under these assumptions needs, before threads start to score any."""
+    if regressors(assumptions.model, assumptions.t).shape[1] + assumptions.k - assumptions.t > _SMALL_MATRIX:
+        libraries.load("scipy.linalg")
 
 
 def _schur_complement(joint: Floats, scale: Floats, t: int) -> Floats:
@@ -178,6 +186,8 @@ def _schur_complement(joint: Floats, scale: Floats, t: int) -> Floats:
 
 def _whitened(nuisance: Floats, shared: Floats) -> Floats:
     """E with E'E = S'N⁻S, and a row for each dimension of N."""
+    from scipy import linalg
+
     # LAPACK takes the first pivot whatever the tolerance, so that one is tested here.
     if nuisance.diagonal().max() <= RANK_TOLERANCE:
         return shared[:0]
@@ -185,8 +195,8 @@ def _whitened(nuisance: Floats, shared: Floats) -> Floats:
         values, vectors = np.linalg.eigh(nuisance)
         kept = values > RANK_TOLERANCE
         return np.asarray((vectors[:, kept] / np.sqrt(values[kept])).T @ shared)
-    factor, order, rank, _ = late.linalg.lapack.dpstrf(nuisance, tol=RANK_TOLERANCE, lower=True)
+    factor, order, rank, _ = linalg.lapack.dpstrf(nuisance, tol=RANK_TOLERANCE, lower=True)
     lower = factor[:rank, :rank]
     return np.asarray(
-        late.linalg.solve_triangular(lower, shared[order[:rank] - 1], lower=True, check_finite=False)
+        linalg.solve_triangular(lower, shared[order[:rank] - 1], lower=True, check_finite=False)
     )

@@ -8,7 +8,6 @@ from html import escape
 
 import numpy as np
 
-from ..common import late
 from ..common.errors import GroupDesignError
 from ..common.limits import FORMAT, MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, MAX_TREATMENTS, as_list, whole_number
 from ..common.records import Record
@@ -23,6 +22,7 @@ from .allowed import parts_of
 from .assumptions import Assumed, Assumptions, assumptions_for
 from .bounds import Bound, bound_for, by_dynamic_programme
 from .classes import Pattern, minimum, parse_pattern, quadratics, snap
+from .conic import Programme
 from .exact import prove
 from .maximin import share_absorbed
 from .remedies import why_no_design
@@ -271,5 +271,5 @@ def _efficiency_alone(
             float(minimum(quadratics([pattern], assumptions.t, assumptions.model, absorbed))[0])
             / saddle.h_star
         )
-    programme = late.conic.Programme(assumptions, parts_of(assumptions, rules.allowed))
+    programme = Programme(assumptions, parts_of(assumptions, rules.allowed))
     return lambda pattern: round(programme.height_alone(np.array(pattern)) * least, 6)

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common import late
 from ..design import Floats, Integers
 from .assumptions import Assumptions
 from .information import RANK_TOLERANCE, Information, period_columns, regressors
@@ -135,13 +134,15 @@ def _precision(moments: Sequence[Floats], gross: Floats, contrasts: Floats) -> P
 
 def _inverse_roots(matrices: Floats) -> tuple[Floats, Floats]:
     """For each M, an H for which H'H is a generalised inverse, and the rank."""
+    from scipy import linalg
+
     half, ranks = np.zeros(matrices.shape), np.zeros(len(matrices))
     lower = np.tri(matrices.shape[1])
     # LAPACK takes the first pivot whatever the tolerance, so that one is tested here.
     for i in np.flatnonzero(matrices.diagonal(axis1=1, axis2=2).max(axis=1) > RANK_TOLERANCE):
-        factor, order, rank, _ = late.linalg.lapack.dpstrf(matrices[i], tol=RANK_TOLERANCE, lower=True)
+        factor, order, rank, _ = linalg.lapack.dpstrf(matrices[i], tol=RANK_TOLERANCE, lower=True)
         half[i][:rank, order[:rank] - 1] = (
-            late.linalg.lapack.dtrtri(factor[:rank, :rank], lower=True)[0] * lower[:rank, :rank]
+            linalg.lapack.dtrtri(factor[:rank, :rank], lower=True)[0] * lower[:rank, :rank]
         )
         ranks[i] = rank
     return half, ranks

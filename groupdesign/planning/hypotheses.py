@@ -7,7 +7,6 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common import late
 from ..common.errors import GroupDesignError, warn
 from ..common.limits import as_list, real_number
 from ..common.spelling import flag
@@ -109,17 +108,19 @@ class Hypothesis:
         """A mean over the estimate s of σ. It is the non-central t, or Owen's Q, with no trouble in the
         tails.
         """
-        se, critical = self.sd * np.sqrt(variance), -late.special.stdtrit(df, self.level(contrasts))
+        from scipy import special
+
+        se, critical = self.sd * np.sqrt(variance), -special.stdtrit(df, self.level(contrasts))
         above, below = (self.true - self.low) / se, (self.high - self.true) / se
-        start, end = (np.sqrt(late.special.chdtri(df, tail) / df) for tail in (1 - _TAIL, _TAIL))
+        start, end = (np.sqrt(special.chdtri(df, tail) / df) for tail in (1 - _TAIL, _TAIL))
         # The chance given s bends sharply near these places, so the range is cut at them.
         bends = [(x + step) / critical for x in (above, below, (above + below) / 2) for step in (-8, 0, 8)]
         cuts = np.sort(np.clip(np.hstack([start + (end - start) * np.linspace(0, 1, 7), *bends]), start, end))
         (nodes, weights), widths = _legendre(), np.diff(cuts)[:, :, None]
         s = (cuts[:, :-1, None] + widths * nodes).reshape(len(df), widths.shape[1] * len(nodes))
-        logs = late.special.xlogy(df - 1, s) - df * (s * s - 1) / 2
+        logs = special.xlogy(df - 1, s) - df * (s * s - 1) / 2
         density = (widths * weights).reshape(s.shape) * np.exp(logs - logs.max(axis=1, keepdims=True))
-        sides = late.special.ndtr(above - critical * s) + late.special.ndtr(below - critical * s)
+        sides = special.ndtr(above - critical * s) + special.ndtr(below - critical * s)
         chances = sides if self.kind == "difference" else np.maximum(sides - 1, 0)
         return np.asarray(np.minimum((chances * density).sum(axis=1) / density.sum(axis=1), 1.0))
 

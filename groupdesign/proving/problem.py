@@ -6,7 +6,6 @@ from itertools import permutations
 
 import numpy as np
 
-from ..common import late
 from ..design import Floats, Integers
 from ..groups.group import Group
 from ..groups.symmetry import least_reached
@@ -91,6 +90,8 @@ def sequences_for(assumptions: Assumptions, allowed: Allowed, unordered: bool = 
 @lru_cache(maxsize=2)
 def orbits_for(assumptions: Assumptions, allowed: Allowed, group: Group) -> SequenceTable:
     """The same, with one row for each orbit of the group. The group must preserve what is ``allowed``."""
+    from scipy import sparse
+
     table, powers = sequences_for(assumptions, allowed), assumptions.t ** np.arange(assumptions.k)[::-1]
     rows, codes, starts, places, values = map(
         table.arrays.__getitem__, ("rows", "codes", "starts", "places", "values")
@@ -99,8 +100,8 @@ def orbits_for(assumptions: Assumptions, allowed: Allowed, group: Group) -> Sequ
     firsts, orbits, lengths = np.unique(
         least_reached(moves, len(rows)), return_inverse=True, return_counts=True
     )
-    shares = late.sparse.csr_array((1 / lengths[orbits], (orbits, np.arange(len(orbits)))))
-    means = shares @ late.sparse.csr_array((values, places.astype(np.int64), starts))
+    shares = sparse.csr_array((1 / lengths[orbits], (orbits, np.arange(len(orbits)))))
+    means = shares @ sparse.csr_array((values, places.astype(np.int64), starts))
     of_orbits = {
         "rows": rows[firsts],
         "codes": codes[firsts],

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from ..catalogue.entries import design_of
 from ..catalogue.store import is_entry_id, open_catalogue, shipped_catalogues
-from ..common import late
 from ..common.errors import GroupDesignError, message_of, warn
 from ..common.files import PathLike
 from ..common.limits import FORMAT, whole_number
@@ -19,6 +18,7 @@ from ..groups.symmetry import canonical_form
 from ..optimality.assumptions import assumptions_of
 from ..optimality.efficiency import Efficiency
 from ..optimality.rules import NO_RULES
+from ..reading.opening import read_design
 from ..reading.result import ReadDesign, read_as
 from ..settings.calls import CompareCall
 from ..settings.designs import called_design
@@ -217,7 +217,7 @@ def _opened(item: object, call: CompareCall, folder: PathLike | None) -> object:
     if not isinstance(item, str | os.PathLike):
         return item
     if os.path.exists(item) or not is_entry_id(str(item)):
-        return late.opening.read_design(item, **reading_settings(None, "compare", call.given))
+        return read_design(item, **reading_settings(None, "compare", call.given))
     shelves = shipped_catalogues() if folder is None else [open_catalogue(folder)]
     shelves.sort(key=lambda shelf: (not shelf.has(str(item)), not shelf.serves(call.model, call.effect)))
     source = f"an entry of the catalogue for {shelves[0].aim()}"

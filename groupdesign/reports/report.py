@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ..common import late
 from ..common.records import Entries, frozen
 from ..design import warnings_of
 from ..generation.result import Beside, LargerSize, PeriodsOption, making_of
 from ..optimality.assumptions import Assumed
 from ..optimality.dropout import DropoutRisk
 from ..optimality.efficiency import Efficiency
+from ..planning.power import Power
 from ..proving.result import Proof
 from ..reading.result import read_as
 from ..treatments.factors import relabellings
@@ -242,7 +242,7 @@ class Report(DesignRecord):
         """The power, where ``generate`` chose the number of subjects for it."""
         if not (making := making_of(self._design)) or not making.power:
             return None
-        return late.power.Power(making.power)
+        return Power(making.power)
 
     @property
     def plan(self) -> str | None:

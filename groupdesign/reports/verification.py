@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from ..catalogue.entries import design_of, request_for
 from ..catalogue.store import Catalogue, Entry, proof_nodes
-from ..common import late
 from ..common.choices import DEFAULT_MODEL
 from ..design import check_crossover
+from ..generation.prover import judged
 from ..generation.result import GeneratedDesign, making_of
 from ..optimality.assumptions import assumptions_of
 from ..optimality.rules import NO_RULES, rules_of
@@ -45,7 +45,7 @@ def verify(call: VerifyCall) -> Report:
     assumptions, rules = assumptions_of(design, call), rules_of(design, call)
     facts = Facts(design, assumptions, rules, call.model is not DEFAULT_MODEL, call.opened)
     if call.prove:
-        proof = late.prover.judged(design, assumptions, rules, call.effort, call.progress)
+        proof = judged(design, assumptions, rules, call.effort, call.progress)
         return report_of(replace(facts, proof=proof))
     making = making_of(design)
     if making and (making.assumptions, making.rules) == (assumptions, rules):

@@ -80,7 +80,7 @@ def blocks_for(group: Group, assumptions: Assumptions) -> Blocks:
         column=_stacked([each.column for each in batches]).astype(np.int32),
         value=numbers([each.value for each in batches]),
         basis=numbers([each.basis for each in batches]),
-        present=_stacked([each.basis.any(axis=0) for each in batches], lanes).astype(float),
+        present=_stacked([np.any(each.basis, axis=0) for each in batches], lanes).astype(float),
         multiplicity=_stacked([each.multiplicity for each in batches], lanes),
         precision=assumptions.weight / precision_scale(assumptions),
         predecessor=assumptions.back.astype(np.int32),

@@ -12,12 +12,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common import late
 from ..common.wording import counted
 from ..design import Integers, distinct_rows
 from ..groups.recipes import Recipe, base_of
 from ..optimality.efficiency import EQUAL
-from ..optimality.information import regressors
+from ..optimality.information import load_for_scoring
 from ..settings.calls import Progress
 from .attempts import Attempts, Result
 from .entrants import starting_layouts
@@ -91,9 +90,7 @@ def reorder(request: Request, rows: Integers, threads: int | None = None) -> lis
 
 @contextmanager
 def _pool(attempts: Attempts, threads: int | None) -> Iterator[ThreadPoolExecutor]:
-    # Scoring a run loads parts of scipy, which must not be left to several threads.
-    late.load("linalg")
-    regressors(attempts.request.model, attempts.request.t)
+    load_for_scoring(attempts.request.assumptions)
     pool = ThreadPoolExecutor(threads or cores())
     try:
         with one_blas_thread():

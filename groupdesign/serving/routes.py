@@ -150,7 +150,7 @@ def routes(plan: Plan | None, library: Library) -> Blueprint:
         job.polled = time.monotonic()
         done = job.done.wait(_POLL_SECONDS)
         stopping = {"caption": "Stopping"} if job.stopped and not done else {}
-        return {"done": done, "warm": library.warm.is_set()} | job.state | stopping
+        return {"done": done} | job.state | stopping
 
     @page.post("/jobs/<name>/stop")
     def stop(name: str) -> Json:

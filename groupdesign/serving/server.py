@@ -2,7 +2,6 @@
 
 import logging
 import secrets
-import threading
 from typing import Any
 
 from flask import Flask, Response, abort, g, request
@@ -61,7 +60,6 @@ class Server:
 
     def run(self) -> None:
         """Serve until Ctrl-C."""
-        threading.Thread(target=self.library.prepare, daemon=True).start()
         self._server.run()
 
 

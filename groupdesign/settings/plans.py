@@ -1,12 +1,15 @@
 """A plan: one TOML file that holds a trial, for every command."""
 
+import difflib
 import os
 import re
+import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..common import late
+import tomli_w
+
 from ..common.errors import GroupDesignError, message_of, warn
 from ..common.files import PathLike, as_path, read_bytes
 from ..common.limits import check_format
@@ -41,7 +44,7 @@ def parse_plan(data: bytes, name: str, folder: Path | None = None) -> Plan:
         raise GroupDesignError(f"the plan {name} is larger than the limit of 1 MB")
     text = _decoded(data, name).replace("\r\n", "\n").replace("\r", "\n")
     try:
-        stored = late.tomllib.loads(text)
+        stored = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise GroupDesignError(_why_not_toml(text, name, error)) from None
     return _checked(stored, name, folder)
@@ -119,7 +122,7 @@ def _advice(key: str, value: object, known: Mapping[str, Setting]) -> str:
         return f"it belongs at the top, before any table, or in {listed(users, 'or')}"
     names = [*COMMANDS] if isinstance(value, Mapping) else []
     spelled = keyword(f"-{key}" if len(key) == 1 else f"--{key.lower()}").removeprefix("no_")
-    return f"the nearest valid name is {late.difflib.get_close_matches(spelled, [*names, *known], 1, 0)[0]!r}"
+    return f"the nearest valid name is {difflib.get_close_matches(spelled, [*names, *known], 1, 0)[0]!r}"
 
 
 def merged(plan: Plan, command: str, given: Mapping[str, Any]) -> tuple[Plan, dict[str, Any]]:
@@ -165,7 +168,7 @@ def plan_text(settings: Mapping[str, Any], plan: Plan | None = None, folder: Pat
 
     if "power" in tables and "power" in top:  # TOML cannot have a key and a table of one name.
         del top["power"]
-    return late.tomli_w.dumps(
+    return tomli_w.dumps(
         {"format": PLAN_FORMAT, **stored(top), **{k: stored(v) for k, v in tables.items() if v}}
     )
 

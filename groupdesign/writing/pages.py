@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from .. import __version__
-from ..common import late
+from ..common.version import __version__
 from ..design import Design, distinct_of, given_array, names_of, roster_of
 from ..groups.symmetry import Symmetry
 from . import phrases
+
+if TYPE_CHECKING:
+    import jinja2
 
 # Paul Tol's "light" scheme and then colours of Okabe and Ito, both made for colour-blind readers.
 _LIGHT = [
@@ -32,11 +34,13 @@ NOTEBOOK_SUBJECTS, PAGE_SUBJECTS = 200, 10_000
 
 
 @cache
-def environment() -> "late.jinja2.Environment":
-    made = late.jinja2.Environment(
-        loader=late.jinja2.PackageLoader("groupdesign.writing"),
+def environment() -> "jinja2.Environment":
+    import jinja2
+
+    made = jinja2.Environment(
+        loader=jinja2.PackageLoader("groupdesign.writing"),
         autoescape=True,
-        undefined=late.jinja2.StrictUndefined,
+        undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )

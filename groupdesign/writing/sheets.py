@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import chain, repeat
 from typing import Any
 
-from ..common import late
 from ..common.errors import GroupDesignError
 from ..common.wording import columns, with_commas
 from ..design import Design, given_periods, marks_of, names_of, places_in, roster_of
@@ -170,7 +169,7 @@ def allocation_text(design: Design) -> str:
 
 def design_frame(design: Design, long: bool) -> Any:
     try:
-        pandas = late.pandas
+        import pandas
     except ImportError:
         raise GroupDesignError("to_frame needs pandas: pip install pandas") from None
     sheet = design_sheet(design, long)

@@ -4,7 +4,6 @@ import codecs
 import re
 import unicodedata
 
-from ...common import late
 from ...common.errors import GroupDesignError
 
 _MARKS = (
@@ -61,6 +60,8 @@ def _marked(data: bytes) -> str | None:
 
 def _guess(data: bytes, notes: list[str]) -> str:
     """UTF-8 if it fits; cp1252 if it reads like Western words; else the likeliest, with a warning."""
+    import charset_normalizer
+
     if data.isascii() or _decoded(data, "utf-8") is not None:
         return "utf-8"
     if b"\0" in data[:100_000]:
@@ -79,7 +80,7 @@ def _guess(data: bytes, notes: list[str]) -> str:
                 "Greek, use --encoding cp1251 or cp1253"
             )
         return "cp1252"
-    best = late.charset_normalizer.from_bytes(sample, cp_isolation=["cp1252", *_OTHER_PAGES]).best()
+    best = charset_normalizer.from_bytes(sample, cp_isolation=["cp1252", *_OTHER_PAGES]).best()
     central = _decoded(sample, "cp1250")
     latin = central and not re.search(r"[^\x00-\x7f]{4}|[^\x00-\x7f\w’–—°µ]", central)
     if latin and re.search(r"[a-z][^\x00-\x7f]|[^\x00-\x7f][a-z]", central or ""):

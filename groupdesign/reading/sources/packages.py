@@ -12,7 +12,6 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from ...common import late
 from ...common.errors import GroupDesignError
 from ...common.files import check_size
 from ...common.limits import MAX_FILE_BYTES
@@ -150,7 +149,9 @@ def _unpacked(data: bytes) -> bytes:
 
 
 def _by_readstat(data: bytes, name: str, reader: str, encoding: str | None) -> Table:
-    read = getattr(late.pyreadstat, reader)
+    import pyreadstat
+
+    read = getattr(pyreadstat, reader)
     about = read(io.BytesIO(data), metadataonly=True, encoding=encoding, output_format="dict")[1]
     check_cells(about.number_rows or 0, about.number_columns or 0)
     columns, about = read(io.BytesIO(data), encoding=encoding, output_format="dict")
@@ -166,7 +167,10 @@ def _by_readstat(data: bytes, name: str, reader: str, encoding: str | None) -> T
 
 
 def _by_rdata(data: bytes, encoding: str | None) -> Iterator[tuple[str, Table]]:
-    class Converter(late.rdata.conversion.SimpleConverter):  # type: ignore[misc]
+    import pandas
+    import rdata
+
+    class Converter(rdata.conversion.SimpleConverter):  # type: ignore[misc]
         def _convert_next(self, item: Any) -> Any:
             """rdata would give a matrix of text flat, without its dimensions and their names."""
             if getattr(item, "object", item).info.type.name in ("CLO", "ENV", "BCODE"):
@@ -174,17 +178,15 @@ def _by_rdata(data: bytes, encoding: str | None) -> Iterator[tuple[str, Table]]:
             value = super()._convert_next(item)
             if not (getattr(value, "ndim", 0) == 1 and value.dtype.kind in "UO"):
                 return value
-            about = late.rdata.conversion.convert_attrs(getattr(item, "object", item), self._convert_next)
+            about = rdata.conversion.convert_attrs(getattr(item, "object", item), self._convert_next)
             if len(about.get("dim", ())) != 2:
                 return value
             names = about.get("dimnames") or [None, None]
             axes = names.items() if isinstance(names, dict) else [(None, each) for each in names]
-            sides = [
-                None if each is None else late.pandas.Index(each, name=name or None) for name, each in axes
-            ]
-            return late.pandas.DataFrame(value.reshape(about["dim"], order="F"), *sides)
+            sides = [None if each is None else pandas.Index(each, name=name or None) for name, each in axes]
+            return pandas.DataFrame(value.reshape(about["dim"], order="F"), *sides)
 
-    parsed = late.rdata.parser.parse_data(data, extension=".rda" if data.startswith(b"RD") else ".rds")
+    parsed = rdata.parser.parse_data(data, extension=".rda" if data.startswith(b"RD") else ".rds")
     return _r_tables("", Converter(default_encoding=encoding or "utf-8").convert(parsed))
 
 

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ...common import late
 from ...common.errors import GroupDesignError
 from ...common.files import check_size
 from ...common.wording import listed
@@ -32,17 +31,17 @@ def is_workbook(data: bytes) -> bool:
 
 def sheets(data: bytes, wanted: str | None) -> Iterator[tuple[str, Table, list[str]]]:
     """The sheet that is wanted, or else each visible one: its name, its table and any exact labels."""
+    import python_calamine
+
     merged = _check_archive(data)
-    book = _guarded(late.python_calamine.CalamineWorkbook.from_filelike, io.BytesIO(data))
+    book = _guarded(python_calamine.CalamineWorkbook.from_filelike, io.BytesIO(data))
     names = [
-        sheet.name
-        for sheet in book.sheets_metadata
-        if sheet.typ == late.python_calamine.SheetTypeEnum.WorkSheet
+        sheet.name for sheet in book.sheets_metadata if sheet.typ == python_calamine.SheetTypeEnum.WorkSheet
     ]
     hidden = {
         sheet.name
         for sheet in book.sheets_metadata
-        if sheet.visible != late.python_calamine.SheetVisibleEnum.Visible
+        if sheet.visible != python_calamine.SheetVisibleEnum.Visible
     }
     labels: list[str] = []
     own = False

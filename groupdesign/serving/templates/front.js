@@ -116,7 +116,7 @@ async function ask(kind) {
     state.asked[kind] = question(kind);
     if (kind === "list") delete state.keyOwed; // The answer will say, even if the page is reloaded first.
     clearErrors(kind);
-    showStatus(kind, { caption: "Working", warm: true });
+    showStatus(kind, { caption: "Working" });
     $(`${kind}-status`).scrollIntoView({ block: "nearest" });
   }
   const reply = await send(`ask/${kind}`, body);
@@ -126,9 +126,9 @@ async function ask(kind) {
   await follow(kind, true, reply);
 }
 
-function showStatus(kind, { caption, share, warm }) {
+function showStatus(kind, { caption, share }) {
   const [words, bar] = $(`${kind}-status`).children;
-  words.textContent = caption + (warm || share ? "" : ". The search is still getting ready, which can take a minute the first time");
+  words.textContent = caption;
   if (share) bar.value = share;
   else bar.removeAttribute("value");
   $(`${kind}-status`).hidden = false;
