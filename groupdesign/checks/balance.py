@@ -41,9 +41,9 @@ def _neighbours(design: Design) -> list[Pair]:
 
 def pair_graph(design: Design, periods: Sequence[Pair]) -> nx.DiGraph:
     """An edge v -> u, with its ``count``, wherever a subject has v and u in one of these pairs of periods."""
-    import networkx
+    import networkx as nx
 
-    graph = networkx.DiGraph(periods=periods)
+    graph = nx.DiGraph(periods=periods)
     graph.add_nodes_from(range(design.treatments))
     table = enumerate(_pair_counts(design, periods).tolist())
     graph.add_edges_from((v, u, {"count": count}) for v, row in table for u, count in enumerate(row) if count)
@@ -119,10 +119,10 @@ def uniform_on_subjects_witness(design: Design) -> str | None:
 
 def carry_over_witness(design: Design) -> str | None:
     """No treatment should follow itself, and every other ordered pair be adjacent equally often."""
-    import networkx
+    import networkx as nx
 
     graph = transition_graph(design)
-    for v, u, count in networkx.selfloop_edges(graph, data="count"):
+    for v, u, count in nx.selfloop_edges(graph, data="count"):
         return _at(graph, _follows(design.labels, (v, u), count), (v, u))
     return _uneven_transitions(design, graph, permutations(graph, 2))
 
@@ -149,7 +149,7 @@ def strong_balance_witness(design: Design) -> str | None:
 
 def orthogonal_array_witness(design: Design) -> str | None:
     """Type I, strength 2: with stretched periods merged, any two show each unequal pair equally often."""
-    import networkx
+    import networkx as nx
 
     rows, labels = distinct_of(design)[0], design.labels
     kept = [j for j in range(design.periods) if j == 0 or (rows[:, j] != rows[:, j - 1]).any()]
@@ -163,8 +163,7 @@ def orthogonal_array_witness(design: Design) -> str | None:
     for earlier, later in combinations(kept, 2):
         graph = pair_graph(design, [(earlier, later)])
         repeats = (
-            _at(graph, shows((v, u), count), (v, u))
-            for v, u, count in networkx.selfloop_edges(graph, data="count")
+            _at(graph, shows((v, u), count), (v, u)) for v, u, count in nx.selfloop_edges(graph, data="count")
         )
         if found := next(repeats, None) or _uneven(graph, permutations(graph, 2), shows):
             return found.after(f"periods {earlier + 1} and {later + 1} show")

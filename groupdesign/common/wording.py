@@ -119,10 +119,10 @@ def paragraphs(parts: Iterable[Sequence[str]]) -> str:
 
 def width_of(text: str) -> int:
     """The columns that text takes in a terminal."""
-    from rich import cells
-
     if text.isascii():
         return len(text)
+    from rich import cells
+
     return cells.cell_len(text)
 
 

@@ -97,14 +97,14 @@ class Parts:
         """The relabellings that exchange whole parts, in order within each; the identity alone if
         too many.
         """
-        import igraph
-
         colours = [
             (len(group), self.marks[group[0], group[0]], self.marks[group[0], group[-1]])
             for group in self.members
         ]
         count, found = len(colours), list[list[int]]()
         if len(set(colours)) < count:
+            import igraph
+
             graph, firsts = igraph.Graph.Full(count, directed=True), [group[0] for group in self.members]
             own = [colours.index(colour) for colour in colours]
             shared = [int(self.marks[firsts[a], firsts[b]]) for a, b in graph.get_edgelist()]

@@ -27,8 +27,6 @@ def exact_trace(
 
     Coordinates that are idle are taken from ``near``.
     """
-    import sympy
-
     directions = family(model, t).astype(object)
     counts, total = _whole(proportions)
     mixed = np.tensordot(counts, whole_forms(patterns, t).astype(object), 1)
@@ -37,6 +35,8 @@ def exact_trace(
     if near is not None:
         x = [Fraction(value).limit_denominator(_DENOMINATOR) for value in near]
     if x:
+        import sympy
+
         reduced, pivots = sympy.Matrix(np.hstack([form[1:, 1:], -form[1:, :1]]).tolist()).rref()
         for row, pivot in enumerate(pivots):
             *slopes, constant = (Fraction(entry.p, entry.q) for entry in reduced.row(row))

@@ -153,13 +153,13 @@ def regressors(model: Model, t: int) -> Any:
 
     That level is no contrast, so it counts as nuisance even where it can be estimated.
     """
-    from scipy import sparse
-
     feature, parameter, coefficient = model_entries(model, t)
     own, width = parameter < t, max(int(parameter.max(initial=0)) + 1, t) + 1
     places = (np.append(feature, feature[own]), np.append(parameter, np.full(own.sum(), width - 1)))
     values, shape = np.append(coefficient, coefficient[own]), (feature_count(t), width)
     if t > _DENSE_TREATMENTS:
+        from scipy import sparse
+
         return sparse.csr_array((values, places), shape=shape)
     columns = np.zeros(shape)
     np.add.at(columns, places, values)
@@ -186,8 +186,6 @@ def _schur_complement(joint: Floats, scale: Floats, t: int) -> Floats:
 
 def _whitened(nuisance: Floats, shared: Floats) -> Floats:
     """E with E'E = S'N⁻S, and a row for each dimension of N."""
-    from scipy import linalg
-
     # LAPACK takes the first pivot whatever the tolerance, so that one is tested here.
     if nuisance.diagonal().max() <= RANK_TOLERANCE:
         return shared[:0]
@@ -195,6 +193,8 @@ def _whitened(nuisance: Floats, shared: Floats) -> Floats:
         values, vectors = np.linalg.eigh(nuisance)
         kept = values > RANK_TOLERANCE
         return np.asarray((vectors[:, kept] / np.sqrt(values[kept])).T @ shared)
+    from scipy import linalg
+
     factor, order, rank, _ = linalg.lapack.dpstrf(nuisance, tol=RANK_TOLERANCE, lower=True)
     lower = factor[:rank, :rank]
     return np.asarray(

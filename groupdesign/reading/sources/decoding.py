@@ -60,8 +60,6 @@ def _marked(data: bytes) -> str | None:
 
 def _guess(data: bytes, notes: list[str]) -> str:
     """UTF-8 if it fits; cp1252 if it reads like Western words; else the likeliest, with a warning."""
-    import charset_normalizer
-
     if data.isascii() or _decoded(data, "utf-8") is not None:
         return "utf-8"
     if b"\0" in data[:100_000]:
@@ -80,6 +78,8 @@ def _guess(data: bytes, notes: list[str]) -> str:
                 "Greek, use --encoding cp1251 or cp1253"
             )
         return "cp1252"
+    import charset_normalizer
+
     best = charset_normalizer.from_bytes(sample, cp_isolation=["cp1252", *_OTHER_PAGES]).best()
     central = _decoded(sample, "cp1250")
     latin = central and not re.search(r"[^\x00-\x7f]{4}|[^\x00-\x7f\w’–—°µ]", central)
