@@ -12,19 +12,13 @@ from ..optimality.allowed import Allowed, parts_of
 from ..optimality.efficiency import CRITERIA
 from . import menus
 from .blocks import blocks_for, precision_scale
+from .cooling import USUAL, Cooling
 from .costs import Costs, costs_of
 from .guide import Guide, guide_for, sensitivity_from
 from .invariant import invariance_for
 from .layouts import Filling, Layout
 from .request import Request
 
-# Shares of worsening moves accepted: at the start of a walk, at the start of a polish, and at the end.
-_HOT, _WARM, _COLD = 0.03, 0.004, 0.0005
-_HOTTEST = 0.25  # For a walk with time to visit nearly everything.
-_COOLING = 50  # The most by which that share falls in one cycle.
-_SWEEPS_PER_CYCLE = 300
-# A move is not tried if its loss of sensitivity is above this multiple of the root of the design's shortfall.
-_SCREEN, _NO_SCREEN = 0.35, 1e9
 _ATTEMPTS = 40
 
 
@@ -60,9 +54,11 @@ class Annealer:
             return menus.ORDERS
         if self.keeps_balance:
             return menus.BALANCED
-        menu = menus.RULED if self.allowed else menus.FREE
         if self.layout.pattern:
             return menus.LABELS
+        menu = menus.RUNS if self.guide.has_runs else menus.CELLS
+        if self.allowed:
+            menu = np.append(menu, menus.WITHIN_RULES)
         return np.append(menu, menus.TRANSFERS) if self.request.rules.max_sequences else menu
 
     def keeping_counts(self, rows: Integers) -> "Annealer":
@@ -144,27 +140,24 @@ class Annealer:
         budget: float,
         rng: np.random.Generator,
         stop: Integers,
-        polish: bool = False,
-        bold: bool = False,
+        cooling: Cooling = USUAL,
     ) -> tuple[Filling, float]:
         """The best filling met on a walk, and the kernel's idea of its efficiency: 0 if none kept
         the counts.
         """
         request, costs, assumptions = self.request, self.costs, self.request.assumptions
-        sweeps = budget / self.sweep  # Few call for a cold walk, many for several.
-        hottest = _WARM if polish else min(max(sweeps / 10_000, _HOT), _HOTTEST)
-        hot = min(hottest, max(sweeps / 1500, 4 * _COLD))
+        sweeps = budget / self.sweep
         scale = precision_scale(assumptions) / float(np.trace(assumptions.interest))
         walk = Walk(
             criterion=CRITERIA.index(request.criterion),
             by_update=costs.by_update,
             refresh_every=100 + self.blocks.most_size,
-            cycles=1 + int(sweeps / _SWEEPS_PER_CYCLE),
+            cycles=cooling.cycles(sweeps),
             seed=int(rng.integers(2**63)),
-            hot=hot,
-            cold=max(hot / _COOLING, _COLD),
+            hot=cooling.hot(sweeps),
+            cold=cooling.cold(sweeps),
             ideal=request.least_variance * scale / self.layout.subjects,
-            screen=_NO_SCREEN if bold else _SCREEN,
+            screen=cooling.screen,
             budget=budget,
             proposal_cost=costs.proposal,
             trial_cost=costs.trial,

@@ -10,6 +10,7 @@ from ..design import Integers
 from ..groups.group import Group, trivial
 from ..optimality.efficiency import EQUAL
 from .annealer import Annealer, annealer_for, enrolled
+from .cooling import LINGERING, POLISHING, UNSCREENED
 from .layouts import Filling, Layout, free_layout
 from .request import Request
 
@@ -17,7 +18,8 @@ _BALANCED_STARTS = 8
 # The shares of its shortfall that a layout may yet make up: if its walk had no time to settle, and if its
 # design was fitted from another size.
 _UNSETTLED_HOPE, _FITTED_HOPE = 0.25, 0.125
-_SETTLING, _TRY, _VENTURE = 300, 15, 20  # Sweeps, each of a trial for every period of every base sequence.
+# Sweeps, each of a trial for every period of every base sequence.
+_SETTLING, _TRY, _VENTURE, _LINGERING = 300, 15, 20, 1500
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ class Attempts:
             if (freed := self._freed(layout.expand(filling), rng)) is None:
                 continue
             if fits:
-                freed, claimed = free.run(freed, steps / tries - grouped, rng, self.stop, polish=True)
+                freed, claimed = free.run(freed, steps / tries - grouped, rng, self.stop, POLISHING)
             best = best if best and best[0] >= claimed else (claimed, filling, freed)
             if self.stop[0] or (fits and claimed >= 1 - EQUAL):
                 break
@@ -157,7 +159,7 @@ class Attempts:
         assert earlier is not None
         if (start := self._continued(earlier.rows, rng)) is None:
             return None
-        filling, claimed = self.free.run(start, steps, rng, self.stop, polish=True)
+        filling, claimed = self.free.run(start, steps, rng, self.stop, POLISHING)
         rows = self.free.layout.expand(filling)
         efficiency = self._score(rows, claimed)
         return Result(layout, earlier.filling, self.free.layout.group, rows, efficiency, efficiency)
@@ -168,7 +170,7 @@ class Attempts:
         """
         if (start := self._continued(rows, rng)) is None:
             return rows
-        filling, claimed = self.free.keeping_counts(rows).run(start, steps, rng, self.stop, bold=True)
+        filling, claimed = self.free.keeping_counts(rows).run(start, steps, rng, self.stop, UNSCREENED)
         return self.free.layout.expand(filling) if claimed else rows
 
     def _continued(self, rows: Integers, rng: np.random.Generator) -> Filling | None:
@@ -184,14 +186,13 @@ class Attempts:
         """
         free = self.free
         best: tuple[Filling | None, float] = (None, 0.0)
-        tries = max(int(steps / (_VENTURE * free.sweep + self.overhead)), 1)
+        sweeps, cooling = (_VENTURE, UNSCREENED) if free.guide.has_runs else (_LINGERING, LINGERING)
+        tries = max(int(steps / (sweeps * free.sweep + self.overhead)), 1)
         for _ in range(tries):
             if self.stop[0]:
                 break
             if (start := free.wild_start(rng)) is not None:
-                found = free.run(
-                    start, steps / tries - self.overhead * (tries > 1), rng, self.stop, bold=True
-                )
+                found = free.run(start, steps / tries - self.overhead * (tries > 1), rng, self.stop, cooling)
                 best = max(best, found, key=lambda pair: pair[1])
         if best[0] is None:
             return None

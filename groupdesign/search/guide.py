@@ -25,6 +25,12 @@ class Guide(NamedTuple):
     proportions: Floats
     sensitivity: Sensitivity
 
+    @property
+    def has_runs(self) -> bool:
+        """Whether good sequences repeat treatments, as those for total effects do, more than once."""
+        repeats = (self.patterns[:, 1:] == self.patterns[:, :-1]).sum(axis=1)
+        return bool(repeats @ self.proportions > min(1.2, 0.4 * (self.patterns.shape[1] - 1)))
+
 
 @lru_cache(maxsize=16)
 def guide_for(assumptions: Assumptions, allowed: Allowed, each_sequence: Allowed) -> Guide:

@@ -20,6 +20,7 @@ from ..optimality.information import load_for_scoring
 from ..settings.calls import Progress
 from .attempts import Attempts, Result
 from .entrants import starting_layouts
+from .guide import guide_for
 from .layouts import Layout
 from .request import Candidate, Interrupted, Met, Request, cores
 from .threads import one_blas_thread, outcome
@@ -42,10 +43,13 @@ _STEPS_PER_DESIGN, _TINY_STEPS = 20, 200_000
 def budget(request: Request, n: int) -> float:
     """The steps that one search may take.
 
-    The best designs are often narrow peaks from t = 7, and at any t away from the paper's assumptions.
+    The best designs are often narrow peaks from t = 7, and at any t without runs or away from the paper's
+    assumptions.
     """
     usual = request.assumptions.classical and not request.rules and not request.kept
     least = _FEWEST_STEPS if usual else _UNUSUAL_STEPS
+    if not guide_for(request.assumptions, request.rules.allowed, request.rules.each_sequence).has_runs:
+        least = _UNUSUAL_STEPS
     if request.t >= _NARROW_FROM:
         least = _NARROW_STEPS
     steps = max(_STEPS_PER_PAIR * min(request.t, _LARGEST_COUNTED) ** 2, least)
@@ -136,7 +140,8 @@ class _Contest:
                 chosen += self._of_one_class(chosen) if number == 1 else []
             turns = [attempts.polish if last and not request.keeps_group else attempts.anneal] * len(chosen)
             if number in _VENTURING and _ventures(request, self.n) and attempts.settles(steps / runs):
-                turns[runs // 2 :] = [attempts.venture] * (runs - runs // 2)
+                grouped = runs // 2 if attempts.free.guide.has_runs else 1
+                turns[grouped:] = [attempts.venture] * (runs - grouped)
             # The free layout is taken last, so that of designs that attain the bound one with a group wins.
             places = sorted(range(len(chosen)), key=lambda place: not chosen[place].group.generators)
             self.running = [
