@@ -71,7 +71,6 @@ def cases(folder):
 
 
 if __name__ == "__main__":
-    command("generate", "-t", 5, "-k", 4, "-n", 11)  # Compile the search.
     table = Table("Limit", "Refused in", "Just inside", "Memory")
     with tempfile.TemporaryDirectory() as name:
         for title, arguments in cases(Path(name)).items():

@@ -1,12 +1,11 @@
 """``python -m benchmarks.release COMMIT``: this checkout beside an earlier release, turn and turn about."""
 
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from statistics import median
 
-from benchmarks.common import ROOT, Table, command, finish
+from benchmarks.common import Table, command, finish, unpacked
 from benchmarks.files import write_plan
 
 WARM = """
@@ -56,9 +55,7 @@ def cases(folder):
 if __name__ == "__main__":
     table = Table("Case", sys.argv[1], "Now", "Ratio", "Aim")
     with tempfile.TemporaryDirectory() as name:
-        archive = subprocess.run(["git", "archive", sys.argv[1]], cwd=ROOT, capture_output=True, check=True)
-        subprocess.run(["tar", "-x", "-C", name], input=archive.stdout, check=True)
-        places = [{"PYTHONPATH": name}, {}]
+        places = [unpacked(sys.argv[1], name), {}]
         for env in places:
             inside("")(env)
         for title, measure, times, aim in cases(Path(name)):

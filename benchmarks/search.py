@@ -41,7 +41,7 @@ def large_size():
 
 
 if __name__ == "__main__":
-    for treatments in range(3, 11):  # Load the kernel and build the fields.
+    for treatments in range(3, 11):  # Build the fields.
         gd.generate(treatments, 4, treatments * (treatments - 1) + 1, use_catalogue=False, effort=0.01)
     catalogue_sizes()
     large_size()
