@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from .common.errors import GroupDesignError
 from .common.limits import MAX_PERIODS, MAX_SUBJECTS, MAX_TREATMENTS, whole_number
 from .common.wording import listed
+from .periods import Periods
 from .treatments.factors import Factors
 from .treatments.labels import as_label, checked_labels, natural_key
 
@@ -36,18 +37,17 @@ class Roster(NamedTuple):
 
 
 class Marks(NamedTuple):
-    """What is known of the treatments and the periods besides their names. It too takes no part in comparing
+    """What is known of the periods and the treatments besides their names. It too takes no part in comparing
     designs.
     """
 
+    periods: Periods
     keep_labels: bool = False  # They play different parts, and so must not be relabelled.
     coded: bool = False  # The labels are a blinded list's codes, and so must not be coded again.
-    sessions: tuple[int, ...] = ()  # The periods in each session, where there are several.
     factors: Factors = ()  # The labels are the combinations of their levels.
-    circular: bool = False  # Each subject has a lead-in period, on the treatment of its last.
 
 
-NO_ROSTER, NO_MARKS = Roster(), Marks()
+NO_ROSTER = Roster()
 
 
 class Design:
@@ -76,7 +76,7 @@ class Design:
     _array: NDArray[np.uint8]
     _labels: tuple[str, ...]
     _roster = NO_ROSTER
-    _marks = NO_MARKS
+    _marks: Marks
     _construction: Mapping[str, Any] | None = None
 
     def __init__(self, rows: Iterable[Iterable[object]], labels: Iterable[object] | None = None) -> None:
@@ -115,6 +115,7 @@ class Design:
             _array=np.array(array, dtype=np.uint8, order="C"),
             _labels=checked_labels(labels, len(labels)),
         )
+        self.__dict__.setdefault("_marks", Marks(Periods(array.shape[1])))
 
     def _adopt(self, design: Design, **own: object) -> None:
         """Become this design, with the attributes that a subclass adds."""
@@ -157,7 +158,7 @@ class Design:
     @property
     def sessions(self) -> tuple[int, ...]:
         """The number of periods in each session. Most designs have just one."""
-        return self._marks.sessions or (self.periods,)
+        return self._marks.periods.lengths
 
     @property
     def construction(self) -> dict[str, Any] | None:
@@ -201,11 +202,11 @@ class Design:
         return hash((frozenset(self._labels), self._array.shape))
 
     def __repr__(self) -> str:
-        width = max(map(len, self._labels))
+        width, periods = max(map(len, self._labels)), self._marks.periods
         lines = [f"Design: {self.treatments} treatments, {self.periods} periods, {self.subjects:,} subjects"]
         for row in self._array[:_ROWS_SHOWN]:
-            cells = with_breaks([self._labels[u].ljust(width) for u in row], self.sessions)
-            lead_in = [f"({cells[-1].strip()})".ljust(width + 2)] if self._marks.circular else []
+            cells = periods.with_bars([self._labels[u].ljust(width) for u in row])
+            lead_in = [f"({cells[-1].strip()})".ljust(width + 2)] if periods.circular else []
             lines.append("  " + " ".join(lead_in + cells).rstrip())
         if self.subjects > _ROWS_SHOWN:
             lines.append(f"  ... and {self.subjects - _ROWS_SHOWN:,} more")
@@ -222,13 +223,13 @@ def from_array(
     array: Integers,
     labels: Sequence[str],
     roster: Roster = NO_ROSTER,
-    marks: Marks = NO_MARKS,
+    marks: Marks | None = None,
     construction: Mapping[str, Any] | None = None,
 ) -> Design:
     """The design whose treatments, already numbered 0 to t-1, are in ``array``."""
     design = Design.__new__(Design)
     design._fill(array, labels)
-    design.__dict__.update(_roster=roster, _marks=marks, _construction=construction)
+    design.__dict__.update(_roster=roster, _marks=marks or design._marks, _construction=construction)
     return design
 
 
@@ -238,49 +239,13 @@ def marked(design: Design, **marks: Any) -> Design:
     return other
 
 
-def places_in(sessions: Sequence[int]) -> tuple[int, ...]:
-    """How many periods of its own session come before each period.
-
-    >>> places_in([3, 2])
-    (0, 1, 2, 0, 1)
-    """
-    return tuple(place for size in sessions for place in range(size))
-
-
-def periods_before(k: int, marks: Marks = NO_MARKS) -> Row:
-    """For each period, the one whose treatment carries over into it, or -1. All else goes by this.
-
-    >>> periods_before(4, Marks(sessions=(2, 2))), periods_before(4, Marks(circular=True))
-    ((-1, 0, -1, 2), (3, 0, 1, 2))
-    """
-    opening = k - 1 if marks.circular else -1
-    return tuple(j - 1 if place else opening for j, place in enumerate(places_in(marks.sessions or [k])))
-
-
-def steps_in(before: Row) -> list[tuple[int, int]]:
-    """Each pair of periods of which the first carries over into the second."""
-    return [(i, j) for j, i in enumerate(before) if i >= 0]
-
-
-def given_periods(design: Design) -> range:
-    """The numbers of the periods in which a treatment is given. A lead-in is period 0."""
-    return range(0 if design._marks.circular else 1, design.periods + 1)
-
-
-def given_columns(design: Design) -> Integers:
-    """The column that holds each of those periods' treatments. A lead-in's is the last."""
-    return np.array([j - 1 for j in given_periods(design)])
+def periods_of(design: Design) -> Periods:
+    return design._marks.periods
 
 
 def given_array(design: Design) -> Integers:
-    """The treatment that each subject is given in each of those periods."""
-    return design._array[:, given_columns(design)]
-
-
-def with_breaks(cells: Sequence[str], sessions: Sequence[int]) -> list[str]:
-    """A row's cells, with a bar between sessions."""
-    pairs = enumerate(zip(cells, places_in(sessions), strict=True))
-    return [each for j, (cell, place) in pairs for each in (["|", cell] if j and not place else [cell])]
+    """The treatment that each subject is given in each column of a table, with any lead-in first."""
+    return design._array[:, periods_of(design).sources]
 
 
 def renamed(design: Design, labels: Sequence[str]) -> Design:

@@ -16,9 +16,9 @@ import pytest
 
 import groupdesign as gd
 from groupdesign.common.errors import message_of
-from groupdesign.design import Marks
 from groupdesign.optimality.assumptions import assumptions_for
 from groupdesign.optimality.rules import rules_for
+from groupdesign.periods import Periods
 from groupdesign.settings.kinds import settings_in
 from groupdesign.settings.table import AssumptionSettings, RuleSettings
 
@@ -194,5 +194,5 @@ def assume(labels, k, model="full", effect="total", **options):
 
 def ruled(labels, k, **options):
     known = {key: value for key, value in options.items() if key in settings_in(RuleSettings)}
-    marks = Marks(sessions=tuple(options.get("sessions", ())), circular=options.get("circular", False))
-    return rules_for(labels, k, RuleSettings(**known), marks)
+    periods = Periods(k, tuple(options.get("sessions", ())), options.get("circular", False))
+    return rules_for(labels, periods, RuleSettings(**known))

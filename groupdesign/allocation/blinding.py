@@ -17,9 +17,9 @@ from ..design import (
     array_of,
     from_array,
     given_array,
-    given_periods,
     marks_of,
     names_of,
+    periods_of,
     roster_of,
 )
 from ..reading.sources.keys import Key
@@ -73,7 +73,7 @@ def uniquely_coded(
 ) -> tuple[AllocationList, KeyTable]:
     """A code for each subject and period. The key is a packing list: by treatment, and then by code."""
     array, roster, labels = given_array(schedule), roster_of(schedule), schedule.labels
-    numbers = given_periods(schedule)
+    numbers = [column.number for column in periods_of(schedule).columns]
     codes = _earlier_codes(schedule, earlier) if earlier else np.zeros(array.shape, dtype=np.int64)
     taken = {
         int(x) for x in (*labels, *(earlier.treatments if earlier else ())) if x.isascii() and x.isdigit()
@@ -121,7 +121,11 @@ def _drawn(count: int, taken: Collection[int], source: random.Random) -> Iterato
 
 def _earlier_codes(schedule: Design, key: Key) -> Integers:
     """The enrolled subjects' codes, and 0 for the others."""
-    given, numbers, names = given_array(schedule), given_periods(schedule), names_of(schedule)
+    given, numbers, names = (
+        given_array(schedule),
+        [column.number for column in periods_of(schedule).columns],
+        names_of(schedule),
+    )
     codes = np.zeros(given.shape, dtype=np.int64)
     for i in roster_of(schedule).enrolled:
         for j, u in enumerate(given[i]):

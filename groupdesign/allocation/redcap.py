@@ -6,7 +6,7 @@ import numpy as np
 
 from ..common.errors import GroupDesignError
 from ..common.saving import Output
-from ..design import Design, array_of, given_columns, roster_of
+from ..design import Design, array_of, periods_of, roster_of
 from ..writing.randomisation import codes_of, randomisation_of
 from ..writing.sheets import Cell, Sheet, design_header, settings_of
 from ..writing.writers import table_bytes
@@ -26,7 +26,7 @@ def redcap_files(design: Design, path: Path, plain: bool) -> list[Output]:
             "--redcap numbers the sequences, which would show what --unique-codes hides; give one"
         )
     sequences, groups = np.unique(array_of(design), axis=0, return_inverse=True)
-    sequences = sequences[:, given_columns(design)]
+    sequences = sequences[:, periods_of(design).sources]
     columns = {_NUMBER: range(1, design.subjects + 1), _GROUP: (groups.ravel() + 1).tolist()}
     periods = design_header(design, False)[1:]
     legend: list[list[Cell]] = []

@@ -9,7 +9,7 @@ from ..common.errors import GroupDesignError
 from ..common.limits import as_list
 from ..common.spelling import flag
 from ..common.wording import listed
-from ..design import Design, array_of, distinct_of, marks_of, roster_of
+from ..design import Design, array_of, distinct_of, marks_of, periods_of, roster_of
 from ..optimality.contrasts import asked_contrasts
 from ..optimality.rules import rules_of
 from ..settings.calls import RandomiseCall
@@ -65,7 +65,7 @@ def may_relabel(
             f"to {counts.max():,} times), and relabelling would change which is replicated; --relabel "
             "forces it"
         )
-    elif not marks_of(design).circular and (pair := fixed_order(design)):
+    elif not periods_of(design).circular and (pair := fixed_order(design)):
         first, second = ("one treatment", "another") if blind else (design.labels[u] for u in pair)
         why = f"{first} always comes before {second}, as with rising doses"
         if set(design.labels) == set(numbered_labels(design.treatments)):

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from ..common.errors import GroupDesignError
-from ..common.limits import checked_sessions
 from ..common.wording import listed
 from ..design import Design, marked
 from ..groups.notation import group_for
@@ -14,6 +13,7 @@ from ..search.request import Request
 from ..settings.kinds import checked, settings_in
 from ..settings.table import AssumptionSettings, CatalogueAssumptions
 from ..treatments.labels import numbered_labels
+from ..writing.marks import periods_from_json
 from .store import Catalogue, Entry, entry_id
 
 # Stored scores are rounded, so that a rebuild on another machine leaves the files as they were.
@@ -81,9 +81,8 @@ def recipe_of(entry: Entry) -> Recipe:
 def design_of(catalogue: Catalogue, entry: Entry) -> Design:
     """The entry's design, marked if the catalogue's assumptions give its treatments different parts."""
     apart = not catalogue.assumptions.keys().isdisjoint({"control", "contrasts", "placebos"})
-    sessions = checked_sessions(catalogue.assumptions.get("sessions"), entry["periods"])
-    circular = bool(catalogue.assumptions.get("circular"))
-    return marked(recipe_of(entry).design(), keep_labels=apart, sessions=sessions, circular=circular)
+    periods = periods_from_json(catalogue.assumptions, entry["periods"])
+    return marked(recipe_of(entry).design(), keep_labels=apart, periods=periods)
 
 
 def stored_symmetry(entry: Entry, design: Design) -> Symmetry:

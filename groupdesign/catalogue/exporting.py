@@ -10,22 +10,13 @@ from ..common.files import PathLike, as_path
 from ..common.saving import Output, save
 from ..common.seals import sealed
 from ..common.wording import efficiency, symmetry_in_words
-from ..design import Design, marks_of
+from ..design import Design, marks_of, periods_of
 from ..groups.symmetry import MOST_ORBITS_SHOWN
 from ..writing import phrases
-from ..writing.design_record import DesignRecord
 from ..writing.formats import format_of
+from ..writing.marks import marks_to_cells, marks_to_json
 from ..writing.pages import render
-from ..writing.sheets import (
-    ENTRY_COLUMNS,
-    KEEP_LABELS,
-    SESSIONS,
-    Cell,
-    Sheet,
-    columns_beside,
-    design_header,
-    design_rows,
-)
+from ..writing.sheets import ENTRY_COLUMNS, Cell, Sheet, columns_beside, design_header, design_rows
 from ..writing.writers import table_bytes
 from .entries import design_of, stored_symmetry
 from .store import Catalogue, Entry, listed_entry
@@ -58,25 +49,13 @@ def export_catalogues(
     built = [(entry, design_of(catalogue, entry)) for entry in entries]
     if kind == "json":
         lines = (
-            json.dumps(listed_entry(entry) | _marks(design) | {"design": design.to_list()})
+            json.dumps(listed_entry(entry) | marks_to_json(marks_of(design)) | {"design": design.to_list()})
             for entry, design in built
         )
         data = ("[\n" + ",\n".join(lines) + "\n]\n").encode()
     else:
         data = table_bytes(kind, _sheets(catalogue, built, kind, long), plain)
     save(Output(target, sealed(data, kind)))
-
-
-def _marks(design: Design) -> dict[str, object]:
-    """The keys that the design's own JSON file would have for what it remembers."""
-    record = DesignRecord(design)
-    marks = {KEEP_LABELS: record.keep_labels, "circular": record.circular, SESSIONS: record.sessions}
-    return {name: value for name, value in marks.items() if value}
-
-
-def _mark_cells(design: Design) -> list[tuple[str, Cell]]:
-    """The columns that the design's own table would have beside its treatments, with their one value."""
-    return [(name, cells[0]) for name, cells in columns_beside(design).items()]
 
 
 def shelf_for_page(catalogue: Catalogue, entries: list[Entry]) -> dict[str, Any]:
@@ -87,8 +66,8 @@ def shelf_for_page(catalogue: Catalogue, entries: list[Entry]) -> dict[str, Any]
         else f"{catalogue.model}, {catalogue.effect} effects",
         "aim": catalogue.aim(),
         "criterion": catalogue.criterion,
-        "marks": _mark_cells(built[0][1]),
-        "circular": marks_of(built[0][1]).circular,
+        "marks": list(marks_to_cells(marks_of(built[0][1])).items()),
+        "circular": periods_of(built[0][1]).circular,
         "entries": [_for_page(entry, design, catalogue.criterion) for entry, design in built],
     }
 
@@ -118,8 +97,10 @@ def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[S
         for facts, (_, design) in zip(entries, built, strict=True)
         for row in design_rows(design, long)
     )
-    circular = [("circular", "yes")] if marks_of(longest).circular else []
-    designs = Sheet("Designs", title, header, rows, constants=[*_mark_cells(longest), *circular])
+    circular = [("circular", "yes")] if periods_of(longest).circular else []
+    designs = Sheet(
+        "Designs", title, header, rows, constants=[*marks_to_cells(marks_of(longest)).items(), *circular]
+    )
     return [summary, designs] if kind == "xlsx" else [designs]
 
 

@@ -13,10 +13,8 @@ from ..design import (
     Integers,
     array_of,
     distinct_of,
-    marks_of,
     names_of,
-    periods_before,
-    steps_in,
+    periods_of,
 )
 from .witness import Spot, Witness, anywhere
 
@@ -36,7 +34,7 @@ def _pair_counts(design: Design, periods: Iterable[Pair]) -> Integers:
 
 
 def _neighbours(design: Design) -> list[Pair]:
-    return steps_in(periods_before(design.periods, marks_of(design)))
+    return periods_of(design).steps
 
 
 def pair_graph(design: Design, periods: Sequence[Pair]) -> nx.DiGraph:
@@ -135,7 +133,7 @@ def strong_carry_over_witness(design: Design) -> str | None:
 
 def strong_balance_witness(design: Design) -> str | None:
     """The paper's three conditions: an even first period, and then even repeats and even changes in each."""
-    for j, before in enumerate(periods_before(design.periods, marks_of(design))):
+    for j, before in enumerate(periods_of(design).predecessors):
         if before < 0:
             if found := _period_witness(design, j):
                 return found

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..design import Design, array_of, distinct_of, from_array, marks_of
+from ..design import Design, array_of, distinct_of, from_array, periods_of
 from .balance import carry_over_witness, uniform_on_periods_witness
 
 
@@ -14,7 +14,7 @@ def kinds_of(design: Design, witnesses: Mapping[str, str | None], doubly_transit
     rows, counts = distinct_of(design)
     on_periods = witnesses["uniform_on_periods"] is None
     squares = k == t and on_periods and witnesses["uniform_on_subjects"] is None
-    circular, blocks = marks_of(design).circular, is_balanced_incomplete(design)
+    circular, blocks = periods_of(design).circular, is_balanced_incomplete(design)
     whole = len(design.sessions) == 1 and not circular
     complete = k == t and witnesses["uniform_on_subjects"] is None
     stretched = (rows[:, 1:] == rows[:, :-1]).all(axis=0).any()

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..design import Design, array_of, given_columns
+from ..design import Design, array_of, periods_of
 
 
 class Spot(NamedTuple):
@@ -39,5 +39,5 @@ def cells_of(design: Design, witness: str, most: int) -> list[int]:
     for periods, treatments, subject in getattr(witness, "spots", ()):
         found = np.flatnonzero((rows[:, periods] == treatments).all(axis=1))
         marked[np.ix_(found if subject is None else found[found == subject], periods)] = True
-    cells: list[int] = np.flatnonzero(marked[:, given_columns(design)]).tolist()
+    cells: list[int] = np.flatnonzero(marked[:, periods_of(design).sources]).tolist()
     return cells

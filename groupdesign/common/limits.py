@@ -98,14 +98,3 @@ def split_commas(name: str, text: str) -> list[str]:
         return [item.strip() for item in next(csv.reader([text], skipinitialspace=True), [])]
     except csv.Error:
         raise GroupDesignError(f"{name} must be one line of names, with commas between them") from None
-
-
-def checked_sessions(given: object, k: int) -> tuple[int, ...]:
-    """The sessions that k periods fall into; none if there is just one."""
-    sizes = tuple(as_list(given))
-    if sizes and sum(sizes) != k:
-        raise GroupDesignError(
-            f"--sessions must sum to the number of periods, {k}; got {listed(sizes, most=64)}, which sum "
-            f"to {sum(sizes)}"
-        )
-    return sizes if len(sizes) > 1 else ()

@@ -29,7 +29,7 @@ def dealt(request: Request, found: Candidate) -> Candidate:
     before, lots = rows.copy(), math.ceil(len(rows) / _DEALT_TOGETHER)
     budget = _RULED_STEPS if request.rules.each_sequence else _STEPS
     for start in range(lots):
-        steps = max(budget // lots, _OPENING_PASSES * len(request.assumptions.sessions))
+        steps = max(budget // lots, _OPENING_PASSES * len(request.assumptions.periods.sessions))
         rows[start::lots] = _Dealer(request).best_deal(rows[start::lots], steps)
     if np.array_equal(rows, before):
         return found
@@ -49,8 +49,8 @@ class _Dealer:
 
     def __init__(self, request: Request) -> None:
         self.request, self.rng = request, np.random.default_rng(request.seed)
-        self.sessions = np.arange(len(request.assumptions.sessions))
-        self.session_of = self.sessions.repeat(request.assumptions.sessions)
+        self.sessions = np.arange(len(request.assumptions.periods.sessions))
+        self.session_of = self.sessions.repeat(request.assumptions.periods.sessions)
 
     def best_deal(self, rows: Integers, steps: int) -> Integers:
         """The walk opens by dealing one session at a time, which often settles the matter at once."""
@@ -107,9 +107,9 @@ class _Dealer:
 
     def _tallies(self, rows: Integers) -> tuple[Floats, Floats]:
         """For each subject and session, a 1 for each treatment in its position, and a 1 for its order."""
-        sizes, t = self.request.assumptions.sessions, self.request.t
+        sizes, t = self.request.assumptions.periods.sessions, self.request.t
         padded = np.full((len(rows), len(sizes), max(sizes)), t, dtype=np.uint8)
-        padded[:, self.session_of, self.request.assumptions.places] = rows
+        padded[:, self.session_of, self.request.assumptions.periods.positions] = rows
         positions = (padded[..., None] == np.arange(t)).reshape(len(rows), len(sizes), -1)
         different, numbers = np.unique(padded.view(f"V{max(sizes)}").ravel(), return_inverse=True)
         orders = numbers.reshape(len(rows), -1, 1) == np.arange(len(different))

@@ -55,7 +55,7 @@ def develop(call: DevelopCall) -> GeneratedDesign:
     base = _base_sequences(call.sequences, given or [*labels_in(call.group), *letters])
     labels = given or _implied_labels(base, call.group)
     assumptions = assumptions_for(labels, len(base[0]), call)
-    rules = rules_for(labels, assumptions.k, call, assumptions.marks)
+    rules = rules_for(labels, assumptions.periods, call)
     assert rules.group
     rows = [tuple(treatment_number("a base sequence's entry", cell, labels) for cell in row) for row in base]
     recipe = _recipe(rows, rules.group, labels)

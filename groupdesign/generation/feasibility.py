@@ -54,7 +54,7 @@ def may_exist_under(request: Request, n: int | None, assumptions: Assumptions) -
     """The same, for the request with other assumptions. Enrolled subjects settle the number of periods."""
     if request.kept and assumptions.k != request.k:
         return False
-    rules = replace(request.rules, k=assumptions.k, before=assumptions.before)
+    rules = replace(request.rules, periods=assumptions.periods)
     return may_exist(replace(request, assumptions=assumptions, rules=rules), n)
 
 
@@ -207,7 +207,7 @@ def _needs_a_change(request: Request) -> bool:
     steady = np.arange(request.t).repeat(request.k).reshape(request.t, request.k)
     if not request.score(steady).estimable:
         return True
-    if request.assumptions.sessions and request.symmetry != "doubly-transitive":
+    if request.assumptions.periods.sessions and request.symmetry != "doubly-transitive":
         return False
     return not request.rules.each_sequence.permits(steady, request.t).all()
 
@@ -275,7 +275,7 @@ def _against_estimation(request: Request, n: int, noun: str = "subject") -> Iter
     assumptions, k = request.assumptions, request.k
     needed = int(np.linalg.matrix_rank(assumptions.tempered_interest))
     wanted = int((assumptions.interest.diagonal() > 0).sum())
-    levels = len(assumptions.sessions) or 1
+    levels = len(assumptions.periods.lengths)
     freedom = (n - assumptions.period_effects) * (k - levels)
     if assumptions.subject_variance is not None:
         freedom += n * levels - (levels if assumptions.period_effects else 1)

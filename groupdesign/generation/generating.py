@@ -20,7 +20,6 @@ from ..common.limits import (
 )
 from ..common.wording import listed
 from ..design import (
-    NO_MARKS,
     NO_ROSTER,
     Design,
     Roster,
@@ -153,18 +152,19 @@ def _labels_of_group(group: object) -> list[str]:
 
 def _sources(call: GenerateCall, labels: Sequence[str], enrolled: Design | None, k: int) -> Sources:
     """The request for k periods, and where its designs may come from."""
+    kept = _kept_rows(enrolled, labels, k)
     if enrolled is not None and (call.symmetry or call.balanced):
         raise GroupDesignError("--keep leaves no room for --symmetry or --balanced; give one or the other")
-    assumptions = assumptions_for(labels, k, call, NO_MARKS if enrolled is None else marks_of(enrolled))
+    assumptions = assumptions_for(labels, k, call, None if enrolled is None else marks_of(enrolled))
     request = Request(
         assumptions,
-        rules_for(labels, k, call, assumptions.marks),
+        rules_for(labels, assumptions.periods, call),
         criterion=call.criterion,
         symmetry=call.symmetry,
         balanced=call.balanced,
         seed=call.seed,
         effort=call.effort,
-        kept=_kept_rows(enrolled, labels, k),
+        kept=kept,
     )
     searches = call.method in ("auto", "search") and call.sequence is None and call.base is None
     stored = None

@@ -121,15 +121,15 @@ class Standard(Method):
 
     def obstacle(self, request: Request) -> str | None:
         t, k, assumptions = request.t, request.k, request.assumptions
-        if assumptions.circular:
+        if assumptions.periods.circular:
             if k == t > 2 and prime_power(t) == (t, 1) and not assumptions.period_effects:
                 return None
             return (
                 "a standard circular design needs a prime number of treatments, as many periods, and "
                 "--no-period-effects; otherwise leave out --method"
             )
-        if assumptions.sessions or not (standard(t, k) or (k < t and self.blocks)):
-            size = "in sessions" if assumptions.sessions else f"for {t} treatments in {k} periods"
+        if assumptions.periods.sessions or not (standard(t, k) or (k < t and self.blocks)):
+            size = "in sessions" if assumptions.periods.sessions else f"for {t} treatments in {k} periods"
             return (
                 f"there is no standard design {size}; use at most {t + 1} periods in one session, or "
                 "leave out --method"
@@ -140,7 +140,7 @@ class Standard(Method):
 
     def unit(self, request: Request) -> int:
         t = request.t
-        if request.assumptions.circular:
+        if request.assumptions.periods.circular:
             return t - 1
         return 2 * t if t % 2 and request.k >= t else t
 
@@ -155,7 +155,11 @@ class Standard(Method):
         return sorted({t * (t - 1) // math.gcd(t - 1, pairs) for pairs in (k * (k - 1), k - 1, 1)})
 
     def build(self, request: Request, n: int) -> Candidate | None:
-        whole = multipliers(request.t) if request.assumptions.circular else standard(request.t, request.k, n)
+        whole = (
+            multipliers(request.t)
+            if request.assumptions.periods.circular
+            else standard(request.t, request.k, n)
+        )
         recipe = used_evenly(whole, n) if whole else self.blocks and self.blocks(n)
         return request.candidate(recipe) if recipe else None
 

@@ -11,6 +11,7 @@ from ..optimality.assumptions import Assumptions
 from ..optimality.efficiency import EQUAL
 from ..optimality.models import get_model
 from ..optimality.rules import Rules
+from ..periods import Periods
 from ..search.request import Candidate, Request
 from ..search.schedule import reorder, search
 from ..search.ties import with_carry_over
@@ -32,7 +33,7 @@ def preferred(sources: Sources, found: Candidate, same_variances: bool = False) 
             best = request.best_of([found, *step(sources, found)])
             assert best
             found = found._replace(recipe=best.recipe, efficiency=best.efficiency)
-    return dealt(request, found) if request.assumptions.sessions else found
+    return dealt(request, found) if request.assumptions.periods.sessions else found
 
 
 def _against_carry_over(request: Request, found: Candidate, effort: float) -> Request | None:
@@ -50,7 +51,9 @@ def _against_carry_over(request: Request, found: Candidate, effort: float) -> Re
 def _rival(sources: Sources, found: Candidate) -> list[Candidate]:
     """The best design against carry-over that is as uniform as this one. It is often just as good without."""
     request, design = sources.request, found.recipe.design()
-    additive = None if request.assumptions.sessions else _against_carry_over(request, found, _RIVAL_EFFORT)
+    additive = (
+        None if request.assumptions.periods.sessions else _against_carry_over(request, found, _RIVAL_EFFORT)
+    )
     if additive is None:
         return []
     ways = tuple(
@@ -84,17 +87,17 @@ def incomplete_blocks(request: Request, searches: bool, n: int) -> Recipe | None
     No subject has a treatment twice, and the periods are uniform. The best such design with no carry-over is
     the nearest to balanced incomplete blocks, and the preferred one is the nearest to carry-over balance.
     """
-    t, k = request.t, request.k
+    t, periods = request.t, Periods(request.k)
     plain = Request(
-        Assumptions(t, k, get_model("none", "direct")),
-        Rules(t, k, max_times=1, uniform=("periods",)),
+        Assumptions(t, periods, get_model("none", "direct")),
+        Rules(t, periods, max_times=1, uniform=("periods",)),
         seed=request.seed,
         effort=request.effort,
     )
     sources = Sources(plain, methods_for(plain), catalogue=catalogue_for(None, "none", None))
     # The catalogue was built with no rules. Its best design nearly always keeps these, and to ask for it
     # without them saves working out their bound.
-    found = replace(sources, request=replace(plain, rules=Rules(t, k))).from_catalogue(n)
+    found = replace(sources, request=replace(plain, rules=Rules(t, periods))).from_catalogue(n)
     if found and why_unfit(plain, found.recipe):
         found = sources.from_catalogue(n)
     if found is None and searches and (found := sources.best(n)):

@@ -52,7 +52,7 @@ def unusual(sources: Sources, goal: Goal, design: Design) -> Iterator[Remark]:
         yield _cured_by_uniform(request, n, fact, "periods")
 
     is_standard = (design.construction or {}).get("method") == "standard"
-    if is_standard and k >= t > 2 and not request.assumptions.circular and _is_partial(design):
+    if is_standard and k >= t > 2 and not request.assumptions.periods.circular and _is_partial(design):
         copy = Standard().unit(request)
         fact = f"With only part of a Williams design, which has {copy} subjects, carry-over is not balanced."
         yield Remark(fact, {"subjects": n + -n % copy}, "To balance it")

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..design import Floats, Integers, Row, periods_before, steps_in
+from ..design import Floats, Integers, Row
+from ..periods import Periods
 from ..treatments.factors import combinations_of
 from .assumptions import Assumptions
 
@@ -21,15 +22,15 @@ class Allowed:
     """Limits on each sequence, with treatments as numbers.
 
     Each treatment is given from ``least`` to ``most`` times. For (v, u) in ``not_next``, u never comes
-    straight after v; for (v, u) in ``not_later``, it never comes after v at all. ``before`` is as in
-    ``periods_before``, and may be left out where the periods are in one line.
+    straight after v; for (v, u) in ``not_later``, it never comes after v at all. The ``periods`` say what
+    straight after means, and may be left out where they are in one line.
     """
 
     least: Row = ()
     most: Row = ()
     not_next: frozenset[tuple[int, int]] = frozenset()
     not_later: frozenset[tuple[int, int]] = frozenset()
-    before: Row = ()
+    periods: Periods | None = None
 
     def __bool__(self) -> bool:
         return bool(self.least or self.most or self.not_next or self.not_later)
@@ -43,7 +44,7 @@ class Allowed:
         return np.array(self.least or (0,) * t), np.array(self.most or (k,) * t), barred[0], barred[1]
 
     def steps(self, k: int) -> list[tuple[int, int]]:
-        return steps_in(self.before or periods_before(k))
+        return (self.periods or Periods(k)).steps
 
     def permits(self, rows: Integers, t: int) -> NDArray[np.bool_]:
         """For each sequence, whether it keeps every limit."""
@@ -65,7 +66,7 @@ class Allowed:
             if all(map(np.array_equal, before, now)):
                 pairs = (frozenset((v, u) for v, u in np.argwhere(table).tolist()) for table in now[2:])
                 return Allowed(
-                    tuple(least.tolist()), tuple(most.tolist()), next(pairs), next(pairs), self.before
+                    tuple(least.tolist()), tuple(most.tolist()), next(pairs), next(pairs), self.periods
                 )
         return self
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from ..common.errors import GroupDesignError
 from ..common.limits import as_list
 from ..common.records import Entries, Record, frozen
 from ..common.wording import aim, listed
-from ..design import NO_MARKS, Design, Floats, Integers, Marks, Row, marks_of, periods_before, places_in
+from ..design import Design, Floats, Integers, Marks, marks_of
+from ..periods import Periods
 from ..settings.designs import marks_for
 from ..settings.kinds import values_of
 from ..settings.table import AssumptionSettings, PlainAssumptions
@@ -25,19 +27,20 @@ _LEAST_WEIGHT = 1e-4
 
 @dataclass(frozen=True)
 class Assumptions(PlainAssumptions):
-    """Treatments are numbers here, so two values are equal whatever the labels.
+    """The model, the errors, the subjects and the contrasts of a trial with t treatments in these periods.
+
+    Treatments are numbers here, so two values are equal whatever the labels.
 
     ``dropout`` is the chance of leaving before each later period. With no ``asked`` contrasts, all pairs
     count.
     """
 
     t: int
-    k: int
+    periods: Periods
     model: Model
     period_effects: bool = True
     dropout: tuple[float, ...] = ()
     asked: tuple[tuple[float, ...], ...] = ()
-    sessions: tuple[int, ...] = ()
     factors: Factors = ()
     own_contrasts: bool = field(default=False, compare=False)  # And not those of the factors.
     main_effects: bool = field(default=False, compare=False)
@@ -49,30 +52,20 @@ class Assumptions(PlainAssumptions):
     def labels(self) -> tuple[str, ...]:
         return self.given_labels or numbered_labels(self.t)
 
-    @cached_property
-    def places(self) -> Integers:
-        """How many periods of its own session come before each period."""
-        return np.array(places_in(self.sessions or [self.k]))
-
-    @cached_property
-    def together(self) -> Integers:
-        """1 for two periods of one session, and otherwise 0."""
-        session = np.cumsum(self.places == 0)
-        return np.asarray(session[:, None] == session).astype(np.int64)
+    @property
+    def k(self) -> int:
+        return self.periods.k
 
     @property
     def marks(self) -> Marks:
         """What a design's file must remember of these assumptions."""
-        return Marks(sessions=self.sessions, factors=self.factors, circular=bool(self.circular))
-
-    @cached_property
-    def before(self) -> Row:
-        return periods_before(self.k, self.marks)
+        return Marks(self.periods, factors=self.factors)
 
     @cached_property
     def back(self) -> Integers:
         """The period before each, and under it the period before that. -1 is none."""
-        return np.array([self.before, [self.before[i] if i >= 0 else -1 for i in self.before]])
+        before = self.periods.predecessors
+        return np.array([before, [before[i] if i >= 0 else -1 for i in before]])
 
     @cached_property
     def feature_periods(self) -> Integers:
@@ -113,12 +106,12 @@ class Assumptions(PlainAssumptions):
     @property
     def exchangeable(self) -> bool:
         """Whether W is I - bJ, so that the order of a subject's periods does not enter it."""
-        return not (self.correlation or any(self.dropout) or self.sessions)
+        return not (self.correlation or any(self.dropout) or self.periods.sessions)
 
     @property
     def one_line(self) -> bool:
         """Whether, besides, each period but the first follows the one before, as the paper's bound needs."""
-        return self.exchangeable and self.before == periods_before(self.k)
+        return self.exchangeable and self.periods.is_line
 
     @property
     def classical(self) -> bool:
@@ -130,8 +123,8 @@ class Assumptions(PlainAssumptions):
         """W for a subject who is observed in just these periods."""
         observed, padded = np.array(seen, dtype=int), np.zeros((self.k, self.k))
         variance = self.subject_variance
-        for start in np.flatnonzero(self.places == 0):
-            periods = observed[self.together[start, observed] == 1]
+        for start, end in pairwise([0, *accumulate(self.periods.lengths)]):
+            periods = observed[(start <= observed) & (observed < end)]
             inverse = np.linalg.inv((self.correlation or 0.0) ** np.abs(periods[:, None] - periods))
             totals = inverse.sum(axis=0)
             if variance != 0 and len(periods):
@@ -150,7 +143,8 @@ class Assumptions(PlainAssumptions):
             found.append(np.ones(lags.shape))
         if rho:
             found.append(lags * rho ** np.maximum(lags - 1, 0))
-        return [each * self.together for each in found]
+        session = np.cumsum(np.equal(self.periods.positions, 0))
+        return [each * (session[:, None] == session) for each in found]
 
     @cached_property
     def leaving(self) -> Floats:
@@ -184,7 +178,7 @@ class Assumptions(PlainAssumptions):
             **values_of(self, PlainAssumptions),
             "placebos": [self.labels[u] for u in self.model.placebos] or None,
             "dropout": list(self.dropout) or None,
-            "sessions": list(self.sessions) or None,
+            **self.periods.keywords,
             "control": None if self.control is None else self.labels[self.control],
             "contrasts": list(map(list, self.asked)) if self.own_contrasts and self.control is None else None,
             "factors": {name: list(levels) for name, levels in self.factors} or None,
@@ -211,13 +205,7 @@ class Assumptions(PlainAssumptions):
             parts.append(f"carry-over {self.proportion:g} times the direct effect")
         if self.model.placebos:
             parts.append(f"no carry-over from {listed(self.labels[u] for u in self.model.placebos)}")
-        if self.sessions:
-            parts.append(
-                f"sessions of {listed(self.sessions, most=64)} periods, each with a level of its own and "
-                "nothing carried into it"
-            )
-        if self.circular:
-            parts.append("a lead-in period on the last period's treatment (circular)")
+        parts += self.periods.assumed
         variance = self.subject_variance
         parts.append(
             "fixed subjects"
@@ -234,17 +222,17 @@ class Assumptions(PlainAssumptions):
 
 
 def assumptions_for(
-    labels: Sequence[str], k: int, settings: AssumptionSettings, own: Marks = NO_MARKS
+    labels: Sequence[str], k: int, settings: AssumptionSettings, own: Marks | None = None
 ) -> Assumptions:
     """Set a call's assumptions against its treatments and periods, and a design's ``own`` marks."""
-    model, marks = _model_for(labels, settings), marks_for(settings, k, own)
+    model, marks = _model_for(labels, settings), marks_for(settings, own or Marks(Periods(k)))
     control = None if settings.control is None else treatment_number("--control", settings.control, labels)
     asked = asked_contrasts(labels, control, as_list(settings.contrasts))
     if settings.main_effects and (asked or not marks.factors):
         raise GroupDesignError(
             "--main-effects needs --factor, and goes with neither --control nor --contrast"
         )
-    if 1 in marks.sessions and settings.subject_variance is None:
+    if 1 in marks.periods.sessions and settings.subject_variance is None:
         raise GroupDesignError(
             "--sessions has a session of one period, which compares nothing when subjects are fixed; "
             "join it to another, or give --subject-variance"
@@ -252,19 +240,18 @@ def assumptions_for(
     contrasts = asked or factorial_contrasts(marks.factors, settings.main_effects)
     return Assumptions(
         len(labels),
-        k,
+        marks.periods,
         model,
         period_effects=settings.period_effects,
         dropout=_dropout(as_list(settings.dropout), k),
         asked=tuple(contrast.coefficients for contrast in contrasts),
-        sessions=marks.sessions,
         factors=marks.factors,
         own_contrasts=bool(asked),
         main_effects=settings.main_effects,
         control=control,
         names=tuple(contrast.name for contrast in contrasts),
         given_labels=tuple(labels),
-        **values_of(settings, PlainAssumptions) | {"circular": marks.circular or None},
+        **values_of(settings, PlainAssumptions),
     )
 
 
@@ -305,6 +292,7 @@ class Assumed(Record, PlainAssumptions):
     model: str
     effect: str
     period_effects: bool
+    circular: bool | None = None
     placebos: tuple[str, ...] | None = None
     dropout: tuple[float, ...] | None = None
     sessions: tuple[int, ...] | None = None

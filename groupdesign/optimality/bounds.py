@@ -105,11 +105,13 @@ def _listings_for(assumptions: Assumptions, allowed: Allowed) -> list[Listing]:
 
     A session by itself can break only some of the rules, so that bound may be less tight; but it is a bound.
     """
-    if not assumptions.sessions or (allowed and listing_for(assumptions, allowed).complete):
+    if not assumptions.periods.sessions or (allowed and listing_for(assumptions, allowed).complete):
         return [listing_for(assumptions, allowed)]
-    parts, within = parts_of(assumptions, allowed), replace(allowed, least=(), before=())
-    found = {size: list_sequences(size, within, parts, MOST_ORBITS) for size in set(assumptions.sessions)}
-    return [found[size] for size in assumptions.sessions]
+    parts, within = parts_of(assumptions, allowed), replace(allowed, least=(), periods=None)
+    found = {
+        size: list_sequences(size, within, parts, MOST_ORBITS) for size in set(assumptions.periods.sessions)
+    }
+    return [found[size] for size in assumptions.periods.sessions]
 
 
 _listings: dict[tuple[int, int, Allowed, bytes], Listing] = {}
@@ -118,7 +120,7 @@ _listings: dict[tuple[int, int, Allowed, bytes], Listing] = {}
 def listing_for(assumptions: Assumptions, allowed: Allowed) -> Listing:
     """The last listing is kept, since a report asks for it under each model."""
     parts = parts_of(assumptions, allowed)
-    most = _MOST_IN_SESSIONS if assumptions.sessions else MOST_ORBITS
+    most = _MOST_IN_SESSIONS if assumptions.periods.sessions else MOST_ORBITS
     key = (assumptions.k, most, allowed, parts.part.tobytes() + parts.shuffles.tobytes())
     listing = _listings.get(key) or list_sequences(assumptions.k, allowed, parts, most)
     _listings.clear()

@@ -12,7 +12,6 @@ from ..common.errors import GroupDesignError
 from ..common.limits import FORMAT, MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, MAX_TREATMENTS, as_list, whole_number
 from ..common.records import Record
 from ..common.wording import listed, wrap
-from ..design import with_breaks
 from ..settings.calls import OptimumCall, Plan
 from ..settings.kinds import values_of
 from ..settings.resolving import public
@@ -160,7 +159,7 @@ class Optimum(Record):
 
     def _row(self, proportion: str, efficiency: float | None, sequence: tuple[int, ...]) -> list[str]:
         labels, pattern = self._assumptions.labels, [u - 1 for u in sequence]
-        cells = with_breaks([labels[u] for u in pattern], self._assumptions.sessions or [len(pattern)])
+        cells = self._assumptions.periods.with_bars([labels[u] for u in pattern])
         words = ("" if labels == numbered_labels(len(labels)) and max(pattern) < 9 else " ").join(cells)
         return wrap(words, f"{proportion:<22} {efficiency or 0:<17.4f} ")
 
@@ -253,7 +252,7 @@ def _problem(call: OptimumCall) -> tuple[Assumptions, Rules]:
     if call.control is not None or call.contrasts is not None:
         whole_number("treatments, with contrasts,", len(labels), 2, MAX_TREATMENTS)
     assumptions = assumptions_for(labels, k, call)
-    rules = rules_for(labels, k, RuleSettings(**values_of(call, SequenceRules)), assumptions.marks)
+    rules = rules_for(labels, assumptions.periods, RuleSettings(**values_of(call, SequenceRules)))
     if not by_dynamic_programme(replace(assumptions, asked=()), rules.allowed):
         whole_number("treatments, under these assumptions,", len(labels), 2, MAX_TREATMENTS)
     return assumptions, rules

@@ -51,9 +51,9 @@ def remedies(assumptions: Assumptions, works: Trial) -> Iterator[str]:
         yield "--model additive"
     if assumptions.period_effects and works(replace(assumptions, period_effects=False)):
         yield "--no-period-effects if the periods do not differ"
-    if not assumptions.sessions:
+    if not assumptions.periods.sessions:
         for k in range(assumptions.k + 1, min(assumptions.k + _MOST_ADDED_PERIODS, MAX_PERIODS) + 1):
-            if works(replace(assumptions, k=k, dropout=())):
+            if works(replace(assumptions, periods=replace(assumptions.periods, k=k), dropout=())):
                 yield f"at least {k} periods"
                 return
 
@@ -72,6 +72,6 @@ def why_no_design(assumptions: Assumptions, allowed: Allowed = NO_LIMITS, works:
         if model.needs_repeats and not cause:
             cause = "under this model the effect shows only when a treatment follows itself"
         return f"no design that keeps the rules can estimate {model}" + (f", since {cause}" if cause else "")
-    periods = f"sessions of {listed(assumptions.sessions)}" if assumptions.sessions else k
+    periods = f"sessions of {listed(assumptions.periods.sessions)}" if assumptions.periods.sessions else k
     cause = f"no design with {t} treatments and {periods} periods can estimate {model}"
     return cause + advice(assumptions, works)

@@ -10,24 +10,27 @@ from ..common.errors import GroupDesignError
 from ..common.limits import as_list
 from ..common.spelling import flag
 from ..common.wording import listed
-from ..design import NO_MARKS, Design, Marks, Row, marks_of, periods_before
+from ..design import Design, Row, periods_of
 from ..groups.group import Group
 from ..groups.notation import group_for
+from ..periods import Periods
 from ..settings.kinds import settings_in
 from ..settings.table import RuleSettings
 from ..treatments.labels import treatment_number, treatment_numbers
 from .allowed import Allowed
 
+_NO_PERIODS = Periods(0)
+
 
 @dataclass(frozen=True)
 class Rules:
-    """Each field is the keyword of that name, with treatments as numbers. An empty one is no rule.
+    """What a protocol demands of a design with t treatments in these periods.
 
-    ``before`` is as in ``periods_before``, and says where ``forbid`` applies.
+    Each other field is the keyword of that name, with treatments as numbers. An empty one is no rule.
     """
 
     t: int = 0
-    k: int = 0
+    periods: Periods = _NO_PERIODS
     max_times: int = 0
     everyone_gets: Row = ()
     forbid: tuple[tuple[int, int], ...] = ()
@@ -36,8 +39,11 @@ class Rules:
     replication: Row = ()
     max_sequences: int = 0
     group: Group | None = None
-    before: Row = ()
     labels: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def k(self) -> int:
+        return self.periods.k
 
     @property
     def names(self) -> list[str]:
@@ -64,7 +70,7 @@ class Rules:
             (self.max_times,) * self.t if 0 < self.max_times < self.k else (),
             frozenset(self.forbid),
             frozenset((late, early) for chain in self.order for early, late in combinations(chain, 2)),
-            self.before if self.forbid else (),
+            self.periods if self.forbid else None,
         )
 
     @cached_property
@@ -78,7 +84,7 @@ class Rules:
             tuple(min(int(times), -(-self.k // self.t)) for times in most),
             self.allowed.not_next,
             self.allowed.not_later,
-            self.allowed.before,
+            self.allowed.periods,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -112,7 +118,7 @@ class Rules:
 NO_RULES = Rules()
 
 
-def rules_for(labels: Sequence[str], k: int, settings: RuleSettings, marks: Marks = NO_MARKS) -> Rules:
+def rules_for(labels: Sequence[str], periods: Periods, settings: RuleSettings) -> Rules:
     """Set a call's rules against its treatments and periods."""
     replication = as_list(settings.replication)
     if replication and len(replication) != len(labels):
@@ -125,7 +131,7 @@ def rules_for(labels: Sequence[str], k: int, settings: RuleSettings, marks: Mark
         pairs = [pairs]
     return Rules(
         len(labels),
-        k,
+        periods,
         settings.max_times or 0,
         _everyone_gets(settings.everyone_gets, labels),
         tuple(dict.fromkeys(_succession(pair, labels) for pair in pairs)),
@@ -134,13 +140,12 @@ def rules_for(labels: Sequence[str], k: int, settings: RuleSettings, marks: Mark
         tuple(replication),
         settings.max_sequences or 0,
         None if settings.group is None else group_for(settings.group, labels),
-        periods_before(k, marks),
         tuple(labels),
     )
 
 
 def rules_of(design: Design, settings: RuleSettings) -> Rules:
-    return rules_for(design.labels, design.periods, settings, marks_of(design))
+    return rules_for(design.labels, periods_of(design), settings)
 
 
 def _succession(value: object, labels: Sequence[str]) -> tuple[int, int]:

@@ -63,8 +63,8 @@ def analysis_script(call: AnalysisCall) -> str:
         test=_described(test, count),
         labels=_strings(design.labels),
         periods=design.periods,
-        sessions=", ".join(map(str, assumptions.sessions)),
-        circular=assumptions.circular,
+        sessions=", ".join(map(str, assumptions.periods.sessions)),
+        circular=assumptions.periods.circular,
         contrasts=[
             f"c({', '.join(f'{x:.15g}' for x in each.coefficients)})" for each in assumptions.contrasts
         ],

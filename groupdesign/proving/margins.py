@@ -56,7 +56,7 @@ def rule_out_by_margins(
         nodes[0] = done
         progress(done)
 
-    rules = Rules(t, k, request.rules.max_times, request.rules.everyone_gets)
+    rules = Rules(t, request.assumptions.periods, request.rules.max_times, request.rules.everyone_gets)
     blocked = Request(replace(request.assumptions, period_effects=False), rules)
     try:
         return rule_out(blocked, n, variance, budget, try_periods, counted, unordered=True)

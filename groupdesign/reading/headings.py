@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..writing.sheets import LEAD_IN, LONG_COLUMNS, MARKS, SETTINGS
+from ..periods import LEAD_IN
+from ..writing.sheets import LONG_COLUMNS, MARKS, SETTINGS
 
 SURE, LIKELY, POSSIBLE = 7, 5, 3
 _MANY = "subjects patients participants volunteers people panelists panellists assessors judges animals cows"

@@ -129,7 +129,7 @@ def _cannot(facts: Facts) -> str | None:
 
 
 def _lead_in(facts: Facts) -> str | None:
-    if not facts.assumptions.circular:
+    if not facts.assumptions.periods.circular:
         return None
     unordered = (
         " --order does not bind the lead-in, so it may be the highest dose." if facts.rules.order else ""

@@ -84,7 +84,7 @@ def blocks_for(group: Group, assumptions: Assumptions) -> Blocks:
         multiplicity=_stacked([each.multiplicity for each in batches], lanes),
         precision=assumptions.weight / precision_scale(assumptions),
         predecessor=assumptions.back.astype(np.int32),
-        position=assumptions.places.astype(np.int32),
+        position=np.array(assumptions.periods.positions, np.int32),
     )
 
 

@@ -38,9 +38,7 @@ _SHARE_KEPT = 0.1  # Of the moves that are tried.
 def costs_of(request: Request, blocks: Blocks, orbits: Orbits) -> Costs:
     """The costs for whichever way of trying a move is cheaper."""
     rates, arrays = _REAL if blocks.lanes == 1 else _COMPLEX, blocks.arrays
-    k = min(
-        request.k, 2 * max(request.assumptions.sessions or [request.k])
-    )  # Few moves touch three sessions.
+    k = min(request.k, 2 * max(request.assumptions.periods.lengths))  # Few moves touch three sessions.
     p, d = arrays["size"].astype(float), arrays["contrasts"].astype(float)
     # The entries in one period's row: for its treatments, for the one before last, and for the period itself.
     entries = (

@@ -47,7 +47,7 @@ class Request:
     @property
     def most_periods(self) -> int:
         """The most that a search takes."""
-        return MAX_SEARCH_PERIODS_IN_SESSIONS if self.assumptions.sessions else MAX_SEARCH_PERIODS
+        return MAX_SEARCH_PERIODS_IN_SESSIONS if self.assumptions.periods.sessions else MAX_SEARCH_PERIODS
 
     @property
     def model(self) -> Model:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..design import distinct_of, given_columns
+from ..design import distinct_of, periods_of
 from ..groups.symmetry import Symmetry
 from ..writing.pages import orbit_pieces
 
@@ -28,7 +28,7 @@ def sequence_tables(symmetry: Symmetry) -> list[tuple[str, list[Sequence]]]:
     firsts = symmetry.firsts if symmetry.order > 1 else None
     orbit = np.zeros(len(rows), dtype=int) if firsts is None else firsts
     order = np.argsort(orbit, kind="stable")
-    numbers, columns = np.argsort(order) + 1, given_columns(symmetry.design)
+    numbers, columns = np.argsort(order) + 1, periods_of(symmetry.design).sources
     tables = []
     for count, (first, places) in enumerate(groupby(order[:MOST_SHOWN].tolist(), orbit.__getitem__), 1):
         members = [

@@ -3,38 +3,33 @@
 from typing import Any
 
 from ..common.errors import GroupDesignError, warn
-from ..common.limits import as_list, checked_sessions
+from ..common.limits import as_list
 from ..common.wording import listed
-from ..design import NO_MARKS, Design, Marks, as_design, in_order, marked, marks_of, renamed
+from ..design import Design, Marks, as_design, in_order, marked, marks_of, renamed
+from ..periods import Periods
 from ..treatments.factors import Factors, factors_from, labels_of
 from ..treatments.labels import checked_labels, numbered_labels
 from .calls import Plan
 from .table import AssumptionSettings
 
 
-def marks_for(settings: AssumptionSettings, periods: int, own: Marks = NO_MARKS) -> Marks:
+def marks_for(settings: AssumptionSettings, own: Marks) -> Marks:
     """What a call says of the periods and the treatments. Where it is silent, ``own`` marks hold."""
-    sessions = own.sessions if settings.sessions is None else settings.sessions
+    sessions = own.periods.sessions if settings.sessions is None else tuple(as_list(settings.sessions))
+    circular = own.periods.circular if settings.circular is None else settings.circular
     factors = own.factors if settings.factors is None else factors_from(settings.factors)
-    circular = own.circular if settings.circular is None else settings.circular
-    marks = own._replace(sessions=checked_sessions(sessions, periods), factors=factors, circular=circular)
-    if marks.sessions and circular:
-        raise GroupDesignError(
-            "a design cannot be both --circular and in --sessions, since it is not settled whether each "
-            "session would have a lead-in; give one or the other"
-        )
-    return marks
+    return own._replace(periods=Periods(own.periods.k, sessions, circular), factors=factors)
 
 
 def called_design(source: Any, settings: AssumptionSettings, plan: Plan | None) -> Design:
     design = as_design(source)
-    own, marks = marks_of(design), marks_for(settings, design.periods, marks_of(design))
-    if own.sessions and marks.sessions != own.sessions:
+    own, marks = marks_of(design), marks_for(settings, marks_of(design))
+    if own.periods.sessions not in ((), marks.periods.sessions):
         warn(
-            f"the design has sessions of {listed(own.sessions)} periods, and --sessions is used in "
+            f"the design has sessions of {listed(design.sessions)} periods, and --sessions is used in "
             "their place"
         )
-    if own.circular and not marks.circular:
+    if own.periods.circular and not marks.periods.circular:
         warn("the design is circular, and its lead-in is left out as this call asks")
     design = _factorial(design, marks.factors) if marks.factors else _labelled(design, plan)
     return design if marks == own else marked(design, **marks._asdict())

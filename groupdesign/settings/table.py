@@ -122,17 +122,17 @@ class PlainAssumptions(Settings):
     subject_variance: float | None = setting(
         at_least_zero(), "X", "Random subjects, with this multiple of the error variance."
     )
-    circular: bool | None = setting(
-        SWITCH,
-        "",
-        "Give each subject a lead-in period, on the treatment of its last. Its response is not used.",
-    )
 
 
 @declared()
 class CatalogueAssumptions(PlainAssumptions, ModelSettings):
     """Assumptions"""
 
+    circular: bool | None = setting(
+        SWITCH,
+        "",
+        "Give each subject a lead-in period, on the treatment of its last. Its response is not used.",
+    )
     placebos: Items = setting(TEXTS, "A,B", "For placebo: the treatments that leave no carry-over.")
     dropout: float | Iterable[float] | None = setting(
         several(at_least_zero(1)),

@@ -5,10 +5,11 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from ..common.limits import FORMAT
-from ..common.records import Entries, Record
-from ..design import Design, marks_of, roster_of
+from ..common.records import Entries, Record, frozen
+from ..design import Design, marks_of, periods_of, roster_of
+from ..periods import LEAD_IN
+from .marks import BLINDED, FACTORS, KEEP_LABELS, SESSIONS, marks_to_json
 from .randomisation import Randomisation, codes_of, randomisation_of, shown_rows
-from .sheets import LEAD_IN
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,10 @@ class DesignRecord(Record):
         "subject_columns",
         "randomisation",
     )
+
+    @property
+    def _marks(self) -> Entries[Any]:
+        return Entries({key: frozen(value) for key, value in marks_to_json(marks_of(self._design)).items()})
 
     @property
     def format(self) -> int:
@@ -93,27 +98,27 @@ class DesignRecord(Record):
     @property
     def sessions(self) -> tuple[int, ...] | None:
         """The periods in each session, where there are several."""
-        return marks_of(self._design).sessions or None
+        return self._marks.get(SESSIONS)
 
     @property
     def circular(self) -> bool | None:
         """True where each subject has a lead-in period, on the treatment of its last."""
-        return marks_of(self._design).circular or None
+        return self._marks.get("circular")
 
     @property
     def factors(self) -> Entries[tuple[str, ...]] | None:
         """Each factor's levels, where the treatments are their combinations."""
-        return Entries(dict(marks_of(self._design).factors)) or None
+        return self._marks.get(FACTORS)
 
     @property
     def keep_labels(self) -> bool | None:
         """True where ``randomise`` must not shuffle the labels."""
-        return marks_of(self._design).keep_labels or None
+        return self._marks.get(KEEP_LABELS)
 
     @property
     def blinded(self) -> bool | None:
         """True where the labels are codes."""
-        return marks_of(self._design).coded or None
+        return self._marks.get(BLINDED)
 
     @property
     def already_enrolled(self) -> tuple[int, ...] | None:
@@ -138,6 +143,6 @@ def stored_record(design: Design) -> dict[str, Any]:
         record.pop("factors", None)
         rows = [list(map(str, row)) for row in shown_rows(design)]
         record["design"] = [row[-design.periods :] for row in rows]
-        if marks_of(design).circular:
+        if periods_of(design).circular:
             record[LEAD_IN] = [row[0] for row in rows]
     return record

@@ -6,7 +6,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from ..common.version import __version__
-from ..design import Design, distinct_of, given_array, names_of, roster_of
+from ..design import Design, distinct_of, given_array, names_of, periods_of, roster_of
 from ..groups.symmetry import Symmetry
 from . import phrases
 
@@ -50,6 +50,7 @@ def environment() -> "jinja2.Environment":
         version=__version__,
         colours=colours,
         blocks_of=blocks_of,
+        periods_of=periods_of,
         kind=lambda part: type(part).__name__,
         nonce=None,
     )

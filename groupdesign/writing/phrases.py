@@ -1,19 +1,14 @@
 """What is said of a design or its group wherever one is written."""
 
-from itertools import accumulate, pairwise
-
-from ..common.wording import counted, listed
-from ..design import Design, given_periods, marks_of, places_in
+from ..common.wording import counted
+from ..design import Design, periods_of
 from ..groups.notation import spelled_points
 from ..groups.symmetry import MOST_ORBITS_SHOWN, Symmetry
 from .randomisation import randomisation_of
 
 
 def size(design: Design) -> str:
-    sessions = f" in {len(design.sessions)} sessions" if len(design.sessions) > 1 else ""
-    sessions += " and a lead-in" if marks_of(design).circular else ""
-    subjects = counted(design.subjects, "subject")
-    return f"{design.treatments} treatments, {design.periods} periods{sessions}, {subjects}"
+    return f"{design.treatments} treatments, {periods_of(design)}, {counted(design.subjects, 'subject')}"
 
 
 def title_of(design: Design) -> str:
@@ -58,27 +53,3 @@ def as_orbits(symmetry: Symmetry, most: int = 3) -> str:
     between = "; " if "," in "".join(words) else ", "
     sequences = words[0] if len(words) == 1 else f"{between.join(words[:-1])} and {words[-1]}"
     return f"{times}the {counted(sum(each.length for each in base), 'relabelling')} of {sequences} {by}"
-
-
-def periods(design: Design) -> list[str]:
-    """The heading of each period in which a treatment is given."""
-    if len(design.sessions) == 1:
-        return [f"Period {j}" if j else "Lead-in" for j in given_periods(design)]
-    places = places_in(design.sessions)
-    return [f"Session {places[:j].count(0)}, period {j}" for j in given_periods(design)]
-
-
-def period_numbers(design: Design) -> list[str]:
-    return [str(j or "lead-in") for j in given_periods(design)]
-
-
-def breaks(design: Design) -> list[int]:
-    """The columns of a grid, from 0, that follow a lead-in or open a session after the first."""
-    return [1] if marks_of(design).circular else list(accumulate(design.sessions[:-1]))
-
-
-def sessions(design: Design) -> list[str]:
-    """A note on the sessions, if there are several."""
-    ends = pairwise([0, *accumulate(design.sessions)])
-    spans = listed((f"{start + 1}-{end}" for start, end in ends), most=64)
-    return [f"The sessions are periods {spans}."] if len(design.sessions) > 1 else []

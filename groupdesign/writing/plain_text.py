@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 from ..common.wording import WIDTH, columns, counted, width_of, wrap
-from ..design import Design, distinct_of, given_array, marks_of, names_of, with_breaks
-from .phrases import period_numbers
+from ..design import Design, distinct_of, given_array, names_of, periods_of
+from ..periods import Column
 
 _SEQUENCES_SHOWN = 8
 
@@ -13,14 +13,19 @@ _SEQUENCES_SHOWN = 8
 def grid_lines(design: Design) -> list[str]:
     """Every subject's sequence, under the numbers of the periods. A wide grid is cut into panels."""
     given = [[design.labels[u] for u in row] for row in given_array(design).tolist()]
-    sessions = (1, design.periods) if marks_of(design).circular else design.sessions
-    rows = [with_breaks(row, sessions) for row in [period_numbers(design), *given]]
+    table = periods_of(design).columns
+    rows = [_with_bars(row, table) for row in [[column.brief for column in table], *given]]
     names = ["Subject", *map(str, names_of(design))]
     lead, lines = max(map(width_of, names)), []
     for panel in _panels(rows, room=WIDTH - lead):
         named = [[name, *row[panel]] for name, row in zip(names, rows, strict=True)]
         lines += ["", " " * lead + "  Period", *columns(named, "><")]
     return lines[1:]
+
+
+def _with_bars(cells: Sequence[str], table: Sequence[Column]) -> list[str]:
+    pairs = zip(cells, table, strict=True)
+    return [each for cell, column in pairs for each in (["|", cell] if column.after_break else [cell])]
 
 
 def _panels(rows: Sequence[Sequence[str]], room: int) -> Iterator[slice]:
@@ -40,7 +45,7 @@ def sequence_lines(design: Design) -> list[str]:
     rows, counts = distinct_of(design)
     joint, words = "" if all(len(label) == 1 for label in design.labels) else "-", []
     for row, count in zip(rows[:_SEQUENCES_SHOWN], counts, strict=False):
-        word = joint.join(with_breaks([design.labels[u] for u in row], design.sessions)).replace("-|-", "|")
+        word = joint.join(periods_of(design).with_bars([design.labels[u] for u in row])).replace("-|-", "|")
         words.append(f"{word} ({count:,})" if count > 1 else word)
     more = [f"and {len(rows) - _SEQUENCES_SHOWN:,} more"] if len(rows) > _SEQUENCES_SHOWN else []
     return wrap(", ".join(words + more), f"{counted(len(rows), 'sequence')}: ", 2)

@@ -7,10 +7,11 @@ from typing import Any
 
 from ..common.errors import GroupDesignError
 from ..common.wording import columns, with_commas
-from ..design import Design, given_periods, marks_of, names_of, places_in, roster_of
-from ..treatments.factors import Factors, as_cell, combinations_of, labels_of
+from ..design import Design, Marks, marks_of, names_of, periods_of, roster_of
+from ..treatments.factors import Factors, combinations_of, labels_of
 from ..treatments.labels import natural_key
-from .phrases import sessions, title_of
+from .marks import BLINDED, FACTORS, KEEP_LABELS, SESSIONS, YES, marks_to_cells
+from .phrases import title_of
 from .randomisation import Randomisation, codes_of, randomisation_of, shown_rows
 
 Cell = str | int | float | None
@@ -19,18 +20,16 @@ Cell = str | int | float | None
 ABOUT, LABELS = "About", "Treatments, exactly as in the design"
 # The first columns of each table of an exported catalogue.
 ENTRY_COLUMNS = ("id", "treatments", "periods", "subjects")
-# The columns that stop ``randomise`` from relabelling a design, or from moving a subject.
-KEEP_LABELS, ENROLLED = "keep_labels", "already_enrolled"
+# The column that stops ``randomise`` from moving a subject.
+ENROLLED = "already_enrolled"
 # The columns that say where each subject is in a list.
 PLACES = ("stratum", "block")
 # Coefficients and replications follow the labels' order, so a design made with them must keep that too.
 LABEL_ORDER = "label_order"
-BLINDED, UNIQUE_CODES = "blinded", "unique_codes"
-SESSIONS, FACTORS = "sessions", "factors"
-# A circular design's file has this column or, if it is long, a period 0.
-LEAD_IN = "lead_in"
+UNIQUE_CODES = "unique_codes"
 LONG_COLUMNS = ("subject", "period", "treatment", "carry_over")
 MARKS = (KEEP_LABELS, ENROLLED, LABEL_ORDER, BLINDED, SESSIONS, FACTORS)
+_ORDER_OF_MARKS = (SESSIONS, FACTORS, ENROLLED, BLINDED, UNIQUE_CODES, KEEP_LABELS, LABEL_ORDER)
 # The column for each key of a randomisation's record.
 SETTINGS = {
     "seed": "seed",
@@ -65,7 +64,7 @@ class Sheet:
 def design_header(design: Design, long: bool) -> list[str]:
     if long:
         return [*LONG_COLUMNS, *_long_columns(design)]
-    return ["subject", *(f"period_{j}" if j else LEAD_IN for j in given_periods(design))]
+    return ["subject", *(column.heading for column in periods_of(design).columns)]
 
 
 def shown_factors(design: Design) -> Factors:
@@ -87,47 +86,35 @@ def design_rows(
     nothing = "none"
     while nothing in map(str.casefold, design.labels) and codes_of(design) is None:
         nothing += "_"
-    numbers = given_periods(design)
-    places = places_in(marks_of(design).sessions or [len(numbers)])
-    session = [[places[: j + 1].count(0)] if marks_of(design).sessions else [] for j in range(len(numbers))]
+    periods = periods_of(design)
     levels = dict(zip(labels_of(shown_factors(design)), combinations_of(shown_factors(design)), strict=True))
     for number, (called, row) in enumerate(zip(names_of(design), shown_rows(design), strict=True), 1):
         name = number if called == str(number) else called
         more = [column[number - 1] for column in beside]
         if long:
-            yield from (
-                [
-                    name,
-                    numbers[j],
-                    label,
-                    row[j - 1] if places[j] else nothing,
-                    *session[j],
-                    *levels.get(str(label), ()),
-                    *more,
-                ]
-                for j, label in enumerate(row)
-            )
+            for j, (column, label) in enumerate(zip(periods.columns, row, strict=True)):
+                before, session = (
+                    nothing if column.opens else row[j - 1],
+                    [column.session] if periods.sessions else [],
+                )
+                yield [name, column.number, label, before, *session, *levels.get(str(label), ()), *more]
         else:
             yield [name, *row, *more]
 
 
 def columns_beside(design: Design) -> dict[str, Sequence[Cell]]:
     """What a file says of each subject besides the treatments."""
-    enrolled = set(roster_of(design).enrolled)
-    columns: dict[str, Sequence[Cell]] = dict(roster_of(design).columns)
-    if marks_of(design).sessions:  # With commas or signs between them, a spreadsheet would see one number.
-        columns[SESSIONS] = ["_".join(map(str, design.sessions))] * design.subjects
-    if shown_factors(design):
-        columns[FACTORS] = [as_cell(shown_factors(design))] * design.subjects
+    marks, enrolled = marks_of(design), set(roster_of(design).enrolled)
+    if codes_of(design) is not None:  # Nothing may hint at the treatments behind unique codes.
+        cells = marks_to_cells(Marks(marks.periods)) | {UNIQUE_CODES: YES}
+    else:
+        cells = marks_to_cells(marks)
+        if marks.keep_labels and list(design.labels) != sorted(design.labels, key=natural_key):
+            cells[LABEL_ORDER] = "<".join(design.labels)
+    own: dict[str, Sequence[Cell]] = {name: [cell] * design.subjects for name, cell in cells.items()}
     if enrolled:
-        columns[ENROLLED] = ["yes" if i in enrolled else "no" for i in range(design.subjects)]
-    if marks_of(design).coded or codes_of(design) is not None:
-        columns[BLINDED if codes_of(design) is None else UNIQUE_CODES] = ["yes"] * design.subjects
-    if marks_of(design).keep_labels and codes_of(design) is None:
-        columns[KEEP_LABELS] = ["yes"] * design.subjects
-        if list(design.labels) != sorted(design.labels, key=natural_key):
-            columns[LABEL_ORDER] = ["<".join(design.labels)] * design.subjects
-    return columns
+        own[ENROLLED] = [YES if i in enrolled else "no" for i in range(design.subjects)]
+    return dict(roster_of(design).columns) | {name: own[name] for name in _ORDER_OF_MARKS if name in own}
 
 
 def settings_of(record: Randomisation) -> list[tuple[str, Cell]]:
@@ -153,7 +140,7 @@ def design_sheet(design: Design, long: bool) -> Sheet:
         [*design_header(design, long), *beside],
         design_rows(design, long, list(beside.values())),
         design.labels if codes_of(design) is None else (),
-        notes + sessions(design),
+        notes + periods_of(design).notes,
         [each for each in settings_of(drawn) if each[0] not in beside] if drawn else (),
     )
 
@@ -161,9 +148,13 @@ def design_sheet(design: Design, long: bool) -> Sheet:
 def allocation_text(design: Design) -> str:
     """Its title and record are comments, so that the text can be piped into ``verify``."""
     beside = columns_beside(design)
-    header = ["Subject", *(f"P{j}" if j else LEAD_IN for j in given_periods(design)), *beside]
+    header = [
+        "Subject",
+        *(each.heading.replace("period_", "P") for each in periods_of(design).columns),
+        *beside,
+    ]
     lines = columns([header, *design_rows(design, False, list(beside.values()))], "><")
-    notes = [title_of(design), " ".join(str(randomisation_of(design)).split()), *sessions(design)]
+    notes = [title_of(design), " ".join(str(randomisation_of(design)).split()), *periods_of(design).notes]
     return "\n".join([*(f"# {note}" for note in notes), *lines])
 
 

@@ -13,7 +13,8 @@ import pytest
 import groupdesign as gd
 from groupdesign.catalogue.checking import check_catalogue
 from groupdesign.catalogue.store import open_catalogue
-from groupdesign.design import marked, marks_of
+from groupdesign.design import marked, periods_of
+from groupdesign.periods import Periods
 from groupdesign.writing.cells import fragile
 from tests.support import DATA
 
@@ -45,15 +46,14 @@ def test_a_design_reads_back_whatever_its_labels(tmp_path, ending, long):
         design = gd.Design([*rows, (labels * k)[:k]] * source.choice([1, 1, 1, 12]))
         cut = source.randint(2, max(k - 2, 2))
         periods = source.choice([{}, {"circular": True}, {"sessions": (cut, k - cut)} if k > 3 else {}])
-        design = marked(design, **periods)
+        design = marked(design, periods=Periods(k, **periods))
         design = gd.randomise(design, trial, relabel=True) if trial % 2 else design
         gd.write_design(design, path, long=long)
         again = gd.read_design(path)
         path.unlink()
         assert again.to_list() == design.to_list()
         assert again.labels == design.labels
-        assert again.sessions == design.sessions
-        assert marks_of(again).circular == marks_of(design).circular
+        assert periods_of(again) == periods_of(design)
 
 
 @pytest.mark.parametrize(

@@ -7,31 +7,26 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...common.limits import checked_sessions
 from ...common.wording import listed
-from ...design import Marks, Roster, from_array
-from ...treatments.factors import fitting, from_cell, labels_of
+from ...design import Roster, from_array
+from ...periods import Periods
+from ...treatments.factors import labels_of
 from ...writing.cells import is_missing, text_of
-from ...writing.sheets import (
+from ...writing.marks import (
     BLINDED,
-    ENROLLED,
-    FACTORS,
     KEEP_LABELS,
-    LABEL_ORDER,
-    MARKS,
-    PLACES,
-    SESSIONS,
-    SETTINGS,
+    YES,
+    factors_in,
+    marks_from_cells,
+    sessions_in,
 )
+from ...writing.sheets import ENROLLED, LABEL_ORDER, MARKS, PLACES, SETTINGS
 from ..headings import is_free_heading, is_own_header, words_of
 from ..layouts.columns import Column, Columns, named, names_for
 from ..layouts.drafts import Options
 from ..result import ReadDesign, TableView
 from ..sequence_words import spelled_with
 from .verdict import Attempt
-
-# Another program's column may have such a name, but not such a cell.
-_STORED = {SESSIONS: r"[0-9]+(_[0-9]+)+", FACTORS: r"[^\s=&]+=[^\s=&]+(&[^\s=&]+=[^\s=&]+)+"}
 
 
 def mark_of(column: Column) -> str | None:
@@ -62,14 +57,14 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
         said = frame.body.test(marks[name].codes[draft.rows], _says_yes)
         return tuple(np.flatnonzero(said[settled.kept]).tolist())
 
-    def stored(name: str) -> str:
-        cell = "".join(marks[name].cells[:1]) if name in marks else ""
-        return cell if re.fullmatch(_STORED[name], cell) else ""
-
-    factors = fitting(named_factors := from_cell(stored(FACTORS)), settled.labels, options.notes)
+    cells = {name: "".join(column.cells[:1]) for name, column in marks.items() if name}
+    cells[KEEP_LABELS] = YES if marked(KEEP_LABELS) or marked(ENROLLED) else ""
+    cells[BLINDED] = YES if marked(BLINDED) and not options.key else ""
+    periods = Periods(settled.array.shape[1], settled.sessions, draft.circular)
+    own = marks_from_cells(cells, periods, settled.labels, options.notes)
     # A long table of ours has a column for the session, and one for each factor.
-    about = [lead + name for name, _ in named_factors for lead in ("", "factor_")]
-    about += ["session"] if stored(SESSIONS) else []
+    about = [lead + name for name, _ in factors_in(cells) for lead in ("", "factor_")]
+    about += ["session"] if sessions_in(cells) else []
     ours = [
         name for name in frame.all_names if attempt.reading.period and words_of(name) in map(words_of, about)
     ]
@@ -86,7 +81,7 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
     labels, t = settled.labels, len(settled.labels)
     written = marks[LABEL_ORDER].cells if LABEL_ORDER in marks else []
     order = spelled_with(written[0], labels) if written else None
-    levels = labels_of(factors) if factors else options.levels.get(attempt.reading.cells[0].name, ())
+    levels = labels_of(own.factors) if own.factors else options.levels.get(attempt.reading.cells[0].name, ())
     order = order or [labels.index(level) for level in levels if level in labels]
     order = order if order and sorted(order) == list(range(t)) else list(range(t))
     # Past the treatments come those that only partial subjects had, and last the gap.
@@ -96,24 +91,8 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
     unused = [
         repr(name) for name in frame.all_names if name and name not in used and repr(name) not in draft.layout
     ]
-    sessions = [int(size) for size in re.findall("[1-9][0-9]?", stored(SESSIONS))]
-    if sessions and sum(sessions) != settled.array.shape[1]:
-        options.notes.append(
-            f"the file's sessions of {listed(sessions)} periods do not fit what was read, and are not used"
-        )
-        sessions = []
-    design = from_array(
-        numbers[settled.array],
-        [labels[u] for u in order],
-        Roster(settled.names, places, marked(ENROLLED)),
-        Marks(
-            bool(marked(KEEP_LABELS) or marked(ENROLLED)),
-            bool(marked(BLINDED)) and not options.key,
-            checked_sessions(sessions or settled.sessions, settled.array.shape[1]),
-            factors,
-            draft.circular,
-        ),
-    )
+    roster = Roster(settled.names, places, marked(ENROLLED))
+    design = from_array(numbers[settled.array], [labels[u] for u in order], roster, own)
 
     rest = f"; not used: {listed(unused, most=5)}" if unused and not frame.turned else ""
     roles = {

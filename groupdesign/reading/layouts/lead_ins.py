@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.errors import GroupDesignError
-from ...writing.sheets import LEAD_IN
+from ...periods import LEAD_IN
 from ..headings import words_of
 from .columns import Columns, Reading
 from .drafts import GAP, Draft, Options

@@ -3,13 +3,14 @@
 from typing import Any
 
 from ...common.errors import GroupDesignError
-from ...common.limits import FORMAT, MAX_SUBJECTS, as_list, check_format, checked_sessions, whole_number
+from ...common.limits import FORMAT, MAX_SUBJECTS, as_list, check_format, whole_number
 from ...common.records import frozen
-from ...design import Design, Marks, Roster, array_of, from_array
+from ...design import Design, Roster, array_of, from_array
 from ...groups.recipes import recipe_from_dict
-from ...treatments.factors import factors_from, fitting
+from ...periods import LEAD_IN
+from ...writing.marks import marks_from_json
 from ...writing.randomisation import Randomisation
-from ...writing.sheets import BLINDED, ENROLLED, FACTORS, KEEP_LABELS, LEAD_IN, PLACES, SESSIONS, SETTINGS
+from ...writing.sheets import ENROLLED, PLACES, SETTINGS
 from ..headings import is_free_heading
 from ..result import ReadDesign
 from .keys import NEEDS_KEY, Key
@@ -52,23 +53,11 @@ def design_from_record(record: dict[str, Any], notes: list[str], key: Key | None
         ),
         enrolled,
     )
-    recipe, keep = _construction(record.get("construction"), design, notes), record.get(KEEP_LABELS)
-    sizes = [whole_number(f'each of "{SESSIONS}"', size, 1) for size in as_list(record.get(SESSIONS))]
-    coded = bool(record.get(BLINDED) or (drawn and drawn.blinded))
-    design = from_array(
-        array_of(design),
-        design.labels,
-        roster,
-        Marks(
-            bool(keep or enrolled),
-            coded and not key,
-            checked_sessions(sizes, design.periods),
-            fitting(factors_from(record.get(FACTORS)), design.labels, notes),
-            record.get("circular") is True,
-        ),
-        recipe,
-    )
-
+    recipe = _construction(record.get("construction"), design, notes)
+    marks = marks_from_json(record, design.periods, design.labels, notes)
+    coded = (marks.coded or bool(drawn and drawn.blinded)) and not key
+    marks = marks._replace(keep_labels=marks.keep_labels or bool(enrolled), coded=coded)
+    design = from_array(array_of(design), design.labels, roster, marks, recipe)
     return ReadDesign(design, read_as="JSON", randomisation=None if key else drawn)
 
 

@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice, pairwise
 
 from ...common.errors import GroupDesignError
+from ...periods import LEAD_IN
 from ...writing.cells import clean, literal
 from ...writing.latex_cells import text_in
-from ...writing.sheets import LEAD_IN, SESSIONS
+from ...writing.marks import SESSIONS, sessions_cell
 from ..headings import has_role
 from ..numbering import NUMBERED, family
 from ..sequence_words import THEN
@@ -119,7 +120,7 @@ def _printed_grid(lines: list[str]) -> list[list[str]] | None:
             if unbroken or (name.isdecimal() and cells):
                 rows.setdefault(name, []).extend(cells)
     sizes = [len(part.split()) for part in " ".join(top).split("|") if re.search("[0-9]", part)]
-    sessions = ["_".join(map(str, sizes))] if len(sizes) > 1 else []
+    sessions = [sessions_cell(sizes)] if len(sizes) > 1 else []
     names = [LEAD_IN if cell == "lead-in" else cell for cell in top if cell != "|"]
     table = [["Subject", *names, SESSIONS] if sessions else ["Subject", *names]]
     for name, cells in rows.items():

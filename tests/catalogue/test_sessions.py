@@ -7,7 +7,7 @@ import pytest
 import groupdesign as gd
 from groupdesign.catalogue.exporting import export_catalogues
 from groupdesign.catalogue.store import open_catalogue
-from groupdesign.design import marks_of
+from groupdesign.design import periods_of
 from groupdesign.reports.comparison import compare_named
 from groupdesign.settings.calls import CompareCall
 from groupdesign.settings.resolving import resolve
@@ -47,4 +47,4 @@ def test_a_long_list_keeps_its_lead_in_whatever_the_order_of_its_columns(tmp_pat
     rows = [row[::-1] for row in csv.reader(path.read_text().splitlines())]
     path.write_text("\n".join(map(",".join, rows)))
     assert gd.read_design(path) == schedule
-    assert marks_of(gd.read_design(path)).circular
+    assert periods_of(gd.read_design(path)).circular
