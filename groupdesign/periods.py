@@ -54,11 +54,6 @@ class Periods:
             )
         if len(self.sessions) == 1:  # One session is the same as none.
             object.__setattr__(self, "sessions", ())
-        if self.sessions and self.circular:
-            raise GroupDesignError(
-                "a design cannot be both --circular and in --sessions, since it is not settled whether each "
-                "session would have a lead-in; give one or the other"
-            )
 
     @property
     def is_line(self) -> bool:

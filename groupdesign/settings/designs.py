@@ -18,7 +18,13 @@ def marks_for(settings: AssumptionSettings, own: Marks) -> Marks:
     sessions = own.periods.sessions if settings.sessions is None else tuple(as_list(settings.sessions))
     circular = own.periods.circular if settings.circular is None else settings.circular
     factors = own.factors if settings.factors is None else factors_from(settings.factors)
-    return own._replace(periods=Periods(own.periods.k, sessions, circular), factors=factors)
+    periods = Periods(own.periods.k, sessions, circular)
+    if periods.sessions and circular:
+        raise GroupDesignError(
+            "a design cannot be both --circular and in --sessions, since it is not settled whether each "
+            "session would have a lead-in; give one or the other"
+        )
+    return own._replace(periods=periods, factors=factors)
 
 
 def called_design(source: Any, settings: AssumptionSettings, plan: Plan | None) -> Design:
