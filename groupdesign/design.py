@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice
-from typing import Any, NamedTuple, Self
+from pathlib import Path
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .common.errors import GroupDesignError
+from .common.files import FromFiles, Role
 from .common.limits import MAX_PERIODS, MAX_SUBJECTS, MAX_TREATMENTS, whole_number
 from .common.wording import listed
 from .periods import Periods
@@ -47,10 +50,24 @@ class Marks(NamedTuple):
     factors: Factors = ()  # The labels are the combinations of their levels.
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Provenance:
+    """Where a design came from. Reading, generating and randomising each add to this in a subclass."""
+
+    warnings: tuple[str, ...] = ()
+    read_as: str | None = None
+    sources: tuple[tuple[Path, Role], ...] = ()
+
+    def in_order(self, order: Sequence[int]) -> Self:
+        """The same, once the design's treatments have been numbered in this order."""
+        return self
+
+
 NO_ROSTER = Roster()
+P = TypeVar("P", bound=Provenance)
 
 
-class Design:
+class Design(FromFiles):
     """An exact cross-over design, given as one row of treatment labels for each subject.
 
     A table (pandas, polars, a list of dictionaries) is read as a file would be.
@@ -77,6 +94,7 @@ class Design:
     _labels: tuple[str, ...]
     _roster = NO_ROSTER
     _marks: Marks
+    _provenance = Provenance()
     _construction: Mapping[str, Any] | None = None
 
     def __init__(self, rows: Iterable[Iterable[object]], labels: Iterable[object] | None = None) -> None:
@@ -85,7 +103,7 @@ class Design:
         if is_table(rows := _peeked(rows)):
             read = read_design(rows)
             if labels is None:
-                self._adopt(read)
+                self._become(read, read._provenance)
                 return
             rows = read.to_list()
         if (
@@ -117,15 +135,24 @@ class Design:
         )
         self.__dict__.setdefault("_marks", Marks(Periods(array.shape[1])))
 
-    def _adopt(self, design: Design, **own: object) -> None:
-        """Become this design, with the attributes that a subclass adds."""
-        self.__dict__.update(design.__dict__, **own)
+    def _become(self, design: Design, provenance: Provenance) -> None:
+        self.__dict__.update(
+            _array=design._array,
+            _labels=design._labels,
+            _roster=design._roster,
+            _marks=design._marks,
+            _construction=design._construction,
+            _provenance=provenance,
+        )
+
+    def _sources(self) -> tuple[tuple[Path, Role], ...]:
+        return self._provenance.sources
 
     def _in_order(self, order: Sequence[int]) -> Self:
         """The same design with its labels in this order. A recipe, which numbers them, no longer holds."""
         other = copy.copy(self)
         other._fill(np.argsort(order)[self._array], [self._labels[u] for u in order])
-        other.__dict__.update(_construction=None)
+        other.__dict__.update(_construction=None, _provenance=self._provenance.in_order(order))
         other.__dict__.pop("_distinct", None)
         return other
 
@@ -165,6 +192,16 @@ class Design:
         """The recipe that rebuilds a generated design, or None."""
         recipe = self._construction
         return None if recipe is None else copy.deepcopy(dict(recipe))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was assumed, or not achieved, in reading, generating or randomising it."""
+        return self._provenance.warnings
+
+    @property
+    def read_as(self) -> str | None:
+        """For a design that was read, what each column was taken for."""
+        return self._provenance.read_as
 
     def to_array(self) -> NDArray[np.int64]:
         """A new array of subjects by periods, holding the numbers 0 to t-1."""
@@ -277,9 +314,15 @@ def marks_of(design: Design) -> Marks:
     return design._marks
 
 
-def warnings_of(design: Design) -> tuple[str, ...]:
-    """What was assumed in reading, generating or randomising it."""
-    return getattr(design, "warnings", ())
+def with_provenance(design: Design, provenance: Provenance) -> Design:
+    other = copy.copy(design)
+    other.__dict__.update(_provenance=provenance)
+    return other
+
+
+def provenance_of(design: Design, origin: type[P]) -> P | None:
+    """Where the design came from, if it has such an origin."""
+    return design._provenance if isinstance(design._provenance, origin) else None
 
 
 def names_of(design: Design) -> Sequence[str | int]:

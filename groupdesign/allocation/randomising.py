@@ -17,20 +17,11 @@ from ..common.limits import as_list
 from ..common.saving import Output, save
 from ..common.version import __version__
 from ..common.wording import efficiency, listed
-from ..design import (
-    Design,
-    Roster,
-    array_of,
-    as_design,
-    from_array,
-    marks_of,
-    renamed,
-    roster_of,
-    warnings_of,
-)
+from ..design import Design, Roster, array_of, as_design, from_array, marks_of, renamed, roster_of
 from ..optimality.assumptions import assumptions_of
 from ..optimality.efficiency import score_rows
 from ..optimality.rules import rules_of
+from ..reading.result import file_of
 from ..reading.sources.keys import Key, read_key
 from ..settings.calls import RandomiseCall
 from ..settings.designs import called_design
@@ -128,9 +119,9 @@ def _open_list(
         seed=seed,
         became={design.labels[u]: design.labels[v] for u, v in enumerate(names) if relabel},
         relabelled=relabel,
-        _why_kept=parts if call.relabel is None else None,
+        why_kept=parts if call.relabel is None else None,
         randomisation=Randomisation(seed=seed, version=__version__, relabelled=relabel, **dealt.settings),
-        warnings=(*warnings_of(design), *notes),
+        warnings=(*design.warnings, *notes),
     )
 
 
@@ -175,7 +166,7 @@ def _what_is_lost(design: Design, listed: Design, call: RandomiseCall) -> Iterat
 def _uncoded(design: Design, call: RandomiseCall, notes: list[str]) -> tuple[Design, Key | None]:
     """The design with its true labels, and the key from which enrolled subjects keep their codes."""
     enrolled, coded = bool(roster_of(design).enrolled), marks_of(design).coded
-    key = getattr(design, "key", None) or (None if call.key is None else read_key(call.key))
+    key = file_of(design).key or (None if call.key is None else read_key(call.key))
     if key is None and (enrolled or coded) and os.path.isfile(replaced := as_path(call.codes)):
         with suppress(GroupDesignError):
             key = read_key(replaced)
@@ -219,8 +210,8 @@ def _leaks(design: Design, seed: int, call: RandomiseCall) -> Iterator[str]:
 
 def shuffled(schedule: AllocationList, blind: bool) -> str:
     """What became of the labels, if anything. That a shuffle moved nothing is itself a secret."""
-    if schedule._why_kept:
-        return f"The labels were kept, since {schedule._why_kept}."
+    if schedule._provenance.why_kept:
+        return f"The labels were kept, since {schedule._provenance.why_kept}."
     moved = [f"{old} became {new}" for old, new in schedule.became.items() if old != new]
     if not (moved or (blind and schedule.relabelled)):
         return ""

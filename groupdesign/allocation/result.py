@@ -1,12 +1,24 @@
 """What ``randomise`` returns."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
 
 from ..design import Design, Integers
-from ..writing.randomisation import Randomisation
+from ..writing.randomisation import Randomisation, Recorded
 from ..writing.sheets import allocation_text
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Drawn(Recorded):
+    """The provenance of an allocation list. ``why_kept`` is there if the user's settings kept the labels."""
+
+    seed: int
+    became: Mapping[str, str]
+    relabelled: bool
+    randomisation: Randomisation
+    why_kept: str | None = None
 
 
 class AllocationList(Design):
@@ -22,28 +34,38 @@ class AllocationList(Design):
     codes are then printed, written by ``write_design`` or given by ``to_frame``.
     """
 
-    seed: int
-    became: Mapping[str, str]
-    relabelled: bool
-    randomisation: Randomisation
-    warnings: tuple[str, ...]
-    _why_kept: str | None  # Where the user's own settings are the reason that the labels were kept.
-    codes: Integers | None = None
+    _provenance: Drawn
 
     def __init__(self, design: Design, **drawn: Any) -> None:
-        self._adopt(design, **drawn)
+        self._become(design, Drawn(**drawn))
+
+    @property
+    def seed(self) -> int:
+        return self._provenance.seed
+
+    @property
+    def became(self) -> Mapping[str, str]:
+        return self._provenance.became
+
+    @property
+    def relabelled(self) -> bool:
+        return self._provenance.relabelled
+
+    @property
+    def randomisation(self) -> Randomisation:
+        return self._provenance.randomisation
+
+    @property
+    def codes(self) -> Integers | None:
+        return self._provenance.codes
 
     def _blinded(
         self, design: Design, public: Randomisation, codes: Integers | None = None
     ) -> "AllocationList":
         """Its warnings are left behind, since those of the design may name a label."""
-        secrets = {
-            "seed": self.seed,
-            "became": self.became,
-            "relabelled": self.relabelled,
-            "_why_kept": self._why_kept,
-        }
-        return AllocationList(design, randomisation=public, warnings=(), codes=codes, **secrets)
+        return AllocationList(
+            design, **vars(replace(self._provenance, randomisation=public, codes=codes, warnings=()))
+        )
 
     def __repr__(self) -> str:
         return (

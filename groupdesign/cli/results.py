@@ -15,11 +15,11 @@ from .flags import FileOutput, Keywords, Own
 from .terminal import show, show_json, tell
 
 if TYPE_CHECKING:
-    from ..reading.result import ReadDesign
+    from ..design import Design
     from ..reports.report import Report
 
 
-def read(file: str, reading: Keywords) -> "ReadDesign":
+def read(file: str, reading: Keywords) -> "Design":
     from ..reading.opening import read_design
 
     if file == "-" and sys.stdin is None:
@@ -30,7 +30,7 @@ def read(file: str, reading: Keywords) -> "ReadDesign":
     return read_design(sys.stdin.buffer if file == "-" else file, **reading)
 
 
-def read_planned(command: str, file: str, own: Own, reading: Keywords) -> tuple["ReadDesign", Plan | None]:
+def read_planned(command: str, file: str, own: Own, reading: Keywords) -> tuple["Design", Plan | None]:
     """The plan may say how the file is to be read, so it is opened first."""
     plan = open_plan(own.plan)
     return read(file, reading_settings(plan, command, reading)), plan

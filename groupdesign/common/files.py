@@ -18,6 +18,13 @@ PathLike = str | os.PathLike[str]
 Role = Literal["input", "table", "page", "script", "plan", "key", "catalogue"]
 
 
+class FromFiles:
+    """A value that stands for any files that it was read from. No call that is given it may replace them."""
+
+    def _sources(self) -> tuple[tuple[Path, Role], ...]:
+        raise NotImplementedError
+
+
 class _Ledger(NamedTuple):
     """The roles of each file that is read and the role of each that is written, by the file's identity."""
 

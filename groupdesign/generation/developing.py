@@ -11,7 +11,7 @@ import numpy as np
 from ..common.errors import GroupDesignError
 from ..common.limits import MAX_GENERATED_SUBJECTS, MAX_PERIODS, MAX_TREATMENTS, as_list, whole_number
 from ..common.wording import counted, listed
-from ..design import Row, array_of, from_array
+from ..design import Design, Row, array_of, from_array, with_provenance
 from ..groups.group import Group, orbit
 from ..groups.notation import has_degree, labels_in, spelled_points, split_points
 from ..groups.recipes import Recipe
@@ -21,11 +21,11 @@ from ..reading.sequence_words import has_arrows, split_word
 from ..settings.calls import DevelopCall
 from ..settings.resolving import public
 from ..treatments.labels import as_label, checked_labels, natural_key, treatment_labels, treatment_number
-from .result import Alternatives, GeneratedDesign, Making, marks_of_new
+from .result import Generated, marks_of_new
 
 
 @public(DevelopCall)
-def develop(call: DevelopCall) -> GeneratedDesign:
+def develop(call: DevelopCall) -> Design:
     """The union of the orbits of base sequences under a group of relabellings.
 
     A base sequence that is given twice has its orbit twice.
@@ -66,7 +66,7 @@ def develop(call: DevelopCall) -> GeneratedDesign:
         raise GroupDesignError(
             f"no sequence in these orbits has the treatment {listed(sorted(unused, key=natural_key))}"
         )
-    return GeneratedDesign(design, (), Making(assumptions, rules, Alternatives(), None, call.opened, None))
+    return with_provenance(design, Generated(assumptions=assumptions, rules=rules, plan=call.opened))
 
 
 def _check_counted_from_one(sequences: object, t: int) -> None:

@@ -29,6 +29,7 @@ from ..design import (
     marks_of,
     names_of,
     roster_of,
+    with_provenance,
 )
 from ..groups.notation import group_for, has_degree, labels_in
 from ..optimality.assumptions import assumptions_for
@@ -38,7 +39,7 @@ from ..planning.protocol import PowerFacts
 from ..planning.study import Study
 from ..proving.result import Proof
 from ..reading.opening import read_design
-from ..reading.result import ReadDesign, observed_in
+from ..reading.result import file_of
 from ..search.request import Request
 from ..settings.calls import GenerateCall, Plan
 from ..settings.plans import reading_settings, save_plan
@@ -50,12 +51,12 @@ from .periods import choose_periods
 from .preferring import incomplete_blocks, preferred
 from .prover import check_provable, proved
 from .remarks import beside, transitive_designs, unusual
-from .result import Alternatives, GeneratedDesign, Making, PeriodsOption, marks_of_new
+from .result import Alternatives, Generated, PeriodsOption, marks_of_new
 from .sources import Sources
 
 
 @public(GenerateCall)
-def generate(call: GenerateCall) -> GeneratedDesign:
+def generate(call: GenerateCall) -> Design:
     """The best design found of the size given or else the smallest that reaches an efficiency or a power.
 
     Without ``periods``, the number that needs the fewest observations is taken. Ctrl-C during a search gives
@@ -98,7 +99,7 @@ def generate(call: GenerateCall) -> GeneratedDesign:
     return design
 
 
-def design_for(call: GenerateCall, enrolled: Design | None) -> GeneratedDesign:
+def design_for(call: GenerateCall, enrolled: Design | None) -> Design:
     """Settle the treatments and the goal, choose the periods and the design, and prove it if asked."""
     labels, goal = _labels(call, enrolled), goal_for(call)
     check_proof_criterion(call)
@@ -211,7 +212,7 @@ def _kept_rows(enrolled: Design | None, names: Sequence[str], k: int) -> tuple[R
         return ()
     if enrolled.periods != k:
         raise GroupDesignError(f"--keep must have {k} periods, as the design has; got {enrolled.periods}")
-    if (seen := observed_in(enrolled)) is not None and len(seen) > enrolled.subjects:
+    if (seen := file_of(enrolled).observed) is not None and len(seen) > enrolled.subjects:
         raise GroupDesignError(
             "--keep must give every enrolled subject's whole planned sequence, and some have gaps"
         )
@@ -234,7 +235,7 @@ def _implied_periods(call: GenerateCall, t: int, enrolled: Design | None) -> int
 
 
 def _secrets_and_strata(enrolled: Design) -> Iterator[str]:
-    if isinstance(enrolled, ReadDesign) and enrolled.key:
+    if file_of(enrolled).key:
         yield "this design shows the enrolled subjects' treatments, so keep it as secret as the key"
     if dict(roster_of(enrolled).columns).keys() - {"block"}:
         yield "the enrolled subjects keep their strata; the new ones have none, so fill them in"
@@ -257,7 +258,7 @@ def _finished(
     options: tuple[PeriodsOption, ...],
     enrolled: Design | None,
     plan: Plan | None,
-) -> GeneratedDesign:
+) -> Design:
     """The design, with the enrolled subjects first."""
     request, found, assumptions = chosen.request, chosen.candidate, chosen.request.assumptions
     rows = np.array([*request.kept, *request.not_kept(found.recipe.rows())])
@@ -276,19 +277,17 @@ def _finished(
     if proof is None and found.proof_nodes is not None:
         proof = Proof(True, request.least_variance / len(rows) / found.efficiency, found.proof_nodes)
     alternatives = _alternatives(sources, chosen, goal, options, design)
-    return GeneratedDesign(
-        design,
-        tuple(chosen.notes),
-        Making(
-            assumptions,
-            request.rules,
-            alternatives,
-            power,
-            plan,
-            proof,
-            request.restrictions if chosen.proof else (),
-        ),
+    generated = Generated(
+        warnings=tuple(chosen.notes),
+        assumptions=assumptions,
+        rules=request.rules,
+        plan=plan,
+        alternatives=alternatives,
+        power=power,
+        proof=proof,
+        restrictions=request.restrictions if chosen.proof else (),
     )
+    return with_provenance(design, generated)
 
 
 def _extended_roster(enrolled: Design, n: int) -> Roster:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ..catalogue.store import shipped_catalogues
 from ..checks.rules import rule_witnesses
@@ -16,7 +15,7 @@ from ..groups.recipes import Recipe, base_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.efficiency import EQUAL
 from ..optimality.rules import Rules
-from ..proving.enumeration import rule_out
+from ..proving.enumeration import Findings, rule_out
 from ..proving.margins import rule_out_by_margins, suits
 from ..proving.problem import why_unlisted
 from ..proving.result import Proof
@@ -27,9 +26,6 @@ from .goals import INTERRUPTED, Goal, Outcome
 from .methods import methods_for
 from .sample_size import variance_for_power
 from .sources import Sources
-
-if TYPE_CHECKING:
-    from ..proving.enumeration import Findings
 
 # A node costs more where there are more sequences, so the budget falls once they pass a few thousand.
 _NODES, _NODES_BY_SEQUENCES, _FEWEST_NODES = 300_000, 1_200_000_000, 20_000
@@ -134,7 +130,7 @@ class Prover:
         found = self._counted(rule_out(request, n, variance, until - self.nodes, will_do, progress))
         return found.rows, found.least if found.complete else max(floor, found.least), found.complete
 
-    def _counted(self, found: "Findings") -> "Findings":
+    def _counted(self, found: Findings) -> "Findings":
         self.nodes, self.interrupted = self.nodes + found.nodes, found.interrupted
         if found.interrupted:
             warn(_INTERRUPTED)

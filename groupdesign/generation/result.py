@@ -2,18 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ..common.records import Entries, Record
 from ..common.spelling import as_flags
-from ..design import Design, Marks, Row
+from ..design import Design, Marks, Provenance, Row, provenance_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.rules import Rules
+from ..planning.protocol import PowerFacts
 from ..proving.result import Proof
 from ..settings.calls import Plan
-
-if TYPE_CHECKING:
-    from ..planning.protocol import PowerFacts
 
 
 @dataclass(frozen=True)
@@ -79,28 +77,24 @@ class Alternatives(NamedTuple):
     unusual: tuple[Remark, ...] = ()
 
 
-class Making(NamedTuple):
-    """What a design was made for, and what was learnt on the way. ``power`` is there if it set the size.
+_NO_ALTERNATIVES = Alternatives()
 
-    ``restrictions`` has the flags, besides the rules, that narrow the designs among which the proof holds."""
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Generated(Provenance):
+    """The provenance of a new design: what it was made for, and what was learnt on the way.
+
+    ``power`` is there if it set the size. ``restrictions`` has the flags, besides the rules, that narrow the
+    designs among which the proof holds.
+    """
 
     assumptions: Assumptions
     rules: Rules
-    alternatives: Alternatives
-    power: "PowerFacts | None"
     plan: Plan | None
-    proof: Proof | None
+    alternatives: Alternatives = _NO_ALTERNATIVES
+    power: PowerFacts | None = None
+    proof: Proof | None = None
     restrictions: tuple[str, ...] = ()
-
-
-class GeneratedDesign(Design):
-    """A design with ``warnings`` that say what was not achieved."""
-
-    warnings: tuple[str, ...]
-    _making: Making
-
-    def __init__(self, design: Design, warnings: tuple[str, ...], making: Making) -> None:
-        self._adopt(design, warnings=warnings, _making=making)
 
 
 def marks_of_new(assumptions: Assumptions, rules: Rules) -> Marks:
@@ -109,5 +103,5 @@ def marks_of_new(assumptions: Assumptions, rules: Rules) -> Marks:
     return assumptions.marks._replace(keep_labels=bool(apart))
 
 
-def making_of(design: Design) -> Making | None:
-    return design._making if isinstance(design, GeneratedDesign) else None
+def generation_of(design: Design) -> Generated | None:
+    return provenance_of(design, Generated)

@@ -10,7 +10,6 @@ from ..common.wording import counted, listed, paragraphs, table_lines, wrap
 from ..design import check_crossover
 from ..optimality.assumptions import Assumed, assumptions_of
 from ..optimality.models import USUAL_MODELS
-from ..reading.result import read_as
 from ..settings.calls import Plan, PowerCall
 from ..settings.designs import called_design
 from ..settings.resolving import public
@@ -122,7 +121,7 @@ class Power(Record):
             f"Power: {size(facts.study.design)}",
             *(line for text in facts.headline() for line in wrap(text)),
         ]
-        read = wrap(f"Read as {how}.") if (how := read_as(facts.study.design)) else []
+        read = wrap(f"Read as {how}.") if (how := facts.study.design.read_as) else []
         return paragraphs(
             [
                 heading,

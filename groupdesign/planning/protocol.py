@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from ..common.wording import Table, counted, listed, percent, rough_percent, sentence
-from ..design import warnings_of
 from ..writing.documents import Curve, Document, Section, Text
 from ..writing.phrases import size
 from .hypotheses import Hypothesis
@@ -182,7 +181,7 @@ class PowerFacts:
         curve = Curve("Subjects", "Power", points, (n, self.powers(n).least), self.target)
         contrasts, sizes = self.tables()
         lead = [Text(" ".join(self.headline()), "lead"), Text(source, "quiet")]
-        lead += [Text(f"Warning: {note}", "warning") for note in (*warnings_of(design), *self.cautions)]
+        lead += [Text(f"Warning: {note}", "warning") for note in (*design.warnings, *self.cautions)]
         rows = [
             [Section("For the protocol", [Text(self.protocol())])],
             [Section("Power against subjects", [curve]), Section("In figures", [sizes])],

@@ -15,13 +15,13 @@ from ..common.errors import GroupDesignError, message_of, warn
 from ..common.files import Role, as_path, note_read, read_bytes, read_stream
 from ..common.limits import as_list
 from ..common.wording import listed
-from ..design import check_crossover, is_table
+from ..design import Design, check_crossover, is_table, with_provenance
 from ..settings.calls import ReadCall
 from ..settings.resolving import public
 from ..settings.table import ReadingSettings
 from .judging.interpreting import design_in
 from .layouts.drafts import Options
-from .result import ReadDesign
+from .result import file_of
 from .sources.decoding import to_utf8
 from .sources.exports import several_designs
 from .sources.json_designs import design_from_record
@@ -33,7 +33,7 @@ from .sources.workbooks import is_workbook, sheets
 
 
 @public(ReadCall)
-def read_design(call: ReadCall) -> ReadDesign:
+def read_design(call: ReadCall) -> Design:
     """Read a design. Whatever had to be assumed or left out is reported as a ``GroupDesignWarning``.
 
     Parameters
@@ -68,7 +68,8 @@ def read_design(call: ReadCall) -> ReadDesign:
     check_crossover(design)
     for note in options.notes:
         warn(note)
-    return ReadDesign(design, warnings=tuple(options.notes), key=options.key, sources=tuple(sources))
+    found = replace(file_of(design), warnings=tuple(options.notes), key=options.key, sources=tuple(sources))
+    return with_provenance(design, found)
 
 
 def _options(settings: ReadingSettings) -> Options:
@@ -91,7 +92,7 @@ def _options(settings: ReadingSettings) -> Options:
     )
 
 
-def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, options: Options) -> ReadDesign:
+def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, options: Options) -> Design:
     try:
         if is_workbook(data):
             return _from_sheets(sheets(data, sheet), options, "sheet")
@@ -112,11 +113,11 @@ def _from_bytes(data: bytes, sheet: str | None, encoding: str | None, options: O
         ) from None
 
 
-def _from_table(table: Table, options: Options, detail: str = "utf-8") -> ReadDesign:
+def _from_table(table: Table, options: Options, detail: str = "utf-8") -> Design:
     return design_in(table, options, table.kind if detail.startswith("utf-8") else f"{table.kind} ({detail})")
 
 
-def _from_sheets(tables: Iterable[tuple[str, Table, list[str]]], options: Options, noun: str) -> ReadDesign:
+def _from_sheets(tables: Iterable[tuple[str, Table, list[str]]], options: Options, noun: str) -> Design:
     """With several sheets, the one that holds a design."""
     found, failures = {}, {}
     for name, table, labels in tables:
@@ -143,7 +144,7 @@ def _from_sheets(tables: Iterable[tuple[str, Table, list[str]]], options: Option
     return design
 
 
-def _from_json(data: bytes, options: Options) -> ReadDesign | None:
+def _from_json(data: bytes, options: Options) -> Design | None:
     """None if the text is not JSON. Lists of rows, words or records are read as the tables that they are."""
     start = re.match(rb'(?:\s*+(?:```|//|#).*+)*+\s*+(?=\{\s*["}]|\[)', data)
     if not start:

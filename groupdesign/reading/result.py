@@ -1,14 +1,13 @@
 """What the reader returns."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..common.files import Role
-from ..design import Design, Integers
-from ..writing.randomisation import Randomisation
+from ..design import Design, Integers, provenance_of
+from ..writing.randomisation import Recorded
 from .sources.keys import Key
 
 
@@ -26,36 +25,25 @@ class TableView(NamedTuple):
     turned: bool
 
 
-class ReadDesign(Design):
-    """A design with how it was read, and what was assumed in reading it.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FromFile(Recorded):
+    """The provenance of a design that was read.
 
     Where the file had gaps, ``observed`` has every subject, with -1 for a gap. Its numbers from t on are
-    treatments that only those who were left out had. ``randomisation`` is the record that a list came with.
+    treatments that only those who were left out had.
     """
 
-    read_as: str
-    warnings: tuple[str, ...] = ()
     observed: Integers | None = None
-    randomisation: Randomisation | None = None
     table: TableView | None = None
     key: Key | None = None
-    sources: tuple[tuple[Path, Role], ...] = ()  # No call that is given the design may replace these files.
 
-    def __init__(self, design: Design, **found: object) -> None:
-        self._adopt(design, **found)
-
-    def _in_order(self, order: Sequence[int]) -> Self:
-        other = super()._in_order(order)
-        if self.observed is not None:
-            numbers = np.array([*np.argsort(order), *range(len(order), self.observed.max() + 1), -1], np.int8)
-            other.__dict__.update(observed=numbers[self.observed])
-        return other
+    def in_order(self, order: Sequence[int]) -> Self:
+        if self.observed is None:
+            return self
+        numbers = np.array([*np.argsort(order), *range(len(order), self.observed.max() + 1), -1], np.int8)
+        return replace(self, observed=numbers[self.observed])
 
 
-def read_as(design: Design) -> str | None:
-    """``Design(table)`` has read its table too, though it is no ``ReadDesign``."""
-    return getattr(design, "read_as", None)
-
-
-def observed_in(design: Design) -> Integers | None:
-    return getattr(design, "observed", None)
+def file_of(design: Design) -> FromFile:
+    """What reading found. For a design that was not read, that is nothing."""
+    return provenance_of(design, FromFile) or FromFile()

@@ -13,13 +13,13 @@ from ..common.files import PathLike
 from ..common.limits import FORMAT, whole_number
 from ..common.records import Record
 from ..common.wording import BALANCE, Table, listed, paragraphs, table_lines, variance, wrap
-from ..design import Design, check_crossover
+from ..design import Design, check_crossover, with_provenance
 from ..groups.symmetry import canonical_form
 from ..optimality.assumptions import assumptions_of
 from ..optimality.efficiency import Efficiency
 from ..optimality.rules import NO_RULES
 from ..reading.opening import read_design
-from ..reading.result import ReadDesign, read_as
+from ..reading.result import FromFile
 from ..settings.calls import CompareCall
 from ..settings.designs import called_design
 from ..settings.plans import reading_settings
@@ -157,7 +157,7 @@ class Comparison(Record):
                 "less is better."
             )
         key += " Efficiency is against the bound for the design's own size. Group is the order of G_d."
-        read = [f"{each.name} was read as {how}." for each in ranked if (how := read_as(each.facts.design))]
+        read = [f"{each.name} was read as {how}." for each in ranked if (how := each.facts.design.read_as)]
         return [
             *notes,
             sentences.assumed(first),
@@ -221,7 +221,7 @@ def _opened(item: object, call: CompareCall, folder: PathLike | None) -> object:
     shelves = shipped_catalogues() if folder is None else [open_catalogue(folder)]
     shelves.sort(key=lambda shelf: (not shelf.has(str(item)), not shelf.serves(call.model, call.effect)))
     source = f"an entry of the catalogue for {shelves[0].aim()}"
-    return ReadDesign(design_of(shelves[0], shelves[0].find(str(item))), read_as=source)
+    return with_provenance(design_of(shelves[0], shelves[0].find(str(item))), FromFile(read_as=source))
 
 
 def compare_named(

@@ -1,8 +1,7 @@
 """A report as typed parts, from which both its text and its page are drawn."""
 
 from ..common.wording import BALANCE, Table, listed, variance
-from ..design import NO_ROSTER, roster_of, warnings_of
-from ..reading.result import read_as
+from ..design import NO_ROSTER, roster_of
 from ..writing.documents import (
     Checks,
     Document,
@@ -28,7 +27,7 @@ def report_document(facts: Facts, brief: bool = False, most_subjects: int = PAGE
     """``brief`` leaves out the witnesses, the theorems and the other models."""
     design = facts.design
     lead = [Text(line, "lead") for line in verdict(facts)]
-    lead += [Text(f"Warning: {warning}", "warning") for warning in warnings_of(design)]
+    lead += [Text(f"Warning: {warning}", "warning") for warning in design.warnings]
     scores = [_statistics(facts, brief), [] if brief else _models(facts)]
     if not facts.model_was_asked and not facts.own.plain.estimable:
         scores.reverse()
@@ -58,7 +57,7 @@ def _others(facts: Facts) -> list[Section]:
 
 def _design(facts: Facts, most_subjects: int) -> Section:
     design = facts.design
-    new = design.construction is not None and read_as(design) is None
+    new = design.construction is not None and design.read_as is None
     grid = Grid(
         design, most_subjects, new, facts.symmetry if new and roster_of(design) == NO_ROSTER else None
     )

@@ -12,7 +12,7 @@ from ..checks.rules import rule_witnesses
 from ..common.records import Record
 from ..common.wording import listed
 from ..design import Design, distinct_of
-from ..generation.result import Alternatives, making_of
+from ..generation.result import Alternatives, generation_of
 from ..groups.symmetry import GroupFacts, Symmetry, symmetry_of
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import bound_for
@@ -23,7 +23,7 @@ from ..optimality.models import USUAL_MODELS
 from ..optimality.remedies import why_no_design
 from ..optimality.rules import Rules
 from ..proving.result import Proof
-from ..reading.result import observed_in
+from ..reading.result import file_of
 from ..settings.calls import Plan
 from .fits import Fit, least_variance
 
@@ -59,15 +59,15 @@ class Facts:
 
     @property
     def was_made_for_this(self) -> bool:
-        making = making_of(self.design)
-        return making is not None and making.assumptions == self.assumptions
+        generated = generation_of(self.design)
+        return generated is not None and generated.assumptions == self.assumptions
 
     @property
     def alternatives(self) -> Alternatives:
         """What ``generate`` weighed. Its rivals and remarks say nothing under other assumptions."""
-        if (making := making_of(self.design)) is None:
+        if (generated := generation_of(self.design)) is None:
             return Alternatives()
-        weighed = making.alternatives
+        weighed = generated.alternatives
         return weighed if self.was_made_for_this else Alternatives(weighed.larger_sizes, weighed.by_periods)
 
     @cached_property
@@ -188,7 +188,7 @@ class Facts:
 
     @cached_property
     def observed(self) -> Observed | None:
-        rows, assumptions = observed_in(self.design), self.assumptions
+        rows, assumptions = file_of(self.design).observed, self.assumptions
         if rows is None:
             return None
         if (others := int(rows.max()) + 1 - assumptions.t) > 0:

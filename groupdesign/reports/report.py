@@ -1,17 +1,14 @@
 """What ``verify`` returns."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from ..common.records import Entries, frozen
-from ..design import warnings_of
-from ..generation.result import Beside, LargerSize, PeriodsOption, making_of
+from ..generation.result import Beside, LargerSize, PeriodsOption, generation_of
 from ..optimality.assumptions import Assumed
 from ..optimality.dropout import DropoutRisk
 from ..optimality.efficiency import Efficiency
 from ..planning.power import Power
 from ..proving.result import Proof
-from ..reading.result import read_as
 from ..treatments.factors import relabellings
 from ..writing.design_record import DesignRecord
 from ..writing.pages import NOTEBOOK_SUBJECTS
@@ -29,9 +26,6 @@ from .attributes import (
 )
 from .document import report_document
 from .facts import Facts, Observed
-
-if TYPE_CHECKING:
-    from ..planning.power import Power
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -193,22 +187,24 @@ class Report(DesignRecord):
     def unusual(self) -> tuple[str, ...] | None:
         """For a new design, a sentence on each thing that a planner would not expect of it."""
         return (
-            tuple(each.text for each in self._facts.alternatives.unusual) if making_of(self._design) else None
+            tuple(each.text for each in self._facts.alternatives.unusual)
+            if generation_of(self._design)
+            else None
         )
 
     @property
     def beside(self) -> tuple[Beside, ...] | None:
         """For a new design, the standard one and a symmetric one with fewer sequences, if any."""
-        return self._facts.alternatives.beside if making_of(self._design) else None
+        return self._facts.alternatives.beside if generation_of(self._design) else None
 
     @property
     def read_as(self) -> str | None:
         """What each column of the file was taken for."""
-        return read_as(self._design)
+        return self._design.read_as
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return warnings_of(self._design)
+        return self._design.warnings
 
     @property
     def unrestricted_bound(self) -> float | None:
@@ -238,11 +234,11 @@ class Report(DesignRecord):
         return self._facts.alternatives.by_periods or None
 
     @property
-    def power(self) -> "Power | None":
+    def power(self) -> Power | None:
         """The power, where ``generate`` chose the number of subjects for it."""
-        if not (making := making_of(self._design)) or not making.power:
+        if not (generated := generation_of(self._design)) or not generated.power:
             return None
-        return Power(making.power)
+        return Power(generated.power)
 
     @property
     def plan(self) -> str | None:

@@ -6,10 +6,9 @@ from itertools import combinations
 from ..common.spelling import as_flags
 from ..common.wording import Table, counted, efficiency, listed, percent, rough_percent, sentence, variance
 from ..design import Design
-from ..generation.result import Beside, making_of
+from ..generation.result import Beside, generation_of
 from ..groups.notation import spelled_points
 from ..optimality.dropout import DropoutRisk
-from ..reading.result import read_as
 from ..treatments.factors import relabellings
 from ..writing.randomisation import randomisation_of
 from .facts import Facts
@@ -18,7 +17,7 @@ from .fits import Fit
 
 def provenance(design: Design) -> list[str]:
     """How the design was read, built and randomised, as far as is known."""
-    lines = [f"Read as {how}."] if (how := read_as(design)) else []
+    lines = [f"Read as {how}."] if (how := design.read_as) else []
     if recipe := design.construction:
         entry = recipe["settings"].get("catalogue")
         source = f"Catalogue entry {entry}, built" if entry else "Built"
@@ -98,7 +97,7 @@ def meaning(facts: Facts) -> str:
     if facts.proof and facts.proof.proved:
         among = " among those that the proof covers" if facts.rules or facts.restrictions else ""
         return f"{text} The bound allows fractions of subjects; no real design{among} comes nearer."
-    if (recipe := facts.design.construction) and recipe["method"] != "develop" and not read_as(facts.design):
+    if (recipe := facts.design.construction) and recipe["method"] != "develop" and not facts.design.read_as:
         text += " This is the best found" + (
             "." if recipe["method"] in ("search", "union") else " for this request."
         )
@@ -161,7 +160,7 @@ def contrast_table(facts: Facts) -> Table | None:
 
 
 def rule_table(facts: Facts) -> Table | None:
-    if not facts.rules or (facts.rules.names == ["group"] and making_of(facts.design)):
+    if not facts.rules or (facts.rules.names == ["group"] and generation_of(facts.design)):
         return None
     rows = [
         [facts.rules.spelled(name), f"broken: {why}" if why else "kept"]
@@ -241,7 +240,7 @@ def beside_line(facts: Facts, other: Beside) -> str:
     if len(other._rows) == 2:
         sequences += f" ({' and '.join(spelled_points(row, labels) for row in other._rows)})"
     scored = f" and efficiency {efficiency(other.efficiency)}" if other.efficiency else ""
-    powered = (making := making_of(facts.design)) and making.power
+    powered = (generated := generation_of(facts.design)) and generated.power
     needs = f", and needs {counted(other.subjects, 'subject')} for the power" if powered else ""
     if not powered and other.subjects != facts.design.subjects:
         needs = f", with {counted(other.subjects, 'subject')}"
@@ -320,7 +319,7 @@ def theorems(facts: Facts) -> str:
 
 
 def sized_for_power(facts: Facts) -> str | None:
-    power = (making := making_of(facts.design)) and making.power
+    power = (generated := generation_of(facts.design)) and generated.power
     if not power or not power.target:
         return None
     return f"These are the fewest subjects found for {100 * power.target:g}% power. {power.protocol()}"

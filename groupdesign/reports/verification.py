@@ -6,9 +6,9 @@ from dataclasses import replace
 from ..catalogue.entries import design_of, request_for
 from ..catalogue.store import Catalogue, Entry, proof_nodes
 from ..common.choices import DEFAULT_MODEL
-from ..design import check_crossover
+from ..design import Design, check_crossover
 from ..generation.prover import judged
-from ..generation.result import GeneratedDesign, making_of
+from ..generation.result import generation_of
 from ..optimality.assumptions import assumptions_of
 from ..optimality.rules import NO_RULES, rules_of
 from ..proving.result import Proof
@@ -47,18 +47,26 @@ def verify(call: VerifyCall) -> Report:
     if call.prove:
         proof = judged(design, assumptions, rules, call.effort, call.progress)
         return report_of(replace(facts, proof=proof))
-    making = making_of(design)
-    if making and (making.assumptions, making.rules) == (assumptions, rules):
-        facts = replace(facts, proof=making.proof, restrictions=making.restrictions)
+    generated = generation_of(design)
+    if generated and (generated.assumptions, generated.rules) == (assumptions, rules):
+        facts = replace(facts, proof=generated.proof, restrictions=generated.restrictions)
     return report_of(facts)
 
 
-def report_on(design: GeneratedDesign) -> Report:
+def report_on(design: Design) -> Report:
     """The report on a new design, under all that it was made for."""
-    making = making_of(design)
-    assert making is not None
+    generated = generation_of(design)
+    assert generated is not None
     return report_of(
-        Facts(design, making.assumptions, making.rules, True, making.plan, making.proof, making.restrictions)
+        Facts(
+            design,
+            generated.assumptions,
+            generated.rules,
+            True,
+            generated.plan,
+            generated.proof,
+            generated.restrictions,
+        )
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from ..common.wording import sentence
 from ..reading.judging.questions import LAYOUTS, UnclearTableError
 from ..reading.opening import read_design
+from ..reading.result import file_of
 from ..reports.design_files import design_bytes
 from ..reports.facts import Facts
 from ..reports.report import facts_of, page_of
@@ -45,7 +46,12 @@ def report_answer(job: Job, upload: Upload, texts: Texts) -> Answer:
     )
     assumed = {} if "model" in keywords else BLANK
     texts = PLAN.texts({"effect": "total", **assumed, **keywords, "labels": design.labels, "prove": None})
-    values = {"table": design.table, "read_as": design.read_as, "transcript": transcript, "planning": texts}
+    values = {
+        "table": file_of(design).table,
+        "read_as": design.read_as,
+        "transcript": transcript,
+        "planning": texts,
+    }
     return Answer(
         "report.html",
         summary(facts) | faults(facts) | values | _rival(facts, keywords),

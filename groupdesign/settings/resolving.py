@@ -10,7 +10,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
 from ..common.errors import warn
-from ..common.files import note_read, one_call
+from ..common.files import FromFiles, note_read, one_call
 from .calls import COMMANDS, Call, PlannedCall
 from .kinds import Setting, checked, reserve_outputs, settings_in
 from .plans import merged, open_plan
@@ -32,7 +32,7 @@ def resolve(kind: type[C], keywords: Mapping[str, Any]) -> C:
         # A key at the top of a plan was checked only as the first command takes it.
         given |= checked({key: given[key] for key in given.keys() - keywords.keys()}, known)
     for value in given.values():  # A design that was read from a file stands for that file.
-        for path, role in getattr(value, "sources", ()):
+        for path, role in value._sources() if isinstance(value, FromFiles) else ():
             note_read(path, role)
     reserve_outputs(given, known)
     call = kind(**{each.name: given[each.name] for each in _arguments(kind) if each.name in given})

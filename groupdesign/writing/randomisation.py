@@ -8,7 +8,7 @@ import numpy as np
 from ..common.records import Entries, Record
 from ..common.spelling import flag
 from ..common.wording import with_commas
-from ..design import Design, Integers, given_array
+from ..design import Design, Integers, Provenance, given_array, provenance_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,14 +38,24 @@ class Randomisation(Record):
         return f"Randomised{kept} with seed {self.seed} by groupdesign {self.version}{settings}."
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recorded(Provenance):
+    """The provenance of a design that may be an allocation list."""
+
+    randomisation: Randomisation | None = None
+    codes: Integers | None = None
+
+
 def randomisation_of(design: Design) -> Randomisation | None:
     """The record of a list that was just made, or read from a file that holds one."""
-    return getattr(design, "randomisation", None)
+    recorded = provenance_of(design, Recorded)
+    return recorded.randomisation if recorded else None
 
 
 def codes_of(design: Design) -> Integers | None:
     """Where each subject and period has a code of its own, those. Only they may then be shown."""
-    return getattr(design, "codes", None)
+    recorded = provenance_of(design, Recorded)
+    return recorded.codes if recorded else None
 
 
 def shown_rows(design: Design) -> Sequence[Sequence[str | int]]:

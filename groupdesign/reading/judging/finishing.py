@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...common.wording import listed
-from ...design import Roster, from_array
+from ...design import Design, Roster, from_array, with_provenance
 from ...periods import Periods
 from ...treatments.factors import labels_of
 from ...writing.cells import is_missing, text_of
@@ -24,7 +24,7 @@ from ...writing.sheets import ENROLLED, LABEL_ORDER, MARKS, PLACES, SETTINGS
 from ..headings import is_free_heading, is_own_header, words_of
 from ..layouts.columns import Column, Columns, named, names_for
 from ..layouts.drafts import Options
-from ..result import ReadDesign, TableView
+from ..result import FromFile, TableView
 from ..sequence_words import spelled_with
 from .verdict import Attempt
 
@@ -45,7 +45,7 @@ def subject_columns_in(columns: Columns) -> list[Column]:
     ]
 
 
-def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
+def design_from(attempt: Attempt, kind: str, options: Options) -> Design:
     assert attempt.settled and attempt.draft
     settled, draft, frame = attempt.settled, attempt.draft, attempt.columns[0].frame
     options.notes.extend(attempt.notes)
@@ -101,7 +101,9 @@ def design_from(attempt: Attempt, kind: str, options: Options) -> ReadDesign:
     } | attempt.reading.named_columns()
     view = view_of(attempt.columns, {each.number: role for role, some in roles.items() for each in some})
     observed = None if settled.observed is None else numbers[settled.observed]
-    return ReadDesign(design, read_as=f"{kind}: {draft.layout}{rest}", observed=observed, table=view)
+    return with_provenance(
+        design, FromFile(read_as=f"{kind}: {draft.layout}{rest}", observed=observed, table=view)
+    )
 
 
 def _says_yes(cell: str) -> bool:

@@ -8,6 +8,7 @@ from itertools import islice
 
 from ...common.errors import GroupDesignError
 from ...common.wording import listed
+from ...design import Design
 from ...writing.cells import clean, folded, text_of
 from ...writing.sheets import UNIQUE_CODES
 from ..headings import LIKELY, POSSIBLE, is_a, is_own_header
@@ -18,7 +19,7 @@ from ..layouts.long_frames import has_row_names, long_frame, long_header, some_s
 from ..layouts.long_readings import ROLES, long_readings
 from ..layouts.wide_drafts import one_word_a_row
 from ..layouts.wide_readings import wide_readings
-from ..result import ReadDesign
+from ..result import file_of
 from ..sources.exports import without_summary
 from ..sources.keys import NEEDS_KEY
 from ..sources.size_limits import check_wide
@@ -35,8 +36,8 @@ _AND_SO_ON = re.compile(
 )
 
 
-def design_in(table: Table, options: Options, kind: str) -> ReadDesign:
-    def read(given: Options) -> ReadDesign:
+def design_in(table: Table, options: Options, kind: str) -> Design:
+    def read(given: Options) -> Design:
         return design_from(_best_reading(table, given), kind, given)
 
     options = replace(options, levels=table.levels)
@@ -46,7 +47,7 @@ def design_in(table: Table, options: Options, kind: str) -> ReadDesign:
         raise question(unsure, options, read) from None
     except NotADesignError as error:
         raise refusal(error, table.head()) from None
-    if table.caution and design.observed is not None:
+    if table.caution and file_of(design).observed is not None:
         options.notes.append(table.caution)
     return design
 

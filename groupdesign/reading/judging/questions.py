@@ -7,11 +7,11 @@ from itertools import islice
 from ...common.errors import GroupDesignError, message_of
 from ...common.spelling import flag, in_python
 from ...common.wording import columns, counted
-from ...design import array_of
+from ...design import Design, array_of
 from ..layouts.columns import names_for, quoted
 from ..layouts.drafts import NotADesignError, Options
 from ..layouts.side_columns import SessionsError
-from ..result import ReadDesign, TableView
+from ..result import TableView
 from ..sources.tables import Head
 from .finishing import view_of
 from .verdict import RefusedError, UnsureError
@@ -78,13 +78,11 @@ class UnclearTableError(GroupDesignError):
         return "\n".join([*lines, "", spell(_FLAGS), "", LAYOUTS])
 
 
-def question(
-    unsure: UnsureError, options: Options, read: Callable[[Options], ReadDesign]
-) -> UnclearTableError:
+def question(unsure: UnsureError, options: Options, read: Callable[[Options], Design]) -> UnclearTableError:
     """Each reading is offered only once it has been read again from its own keywords."""
 
     def working() -> Iterator[PossibleReading]:
-        seen: list[ReadDesign] = []
+        seen: list[Design] = []
         refused = [each for each in unsure.attempts if isinstance(each.error, RefusedError | SessionsError)]
         for attempt in [*(each for each in unsure.attempts if each.settled), *refused][:_MOST_TRIED]:
             error = attempt.error

@@ -5,18 +5,18 @@ from typing import Any
 from ...common.errors import GroupDesignError
 from ...common.limits import FORMAT, MAX_SUBJECTS, as_list, check_format, whole_number
 from ...common.records import frozen
-from ...design import Design, Roster, array_of, from_array
+from ...design import Design, Roster, array_of, from_array, with_provenance
 from ...groups.recipes import recipe_from_dict
 from ...periods import LEAD_IN
 from ...writing.marks import marks_from_json
 from ...writing.randomisation import Randomisation
 from ...writing.sheets import ENROLLED, PLACES, SETTINGS
 from ..headings import is_free_heading
-from ..result import ReadDesign
+from ..result import FromFile
 from .keys import NEEDS_KEY, Key
 
 
-def design_from_record(record: dict[str, Any], notes: list[str], key: Key | None) -> ReadDesign:
+def design_from_record(record: dict[str, Any], notes: list[str], key: Key | None) -> Design:
     """The rows are the design. What else is stored is kept only while it agrees with them."""
     check_format(record.get("format", FORMAT), "the file")
     rows = record["design"]
@@ -58,7 +58,7 @@ def design_from_record(record: dict[str, Any], notes: list[str], key: Key | None
     coded = (marks.coded or bool(drawn and drawn.blinded)) and not key
     marks = marks._replace(keep_labels=marks.keep_labels or bool(enrolled), coded=coded)
     design = from_array(array_of(design), design.labels, roster, marks, recipe)
-    return ReadDesign(design, read_as="JSON", randomisation=None if key else drawn)
+    return with_provenance(design, FromFile(read_as="JSON", randomisation=None if key else drawn))
 
 
 def _randomisation(stored: object) -> Randomisation | None:
