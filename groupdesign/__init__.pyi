@@ -7,13 +7,13 @@ from .generation.developing import develop
 from .generation.generating import generate
 from .groups.symmetry import symmetry_group
 from .optimality.information import information_matrix
-from .optimality.optimum import Optimum, optimum
 from .planning.analysis import analysis_script
 from .planning.power import Power, power
 from .reading.judging.questions import UnclearTableError
 from .reading.opening import read_design
 from .reports.comparison import Comparison, compare
 from .reports.design_files import write_design
+from .reports.optimum import Optimum, optimum
 from .reports.report import Report
 from .reports.verification import verify
 

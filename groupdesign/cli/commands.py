@@ -94,7 +94,7 @@ def develop(
 
 def optimum(settings: Keywords = flags(OptimumCall), own: Own = flags(Own, only="plan json")) -> None:
     """Show the best possible proportions of sequences, with a certificate."""
-    from ..optimality.optimum import optimum
+    from ..reports.optimum import optimum
 
     show_result(optimum(plan=own.plan, **settings), own)
 

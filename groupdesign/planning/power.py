@@ -6,14 +6,13 @@ from dataclasses import dataclass, replace
 from ..common.errors import GroupDesignError, warn
 from ..common.limits import FORMAT, MAX_SUBJECTS
 from ..common.records import Record
-from ..common.wording import counted, listed, paragraphs, table_lines, wrap
+from ..common.wording import counted, listed
 from ..design import check_crossover
 from ..optimality.assumptions import Assumed, assumptions_of
 from ..optimality.models import USUAL_MODELS
 from ..settings.calls import Plan, PowerCall
 from ..settings.designs import called_design
 from ..settings.resolving import public
-from ..writing.phrases import size
 from .hypotheses import checked_target, hypothesis_for
 from .protocol import PowerFacts
 from .study import Study
@@ -116,23 +115,10 @@ class Power(Record):
         return self._plan.name if self._plan else None
 
     def __repr__(self) -> str:
-        facts = self._facts
-        heading = [
-            f"Power: {size(facts.study.design)}",
-            *(line for text in facts.headline() for line in wrap(text)),
-        ]
-        read = wrap(f"Read as {how}.") if (how := facts.study.design.read_as) else []
-        return paragraphs(
-            [
-                heading,
-                *map(table_lines, facts.tables()),
-                wrap(facts.protocol()),
-                read + wrap(str(self._plan or "")),
-            ]
-        )
+        return self._facts.document(self._plan, charted=False).text()
 
     def _repr_html_(self) -> str:
-        return self._facts.page(False, str(self._plan or ""))
+        return self._facts.document(self._plan, charted=True).html(whole_page=False)
 
 
 def facts_of(result: Power) -> PowerFacts:
@@ -140,7 +126,7 @@ def facts_of(result: Power) -> PowerFacts:
 
 
 def page_of(result: Power) -> str:
-    return result._facts.page(True, str(result._plan or ""))
+    return result._facts.document(result._plan, charted=True).html(whole_page=True)
 
 
 @public(PowerCall)

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ..common.wording import Table, counted, listed, percent, rough_percent, sentence
-from ..writing.documents import Curve, Document, Section, Text
+from ..settings.calls import Plan
+from ..writing.documents import Curve, Document, Section, Text, table_section, text_section
 from ..writing.phrases import size
 from .hypotheses import Hypothesis
 from .study import Powers, Study, first_size
@@ -175,19 +176,25 @@ class PowerFacts:
             ),
         ]
 
-    def page(self, whole_page: bool, source: str = "") -> str:
-        n, design = self.subjects, self.study.design
-        points = [(m, self.powers(m).least) for m in self.sizes(10 if self.study.averaged else 40)]
-        curve = Curve("Subjects", "Power", points, (n, self.powers(n).least), self.target)
-        contrasts, sizes = self.tables()
-        lead = [Text(" ".join(self.headline()), "lead"), Text(source, "quiet")]
+    def document(self, plan: Plan | None, charted: bool) -> Document:
+        """The whole account. The chart takes long to work out, and only a page can draw it."""
+        design, (contrasts, sizes) = self.study.design, self.tables()
+        lead = [Text(text, "lead") for text in self.headline()]
         lead += [Text(f"Warning: {note}", "warning") for note in (*design.warnings, *self.cautions)]
+        chart = [Section("Power against subjects", [self._curve()])] if charted else []
         rows = [
-            [Section("For the protocol", [Text(self.protocol())])],
-            [Section("Power against subjects", [curve]), Section("In figures", [sizes])],
-            [Section(contrasts.title, [contrasts])],
+            table_section(contrasts),
+            [*chart, *table_section(sizes)],
+            text_section("For the protocol", self.protocol()),
+            text_section("Sources", design.read_as and f"Read as {design.read_as}.", str(plan or "")),
         ]
-        return Document(f"Power: {size(design)}", lead, rows).html(whole_page)
+        return Document(f"Power: {size(design)}", lead, rows)
+
+    def _curve(self) -> Curve:
+        points = [(n, self.powers(n).least) for n in self.sizes(10 if self.study.averaged else 40)]
+        return Curve(
+            "Subjects", "Power", points, (self.subjects, self.powers(self.subjects).least), self.target
+        )
 
 
 def _df(value: float) -> str:

@@ -12,7 +12,7 @@ from ..common.errors import GroupDesignError, message_of, warn
 from ..common.files import PathLike
 from ..common.limits import FORMAT, whole_number
 from ..common.records import Record
-from ..common.wording import BALANCE, Table, listed, paragraphs, table_lines, variance, wrap
+from ..common.wording import BALANCE, Table, listed, variance
 from ..design import Design, check_crossover, with_provenance
 from ..groups.symmetry import canonical_form
 from ..optimality.assumptions import assumptions_of
@@ -24,7 +24,7 @@ from ..settings.calls import CompareCall
 from ..settings.designs import called_design
 from ..settings.plans import reading_settings
 from ..settings.resolving import public
-from ..writing.documents import Document, Section, Text
+from ..writing.documents import Document, text_section
 from . import sentences
 from .facts import Facts
 
@@ -165,15 +165,15 @@ class Comparison(Record):
             *read,
         ]
 
+    @property
+    def _document(self) -> Document:
+        return Document(self._table.title, [self._table], [text_section("Notes", *self._notes())])
+
     def __repr__(self) -> str:
-        return paragraphs([table_lines(self._table), [line for note in self._notes() for line in wrap(note)]])
+        return self._document.text()
 
     def _repr_html_(self) -> str:
-        return Document(
-            "Designs compared",
-            [],
-            [[Section(self._table.title, [self._table, *map(Text, self._notes())])]],
-        ).html(False)
+        return self._document.html(whole_page=False)
 
 
 @public(CompareCall)

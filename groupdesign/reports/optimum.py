@@ -1,31 +1,31 @@
 """``optimum``: the best possible proportions of sequences, as data and as text."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from html import escape
 
 import numpy as np
 
 from ..common.errors import GroupDesignError
 from ..common.limits import FORMAT, MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, MAX_TREATMENTS, as_list, whole_number
 from ..common.records import Record
-from ..common.wording import listed, wrap
+from ..common.wording import Table, listed, sentence
+from ..optimality.allowed import parts_of
+from ..optimality.assumptions import Assumed, Assumptions, assumptions_for
+from ..optimality.bounds import Bound, bound_for, by_dynamic_programme
+from ..optimality.classes import Pattern, minimum, parse_pattern, quadratics, snap
+from ..optimality.conic import Programme
+from ..optimality.exact import prove
+from ..optimality.maximin import share_absorbed
+from ..optimality.remedies import why_no_design
+from ..optimality.rules import Rules, rules_for
 from ..settings.calls import OptimumCall, Plan
 from ..settings.kinds import values_of
 from ..settings.resolving import public
 from ..settings.table import RuleSettings, SequenceRules
 from ..treatments.labels import numbered_labels, treatment_labels
-from .allowed import parts_of
-from .assumptions import Assumed, Assumptions, assumptions_for
-from .bounds import Bound, bound_for, by_dynamic_programme
-from .classes import Pattern, minimum, parse_pattern, quadratics, snap
-from .conic import Programme
-from .exact import prove
-from .maximin import share_absorbed
-from .remedies import why_no_design
-from .rules import Rules, rules_for
+from ..writing.documents import Document, Section, Text, text_section
 
 
 @dataclass(frozen=True)
@@ -115,53 +115,58 @@ class Optimum(Record):
         return self._plan.name if self._plan else None
 
     def __repr__(self) -> str:
-        assumptions, bound = self._assumptions, self._bound
-        lines = [
-            f"Optimum: {assumptions.t:,} treatments, {assumptions.k} periods",
+        return self._document.text()
+
+    @property
+    def _document(self) -> Document:
+        assumptions = self._assumptions
+        lead = [
             f"For {assumptions.model}",
+            f"Assumed: {assumptions}.",
+            str(self._plan or ""),
+            f"Contrasts: {listed(assumptions.names)}" if assumptions.asked else "",
+            f"Rules: {self._rules}" if self._rules else "",
         ]
-        lines += wrap(f"{assumptions}.", "Assumed: ", 2)
-        lines += wrap(str(self._plan or ""))
-        if assumptions.asked:
-            lines += wrap(listed(assumptions.names), "Contrasts: ", 2)
-        lines += [*(wrap(str(self._rules), "Rules: ", 2) if self._rules else []), ""]
         if why := self.why_no_bound:
-            return "\n".join(
-                lines + wrap(f"{why[0].upper()}{why[1:]}." if bound.h_star is None else f"h* = 0: {why}.")
-            )
-        proof = f"certified to a gap of {max(self.gap or 0, 1e-15):.0e}"
-        if bound.h_star:
-            digits = 9 if bound.saddle else 6
-            lines.append(
-                f"h* = {bound.h_star:.{digits}f} "
-                f"({proof if self._exact is None else f'exactly {self._exact}'})"
-            )
-        lines += wrap(
-            "With n subjects, the mean variance of "
-            f"{'the contrasts' if assumptions.asked else 'a difference'} is at least {bound.variance:.7g} / "
-            f"n times the error variance{'' if bound.h_star else f' ({proof})'}."
-        )
-        lines += ["", "Proportion             Efficiency alone  Sequence"]
-        for share in self.mixture:
-            exact = f" = {share.proportion_exact}" if share.proportion_exact else ""
-            lines += self._row(f"{share.proportion:.6f}{exact}", share.efficiency, share.sequence)
-        if self.given:
-            lines += self._row("(as given)", self.given.efficiency, self.given.sequence)
-        return "\n".join(
-            [
-                *lines,
-                "",
-                *wrap(
-                    self._orbits() + (" Each session is relabelled by itself." if bound.by_session else "")
-                ),
+            rows = [
+                text_section("The bound", sentence(why) if self._bound.h_star is None else f"h* = 0: {why}.")
             ]
+        else:
+            by_session = " Each session is relabelled by itself." if self._bound.by_session else ""
+            rows = [
+                text_section("The bound", *self._bound_in_words()),
+                [Section("The optimal mixture", [self._mixture_table()], bare=True)],
+                text_section("How to read it", self._orbits() + by_session),
+            ]
+        title = f"Optimum: {assumptions.t:,} treatments, {assumptions.k} periods"
+        return Document(title, [Text(line) for line in lead if line], rows)
+
+    def _bound_in_words(self) -> Iterator[str]:
+        bound, certified = self._bound, f"certified to a gap of {max(self.gap or 0, 1e-15):.0e}"
+        if bound.h_star:
+            proof = certified if self._exact is None else f"exactly {self._exact}"
+            yield f"h* = {bound.h_star:.{9 if bound.saddle else 6}f} ({proof})"
+        what = "the contrasts" if self._assumptions.asked else "a difference"
+        proof = "" if bound.h_star else f" ({certified})"
+        yield (
+            f"With n subjects, the mean variance of {what} is at least {bound.variance:.7g} / n times the "
+            f"error variance{proof}."
         )
 
+    def _mixture_table(self) -> Table:
+        rows = []
+        for share in self.mixture:
+            exact = f" = {share.proportion_exact}" if share.proportion_exact else ""
+            rows.append(self._row(f"{share.proportion:.6f}{exact}", share.efficiency, share.sequence))
+        if self.given:
+            rows.append(self._row("(as given)", self.given.efficiency, self.given.sequence))
+        return Table("", ["Proportion", "Efficiency alone", "Sequence"], rows, "<")
+
     def _row(self, proportion: str, efficiency: float | None, sequence: tuple[int, ...]) -> list[str]:
-        labels, pattern = self._assumptions.labels, [u - 1 for u in sequence]
-        cells = self._assumptions.periods.with_bars([labels[u] for u in pattern])
-        words = ("" if labels == numbered_labels(len(labels)) and max(pattern) < 9 else " ").join(cells)
-        return wrap(words, f"{proportion:<22} {efficiency or 0:<17.4f} ")
+        labels = self._assumptions.labels
+        cells = self._assumptions.periods.with_bars([labels[u - 1] for u in sequence])
+        between = "" if labels == numbered_labels(len(labels)) and max(sequence) < 10 else " "
+        return [proportion, f"{efficiency or 0:.4f}", between.join(cells)]
 
     def _orbits(self) -> str:
         if self._bound.h_star:
@@ -183,7 +188,7 @@ class Optimum(Record):
         return f"Each sequence stands for all that come of it by {'; by '.join(ways)}, used equally often."
 
     def _repr_html_(self) -> str:
-        return f"<pre>{escape(repr(self))}</pre>"
+        return self._document.html(whole_page=False)
 
 
 @public(OptimumCall)
