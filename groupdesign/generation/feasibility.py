@@ -13,7 +13,6 @@ from ..checks.balance import strong_balance_witness
 from ..checks.rules import rule_witnesses
 from ..common.wording import counted, listed
 from ..design import Integers, from_array, marked
-from ..groups.group import orbit
 from ..groups.recipes import Recipe
 from ..groups.symmetry import describe_group
 from ..optimality.allowed import Allowed, parts_of
@@ -170,8 +169,10 @@ def _against_short_orbits(request: Request, n: int) -> Iterator[str]:
     usable += [tuple(set(row)) for row in invariance.enrolled]
     if all(len(letters) == 1 for letters in usable) and _needs_a_change(request):
         yield f"under {rule}, only a sequence that never changes treatment has an orbit short enough"
-    given = {image for u in set().union(*usable) for (image,) in orbit((u,), invariance.group.generators)}
-    if lacking := [label for u, label in enumerate(request.assumptions.labels) if u not in given]:
+    letters = set[int]().union(*usable)
+    if lacking := [
+        request.assumptions.labels[each[0]] for each in invariance.group.orbits if letters.isdisjoint(each)
+    ]:
         yield f"under {rule}, no sequence with the treatment {lacking[0]} has an orbit short enough"
 
 

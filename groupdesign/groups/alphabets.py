@@ -6,6 +6,7 @@ the group's own relabellings, are all the kinds of orbit that there are.
 """
 
 import heapq
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -33,8 +34,8 @@ class Kinds(NamedTuple):
     complete_to: int
 
 
-@lru_cache(maxsize=32)
-def kinds_of_orbit(group: Group, k: int) -> Kinds:
+@lru_cache(maxsize=1024)
+def kinds_of_orbit(group: Group, k: int, longest: int = MAX_GENERATED_SUBJECTS) -> Kinds:
     """Those that a sequence of k periods can have. Each alphabet is grown from a shorter orbit's by one
     letter.
     """
@@ -54,9 +55,9 @@ def kinds_of_orbit(group: Group, k: int) -> Kinds:
             kinds[alphabet] = OrbitKind(alphabet, length)
         for u in np.unique(reach.argmax(axis=1)).tolist() if len(letters) < k else ():
             longer = length * int(reach[u].sum())
-            if length < longer <= MAX_GENERATED_SUBJECTS:
+            if length < longer <= longest:
                 heapq.heappush(waiting, (longer, len(letters), (*letters, u)))
-    return Kinds(tuple(kinds.values()), MAX_GENERATED_SUBJECTS)
+    return Kinds(tuple(kinds.values()), longest)
 
 
 def _stabiliser_orbits(group: Group, letters: Row) -> tuple[Integers, Integers]:
@@ -82,10 +83,36 @@ def _stabiliser_orbits(group: Group, letters: Row) -> tuple[Integers, Integers]:
     return movers, reach
 
 
-def sums_of(lengths: set[int], most: int) -> list[bool]:
-    """For each number up to ``most``, whether it is a sum of these lengths."""
-    sums = [True] + [False] * most
-    for length in lengths:
-        for total in range(length, most + 1):
-            sums[total] = sums[total] or sums[total - length]
+def sums_of(lengths: Iterable[int], most: int) -> int:
+    """The numbers up to ``most`` that are sums of these lengths, as a set with a bit for each.
+
+    >>> f"{sums_of([3, 5], 8):b}"
+    '101101001'
+    """
+    sums, within = 1, (2 << most) - 1
+    for length in set(lengths):
+        for doublings in range((most // length).bit_length()):
+            sums |= (sums << (length << doublings)) & within
     return sums
+
+
+def ways_to_make(n: int, kinds: Sequence[OrbitKind]) -> Iterator[tuple[tuple[OrbitKind, int], ...]]:
+    """Every way to make up n subjects from orbits of these kinds. Those with most of the first come first."""
+    later = [sums_of((kind.subjects for kind in kinds[place + 1 :]), n) for place in range(len(kinds))]
+
+    def ways(left: int, first: int) -> Iterator[tuple[tuple[OrbitKind, int], ...]]:
+        if not left:
+            yield ()
+        for place, kind in enumerate(kinds[first:], first):
+            for count in range(left // kind.subjects, 0, -1):
+                rest = left - count * kind.subjects
+                if later[place] >> rest & 1:
+                    yield from (((kind, count), *others) for others in ways(rest, place + 1))
+
+    return ways(n, 0)
+
+
+def reach_all(group: Group, kinds: Iterable[OrbitKind]) -> bool:
+    """Whether orbits of these kinds can hold every treatment between them."""
+    letters = {u for kind in kinds for u in kind.alphabet}
+    return all(not letters.isdisjoint(each) for each in group.orbits)

@@ -43,16 +43,13 @@ def symmetric_generators(t: int) -> tuple[Row, ...]:
 class Group:
     """A permutation group on t treatments. The search splits its work by an abelian subgroup's characters.
 
-    ``abelian`` holds independent generators of that subgroup, and ``others`` completes the group. A group
-    from the table comes with ``alphabets``: sets of treatments whose sequences have short orbits, each after
-    the length of those orbits.
+    ``abelian`` holds independent generators of that subgroup, and ``others`` completes the group.
     """
 
     name: str
     t: int
     abelian: tuple[Row, ...] = ()
     others: tuple[Row, ...] = ()
-    alphabets: tuple[tuple[int, Row], ...] = ()
 
     @property
     def generators(self) -> tuple[Row, ...]:
@@ -64,8 +61,17 @@ class Group:
         return found if len(found) <= MOST_ELEMENTS else None
 
     @cached_property
+    def orbits(self) -> list[Row]:
+        """Its orbits on the treatments, each from its least member."""
+        found: list[Row] = []
+        for u in range(self.t):
+            if not any(u in each for each in found):
+                found.append(tuple(v for (v,) in orbit((u,), self.generators)))
+        return found
+
+    @property
     def transitive(self) -> bool:
-        return len(orbit((0,), self.generators)) == self.t
+        return len(self.orbits) == 1
 
     @cached_property
     def doubly_transitive(self) -> bool:

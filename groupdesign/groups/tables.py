@@ -31,7 +31,6 @@ def tabled_groups(t: int, order: int | None = None) -> tuple[Group, ...]:
             t,
             _rows(line["abelian"]),
             _rows(line["others"]),
-            tuple((size, tuple(alphabet)) for size, alphabet in line["alphabets"]),
         )
         for line in _table("groups")
         if line["degree"] == t and order in (None, line["order"])

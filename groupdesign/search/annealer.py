@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..design import Integers, Row
-from ..groups.group import orbit
 from ..kernels.interface import BaseDesign, Blocks, Orbits, RuleTables, Walk, anneal
 from ..optimality.allowed import Allowed, parts_of
 from ..optimality.efficiency import CRITERIA
@@ -210,7 +209,7 @@ def _rule_tables(request: Request, layout: Layout, allowed: Allowed, whole: bool
     if whole:  # A treatment that is in no contrast must still be given.
         ends[0, k] = rules.replication or request.assumptions.interest.diagonal() == 0
         ends[1, k] = rules.replication or n * k
-    firsts = np.array([min(orbit((u,), layout.group.generators))[0] for u in range(t)])
+    firsts = np.array([next(each[0] for each in layout.group.orbits if u in each) for u in range(t)])
     # The treatments of an orbit are given equally often, so their ends add up.
     ends = ends @ np.eye(t)[firsts]
     least, most, not_next, not_later = allowed.arrays(t, k)

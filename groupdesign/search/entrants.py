@@ -22,10 +22,11 @@ def starting_layouts(request: Request, n: int) -> list[Layout]:
     for group in _groups(request, n):
         if 0 < rules.max_sequences < n:
             regular = request.balanced and not group.doubly_transitive
-            found = repeating_layouts(group, n, rules.max_sequences)
+            found = repeating_layouts(group, request.k, n, rules.max_sequences)
             layouts += [layout for layout in found if not regular or len(set(layout.copies)) == 1]
         else:
-            layouts += layouts_for(group, n, exact=constrained or bool(group.alphabets))
+            fits = n % (group.t * (group.t - 1)) == 0 and group.doubly_transitive
+            layouts += layouts_for(group, request.k, n, exact=constrained or fits)
 
     def unlikeliness(layout: Layout) -> float:
         group, slots = layout.group, sum(count for _, count in layout.counts)

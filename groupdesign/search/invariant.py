@@ -2,14 +2,13 @@
 
 import random
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import islice
 
 from ..common.limits import MAX_GENERATED_SUBJECTS
 from ..design import Row
-from ..groups.alphabets import OrbitKind, kinds_of_orbit, sums_of
+from ..groups.alphabets import OrbitKind, kinds_of_orbit, reach_all, sums_of, ways_to_make
 from ..groups.group import Group, orbit
 from ..optimality.allowed import Allowed
 from .layouts import Layout, repeated_to
@@ -56,11 +55,11 @@ class Invariance:
         return [row for least in self.enrolled.elements() for row in orbit(least, self.group.generators)]
 
     @cached_property
-    def _sums(self) -> list[bool]:
+    def _sums(self) -> int:
         return sums_of(self.lengths, MAX_GENERATED_SUBJECTS)
 
     def can_have(self, n: int) -> bool:
-        return n >= len(self.enrolled_rows) and self._sums[n - len(self.enrolled_rows)]
+        return n >= len(self.enrolled_rows) and bool(self._sums >> (n - len(self.enrolled_rows)) & 1)
 
     def layouts(self, n: int) -> list[Layout]:
         """Every way to make up n subjects from orbits or, where those are very many, a sample."""
@@ -75,11 +74,11 @@ class Invariance:
             Layout(self._split_group, (*frozen, *way.counts), (*(copies for _, copies in kept), *way.copies))
             for way in ways
         ]
-        return [each for each in layouts if each.counts and self._holds_all(each)]
+        return [each for each in layouts if reach_all(self.group, dict(each.counts))]
 
     def _ways(self, n: int) -> list[Layout]:
         """Those with the longest orbits come first."""
-        found = list(islice(self._counts(n, 0), _MOST_WAYS + 1))
+        found = list(islice(ways_to_make(n, self.kinds), _MOST_WAYS + 1))
         if len(found) > _MOST_WAYS:
             source = random.Random(self.request.seed)
             found += [self._drawn(n, source) for _ in range(_DRAWN)]
@@ -87,29 +86,13 @@ class Invariance:
             Layout(self.group, each, (1,) * sum(count for _, count in each)) for each in dict.fromkeys(found)
         ]
 
-    def _counts(self, n: int, first: int) -> Iterator[tuple[tuple[OrbitKind, int], ...]]:
-        if not n:
-            yield ()
-        for place in range(first, len(self.kinds)):
-            kind, later = self.kinds[place], self._sums_from[place + 1]
-            for count in range(n // kind.subjects, 0, -1):
-                if later[left := n - count * kind.subjects]:
-                    yield from (((kind, count), *rest) for rest in self._counts(left, place + 1))
-
-    @cached_property
-    def _sums_from(self) -> list[list[bool]]:
-        """The sizes that the kinds from each place on can make up."""
-        tails = [
-            frozenset(kind.subjects for kind in self.kinds[place:]) for place in range(len(self.kinds) + 1)
-        ]
-        sums = {tail: sums_of(set(tail), MAX_GENERATED_SUBJECTS) for tail in set(tails)}
-        return [sums[tail] for tail in tails]
-
     def _drawn(self, n: int, source: random.Random) -> tuple[tuple[OrbitKind, int], ...]:
         weights = {kind: source.random() ** 2 * len(kind.alphabet) for kind in self.kinds}
         counts = Counter[OrbitKind]()
         while n:
-            fitting = [kind for kind in self.kinds if kind.subjects <= n and self._sums[n - kind.subjects]]
+            fitting = [
+                kind for kind in self.kinds if kind.subjects <= n and self._sums >> (n - kind.subjects) & 1
+            ]
             (kind,) = source.choices(fitting, [weights[kind] for kind in fitting])
             counts[kind] += 1
             n -= kind.subjects
@@ -118,10 +101,6 @@ class Invariance:
     def _repeating_ways(self, n: int, most_sequences: int) -> list[Layout]:
         ways = (way for size in range(most_sequences, 0, -1) for way in self._ways(size))
         return list(islice(filter(None, (repeated_to(way, n) for way in ways)), _MOST_WAYS))
-
-    def _holds_all(self, layout: Layout) -> bool:
-        letters = {u for kind, _ in layout.counts for u in kind.alphabet}
-        return len({image for u in letters for image in orbit((u,), self.group.generators)}) == self.group.t
 
     @cached_property
     def _split_group(self) -> Group:

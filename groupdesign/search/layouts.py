@@ -4,18 +4,21 @@ A base sequence fills a slot. A slot's kind is its alphabet: all treatments for 
 fixed points of a subgroup for a short one.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common.limits import MAX_GENERATED_SUBJECTS
 from ..design import Floats, Integers, Row
-from ..groups.alphabets import OrbitKind
+from ..groups.alphabets import OrbitKind, kinds_of_orbit, reach_all, ways_to_make
 from ..groups.group import Group, orbit
 from ..kernels.interface import Orbits
+
+_WAYS_SEEN = 20
 
 
 class Filling(NamedTuple):
@@ -87,13 +90,11 @@ def free_layout(group: Group, n: int, enrolled: Sequence[int] = (), most_sequenc
     return Layout(group, ((OrbitKind(tuple(range(group.t)), 1), len(copies)),), tuple(copies))
 
 
-def repeating_layouts(group: Group, n: int, most_sequences: int) -> list[Layout]:
+def repeating_layouts(group: Group, k: int, n: int, most_sequences: int) -> list[Layout]:
     """Layouts of at most so many different sequences, whose orbits are repeated to make n subjects."""
-    found = []
+    found, kinds = [], _changing(_kinds(group, k, most_sequences))
     for size in range(most_sequences, max(most_sequences // 2 - 1, most_sequences - 200, 0), -1):
-        for layout in _fillings(group, [kind for kind in _kinds(group) if len(kind.alphabet) > 1], size):
-            if repeated := repeated_to(layout, n):
-                found.append(repeated)
+        found += [each for layout in _layouts(group, kinds, size) if (each := repeated_to(layout, n))]
         if len(found) > 1:
             break
     return found[:2]
@@ -113,61 +114,41 @@ def repeated_to(layout: Layout, n: int) -> Layout | None:
     return None
 
 
-def layouts_for(group: Group, n: int, exact: bool) -> list[Layout]:
-    """Layouts with n subjects or, failing those and unless ``exact``, one that comes near."""
-    kinds = [kind for kind in _kinds(group) if kind.subjects <= n + group.t]
-    # A subject who stays on one treatment is of little use, so such orbits are a last resort.
-    useful = [kind for kind in kinds if len(kind.alphabet) > 1]
-    for allowed in (useful, kinds) if exact else (useful,):
-        if found := list(dict.fromkeys(_fillings(group, allowed, n))):
-            return found if group.alphabets else found[:3]
-    if exact:
-        return []
-    widest_gap = min(group.t // 2 + 1, n // 4)
-    for gap in range(1, widest_gap + 1):
+def layouts_for(group: Group, k: int, n: int, exact: bool) -> list[Layout]:
+    """A few layouts with n subjects or, failing those and unless ``exact``, one that comes near."""
+    kinds = _kinds(group, k, n + group.t)
+    if found := _layouts(group, _changing(kinds), n):
+        return found
+    if exact:  # A subject who stays on one treatment is of little use, so such orbits are a last resort.
+        return _layouts(group, kinds, n)
+    for gap in range(1, min(group.t // 2 + 1, n // 4) + 1):
         for size in (n - gap, n + gap):
-            for layout in _fillings(group, useful, size):
-                return [layout]
+            if found := _layouts(group, _changing(kinds), size):
+                return found[:1]
     return []
 
 
-def _fillings(group: Group, kinds: list[OrbitKind], n: int) -> Iterator[Layout]:
-    """Fill greedily from each kind down, with as many of the first as fit and then with one fewer."""
-    for first in range(len(kinds)):
-        for fewer in (0, 1):
-            left, counts = n, []
-            for kind in kinds[first:]:
-                count = left // kind.subjects - (fewer if kind == kinds[first] else 0)
-                if count > 0:
-                    counts.append((kind, count))
-                    left -= count * kind.subjects
-            if not left and _reaches_all(group, counts[0][0]):
-                yield Layout(group, tuple(counts))
+def _kinds(group: Group, k: int, longest: int) -> list[OrbitKind]:
+    """One kind for each length of orbit and number of letters, longest orbits first."""
+    kinds = kinds_of_orbit(group, k, min(longest, MAX_GENERATED_SUBJECTS)).kinds
+    different = {(kind.subjects, len(kind.alphabet)): kind for kind in reversed(kinds)}
+    return [different[key] for key in sorted(different, reverse=True)]
 
 
-def _reaches_all(group: Group, kind: OrbitKind) -> bool:
-    """Whether orbits of this kind hold all the treatments."""
-    reached = {image for u in kind.alphabet for image in orbit((u,), group.generators)}
-    return len(reached) == group.t
+def _changing(kinds: list[OrbitKind]) -> list[OrbitKind]:
+    return [kind for kind in kinds if len(kind.alphabet) > 1]
 
 
-@cache
-def _kinds(group: Group) -> list[OrbitKind]:
-    """One alphabet for each size of orbit and number of letters, longest orbits first."""
-    if group.alphabets:
-        given = [OrbitKind(alphabet, size) for size, alphabet in group.alphabets]
-        return [*sorted(given, key=lambda kind: -kind.subjects), OrbitKind((0,), group.t)]
-    if group.elements is None:
-        alphabets = {tuple(range(size)) for size in range(1, 5)}
-    else:
-        alphabets = {tuple(u for u in range(group.t) if g[u] == u) for g in group.elements} - {()}
-        alphabets |= {(0,)} if group.transitive else set()
-    kinds: dict[tuple[int, int], OrbitKind] = {}
-    for alphabet in sorted(alphabets):
-        size = len(orbit(alphabet, group.generators))
-        if size <= MAX_GENERATED_SUBJECTS:
-            kinds.setdefault((size, len(alphabet)), OrbitKind(alphabet, size))
-    return [kinds[key] for key in sorted(kinds, reverse=True)]
+def _layouts(group: Group, kinds: list[OrbitKind], n: int) -> list[Layout]:
+    """For each kind that can hold all the treatments, the two ways that have most of it and nothing longer."""
+    layouts = []
+    for place, kind in enumerate(kinds):
+        if reach_all(group, [kind]):
+            ways = islice(ways_to_make(n, kinds[place:]), _WAYS_SEEN)
+            by_count = {way[0][1]: way for way in reversed(list(ways)) if way[0][0] == kind}
+            most = n // kind.subjects
+            layouts += [Layout(group, by_count[count]) for count in (most, most - 1) if count in by_count]
+    return layouts if group.doubly_transitive else layouts[:3]
 
 
 @cache

@@ -7,6 +7,7 @@ import pytest
 from sympy.combinatorics import Permutation, PermutationGroup
 
 import groupdesign as gd
+from groupdesign.groups.alphabets import kinds_of_orbit
 from groupdesign.groups.families import _multipliers
 from groupdesign.groups.fields import field, is_field, prime_power
 from groupdesign.groups.tables import latin_square, tabled_groups
@@ -42,7 +43,8 @@ def test_sympy_confirms_each_listed_group(t):
         group = group_of(entry.abelian + entry.others)
         assert (group.order(), len(group.orbit((0, 1), "tuples"))) == (order, t * (t - 1))
         assert group_of(entry.abelian).is_abelian
-        assert all(len(group.orbit(alphabet, "tuples")) == size for size, alphabet in entry.alphabets)
+        for fixed, length in kinds_of_orbit(entry, 3, 1000).kinds:
+            assert len(group.orbit(fixed, "tuples") if len(fixed) > 1 else group.orbit(fixed[0])) == length
 
 
 @pytest.mark.parametrize("t", [9, 15, 21, 25, 27])

@@ -26,7 +26,9 @@ def test_the_kernel_equals_its_twin_at_the_start_and_after_a_walk(pair, criterio
     rng, singular, ways = np.random.default_rng(9), set(), set()
     for t, k, n in [(4, 4, 12), (5, 3, 10), (6, 5, 18), (7, 4, 21)]:
         request = Request(assume(numbered_labels(t), k, *pair), criterion=criterion)
-        for layout in (layout for group in groups_for(t) for layout in layouts_for(group, n, exact=True)[:1]):
+        for layout in (
+            layout for group in groups_for(t) for layout in layouts_for(group, k, n, exact=True)[:1]
+        ):
             annealer = annealer_for(request, layout)
             start = annealer.random_start(rng)
             stuck = start._replace(base=np.repeat(start.base[:, :1], k, axis=1))
@@ -43,7 +45,7 @@ def test_the_kernel_equals_its_twin_at_the_start_and_after_a_walk(pair, criterio
 
 def test_both_ways_of_trying_a_move_are_among_those_cases():
     request = Request(assume(numbered_labels(7), 4))
-    layouts = [layout for group in groups_for(7) for layout in layouts_for(group, 21, exact=True)[:1]]
+    layouts = [layout for group in groups_for(7) for layout in layouts_for(group, 4, 21, exact=True)[:1]]
     assert {annealer_for(request, layout).costs.by_update for layout in layouts} == {True, False}
 
 

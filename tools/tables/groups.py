@@ -13,7 +13,7 @@ from typing import Any
 from sympy.combinatorics import Permutation, PermutationGroup
 from sympy.core.random import seed as seed_sympy
 
-from groupdesign.common.limits import MAX_GENERATED_SUBJECTS, MAX_GENERATED_TREATMENTS
+from groupdesign.common.limits import MAX_GENERATED_TREATMENTS
 from groupdesign.design import Row
 from groupdesign.groups.fields import field, prime_power
 from groupdesign.groups.group import orbit, symmetric_generators
@@ -155,21 +155,6 @@ def _subgroups(
             yield found
 
 
-def _alphabets(group: PermutationGroup) -> list[tuple[int, list[int]]]:
-    """One of each kind of set that is all that its stabiliser fixes, where its orbit fits in a design."""
-    t, generators = group.degree, [tuple(g.array_form) for g in group.generators]
-    found, seen, waiting = [], set[frozenset[int]](), [[0, 1]]
-    for points in waiting:
-        stabiliser = group.pointwise_stabilizer(points)
-        size, orbits = int(group.order() // stabiliser.order()), sorted(map(sorted, stabiliser.orbits()))
-        fixed = [each[0] for each in orbits if len(each) == 1]
-        if size <= MAX_GENERATED_SUBJECTS and frozenset(fixed) not in seen:
-            seen.update(map(frozenset, orbit(tuple(fixed), generators)))
-            found.append((size, fixed))
-            waiting += [[*points, each[0]] for each in orbits if 1 < len(each) <= t]
-    return found
-
-
 def _abelian(group: PermutationGroup, offered: Sequence[Row]) -> list[Row]:
     """The more orbits an abelian subgroup has on ordered pairs, the more a search must compute."""
     choices = (
@@ -252,7 +237,6 @@ def group_lines() -> Iterator[dict[str, Any]]:
                 "order": order,
                 "abelian": abelian,
                 "others": others,
-                "alphabets": _alphabets(group),
             }
             found: dict[int, list[PermutationGroup]] = {}
             for subgroup in _subgroups(
