@@ -1,8 +1,8 @@
 from .allocation.randomising import randomise
 from .allocation.result import AllocationList
+from .building.builder import build_catalogue
 from .common.errors import GroupDesignError, GroupDesignWarning, NoDesignError
 from .design import Design
-from .generation.catalogue_building import build_catalogue
 from .generation.developing import develop
 from .generation.generating import generate
 from .groups.symmetry import symmetry_group

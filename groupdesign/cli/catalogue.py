@@ -94,7 +94,7 @@ def build(
     own: Own = _JSON,
 ) -> None:
     """Make or improve a catalogue. If it is stopped, run it again to go on."""
-    from ..generation.catalogue_building import build_catalogue
+    from ..building.builder import build_catalogue
 
     def progress(done: int, total: int) -> None:
         update(f"Searched {done} of {total} sizes", done / max(total, 1))
@@ -115,8 +115,8 @@ def check(
     own: Own = _JSON, proofs: ProofSettings = flags(ProofSettings, only="prove"), which: _Which = _WHICH
 ) -> None:
     """Rebuild every entry, and confirm its group and its scores."""
+    from ..building.jobs import why_unproved
     from ..catalogue.checking import check_catalogue
-    from ..generation.catalogue_jobs import why_unproved
 
     catalogues, count, problems = which.all(), 0, list[str]()
     again = why_unproved if proofs.prove else None

@@ -29,6 +29,9 @@ from ..common.limits import (
 )
 from ..common.stopping import stopped_when
 from ..common.wording import listed
+from ..generation.feasibility import why_impossible
+from ..generation.goals import Goal, check_proof_criterion, check_request
+from ..generation.sources import Sources
 from ..optimality.assumptions import assumptions_for
 from ..proving.result import Proof
 from ..search.request import Request, cores
@@ -41,10 +44,7 @@ from ..settings.table import (
     CatalogueAssumptions,
 )
 from ..treatments.labels import numbered_labels
-from .catalogue_jobs import designs_of_size, load_for_jobs, marked, merged, proof_of_entry, unions
-from .feasibility import why_impossible
-from .goals import Goal, check_proof_criterion, check_request
-from .sources import Sources
+from .jobs import designs_of_size, load_for_jobs, marked, merged, proof_of_entry, unions
 
 _WATCHED = 256  # Jobs start in order, so only the first few can be the next to finish.
 

@@ -8,6 +8,10 @@ import numpy as np
 from ..catalogue.entries import make_entry, recipe_of, request_for
 from ..catalogue.store import Catalogue, Entry, entry_id, proof_nodes
 from ..common import libraries
+from ..generation.methods import Method, methods_for
+from ..generation.preferring import preferred
+from ..generation.prover import Prover
+from ..generation.sources import Sources
 from ..groups.fields import load_galois
 from ..groups.recipes import Recipe, base_of
 from ..optimality.efficiency import EQUAL
@@ -17,10 +21,6 @@ from ..proving.problem import why_unlisted
 from ..proving.result import Proof
 from ..search.request import Candidate, Request
 from ..search.ties import is_preferred
-from .methods import Method, methods_for
-from .preferring import preferred
-from .prover import Prover
-from .sources import Sources
 
 DOUBLY = "doubly-transitive"
 _DOUBLY_EFFORT = 0.2  # Few groups are doubly transitive, so a part of the effort is enough.

@@ -1,0 +1,1 @@
+"""Making and improving a catalogue, from the sources that ``generate`` uses."""
