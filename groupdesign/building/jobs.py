@@ -8,23 +8,20 @@ import numpy as np
 from ..catalogue.entries import make_entry, recipe_of, request_for
 from ..catalogue.store import Catalogue, Entry, entry_id, proof_nodes
 from ..common import libraries
-from ..generation.methods import Method, methods_for
+from ..generation.methods import methods_for
 from ..generation.preferring import preferred
 from ..generation.prover import Prover
 from ..generation.sources import Sources
 from ..groups.fields import load_galois
 from ..groups.recipes import Recipe, base_of
 from ..optimality.efficiency import EQUAL
-from ..optimality.maximin import solve
-from ..optimality.ranking import ranked_classes
 from ..proving.problem import why_unlisted
 from ..proving.result import Proof
-from ..search.request import Candidate, Request
+from ..search.request import Request
 from ..search.ties import is_preferred
 
 DOUBLY = "doubly-transitive"
 _DOUBLY_EFFORT = 0.2  # Few groups are doubly transitive, so a part of the effort is enough.
-_GOOD_CLASS = 0.9  # A class whose trace is this share of h* is worth an entry.
 
 
 def load_for_jobs() -> None:
@@ -45,11 +42,9 @@ def designs_of_size(request: Request, n: int) -> list[Entry]:
         doubly = Sources(replace(request, symmetry=DOUBLY), methods, threads=1).best(n, share=_DOUBLY_EFFORT)
     entries = [make_entry(request, found.recipe) for found in (doubly, best) if found]
     for method in methods:
-        unit = method.unit(request)
-        if method.name != "standard" and (n == unit or (method.name == "symmetric" and n % unit == 0)):
-            built = _as_in_the_paper(method, request, n)
-            if built and built.efficiency:
-                entries.append(make_entry(request, built.recipe, method.name))
+        built = method.for_catalogue(request, n)
+        if built and built.efficiency:
+            entries.append(make_entry(request, built.recipe, method.name))
     return entries
 
 
@@ -83,18 +78,6 @@ def why_unproved(catalogue: Catalogue, entry: Entry) -> str | None:
     if found and found[0] is not entry:
         return f"it is marked as proved, but a design of efficiency {found[0]['efficiency']['A']} exists"
     return None if found and found[1].proved else "it is marked as proved, but the proof was not finished"
-
-
-def _as_in_the_paper(method: Method, request: Request, n: int) -> Candidate | None:
-    """On two treatments the arrays are just the symmetric design, so a good three is preferred."""
-    built = method.build(request, n)
-    arrays = method.name in ("cyclic", "affine") and request.assumptions.classical
-    if built and arrays and len(set(built.recipe.base[0][0])) == 2 < request.t:
-        h_star = solve(request.t, request.k, request.model).h_star
-        for trace, pattern in ranked_classes(request.t, request.k, request.model, 3):
-            if max(pattern) == 2 and trace > _GOOD_CLASS * h_star:
-                return replace(method, pattern=pattern).build(request, n)
-    return built
 
 
 def merged(old: list[Entry], new: list[Entry], request: Request) -> tuple[list[Entry], set[str]]:

@@ -46,7 +46,7 @@ from ..settings.plans import reading_settings, save_plan
 from ..settings.resolving import public
 from ..treatments.labels import numbered_labels, treatment_labels
 from .goals import INTERRUPTED, Goal, Outcome, check_proof_criterion, choose, goal_for
-from .methods import methods_for
+from .methods import METHODS, methods_for
 from .periods import choose_periods
 from .preferring import incomplete_blocks, preferred
 from .prover import check_provable, proved
@@ -228,7 +228,7 @@ def _implied_periods(call: GenerateCall, t: int, enrolled: Design | None) -> int
         sum(as_list(call.sessions)) or None,
         None if enrolled is None else enrolled.periods,
         None if call.sequence is None else len(split_sequence("sequence", call.sequence)),
-        t if call.method in ("williams", "latin", "standard") else None,
+        t if call.method in METHODS and METHODS[call.method].is_square else None,
         chances + 1 if chances > 1 else None,
     ]
     return next((whole_number("periods", k, 2, MAX_PERIODS) for k in implied if k is not None), None)

@@ -1,11 +1,12 @@
-"""The best design that each construction gives for a request."""
+"""The constructions, each as a class that gives its best design for a request."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import lru_cache, partial
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import compress
 from math import perm
+from typing import ClassVar
 
 import numpy as np
 
@@ -27,44 +28,66 @@ from ..optimality.ranking import ranked_classes
 from ..search.request import Candidate, Request
 from .feasibility import why_unfit
 
-CONSTRUCTIONS = ("symmetric", "affine", "cyclic", "williams", "latin")
 _MOST_CLASSES, _GUESSED_CLASSES = 40, 8
+_OWN_SEQUENCE = "the {} method has its own sequence; leave the sequence out"
+_GOOD_CLASS = 0.9  # A class whose trace is this share of h* is worth a catalogue's entry.
 
 
 @dataclass(frozen=True)
 class Method:
     """A construction, with the sequence and base tuple that the user fixed, if any."""
 
-    name: str
+    name: ClassVar[str]
+    is_square: ClassVar[bool] = False  # Whether it has as many periods as treatments, unless told otherwise.
+    is_slow: ClassVar[bool] = False  # Whether it must load a slow library.
     pattern: Pattern | None = None
     base: Row | None = None
 
     def obstacle(self, request: Request) -> str | None:
         """Why the method gives no design of any size, and what would work."""
-        t, k = request.t, request.k
-        letters = max(self.pattern) + 1 if self.pattern else None
-        if self.name == "affine" and t not in (orders := affine_orders(MAX_GENERATED_TREATMENTS)):
-            near = [max(q for q in orders if q < t), min(q for q in orders if q > t)]
-            return (
-                f"the affine method needs a prime power of treatments, such as {listed(near, 'or')}; "
-                f"for {t}, use the cyclic method or the search"
-            )
-        if self.name == "cyclic" and letters and letters > 3:
-            return (
-                f"the cyclic method takes a sequence of 2 or 3 different treatments, not {letters}; "
-                "the affine and symmetric methods take more"
-            )
-        if self.name in ("williams", "latin") and self.pattern:
-            return f"the {self.name} method has its own sequence; leave the sequence out"
-        if self.name == "latin" and (k != t or t not in latin_orders()):
-            return (
-                f"the latin method has squares of order {listed(latin_orders())}, with as many periods as "
-                "treatments; for an even or a prime number, use the williams method"
-            )
-        if self.name == "williams" and k != t:
-            return f"a Williams square has as many periods as treatments; use {t} periods, or another method"
-        if self.unit(request) > MAX_GENERATED_SUBJECTS:
-            assert self.pattern
+        return None
+
+    def unit(self, request: Request) -> int:
+        """The subjects in one whole copy of the method's design."""
+        return request.t * (request.t - 1)
+
+    def gives(self, request: Request, n: int) -> bool:
+        return n % self.unit(request) == 0
+
+    def sizes(self, request: Request) -> list[int]:
+        """The sizes worth trying, in order: copies of a design are no more efficient than it is."""
+        return [self.unit(request)]
+
+    def searches(self, request: Request) -> bool:
+        """Whether each size needs a search of its own."""
+        return False
+
+    def one_copy(self, request: Request) -> Candidate:
+        """The method's best design of one unit."""
+        raise NotImplementedError
+
+    def build(self, request: Request, n: int) -> Candidate | None:
+        """The best design with n subjects, which must be a size that the method gives."""
+        one = _one_copy(self, Request(request.assumptions, request.rules, request.criterion))
+        return Candidate(one.recipe.repeated(n // one.subjects), n, one.efficiency)
+
+    def for_catalogue(self, request: Request, n: int) -> Candidate | None:
+        """The design that a catalogue keeps under the method's name, if it keeps one of this size."""
+        return self.build(request, n) if n == self.unit(request) else None
+
+
+@lru_cache(maxsize=64)
+def _one_copy(method: Method, request: Request) -> Candidate:
+    return method.one_copy(request)
+
+
+class Symmetric(Method):
+    """All the relabellings of one or more classes."""
+
+    name = "symmetric"
+
+    def obstacle(self, request: Request) -> str | None:
+        if self.pattern and self.unit(request) > MAX_GENERATED_SUBJECTS:
             return (
                 f"the symmetric design of {spell(self.pattern)} has {self.unit(request):,} subjects, past "
                 f"the limit of {MAX_GENERATED_SUBJECTS:,}; use fewer treatments in it, or another method"
@@ -72,21 +95,11 @@ class Method:
         return None
 
     def unit(self, request: Request) -> int:
-        """The subjects in one whole copy of the method's design."""
-        t = request.t
-        if self.name == "williams" and t % 2:
-            return 2 * t
-        if self.name in ("williams", "latin"):
-            return t
-        return orbit_size(t, self.pattern) if self.name == "symmetric" and self.pattern else t * (t - 1)
-
-    def gives(self, request: Request, n: int) -> bool:
-        return n % self.unit(request) == 0
+        return orbit_size(request.t, self.pattern) if self.pattern else super().unit(request)
 
     def sizes(self, request: Request) -> list[int]:
-        """The sizes worth trying, in order: copies of a design are no more efficient than it is."""
         t, unit = request.t, self.unit(request)
-        if self.name != "symmetric" or self.pattern:
+        if self.pattern:
             return [unit]
         exact = smallest_optimal(t, request.k, request.model) if request.assumptions.classical else None
         sizes = {unit * m for m in range(1, 61)} | {exact or unit}
@@ -94,19 +107,143 @@ class Method:
         sizes |= {unit * (MAX_GENERATED_SUBJECTS // (unit * part)) for part in (1, 2, 4, 8)}
         return sorted(size for size in sizes if 0 < size <= MAX_GENERATED_SUBJECTS)
 
+    def one_copy(self, request: Request) -> Candidate:
+        assert self.pattern
+        return request.candidate(symmetric(request.t, {self.pattern: 1}))
+
     def build(self, request: Request, n: int) -> Candidate | None:
-        """The best design with n subjects, which must be a size that the method gives."""
-        if self.name == "symmetric" and not self.pattern:
-            t, mixtures = request.t, [best_mixture(request.t, request.k, n, request.model)[1]]
-            if not _as_in_the_paper(request):
-                classes = (pattern for _, pattern in _classes(request, min(t, request.k)))
-                mixtures += [
-                    {each: n // orbit_size(t, each)} for each in classes if n % orbit_size(t, each) == 0
-                ]
-            built = [request.candidate(symmetric(t, mixture)) for mixture in mixtures]
-            return request.best_of(each for each in built if not why_unfit(request, each.recipe)) or built[0]
-        one = _smallest(self, Request(request.assumptions, request.rules, request.criterion))
-        return Candidate(one.recipe.repeated(n // one.subjects), n, one.efficiency)
+        if self.pattern:
+            return super().build(request, n)
+        t, mixtures = request.t, [best_mixture(request.t, request.k, n, request.model)[1]]
+        if not _as_in_the_paper(request):
+            classes = (pattern for _, pattern in _classes(request, min(t, request.k)))
+            mixtures += [{each: n // orbit_size(t, each)} for each in classes if n % orbit_size(t, each) == 0]
+        built = [request.candidate(symmetric(t, mixture)) for mixture in mixtures]
+        return request.best_of(each for each in built if not why_unfit(request, each.recipe)) or built[0]
+
+    def for_catalogue(self, request: Request, n: int) -> Candidate | None:
+        return self.build(request, n) if self.gives(request, n) else None
+
+
+class _OfOneClass(Method):
+    """A design of t(t-1) subjects, whose sequences are all of one class."""
+
+    def recipe(self, request: Request, pattern: Pattern) -> Recipe:
+        raise NotImplementedError
+
+    def letters(self, request: Request) -> tuple[int, int]:
+        """The fewest and the most different treatments that the class may have."""
+        raise NotImplementedError
+
+    def one_copy(self, request: Request) -> Candidate:
+        if self.pattern:
+            return request.candidate(self.recipe(request, self.pattern))
+        best, (fewest, most) = None, self.letters(request)
+        for ceiling, pattern in _classes(request, most, fewest):
+            if best and ceiling <= best.efficiency + EQUAL:
+                break
+            best = request.best_of([best, request.candidate(self.recipe(request, pattern))])
+        if best is None:
+            raise GroupDesignError("no sequence suits this base tuple; give the sequence too")
+        return best
+
+    def for_catalogue(self, request: Request, n: int) -> Candidate | None:
+        """On two treatments this is just the symmetric design, so a good class of three is preferred."""
+        built = super().for_catalogue(request, n)
+        if built and request.assumptions.classical and len(set(built.recipe.base[0][0])) == 2 < request.t:
+            h_star = solve(request.t, request.k, request.model).h_star
+            for trace, pattern in ranked_classes(request.t, request.k, request.model, 3):
+                if max(pattern) == 2 and trace > _GOOD_CLASS * h_star:
+                    return replace(self, pattern=pattern).build(request, n)
+        return built
+
+
+class Affine(_OfOneClass):
+    """One orbit of the maps x -> ax + b over GF(t) (the paper's section 5.6)."""
+
+    name, is_slow = "affine", True
+
+    def obstacle(self, request: Request) -> str | None:
+        t, orders = request.t, affine_orders(MAX_GENERATED_TREATMENTS)
+        if t in orders:
+            return None
+        near = [max(q for q in orders if q < t), min(q for q in orders if q > t)]
+        return (
+            f"the affine method needs a prime power of treatments, such as {listed(near, 'or')}; "
+            f"for {t}, use the cyclic method or the search"
+        )
+
+    def letters(self, request: Request) -> tuple[int, int]:
+        return (len(self.base), len(self.base)) if self.base else (2, min(request.t, request.k))
+
+    def recipe(self, request: Request, pattern: Pattern) -> Recipe:
+        base = self.base or tuple(range(max(pattern) + 1))
+        if (
+            not self.base and request.model.name == "full"
+        ):  # No other model tells one base tuple from another.
+            base = best_base(request.t, pattern)[1]
+        return affine(request.t, pattern, base)
+
+
+class Cyclic(_OfOneClass):
+    """The paper's orthogonal array of three rows, which exists for any t."""
+
+    name = "cyclic"
+
+    def obstacle(self, request: Request) -> str | None:
+        if self.pattern and max(self.pattern) >= 3:
+            return (
+                f"the cyclic method takes a sequence of 2 or 3 different treatments, not "
+                f"{max(self.pattern) + 1}; the affine and symmetric methods take more"
+            )
+        return None
+
+    def letters(self, request: Request) -> tuple[int, int]:
+        return 2, min(request.t, request.k, 3)
+
+    def recipe(self, request: Request, pattern: Pattern) -> Recipe:
+        return cyclic(request.t, pattern)
+
+
+class Williams(Method):
+    """Williams's square, or his pair of squares for an odd t."""
+
+    name, is_square = "williams", True
+
+    def obstacle(self, request: Request) -> str | None:
+        if self.pattern:
+            return _OWN_SEQUENCE.format(self.name)
+        if request.k != request.t:
+            return f"a Williams square has as many periods as treatments; use {request.t} periods, or another method"
+        return None
+
+    def unit(self, request: Request) -> int:
+        return 2 * request.t if request.t % 2 else request.t
+
+    def one_copy(self, request: Request) -> Candidate:
+        return request.candidate(williams(request.t))
+
+
+class Latin(Method):
+    """One carry-over balanced Latin square of odd order."""
+
+    name, is_square = "latin", True
+
+    def obstacle(self, request: Request) -> str | None:
+        if self.pattern:
+            return _OWN_SEQUENCE.format(self.name)
+        if request.k != request.t or request.t not in latin_orders():
+            return (
+                f"the latin method has squares of order {listed(latin_orders())}, with as many periods as "
+                "treatments; for an even or a prime number, use the williams method"
+            )
+        return None
+
+    def unit(self, request: Request) -> int:
+        return request.t
+
+    def one_copy(self, request: Request) -> Candidate:
+        return request.candidate(latin_square(request.t))
 
 
 @dataclass(frozen=True)
@@ -116,7 +253,7 @@ class Standard(Method):
     With fewer periods than treatments it is made by ``blocks``, from the number of subjects.
     """
 
-    name: str = "standard"
+    name, is_square = "standard", True
     blocks: Callable[[int], Recipe | None] | None = None
 
     def obstacle(self, request: Request) -> str | None:
@@ -135,7 +272,7 @@ class Standard(Method):
                 "leave out --method"
             )
         if self.pattern:
-            return "the standard method has its own sequence; leave the sequence out"
+            return _OWN_SEQUENCE.format(self.name)
         return None
 
     def unit(self, request: Request) -> int:
@@ -163,28 +300,14 @@ class Standard(Method):
         recipe = used_evenly(whole, n) if whole else self.blocks and self.blocks(n)
         return request.candidate(recipe) if recipe else None
 
+    def searches(self, request: Request) -> bool:
+        return request.k < request.t and self.blocks is not None
 
-@lru_cache(maxsize=64)
-def _smallest(method: Method, request: Request) -> Candidate:
-    t, k = request.t, request.k
-    if method.name in ("williams", "latin"):
-        return request.candidate(williams(t) if method.name == "williams" else latin_square(t))
-    if method.name == "symmetric":
-        assert method.pattern
-        return request.candidate(symmetric(t, {method.pattern: 1}))
-    build = partial(cyclic, t) if method.name == "cyclic" else partial(_affine, request, method.base)
-    if method.pattern:
-        return request.candidate(build(method.pattern))
-    most = len(method.base) if method.base else min(t, k, 3 if method.name == "cyclic" else t)
-    best = None
-    for ceiling, pattern in _classes(request, most, most if method.base else 2):
-        if best and ceiling <= best.efficiency + EQUAL:
-            break
-        candidate = request.candidate(build(pattern))
-        best = request.best_of([best, candidate])
-    if best is None:
-        raise GroupDesignError("no sequence suits this base tuple; give the sequence too")
-    return best
+    def for_catalogue(self, request: Request, n: int) -> Candidate | None:
+        return None
+
+
+METHODS = {method.name: method for method in (Symmetric, Affine, Cyclic, Williams, Latin, Standard)}
 
 
 def _as_in_the_paper(request: Request) -> bool:
@@ -211,17 +334,6 @@ def _classes(request: Request, most: int, fewest: int = 2) -> list[tuple[float, 
     return [(1.0, pattern) for pattern in (list(compress(patterns, allowed)) or patterns)[:_GUESSED_CLASSES]]
 
 
-def _affine(request: Request, base: Row | None, pattern: Pattern) -> Recipe:
-    if base is None:
-        # Only the full model has parameters that can tell one base tuple from another.
-        base = (
-            best_base(request.t, pattern)[1]
-            if request.model.name == "full"
-            else tuple(range(max(pattern) + 1))
-        )
-    return affine(request.t, pattern, base)
-
-
 def methods_for(
     request: Request,
     name: str = "auto",
@@ -235,22 +347,21 @@ def methods_for(
         raise GroupDesignError("--sequence must have at least 2 different treatments, or nothing is compared")
     points = None
     if base is not None:
-        if name not in ("auto", "affine"):
+        if name not in ("auto", Affine.name):
             raise GroupDesignError(f"a base tuple belongs to the affine method, not to {name}")
-        name, points = "affine", _parse_base(base, request, max(pattern) + 1 if pattern else None)
+        name, points = Affine.name, _parse_base(base, request, max(pattern) + 1 if pattern else None)
     if name == "search":
         if pattern:
             raise GroupDesignError(
                 "the search picks its own sequences; use the symmetric, cyclic or affine method"
             )
         return ()
-    methods: list[Method]
     if name == "auto":
-        methods = [*(Method(each, pattern) for each in CONSTRUCTIONS), Standard(pattern=pattern)]
-    elif name == "standard":
-        methods = [Standard(pattern=pattern, blocks=blocks)]
-    else:
-        methods = [Method(name, pattern, points)]
+        methods = [method(pattern) for method in METHODS.values()]
+    else:  # Only when it is asked for by name is the standard design worth a search.
+        methods = [
+            Standard(pattern, blocks=blocks) if METHODS[name] is Standard else METHODS[name](pattern, points)
+        ]
     usable = tuple(method for method in methods if not method.obstacle(request))
     if not usable:
         raise GroupDesignError(methods[0].obstacle(request))

@@ -10,7 +10,6 @@ from ..optimality.efficiency import EQUAL
 from ..search.invariant import invariance_for
 from ..search.request import Candidate, Interrupted
 from .feasibility import why_impossible
-from .methods import Standard
 from .result import LargerSize
 from .sources import Sources
 
@@ -75,8 +74,8 @@ class Sizer:
     def larger(self, chosen: Candidate) -> tuple[LargerSize, ...]:
         """The next few sizes, each with its efficiency and its variance relative to the chosen design's."""
         request, methods = self.request, self.sources.methods
-        if request.k < request.t and any(isinstance(each, Standard) and each.blocks for each in methods):
-            return ()  # Each size would need a search.
+        if any(method.searches(request) for method in methods):
+            return ()
         units = [request.t] if self.sources.can_search else [method.unit(request) for method in methods]
         sizes = sorted({unit * (chosen.subjects // unit + step) for unit in units for step in (1, 2, 3)})
         if request.rules.group:

@@ -89,7 +89,7 @@ class Sources:
         for method in self.methods:
             # A field is slow to load, and its design has no fewer sequences than another that attains the
             # bound.
-            needless = method.name == "affine" and best and best.efficiency >= 1 - EQUAL
+            needless = method.is_slow and best and best.efficiency >= 1 - EQUAL
             if needless or not method.gives(request, n):
                 continue
             candidate = method.build(request, n)
