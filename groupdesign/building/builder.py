@@ -30,7 +30,7 @@ from ..common.limits import (
 from ..common.stopping import stopped_when
 from ..common.wording import listed
 from ..generation.feasibility import why_impossible
-from ..generation.goals import Goal, check_proof_criterion, check_request
+from ..generation.refusals import check_proof_criterion, check_request
 from ..generation.sources import Sources
 from ..optimality.assumptions import assumptions_for
 from ..proving.result import Proof
@@ -118,7 +118,7 @@ def _requests(call: BuildCall) -> list[Request]:
     ]
     requests = [request for request in asked if request.bound.variance != math.inf] or asked[:1]
     for request in requests:
-        check_request(Sources(request), Goal(None, None, None))
+        check_request(Sources(request), None, needs_bound=True)
     return requests
 
 

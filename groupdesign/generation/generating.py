@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import count, islice
 
@@ -35,23 +36,22 @@ from ..groups.notation import group_for, has_degree, labels_in
 from ..optimality.assumptions import assumptions_for
 from ..optimality.classes import split_sequence
 from ..optimality.rules import rules_for
-from ..planning.protocol import PowerFacts
-from ..planning.study import Study
 from ..proving.result import Proof
 from ..reading.opening import read_design
 from ..reading.result import file_of
 from ..search.request import Request
-from ..settings.calls import GenerateCall, Plan
+from ..settings.calls import GenerateCall
 from ..settings.plans import reading_settings, save_plan
 from ..settings.resolving import public
 from ..treatments.labels import numbered_labels, treatment_labels
-from .goals import INTERRUPTED, Goal, Outcome, check_proof_criterion, choose, goal_for
+from .choosing import Outcome, choose, usual_periods
+from .goals import Goal, goal_for
 from .methods import METHODS, methods_for
-from .periods import choose_periods
 from .preferring import incomplete_blocks, preferred
 from .prover import check_provable, proved
+from .refusals import check_proof_criterion
 from .remarks import beside, transitive_designs, unusual
-from .result import Alternatives, Generated, PeriodsOption, marks_of_new
+from .result import Alternatives, Generated, marks_of_new
 from .sources import Sources
 
 
@@ -104,21 +104,15 @@ def design_for(call: GenerateCall, enrolled: Design | None) -> Design:
     labels, goal = _labels(call, enrolled), goal_for(call)
     check_proof_criterion(call)
     sources_for = partial(_sources, call, labels, enrolled)
-    options: tuple[PeriodsOption, ...] = ()
     k = _implied_periods(call, len(labels), enrolled)
-    if k is None:
-        chosen, options = choose_periods(len(labels), sources_for, goal)
-    else:
-        chosen = _chosen(call, sources_for(k), goal)
-    sources = sources_for(chosen.request.k)
-    if (stored := sources.catalogue) and call.catalogue is not None and not sources.catalogue_applies:
-        chosen.notes.insert(
-            0, f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
-        )
-    if call.prove:
-        chosen = proved(sources, goal, chosen)
-    chosen = _with_ties_broken(sources, goal, chosen)
-    design = _finished(sources, chosen, goal, options, enrolled, call.opened)
+    if k and call.prove:
+        check_provable(sources_for(k).request, call.subjects)
+    chosen = choose(goal, [k] if k else usual_periods(sources_for(3).request), sources_for)
+    if call.prove and not chosen.interrupted:
+        chosen = proved(goal, chosen)
+    if not chosen.interrupted:
+        chosen = _with_ties_broken(goal, chosen)
+    design = _finished(call, goal, chosen, enrolled)
     for note in design.warnings:
         warn(note)
     return design
@@ -178,21 +172,12 @@ def _sources(call: GenerateCall, labels: Sequence[str], enrolled: Design | None,
     return Sources(request, methods, searches, stored, call.progress)
 
 
-def _chosen(call: GenerateCall, sources: Sources, goal: Goal) -> Outcome:
-    if call.prove:
-        check_provable(sources.request, call.subjects)
-    return choose(sources, goal)
-
-
-def _with_ties_broken(sources: Sources, goal: Goal, chosen: Outcome) -> Outcome:
-    if INTERRUPTED in chosen.notes:
-        return chosen
+def _with_ties_broken(goal: Goal, chosen: Outcome) -> Outcome:
     try:
-        return chosen._replace(
-            candidate=preferred(sources, chosen.candidate, same_variances=bool(goal.power))
-        )
+        found = preferred(chosen.sources, chosen.candidate, same_variances=not goal.goes_by_mean)
     except KeyboardInterrupt:
-        return chosen._replace(notes=[*chosen.notes, INTERRUPTED])
+        return replace(chosen, interrupted=True)
+    return replace(chosen, candidate=found)
 
 
 def _with_enrolled(names: tuple[str, ...], enrolled: Design | None) -> tuple[str, ...]:
@@ -241,48 +226,46 @@ def _secrets_and_strata(enrolled: Design) -> Iterator[str]:
         yield "the enrolled subjects keep their strata; the new ones have none, so fill them in"
 
 
-def _alternatives(
-    sources: Sources, chosen: Outcome, goal: Goal, options: tuple[PeriodsOption, ...], design: Design
-) -> Alternatives:
-    request, met = chosen.request, transitive_designs(sources, chosen.candidate)
+def _warnings(call: GenerateCall, chosen: Outcome) -> Iterator[str]:
+    request, stored = chosen.request, chosen.sources.catalogue
+    if stored and call.catalogue is not None and not chosen.sources.catalogue_applies:
+        yield f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
+    if not (request.rules.uniform or request.rules.replication or request.symmetry):
+        for u in np.flatnonzero(request.assumptions.interest.diagonal() == 0):
+            label = request.assumptions.labels[u]
+            yield f"{label} is in no contrast, so the design gives it as seldom as it can"
+    if chosen.interrupted:
+        yield "the search was interrupted; this is the best design found by then"
+    yield from chosen.notes
+
+
+def _alternatives(goal: Goal, chosen: Outcome, design: Design) -> Alternatives:
+    request, met = chosen.request, transitive_designs(chosen.sources, chosen.candidate)
     open_choice = request.criterion == "A" and request.bound.h_star and not (request.rules or request.kept)
     doubly = max((each.efficiency for each in met if each.doubly_transitive and open_choice), default=0.0)
-    others = beside(sources, goal, chosen.candidate, met, periods_open=bool(options))
-    return Alternatives(chosen.larger, options, doubly, others, tuple(unusual(sources, goal, design)))
+    remarks = tuple(unusual(chosen.sources, goal, design))
+    return Alternatives(chosen.larger, chosen.by_periods, doubly, beside(goal, chosen, met), remarks)
 
 
-def _finished(
-    sources: Sources,
-    chosen: Outcome,
-    goal: Goal,
-    options: tuple[PeriodsOption, ...],
-    enrolled: Design | None,
-    plan: Plan | None,
-) -> Design:
+def _finished(call: GenerateCall, goal: Goal, chosen: Outcome, enrolled: Design | None) -> Design:
     """The design, with the enrolled subjects first."""
     request, found, assumptions = chosen.request, chosen.candidate, chosen.request.assumptions
     rows = np.array([*request.kept, *request.not_kept(found.recipe.rows())])
-    roster, marks = NO_ROSTER, marks_of_new(assumptions, request.rules)
+    roster, marks, notes = NO_ROSTER, marks_of_new(assumptions, request.rules), list(_warnings(call, chosen))
     if enrolled is not None:
         roster = _extended_roster(enrolled, len(rows))
         marks = marks._replace(keep_labels=True, coded=marks_of(enrolled).coded)
+        notes += _secrets_and_strata(enrolled)
     design = from_array(rows, assumptions.labels, roster, marks, found.recipe.to_dict())
-    if enrolled is not None:
-        chosen.notes.extend(_secrets_and_strata(enrolled))
-    power = None
-    if goal.power:
-        power = PowerFacts(Study(design, assumptions), *goal.power)
-        chosen.notes.extend(power.cautions)
-    proof = chosen.proof
+    power, proof = goal.power_of(design, request), chosen.proof
     if proof is None and found.proof_nodes is not None:
         proof = Proof(True, request.least_variance / len(rows) / found.efficiency, found.proof_nodes)
-    alternatives = _alternatives(sources, chosen, goal, options, design)
     generated = Generated(
-        warnings=tuple(chosen.notes),
+        warnings=(*notes, *(power.cautions if power else ())),
         assumptions=assumptions,
         rules=request.rules,
-        plan=plan,
-        alternatives=alternatives,
+        plan=call.opened,
+        alternatives=_alternatives(goal, chosen, design),
         power=power,
         proof=proof,
         restrictions=request.restrictions if chosen.proof else (),

@@ -214,7 +214,8 @@ class Williams(Method):
         if self.pattern:
             return _OWN_SEQUENCE.format(self.name)
         if request.k != request.t:
-            return f"a Williams square has as many periods as treatments; use {request.t} periods, or another method"
+            t = request.t
+            return f"a Williams square has as many periods as treatments; use {t} periods, or another method"
         return None
 
     def unit(self, request: Request) -> int:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 from ..catalogue.store import shipped_catalogues
 from ..checks.rules import rule_witnesses
@@ -13,18 +12,17 @@ from ..common.wording import listed
 from ..design import Design, Integers, array_of
 from ..groups.recipes import Recipe, base_of
 from ..optimality.assumptions import Assumptions
-from ..optimality.efficiency import EQUAL
 from ..optimality.rules import Rules
 from ..proving.enumeration import Findings, rule_out
 from ..proving.margins import rule_out_by_margins, suits
 from ..proving.problem import why_unlisted
 from ..proving.result import Proof
-from ..search.request import PROVING, Candidate, Request
+from ..search.request import PROVING, Candidate, Interrupted, Request
 from ..settings.calls import Progress
+from .choosing import Outcome
 from .feasibility import why_impossible, why_unfit
-from .goals import INTERRUPTED, Goal, Outcome
+from .goals import Goal
 from .methods import methods_for
-from .sample_size import variance_for_power
 from .sources import Sources
 
 # A node costs more where there are more sequences, so the budget falls once they pass a few thousand.
@@ -83,8 +81,8 @@ class Prover:
         """The search's design, where that is better than the best so far."""
         try:
             found = self.sources.best(n)
-        except KeyboardInterrupt as interruption:
-            found, self.interrupted = getattr(interruption, "best", None), True
+        except Interrupted as interruption:
+            found, self.interrupted = interruption.best, True
             warn(_INTERRUPTED)
         best = own if rows is None else self._variance(rows)
         return (
@@ -137,33 +135,25 @@ class Prover:
         return found
 
 
-def proved(sources: Sources, goal: Goal, outcome: Outcome) -> Outcome:
+def proved(goal: Goal, outcome: Outcome) -> Outcome:
     """The outcome with its proof, and with a better or smaller design if one was met that suits the call."""
-    request, found, prover = sources.request, outcome.candidate, Prover(sources)
-    if INTERRUPTED in outcome.notes:
-        return outcome
+    request, found, prover = outcome.request, outcome.candidate, Prover(outcome.sources)
     if why := why_unlisted(request, found.subjects):
-        return outcome._replace(notes=[*outcome.notes, f"no proof was tried, since {why}"])
-    smallest, free = None, sources.searches and not goal.power
-    if goal.subjects is None and not request.rules.replication:
-        smaller, smallest = None, False
-        if goal.power and not any(request.assumptions.dropout):
-            smaller, smallest = prover.smaller(
-                found.subjects, partial(variance_for_power, request, *goal.power)
-            )
-        elif not goal.power and found.efficiency >= goal.target - EQUAL:
-            smaller, smallest = prover.smaller(
-                found.subjects, lambda m: request.least_variance / m / goal.target
-            )
-        if smaller and free:
-            found, outcome = smaller, outcome._replace(larger=())
-        smallest = smallest and (free or not smaller)
+        return replace(outcome, notes=(*outcome.notes, f"no proof was tried, since {why}"))
+    # A construction that was asked for stays, and so does a design for a power, which a better mean may lack.
+    smallest, may_change = None, outcome.sources.searches and goal.goes_by_mean
+    if goal.subjects(request) is None:
+        needed = goal.variance_needed(request, found)
+        smaller, smallest = prover.smaller(found.subjects, needed) if needed else (None, False)
+        if smaller and may_change:
+            found, outcome = smaller, replace(outcome, larger=())
+        smallest = smallest and (may_change or not smaller)
         prover.budget += prover.nodes  # The design itself has a budget of its own.
-    if free:
+    if may_change:
         found, proof = prover.best(found)
-    else:  # A construction was asked for, or a power, which a design of less mean variance may lack.
+    else:
         proof = prover.judge(found.recipe.design(request.assumptions.labels))
-    return outcome._replace(candidate=found, proof=replace(proof, smallest=smallest))
+    return replace(outcome, candidate=found, proof=replace(proof, smallest=smallest))
 
 
 def judged(

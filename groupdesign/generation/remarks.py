@@ -16,13 +16,12 @@ from ..groups.symmetry import canonical_form
 from ..optimality.efficiency import EQUAL
 from ..optimality.models import get_model
 from ..search.request import Candidate, Met, Request
+from .choosing import Outcome
 from .feasibility import may_exist, may_exist_under
-from .goals import Goal
+from .goals import FixedSize, Goal
 from .methods import Standard
 from .preferring import incomplete_blocks
 from .result import Beside, Remark
-from .sample_size import fewest_with_power
-from .sizer import Sizer
 from .sources import Sources
 
 _NEARLY = 0.99
@@ -51,7 +50,7 @@ def unusual(sources: Sources, goal: Goal, design: Design) -> Iterator[Remark]:
         fact = f"nobody gets treatment {design.labels[u]} in period {j + 1}{others}"
         yield _cured_by_uniform(request, n, fact, "periods")
 
-    is_standard = (design.construction or {}).get("method") == "standard"
+    is_standard = (design.construction or {}).get("method") == Standard.name
     if is_standard and k >= t > 2 and not request.assumptions.periods.circular and _is_partial(design):
         copy = Standard().unit(request)
         fact = f"With only part of a Williams design, which has {copy} subjects, carry-over is not balanced."
@@ -96,12 +95,12 @@ def _cost_of_carry_over(sources: Sources, goal: Goal, design: Design) -> Iterato
     request = sources.request
     plain = replace(request, assumptions=request.assumptions.under(get_model("none", "direct")))
     own = request.score(array_of(design)).mean_variance
-    other = _standard(plain, replace(goal, subjects=design.subjects))
+    other = _standard(plain, FixedSize(design.subjects, floor=goal.floor) if goal.goes_by_mean else goal)
     if not own or other is None:
         return
     name = "the AB/BA design" if request.t == 2 else "the standard design"
     figure = f"would have the power with {counted(other.subjects, 'subject')}"
-    if not goal.power:
+    if goal.goes_by_mean:
         figure = (
             f"would have a variance of {variance(plain.score(other.recipe.rows()).mean_variance)}, "
             f"against this design's {variance(own)}"
@@ -115,15 +114,9 @@ def _standard(request: Request, goal: Goal) -> Candidate | None:
     method = Standard(blocks=partial(incomplete_blocks, request, False))
     if method.obstacle(request):
         return None
-    sources, found = Sources(request, (method,), searches=False), None
-    if goal.power:
-        if any((each := sources.constructed(size)) and each.efficiency for size in method.sizes(request)):
-            with suppress(GroupDesignError):
-                found = fewest_with_power(sources, *goal.power)
-    elif goal.subjects:
-        found = sources.constructed(goal.subjects)
-    else:
-        found = Sizer(sources).smallest(goal.target)
+    found = None
+    with suppress(GroupDesignError):
+        found = goal.find(Sources(request, (method,), searches=False))
     if found is None or not found.efficiency or found.efficiency < (goal.floor or 0) - EQUAL:
         return None
     return found
@@ -138,27 +131,24 @@ def transitive_designs(sources: Sources, found: Candidate) -> set[Met]:
     return met
 
 
-def beside(
-    sources: Sources, goal: Goal, found: Candidate, met: set[Met], periods_open: bool
-) -> tuple[Beside, ...]:
+def beside(goal: Goal, chosen: Outcome, met: set[Met]) -> tuple[Beside, ...]:
     """Where the call left the size open, the options fix it, since another method might choose another."""
+    sources, found = chosen.sources, chosen.candidate
     standard = _standard_beside(sources.request, goal, found)
-    symmetric = None if goal.power else _symmetric_beside(sources, found, met)
+    symmetric = _symmetric_beside(sources, found, met) if goal.goes_by_mean else None
     if standard and symmetric and _are_alike(standard, symmetric):
         symmetric = None
     others = []
     for other in filter(None, (standard, symmetric)):
-        size = {"periods": sources.request.k} if periods_open else {}
-        if not (goal.subjects or goal.power or sources.request.rules.replication):
+        size = {"periods": sources.request.k} if chosen.by_periods else {}
+        if goal.seeks_efficiency:
             size["subjects"] = other.subjects
         others.append(replace(other, options=Entries({**size, **other.options})))
     return tuple(others)
 
 
 def _standard_beside(request: Request, goal: Goal, found: Candidate) -> Beside | None:
-    if request.rules.replication:  # That settles the number of subjects.
-        goal = replace(goal, subjects=found.subjects)
-    usual = None if found.recipe.method == "standard" else _standard(request, goal)
+    usual = None if found.recipe.method == Standard.name else _standard(request, goal)
     if usual is None or canonical_form(usual.recipe.design()) == canonical_form(found.recipe.design()):
         return None
     score = request.score(usual.recipe.rows()).efficiency

@@ -27,6 +27,8 @@ def fewest_with_power(sources: Sources, hypothesis: Hypothesis, target: float) -
     A size that was stepped over is then sought by bisection, which supposes that power rises with size.
     """
     request = sources.request
+    if not sources.searches and not _some_size_estimates(sources):
+        return None
     first = first_size(
         lambda n: _ideal_power(request, hypothesis, n, request.least_variance / n) >= target, _SIZES
     )
@@ -58,6 +60,11 @@ def fewest_with_power(sources: Sources, hypothesis: Hypothesis, target: float) -
     except KeyboardInterrupt:
         raise Interrupted(enough) from None
     return enough
+
+
+def _some_size_estimates(sources: Sources) -> bool:
+    sizes = sorted({size for method in sources.methods for size in method.sizes(sources.request)})
+    return any((built := sources.constructed(size)) and built.efficiency for size in sizes)
 
 
 def variance_for_power(request: Request, hypothesis: Hypothesis, target: float, n: int) -> float:

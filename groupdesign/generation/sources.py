@@ -28,6 +28,9 @@ class Sources:
     progress: Progress | None = None
     threads: int | None = None
 
+    def with_effort(self, share: float) -> "Sources":
+        return replace(self, request=replace(self.request, effort=self.request.effort * share))
+
     @property
     def can_search(self) -> bool:
         return self.searches and (self.request.k <= self.request.most_periods or can_tile(self.request))

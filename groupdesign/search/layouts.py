@@ -140,7 +140,7 @@ def _changing(kinds: list[OrbitKind]) -> list[OrbitKind]:
 
 
 def _layouts(group: Group, kinds: list[OrbitKind], n: int) -> list[Layout]:
-    """For each kind that can hold all the treatments, the two ways that have most of it and nothing longer."""
+    """For each kind that can hold every treatment, the two ways with most of it and nothing longer."""
     layouts = []
     for place, kind in enumerate(kinds):
         if reach_all(group, [kind]):
