@@ -34,7 +34,7 @@ stop = np.zeros(1, np.int64)
 """,
     "now": """
 from groupdesign.search.annealer import annealer_for
-from groupdesign.search.entrants import starting_layouts as structures_for
+from groupdesign.search.candidates import candidate_structures as structures_for
 def counting(costs, k): return costs._replace(proposal=0.1 * (1 + k / 12), trial=1, keeping=0, refresh=0)
 stop = np.zeros(1, np.int32)
 """,

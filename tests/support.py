@@ -19,7 +19,7 @@ from groupdesign.common.errors import message_of
 from groupdesign.optimality.assumptions import assumptions_for
 from groupdesign.optimality.rules import rules_for
 from groupdesign.periods import Periods
-from groupdesign.settings.kinds import settings_in
+from groupdesign.settings.declaring import settings_in
 from groupdesign.settings.table import AssumptionSettings, RuleSettings
 
 ROOT = Path(__file__).parents[1]

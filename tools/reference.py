@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import groupdesign as gd
-from groupdesign.settings.kinds import settings_in
+from groupdesign.settings.declaring import settings_in
 from groupdesign.settings.table import AssumptionSettings, HypothesisSettings, RuleSettings
 
 PAGE = Path(__file__).parents[1] / "docs" / "python.md"

@@ -139,14 +139,14 @@ def _earlier_codes(schedule: Design, key: Key) -> Integers:
     return codes
 
 
-def key_bytes(key: KeyTable, kind: str) -> bytes:
+def key_bytes(key: KeyTable, file_format: str) -> bytes:
     record, settings = key.record.to_dict(), dict(settings_of(key.record))
     if len(str(key.record.seed)) >= SEED_DIGITS:
         record["seed"] = settings["seed"] = Digits(key.record.seed)
-    if kind == "json":
+    if file_format == "json":
         lines = [dict(zip(key.header, [str(row[0]), *row[1:]], strict=True)) for row in key.rows()]
         stored = {"format": FORMAT, "key": lines, "randomisation": record}
         return (json.dumps(stored, indent=None if key.record.unique_codes else 2) + "\n").encode()
     title, notes = "Allocation list: key to the codes", [str(key.record)]
     sheet = Sheet("Key", title, key.header, key.rows(), key.labels, notes, list(settings.items()))
-    return table_bytes(kind, [replace(sheet, constants_once=bool(key.record.unique_codes))])
+    return table_bytes(file_format, [replace(sheet, constants_once=bool(key.record.unique_codes))])

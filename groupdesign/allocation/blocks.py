@@ -14,7 +14,10 @@ from .strata import Strata
 
 
 class Dealt(NamedTuple):
-    """``in_proportion`` is whether the rows have the sequences in just the design's proportions."""
+    """The sequences of a list, in the order of enrolment.
+
+    ``in_proportion`` is whether the rows have the sequences in just the design's proportions.
+    """
 
     rows: Integers
     columns: dict[str, Sequence[str | int]]

@@ -93,9 +93,9 @@ def _drawn_seed(blind: bool) -> int:
 def key_file(key: KeyTable | None, path: PathLike | None) -> list[Output]:
     if key is None or path is None:
         return []
-    if (kind := format_of(target := as_path(path))) == "html":
+    if (file_format := format_of(target := as_path(path))) == "html":
         raise GroupDesignError(f"--codes must name a file for a table, such as key.csv; got {target}")
-    return [Output(target, key_bytes(key, kind), "key")]
+    return [Output(target, key_bytes(key, file_format), "key")]
 
 
 def _open_list(

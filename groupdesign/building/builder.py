@@ -37,7 +37,7 @@ from ..proving.result import Proof
 from ..search.request import Request, cores
 from ..search.threads import POLL_SECONDS, one_blas_thread
 from ..settings.calls import BuildCall
-from ..settings.kinds import values_of
+from ..settings.declaring import values_of
 from ..settings.resolving import public
 from ..settings.table import (
     AssumptionSettings,

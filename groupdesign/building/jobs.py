@@ -38,7 +38,7 @@ def designs_of_size(request: Request, n: int) -> list[Entry]:
     best = sources.best(n)
     best = best and preferred(sources, best)
     doubly = None
-    if n % (request.t * (request.t - 1)) == 0 and request.parts.all_alike:
+    if n % (request.t * (request.t - 1)) == 0 and request.classes.all_alike:
         doubly = Sources(replace(request, symmetry=DOUBLY), methods, threads=1).best(n, share=_DOUBLY_EFFORT)
     entries = [make_entry(request, found.recipe) for found in (doubly, best) if found]
     for method in methods:
@@ -147,5 +147,5 @@ def unions(entries: list[Entry], request: Request) -> tuple[list[Entry], set[str
     return entries, changed
 
 
-def _size_id(entry: Entry, kind: str = "") -> str:
-    return entry_id(entry["treatments"], entry["periods"], entry["subjects"], kind)
+def _size_id(entry: Entry, variant: str = "") -> str:
+    return entry_id(entry["treatments"], entry["periods"], entry["subjects"], variant)

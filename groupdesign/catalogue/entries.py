@@ -10,7 +10,7 @@ from ..groups.recipes import Recipe, recipe_from_dict
 from ..groups.symmetry import Symmetry, describe_group
 from ..optimality.assumptions import assumptions_for
 from ..search.request import Request
-from ..settings.kinds import checked, settings_in
+from ..settings.declaring import checked, settings_in
 from ..settings.table import AssumptionSettings, CatalogueAssumptions
 from ..treatments.labels import numbered_labels
 from ..writing.marks import periods_from_json
@@ -46,13 +46,13 @@ def answers(catalogue: Catalogue, request: Request) -> bool:
         return False
 
 
-def make_entry(request: Request, recipe: Recipe, kind: str = "") -> Entry:
+def make_entry(request: Request, recipe: Recipe, variant: str = "") -> Entry:
     """Rebuild the design, and record its group and scores."""
     design = recipe.design()
     efficiency = request.score(design.to_array()).efficiency
     scores = efficiency.to_dict() if efficiency else {}
     return {
-        "id": entry_id(design.treatments, design.periods, design.subjects, kind),
+        "id": entry_id(design.treatments, design.periods, design.subjects, variant),
         "treatments": design.treatments,
         "periods": design.periods,
         "subjects": design.subjects,

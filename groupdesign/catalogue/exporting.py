@@ -38,24 +38,24 @@ def export_catalogues(
 ) -> None:
     """A page offers every catalogue that has entries; the other formats hold the first."""
     target, chosen = as_path(path), [(catalogue, entries) for catalogue, entries in chosen if entries]
-    kind = format_of(target, long)
+    file_format = format_of(target, long)
     if not chosen:
         raise NoDesignError("no entry passes these filters, so nothing was written")
-    if kind == "html":
+    if file_format == "html":
         page = render("catalogue.html", shelves=[shelf_for_page(*each) for each in chosen])
-        save(Output(target, sealed(page.encode(), kind)))
+        save(Output(target, sealed(page.encode(), file_format)))
         return
     catalogue, entries = chosen[0]
     built = [(entry, design_of(catalogue, entry)) for entry in entries]
-    if kind == "json":
+    if file_format == "json":
         lines = (
             json.dumps(listed_entry(entry) | marks_to_json(marks_of(design)) | {"design": design.to_list()})
             for entry, design in built
         )
         data = ("[\n" + ",\n".join(lines) + "\n]\n").encode()
     else:
-        data = table_bytes(kind, _sheets(catalogue, built, kind, long), plain)
-    save(Output(target, sealed(data, kind)))
+        data = table_bytes(file_format, _sheets(catalogue, built, file_format, long), plain)
+    save(Output(target, sealed(data, file_format)))
 
 
 def shelf_for_page(catalogue: Catalogue, entries: list[Entry]) -> dict[str, Any]:
@@ -72,9 +72,9 @@ def shelf_for_page(catalogue: Catalogue, entries: list[Entry]) -> dict[str, Any]
     }
 
 
-def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[Sheet]:
+def _sheets(catalogue: Catalogue, built: Built, file_format: str, long: bool) -> list[Sheet]:
     """CSV is one flat table. A workbook has two sheets, and a document a table for each design."""
-    title, printed = "Catalogue of cross-over designs", kind in ("markdown", "latex")
+    title, printed = "Catalogue of cross-over designs", file_format in ("markdown", "latex")
     entries = [_summary(entry, printed) for entry, _ in built]
     header = [name.removesuffix("_efficiency") for name in _HEADER] if printed else _HEADER
     summary = Sheet("Catalogue", title, header, entries, notes=[f"Scored by {catalogue.aim()}."])
@@ -89,7 +89,7 @@ def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[S
             )
             for entry, design in built
         ]
-    lead = len(ENTRY_COLUMNS if kind == "xlsx" else _HEADER)
+    lead = len(ENTRY_COLUMNS if file_format == "xlsx" else _HEADER)
     longest = max((design for _, design in built), key=lambda design: design.periods)
     header = [*_HEADER[:lead], *design_header(longest, long)]
     rows = (
@@ -101,7 +101,7 @@ def _sheets(catalogue: Catalogue, built: Built, kind: str, long: bool) -> list[S
     designs = Sheet(
         "Designs", title, header, rows, constants=[*marks_to_cells(marks_of(longest)).items(), *circular]
     )
-    return [summary, designs] if kind == "xlsx" else [designs]
+    return [summary, designs] if file_format == "xlsx" else [designs]
 
 
 def _summary(entry: Entry, rounded: bool) -> list[Cell]:

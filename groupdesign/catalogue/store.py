@@ -27,9 +27,9 @@ _NOTES = ("searches", "proof_nodes")
 _GROUP_KEYS = {"order": int, "transitive": bool, "doubly_transitive": bool}
 
 
-def entry_id(t: int, k: int, n: int, kind: str = "") -> str:
+def entry_id(t: int, k: int, n: int, variant: str = "") -> str:
     """The best design of a size has the bare id; others add their kind."""
-    return f"t{t}-k{k}-n{n}" + (f"-{kind}" if kind else "")
+    return f"t{t}-k{k}-n{n}" + (f"-{variant}" if variant else "")
 
 
 @dataclass(frozen=True)
@@ -197,7 +197,7 @@ def parse_entry(where: str, line: bytes, t: int, k: int) -> Entry:
             and type(entry.get("proved", False)) is bool
             and math.isfinite(entry["efficiency"]["A"])
             and all(math.isfinite(entry["efficiency"][name] or 0) for name in ("D", "E", "trace"))
-            and all(isinstance(entry["group"][key], kind) for key, kind in _GROUP_KEYS.items())
+            and all(isinstance(entry["group"][key], variant) for key, variant in _GROUP_KEYS.items())
             and isinstance(entry["construction"]["method"], str)
             and isinstance(entry["construction"]["description"], str)
             and all(

@@ -17,6 +17,8 @@ class Spot(NamedTuple):
 
 
 class Witness(str):
+    """A sentence that shows a property to fail, with the cells where it does."""
+
     spots: tuple[Spot, ...]
 
     def __new__(cls, text: str, spots: Iterable[Spot] = ()) -> Self:

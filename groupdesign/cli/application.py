@@ -26,6 +26,8 @@ class Command(TyperCommand):
 
 
 class Commands(TyperGroup):
+    """A group of commands whose --help shows no type beside it."""
+
     def get_help_option(self, ctx: Any) -> Any:
         return _untyped(super().get_help_option(ctx))
 

@@ -37,6 +37,8 @@ _OUTPUT = flags(FileOutput, but="redcap")
 
 @dataclass(frozen=True)
 class _Which:
+    """The flags that choose a catalogue."""
+
     catalogue: str | None = None
     model: str | None = None
     effect: str | None = None

@@ -22,7 +22,7 @@ from ..settings.calls import (
     RandomiseCall,
     VerifyCall,
 )
-from ..settings.kinds import values_of
+from ..settings.declaring import values_of
 from ..settings.plans import open_plan, reading_settings, save_plan
 from ..settings.resolving import resolve
 from ..settings.table import ReadingSettings, SourceSettings

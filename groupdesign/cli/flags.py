@@ -13,12 +13,12 @@ from ..common.files import as_path, one_call
 from ..common.limits import MAX_OPTIMUM_TREATMENTS, whole_number
 from ..common.spelling import flag
 from ..common.wording import BALANCE, listed
-from ..settings.kinds import (
+from ..settings.declaring import (
     PATH,
     SWITCH,
-    Kind,
     Setting,
     Settings,
+    ValueType,
     choice,
     declared,
     output,
@@ -52,7 +52,7 @@ def _ranges(name: str, texts: list[str]) -> list[int]:
 
 
 _OUTPUT = ("-o", "--output")
-_RANGE = Kind("a range", (), parse=_ranges, repeats=True)
+_RANGE = ValueType("a range", (), parse=_ranges, repeats=True)
 
 
 @declared()
@@ -137,8 +137,8 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
             found = {keyword: _value(keyword, each, given) for keyword, each in known.items()}
             found = {keyword: value for keyword, value in found.items() if value is not None}
             reserve_outputs(found, known)
-            kind = own[name].annotation
-            values[name] = kind(**found) if hasattr(kind, "__dataclass_fields__") else found
+            group = own[name].annotation
+            values[name] = group(**found) if hasattr(group, "__dataclass_fields__") else found
         command(**given, **values)
 
     vars(spliced).update(__signature__=inspect.Signature(parameters))
@@ -148,8 +148,9 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 def _parameters(keyword: str, setting: Setting) -> Iterator[inspect.Parameter]:
     """Typer would keep only the last of several values, in silence, so it is always asked for them all."""
-    names, switch, many = setting.flags_for(keyword), setting.kind.typed is bool, list[setting.kind.typed]  # type: ignore[name-defined]
-    more = " May be repeated." if setting.kind.repeats else ""
+    names, switch = setting.flags_for(keyword), setting.value_type.typed is bool
+    many = list[setting.value_type.typed]  # type: ignore[name-defined]
+    more = " May be repeated." if setting.value_type.repeats else ""
     for place, spellings in enumerate([[name] for name in names] if switch else [names]):
         said = setting.help_for(spellings[0]) + more
         info = typer.Option(
@@ -165,14 +166,16 @@ def _parameters(keyword: str, setting: Setting) -> Iterator[inspect.Parameter]:
 
 def _value(keyword: str, setting: Setting, given: Keywords) -> object:
     """Take a flag's values out of ``given``, and give the keyword's; None if there were none."""
-    kind, names = setting.kind, setting.flags_for(keyword)
-    if kind.typed is bool:
+    value_type, names = setting.value_type, setting.flags_for(keyword)
+    if value_type.typed is bool:
         used = [name for place, name in enumerate(names) if given.pop(f"{keyword}_{place}")]
         if len(used) > 1:
             raise GroupDesignError(f"{listed(used)} contradict each other; give one of them")
         return not used[0].startswith("--no-") if used else None
     if not (values := given.pop(f"{keyword}_0")):
         return None
-    if not kind.repeats and len(set(values)) > 1:
+    if not value_type.repeats and len(set(values)) > 1:
         warn(f"{names[-1]} was given as {listed(dict.fromkeys(values))}; the last, {values[-1]}, is used")
-    return kind.check(names[-1], kind.parse(names[-1], list(values) if kind.repeats else values[-1]))
+    return value_type.check(
+        names[-1], value_type.parse(names[-1], list(values) if value_type.repeats else values[-1])
+    )

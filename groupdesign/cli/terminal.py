@@ -44,6 +44,8 @@ def _spelled_out(error: UnicodeError) -> tuple[str, int]:
 
 
 class _Notices(logging.Handler):
+    """A handler that puts the library's log on standard error."""
+
     def emit(self, record: logging.LogRecord) -> None:
         tell(record.getMessage())
 

@@ -10,7 +10,10 @@ _SCALARS = (str, int, float)
 
 
 class Record:
-    """Its public fields and properties are its JSON keys. Those in ``_if_present`` are left out when None."""
+    """A result with typed, read-only attributes.
+
+    Its public fields and properties are its JSON keys. Those in ``_if_present`` are left out when None.
+    """
 
     _if_present: ClassVar[tuple[str, ...]] = ()
 

@@ -12,16 +12,16 @@ _COMMENTS = {"html": "<!-- {} -->", "markdown": "<!-- {} -->", "latex": "% {}", 
 _SEAL = re.compile(rb"(?:<!-- |% |# )?groupdesign checksum ([0-9a-f]{16})(?: -->)?\n?\Z")
 
 
-def sealed(data: bytes, kind: str) -> bytes:
+def sealed(data: bytes, file_format: str) -> bytes:
     """The file with its seal, in a comment. A format that has no comments is left as it is."""
-    if kind == "xlsx":
+    if file_format == "xlsx":
         with zipfile.ZipFile(book := io.BytesIO(data), "a") as archive:
             archive.comment = _seal_of(data[:-2]).encode()
         return book.getvalue()
-    if kind not in _COMMENTS:
+    if file_format not in _COMMENTS:
         return data
     data = data.rstrip(b"\n") + b"\n\n"
-    return data + _COMMENTS[kind].format(_seal_of(data)).encode() + b"\n"
+    return data + _COMMENTS[file_format].format(_seal_of(data)).encode() + b"\n"
 
 
 def is_sealed(data: bytes) -> bool:

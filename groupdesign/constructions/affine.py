@@ -71,7 +71,7 @@ def _ratios(t: int) -> Integers:
     return np.asarray(tables.times[inverse[minus][:, :, None], minus[:, None, :]])
 
 
-def invariant_trace(sequence: Sequence[int], kinds: Integers) -> float:
+def invariant_trace(sequence: Sequence[int], triple_orbits: Integers) -> float:
     """The paper's min h(γ), with a γ for each kind of triple in place of its γ2, γ3 and γ4.
 
     ``kinds[v, u, w]``, from 0 to t-1, tells which triples (previous, current, any treatment) the
@@ -79,7 +79,7 @@ def invariant_trace(sequence: Sequence[int], kinds: Integers) -> float:
     """
     from scipy import linalg
 
-    t, k = len(kinds), len(sequence)
+    t, k = len(triple_orbits), len(sequence)
     everyone = np.arange(t)
     # Columns: a γ for each kind, then γ5 and γ6, then the fixed γ1.
     z = np.zeros((k, t, t + 3))
@@ -89,7 +89,7 @@ def invariant_trace(sequence: Sequence[int], kinds: Integers) -> float:
         if u == v:
             z[j, u, -1] = 1
         else:
-            z[j, everyone, kinds[v, u]] = 1
+            z[j, everyone, triple_orbits[v, u]] = 1
     columns = (z - z.mean(axis=0)).reshape(k * t, -1)
     form = columns.T @ columns
     x = linalg.lstsq(

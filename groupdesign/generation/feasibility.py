@@ -15,7 +15,7 @@ from ..common.wording import counted, listed
 from ..design import Integers, from_array, marked
 from ..groups.recipes import Recipe
 from ..groups.symmetry import describe_group
-from ..optimality.allowed import Allowed, parts_of
+from ..optimality.allowed import Allowed, exchangeable_classes
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import listing_for
 from ..optimality.remedies import can_estimate, why_no_design
@@ -103,7 +103,7 @@ def _reach(assumptions: Assumptions, allowed: Allowed) -> tuple[Any, Integers, I
     """
     if not allowed:
         return None
-    parts, (rows, complete) = parts_of(assumptions, allowed), listing_for(assumptions, allowed)
+    classes, (rows, complete) = exchangeable_classes(assumptions, allowed), listing_for(assumptions, allowed)
     if not complete:
         return None
     t, k = assumptions.t, assumptions.k
@@ -111,7 +111,7 @@ def _reach(assumptions: Assumptions, allowed: Allowed) -> tuple[Any, Integers, I
     times = [(rows == u).sum(axis=1) for u in range(t)]
     least, most = np.array([x.min(initial=k) for x in times]), np.array([x.max(initial=0) for x in times])
     # Each listed sequence stands for its relabellings, so like treatments pool what they can do.
-    alike = [np.isin(parts.part, parts.part[parts.shuffles[:, u]]) for u in range(t)]
+    alike = [np.isin(classes.class_of, classes.class_of[classes.permutations[:, u]]) for u in range(t)]
     return (
         np.array([can[:, same].any(axis=1) for same in alike]).T,
         np.array([least[same].min() for same in alike]),
@@ -165,7 +165,11 @@ def _against_orbits(request: Request, n: int) -> Iterator[str]:
 def _against_short_orbits(request: Request, n: int) -> Iterator[str]:
     """The orbits that fit into so few subjects may lack a treatment, or any change of treatment."""
     invariance, rule = invariance_for(request), request.rules.spelled("group")
-    usable = [kind.alphabet for kind in invariance.kinds if invariance.can_have(n - kind.subjects)]
+    usable = [
+        orbit_type.fixed_points
+        for orbit_type in invariance.types
+        if invariance.can_have(n - orbit_type.length)
+    ]
     usable += [tuple(set(row)) for row in invariance.enrolled]
     if all(len(letters) == 1 for letters in usable) and _needs_a_change(request):
         yield f"under {rule}, only a sequence that never changes treatment has an orbit short enough"
@@ -274,8 +278,8 @@ def _between(low: int, high: int) -> str:
 
 def _against_estimation(request: Request, n: int, noun: str = "subject") -> Iterator[str]:
     assumptions, k = request.assumptions, request.k
-    needed = int(np.linalg.matrix_rank(assumptions.tempered_interest))
-    wanted = int((assumptions.interest.diagonal() > 0).sum())
+    needed = int(np.linalg.matrix_rank(assumptions.regularised_criterion_matrix))
+    wanted = int((assumptions.criterion_matrix.diagonal() > 0).sum())
     levels = len(assumptions.periods.lengths)
     freedom = (n - assumptions.period_effects) * (k - levels)
     if assumptions.subject_variance is not None:

@@ -231,7 +231,7 @@ def _warnings(call: GenerateCall, chosen: Outcome) -> Iterator[str]:
     if stored and call.catalogue is not None and not chosen.sources.catalogue_applies:
         yield f"the catalogue in {stored.folder} is not used: its designs are for {stored.aim()}"
     if not (request.rules.uniform or request.rules.replication or request.symmetry):
-        for u in np.flatnonzero(request.assumptions.interest.diagonal() == 0):
+        for u in np.flatnonzero(request.assumptions.criterion_matrix.diagonal() == 0):
             label = request.assumptions.labels[u]
             yield f"{label} is in no contrast, so the design gives it as seldom as it can"
     if chosen.interrupted:
@@ -240,11 +240,11 @@ def _warnings(call: GenerateCall, chosen: Outcome) -> Iterator[str]:
 
 
 def _alternatives(goal: Goal, chosen: Outcome, design: Design) -> Alternatives:
-    request, met = chosen.request, transitive_designs(chosen.sources, chosen.candidate)
+    request, seen = chosen.request, transitive_designs(chosen.sources, chosen.candidate)
     open_choice = request.criterion == "A" and request.bound.h_star and not (request.rules or request.kept)
-    doubly = max((each.efficiency for each in met if each.doubly_transitive and open_choice), default=0.0)
+    doubly = max((each.efficiency for each in seen if each.doubly_transitive and open_choice), default=0.0)
     remarks = tuple(unusual(chosen.sources, goal, design))
-    return Alternatives(chosen.larger, chosen.by_periods, doubly, beside(goal, chosen, met), remarks)
+    return Alternatives(chosen.larger, chosen.by_periods, doubly, beside(goal, chosen, seen), remarks)
 
 
 def _finished(call: GenerateCall, goal: Goal, chosen: Outcome, enrolled: Design | None) -> Design:

@@ -16,7 +16,7 @@ from ..planning.protocol import PowerFacts
 from ..planning.study import Study
 from ..search.request import Candidate, Request
 from ..settings.calls import GenerateCall
-from ..settings.kinds import values_of
+from ..settings.declaring import values_of
 from ..settings.table import HypothesisSettings
 from .result import LargerSize
 from .sample_size import fewest_with_power, variance_for_power

@@ -12,8 +12,8 @@ from ..optimality.efficiency import EQUAL
 from ..optimality.models import get_model
 from ..optimality.rules import Rules
 from ..periods import Periods
+from ..search.halving import reorder, search
 from ..search.request import Candidate, Request
-from ..search.schedule import reorder, search
 from ..search.ties import with_carry_over
 from .dealing import dealt
 from .feasibility import why_unfit

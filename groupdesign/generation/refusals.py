@@ -30,7 +30,7 @@ def check_request(sources: Sources, n: int | None, needs_bound: bool) -> None:
         raise GroupDesignError(why_no_design(request.assumptions, works=partial(may_exist_under, request, n)))
     if why := why_never(request):
         raise NoDesignError(f"a design is impossible, because {why}")
-    if request.criterion != "A" and not (request.parts.all_alike and request.bound.reachable):
+    if request.criterion != "A" and not (request.classes.all_alike and request.bound.reachable):
         raise GroupDesignError(
             f"--criterion {request.criterion} needs a certified bound, and treatments that all play the "
             "same part; under these contrasts, placebos or rules, use A"
@@ -53,7 +53,7 @@ def _check_group(request: Request, n: int | None) -> None:
     if request.symmetry and not group.transitive:
         raise GroupDesignError(f"{rule} is not transitive, as it must be beside {request.restrictions[0]}")
     if invariance.complete_to < (n or 1) or (
-        not invariance.kinds and invariance.complete_to < MAX_GENERATED_SUBJECTS
+        not invariance.types and invariance.complete_to < MAX_GENERATED_SUBJECTS
     ):
         raise GroupDesignError(
             f"{rule} has too many kinds of orbit to list past "
@@ -61,7 +61,7 @@ def _check_group(request: Request, n: int | None) -> None:
         )
     too_long = len(invariance.enrolled_rows) > MAX_GENERATED_SUBJECTS
     if too_long or (
-        not invariance.kinds and not why_never(replace(request, rules=replace(request.rules, group=None)))
+        not invariance.types and not why_never(replace(request, rules=replace(request.rules, group=None)))
     ):
         raise GroupDesignError(
             f"under {rule}, a sequence that the design needs has an orbit of more than "

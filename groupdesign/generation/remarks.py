@@ -15,13 +15,13 @@ from ..design import Design, array_of, distinct_rows, from_array
 from ..groups.symmetry import canonical_form
 from ..optimality.efficiency import EQUAL
 from ..optimality.models import get_model
-from ..search.request import Candidate, Met, Request
+from ..search.request import Candidate, Request, TransitiveDesign
 from .choosing import Outcome
 from .feasibility import may_exist, may_exist_under
 from .goals import FixedSize, Goal
 from .methods import Standard
 from .preferring import incomplete_blocks
-from .result import Beside, Remark
+from .result import Alternative, Remark
 from .sources import Sources
 
 _NEARLY = 0.99
@@ -32,7 +32,7 @@ def unusual(sources: Sources, goal: Goal, design: Design) -> Iterator[Remark]:
     request, t, k, n = sources.request, design.treatments, design.periods, design.subjects
     given = array_of(design)[len(request.kept) :, :, None] == np.arange(t)
     different = given.any(axis=1).sum(axis=1)
-    all_compared = request.assumptions.interest.diagonal().all()
+    all_compared = request.assumptions.criterion_matrix.diagonal().all()
     # A total effect is that of a treatment after itself, so its designs are made of runs.
     runs = request.model.needs_repeats or (request.model.effect == "total" and request.model.name != "none")
 
@@ -122,20 +122,22 @@ def _standard(request: Request, goal: Goal) -> Candidate | None:
     return found
 
 
-def transitive_designs(sources: Sources, found: Candidate) -> set[Met]:
+def transitive_designs(sources: Sources, found: Candidate) -> set[TransitiveDesign]:
     """Those of the design's size that the catalogue, the constructions or the search have already met."""
-    met = set(found.met)
+    seen = set(found.seen)
     if not sources.request.rules.allowed:  # Under such rules a stored efficiency is against another bound.
         for each, entry in sources.transitive_copies(found.subjects):
-            met.add(Met(each.recipe.sequences, each.efficiency, entry["group"]["doubly_transitive"]))
-    return met
+            seen.add(
+                TransitiveDesign(each.recipe.sequences, each.efficiency, entry["group"]["doubly_transitive"])
+            )
+    return seen
 
 
-def beside(goal: Goal, chosen: Outcome, met: set[Met]) -> tuple[Beside, ...]:
+def beside(goal: Goal, chosen: Outcome, seen: set[TransitiveDesign]) -> tuple[Alternative, ...]:
     """Where the call left the size open, the options fix it, since another method might choose another."""
     sources, found = chosen.sources, chosen.candidate
     standard = _standard_beside(sources.request, goal, found)
-    symmetric = _symmetric_beside(sources, found, met) if goal.goes_by_mean else None
+    symmetric = _symmetric_beside(sources, found, seen) if goal.goes_by_mean else None
     if standard and symmetric and _are_alike(standard, symmetric):
         symmetric = None
     others = []
@@ -147,30 +149,30 @@ def beside(goal: Goal, chosen: Outcome, met: set[Met]) -> tuple[Beside, ...]:
     return tuple(others)
 
 
-def _standard_beside(request: Request, goal: Goal, found: Candidate) -> Beside | None:
+def _standard_beside(request: Request, goal: Goal, found: Candidate) -> Alternative | None:
     usual = None if found.recipe.method == Standard.name else _standard(request, goal)
     if usual is None or canonical_form(usual.recipe.design()) == canonical_form(found.recipe.design()):
         return None
     score = request.score(usual.recipe.rows()).efficiency
     rows = tuple(map(tuple, distinct_rows(usual.recipe.rows())[0].tolist()))
     options = Entries({"method": "standard"})
-    return Beside("standard", usual.subjects, len(rows), score.A if score else None, options, rows)
+    return Alternative("standard", usual.subjects, len(rows), score.A if score else None, options, rows)
 
 
-def _symmetric_beside(sources: Sources, found: Candidate, met: set[Met]) -> Beside | None:
+def _symmetric_beside(sources: Sources, found: Candidate, seen: set[TransitiveDesign]) -> Alternative | None:
     """Of the transitive designs that are nearly as good, the one with the fewest sequences."""
     request = sources.request
     if not sources.searches or request.criterion != "A" or not request.bound.reachable or request.rules.group:
         return None
-    fewer = [each for each in met if each.sequences < found.recipe.sequences]
+    fewer = [each for each in seen if each.sequences < found.recipe.sequences]
     near = [each for each in fewer if each.efficiency >= _NEARLY * found.efficiency]
     if not near:
         return None
     best = min(near, key=lambda each: (each.sequences, -each.efficiency))
     options = Entries({"symmetry": request.symmetry or "transitive", "max_sequences": best.sequences})
-    return Beside("symmetric", found.subjects, best.sequences, best.efficiency, options)
+    return Alternative("symmetric", found.subjects, best.sequences, best.efficiency, options)
 
 
-def _are_alike(first: Beside, second: Beside) -> bool:
+def _are_alike(first: Alternative, second: Alternative) -> bool:
     same_size = (first.subjects, first.sequences) == (second.subjects, second.sequences)
     return same_size and abs((first.efficiency or 0) - (second.efficiency or 0)) < EQUAL

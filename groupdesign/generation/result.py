@@ -35,7 +35,7 @@ class PeriodsOption(Record):
 
 
 @dataclass(frozen=True)
-class Beside(Record):
+class Alternative(Record):
     """The standard design, or a symmetric one with fewer sequences. ``options`` are the keywords that give
     it.
     """
@@ -73,7 +73,7 @@ class Alternatives(NamedTuple):
     larger_sizes: tuple[LargerSize, ...] = ()
     by_periods: tuple[PeriodsOption, ...] = ()
     doubly_transitive: float = 0.0
-    beside: tuple[Beside, ...] = ()
+    beside: tuple[Alternative, ...] = ()
     unusual: tuple[Remark, ...] = ()
 
 

@@ -83,8 +83,8 @@ def variance_for_power(request: Request, hypothesis: Hypothesis, target: float, 
 def _ideal_power(request: Request, hypothesis: Hypothesis, n: int, variance: float) -> float:
     """With the most degrees of freedom that any design could have."""
     assumptions = request.assumptions
-    observations = np.trace(assumptions.weight @ assumptions.covariances[0])
-    df = np.floor(n * observations + 1e-9) - np.linalg.matrix_rank(assumptions.interest)
+    observations = np.trace(assumptions.precision @ assumptions.covariances[0])
+    df = np.floor(n * observations + 1e-9) - np.linalg.matrix_rank(assumptions.criterion_matrix)
     return float(hypothesis.power([variance], [df], len(assumptions.contrasts))[0])
 
 

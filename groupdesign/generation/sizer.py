@@ -117,9 +117,9 @@ class Sizer:
         invariance = invariance_for(self.request)
         multiples = [*range(1, _SINGLE_STEPS), *(round(_SINGLE_STEPS * 1.25**step) for step in range(32))]
         sizes = {
-            len(invariance.enrolled_rows) + kind.subjects * multiple
-            for kind in invariance.kinds
-            for multiple in (multiples if len(kind.alphabet) > 1 else [1])
+            len(invariance.enrolled_rows) + orbit_type.length * multiple
+            for orbit_type in invariance.types
+            for multiple in (multiples if len(orbit_type.fixed_points) > 1 else [1])
         }
         return [
             n for n in sorted(sizes) if n <= invariance.complete_to and not why_impossible(self.request, n)

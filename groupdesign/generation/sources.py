@@ -9,8 +9,8 @@ from ..catalogue.store import Catalogue, Entry, proof_nodes
 from ..common.stopping import checkpoint
 from ..groups.group import Group
 from ..optimality.efficiency import EQUAL
-from ..search.request import Candidate, Interrupted, Met, Request
-from ..search.schedule import search
+from ..search.halving import search
+from ..search.request import Candidate, Interrupted, Request, TransitiveDesign
 from ..settings.calls import Progress
 from .feasibility import why_impossible, why_unfit
 from .methods import Method, methods_for
@@ -88,7 +88,7 @@ class Sources:
 
     def constructed(self, n: int) -> Candidate | None:
         """The best construction, or copies of one, that meets the constraints."""
-        request, best, met = self.request, None, set[Met]()
+        request, best, seen = self.request, None, set[TransitiveDesign]()
         for method in self.methods:
             # A field is slow to load, and its design has no fewer sequences than another that attains the
             # bound.
@@ -100,8 +100,12 @@ class Sources:
                 best = request.best_of([best, candidate])
                 group = Group("", request.t, others=candidate.recipe.generators)
                 if group.transitive:
-                    met.add(Met(candidate.recipe.sequences, candidate.efficiency, group.doubly_transitive))
-        return best and best._replace(met=frozenset(met))
+                    seen.add(
+                        TransitiveDesign(
+                            candidate.recipe.sequences, candidate.efficiency, group.doubly_transitive
+                        )
+                    )
+        return best and best._replace(seen=frozenset(seen))
 
     def best(self, n: int, share: float = 1.0) -> Candidate | None:
         """The best design from any source, with this share of the request's effort."""
@@ -154,4 +158,4 @@ class Sources:
 def _merged(request: Request, *candidates: Candidate | None) -> Candidate | None:
     """The best of these, knowing all that was met on the way to any."""
     best = request.best_of(candidates)
-    return best and best._replace(met=frozenset(met for each in candidates if each for met in each.met))
+    return best and best._replace(seen=frozenset(seen for each in candidates if each for seen in each.seen))

@@ -42,17 +42,17 @@ def _symmetric(t: int) -> Group:
 
 
 def preserving_groups(
-    part: Integers, shuffles: Integers, replication: Row, largest_field: int
+    class_of: Integers, permutations: Integers, replication: Row, largest_field: int
 ) -> list[Group]:
-    """Groups that keep each treatment's ``part`` and replication.
+    """Groups that keep each treatment's ``class_of`` and replication.
 
-    They are those on the largest set of like treatments, and cyclic ones made from the ``shuffles``, which
-    exchange whole parts.
+    They are those on the largest set of like treatments, and cyclic ones made from the ``permutations``,
+    which exchange whole parts.
     """
-    t, given = len(part), replication or (0,) * len(part)
+    t, given = len(class_of), replication or (0,) * len(class_of)
     alike: dict[tuple[int, int], list[int]] = {}
     for u in range(t):
-        alike.setdefault((int(part[u]), given[u]), []).append(u)
+        alike.setdefault((int(class_of[u]), given[u]), []).append(u)
     largest = max(alike.values(), key=len)
     if len(largest) == t:
         return list(groups_for(t, min(largest_field, t)))
@@ -72,8 +72,8 @@ def preserving_groups(
     turn = np.arange(t)
     for members in alike.values():
         turn = turn[list(placed(rotation(len(members), len(members)), members))]
-    shuffles = shuffles[:: 1 + len(shuffles) // 12]
-    for g in dict.fromkeys(map(tuple, np.vstack([shuffles, shuffles[:, turn]]).tolist())):
+    permutations = permutations[:: 1 + len(permutations) // 12]
+    for g in dict.fromkeys(map(tuple, np.vstack([permutations, permutations[:, turn]]).tolist())):
         order = len(orbit(tuple(range(t)), [g], t * t))
         if 1 < order <= t * t and all(given[u] == given[g[u]] for u in range(t)):
             found.append(Group(f"C{order}", t, (g,)))

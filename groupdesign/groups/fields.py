@@ -19,7 +19,10 @@ _lock = threading.Lock()
 
 
 class Field(NamedTuple):
-    """Elements are numbered as galois numbers them: by their coefficients, read in base p."""
+    """The addition and multiplication tables of GF(q).
+
+    Elements are numbered as galois numbers them: by their coefficients, read in base p.
+    """
 
     plus: Integers
     times: Integers

@@ -20,7 +20,10 @@ from .group import orbit
 
 @dataclass(frozen=True)
 class Recipe:
-    """Each base sequence stands for its whole orbit, used the given number of times."""
+    """A design as a group's generators and some base sequences.
+
+    Each base sequence stands for its whole orbit, used the given number of times.
+    """
 
     method: str
     treatments: int

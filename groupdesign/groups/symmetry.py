@@ -22,6 +22,8 @@ _LARGE = 50_000  # Cells in the distinct sequences.
 
 
 class GroupFacts(TypedDict):
+    """What a catalogue and a report record of G_d."""
+
     order: int
     name: str | None
     generators: list[str]
@@ -180,17 +182,17 @@ def _automorphisms(design: Design) -> tuple[list[list[int]], int]:
     For a large design that is far quicker than the whole graph.
     """
     t, (rows, counts) = design.treatments, distinct_of(design)
-    kinds = _treatment_kinds(rows, counts, t)
-    if len(set(kinds)) == t:
+    colours = _treatment_colours(rows, counts, t)
+    if len(set(colours)) == t:
         return [], 1
     periods = 2
     while rows.size > _LARGE and periods < design.periods:
         starts = np.flatnonzero(np.append(True, (rows[1:, :periods] != rows[:-1, :periods]).any(axis=1)))
-        generators, order = _by_bliss(rows[starts, :periods], np.add.reduceat(counts, starts), kinds)
+        generators, order = _by_bliss(rows[starts, :periods], np.add.reduceat(counts, starts), colours)
         if all(_keeps(generator, rows, counts) for generator in generators):
             return generators, order
         periods += 1 + periods // 4
-    return _by_bliss(rows, counts, kinds)
+    return _by_bliss(rows, counts, colours)
 
 
 def _keeps(permutation: Sequence[int], rows: Integers, counts: Integers) -> bool:
@@ -201,30 +203,30 @@ def _keeps(permutation: Sequence[int], rows: Integers, counts: Integers) -> bool
     return bool(np.array_equal(images[order], rows) and np.array_equal(counts[order], counts))
 
 
-def _by_bliss(rows: Integers, counts: Integers, kinds: list[int]) -> tuple[list[list[int]], int]:
+def _by_bliss(rows: Integers, counts: Integers, colours: list[int]) -> tuple[list[list[int]], int]:
     """Generators and order, by BLISS on a coloured graph, with no walk through relabellings."""
-    graph, colour = _graph(rows, counts, kinds)
-    generators = [g[: len(kinds)] for g in graph.automorphism_group(sh="f", color=colour)]
-    return generators, int(graph.count_automorphisms(sh="f", color=colour)) if generators else 1
+    graph, colouring = _graph(rows, counts, colours)
+    generators = [g[: len(colours)] for g in graph.automorphism_group(sh="f", color=colouring)]
+    return generators, int(graph.count_automorphisms(sh="f", color=colouring)) if generators else 1
 
 
 def canonical_form(design: Design) -> bytes:
     """What designs share exactly when they are the same up to relabelling and the order of subjects."""
     t, (rows, counts) = design.treatments, distinct_of(design)
-    kinds = _treatment_kinds(rows, counts, t)
-    places = kinds
-    if len(set(kinds)) < t:
-        graph, colour = _graph(rows, counts, kinds)
+    colours = _treatment_colours(rows, counts, t)
+    places = colours
+    if len(set(colours)) < t:
+        graph, colouring = _graph(rows, counts, colours)
         names = [str(u) for u in range(t)]
         graph.vs[:t]["name"] = names
-        ordered = graph.permute_vertices(graph.canonical_permutation(sh="f", color=colour)).vs["name"]
+        ordered = graph.permute_vertices(graph.canonical_permutation(sh="f", color=colouring)).vs["name"]
         places = list(map([name for name in ordered if name is not None].index, names))
     images = np.array(places, dtype=np.uint8)[rows]
     order = np.lexsort(images.T[::-1])
     return bytes([design.periods]) + images[order].tobytes() + counts[order].tobytes()
 
 
-def _graph(rows: Integers, counts: Integers, kinds: list[int]) -> tuple[Any, list[int]]:
+def _graph(rows: Integers, counts: Integers, colours: list[int]) -> tuple[Any, list[int]]:
     """A graph with the design's symmetries, and its colours.
 
     It has a vertex for each treatment and the prefix tree of the distinct sequences. A node of
@@ -232,8 +234,8 @@ def _graph(rows: Integers, counts: Integers, kinds: list[int]) -> tuple[Any, lis
     """
     import igraph
 
-    t, k = len(kinds), rows.shape[1]
-    edges, colours, size = [], [np.array(kinds)], t
+    t, k = len(colours), rows.shape[1]
+    edges, levels, size = [], [np.array(colours)], t
     fresh = np.zeros(len(rows), dtype=bool)
     fresh[0] = True
     parents = None
@@ -243,12 +245,12 @@ def _graph(rows: Integers, counts: Integers, kinds: list[int]) -> tuple[Any, lis
         edges.append(np.column_stack([nodes[fresh], rows[fresh, j]]))
         if parents is not None:
             edges.append(np.column_stack([nodes[fresh], parents[fresh]]))
-        colours.append(t + j + (counts if j == k - 1 else np.zeros(fresh.sum(), dtype=np.int64)))
+        levels.append(t + j + (counts if j == k - 1 else np.zeros(fresh.sum(), dtype=np.int64)))
         parents, size = nodes, int(nodes[-1]) + 1
-    return igraph.Graph(n=size, edges=np.concatenate(edges)), np.concatenate(colours).tolist()
+    return igraph.Graph(n=size, edges=np.concatenate(edges)), np.concatenate(levels).tolist()
 
 
-def _treatment_kinds(rows: Integers, counts: Integers, t: int) -> list[int]:
+def _treatment_colours(rows: Integers, counts: Integers, t: int) -> list[int]:
     """Treatments of different kinds have different counts in some period, so no symmetry swaps them."""
     profiles = list(zip(*(np.bincount(column, counts, t).tolist() for column in rows.T), strict=True))
     return list(map(sorted(set(profiles)).index, profiles))

@@ -15,6 +15,8 @@ ROW_PADDING = 4
 
 
 class Move(IntEnum):
+    """The annealer's moves."""
+
     RELABEL_RUN = 0
     SHIFT_EDGE = 1
     CHANGE_CELL = 2
@@ -32,6 +34,8 @@ class Move(IntEnum):
 
 
 class Status(IntEnum):
+    """Why a branch and bound returned."""
+
     DONE = 0
     PAUSED = 1
     FOUND = 2
@@ -42,6 +46,8 @@ def _integers(names: str) -> dict[str, object]:
 
 
 class Blocks(Structure):
+    """The blocks into which a group splits the information matrix."""
+
     members = _integers(
         "t k batches lanes features width most_size most_contrasts second_order exchangeable"
     ) | {
@@ -62,6 +68,8 @@ class Blocks(Structure):
 
 
 class Orbits(Structure):
+    """An orbit structure, with a slot for each base sequence."""
+
     members = _integers("slots types cosets frozen") | {
         "type": array(int32, "slots"),
         "fewest": array(int32, "slots"),
@@ -78,6 +86,8 @@ class Orbits(Structure):
 
 
 class RuleTables(Structure):
+    """The rules on sequences and on counts."""
+
     members = _integers("on_sequences on_counts") | {
         "times": array(int32, 2, "t"),
         "not_next": array(int32, "t", "t"),
@@ -89,6 +99,8 @@ class RuleTables(Structure):
 
 
 class Sensitivity(Structure):
+    """The sensitivity function of the equivalence theorem."""
+
     members = _integers("terms cells") | {
         "source": array(int32, "terms"),
         "linear": array(float64, "terms", "cells"),
@@ -99,6 +111,8 @@ class Sensitivity(Structure):
 
 
 class Walk(Structure):
+    """The settings of one run of the annealer."""
+
     members = {
         **_integers("criterion by_update refresh_every cycles menu_size pattern_count"),
         "seed": c_uint64,
@@ -112,6 +126,8 @@ class Walk(Structure):
 
 
 class BaseDesign(Structure):
+    """The base sequence in each slot, and its copies."""
+
     members = {"base": array(int32, "slots", "k"), "copies": array(int32, "slots")}
     _fields_ = c_fields(members)
 
@@ -149,6 +165,8 @@ def anneal(
 
 
 class SequenceTable(Structure):
+    """The sequences that a branch and bound chooses from."""
+
     members = _integers("t k count order stride contrasts") | {
         "entries": c_int64,
         "largest_norm": c_double,
@@ -165,6 +183,8 @@ class SequenceTable(Structure):
 
 
 class Symmetries(Structure):
+    """A group that keeps the problem."""
+
     members = _integers("elements") | {
         "labels": array(int64, "elements", "t"),
         "powers": array(int64, "elements", "k"),
@@ -173,6 +193,8 @@ class Symmetries(Structure):
 
 
 class Start(Structure):
+    """What is settled before a branch and bound starts."""
+
     members = _integers("subjects left counts_bind most_sequences") | {
         "room": array(int32, "k + 1", "t"),
         "taken": array(int32, "count"),
@@ -181,6 +203,8 @@ class Start(Structure):
 
 
 class _Progress(Structure):
+    """How far a branch and bound has got."""
+
     members = {
         "nodes": c_int64,
         **_integers("depth most_depth"),

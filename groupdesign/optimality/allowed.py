@@ -13,7 +13,7 @@ from ..periods import Periods
 from ..treatments.factors import combinations_of
 from .assumptions import Assumptions
 
-_MOST_SHUFFLES = 5000
+_MOST_PERMUTATIONS = 5000
 _GROWTH = 4_000_000
 
 
@@ -72,30 +72,30 @@ class Allowed:
 
 
 @dataclass(frozen=True, eq=False)
-class Parts:
-    """Which treatments play the same part in a problem.
+class ExchangeableClasses:
+    """The classes of exchangeable treatments in a problem.
 
-    Treatments with one ``part`` can be relabelled among themselves freely. ``marks`` is equal for ordered
+    Treatments with one ``class_of`` can be relabelled among themselves freely. ``marks`` is equal for ordered
     pairs that the problem does not tell apart, with the treatments themselves on its diagonal.
     """
 
-    part: Integers
+    class_of: Integers
     marks: Integers
 
     @property
     def all_alike(self) -> bool:
-        return not self.part.any()
+        return not self.class_of.any()
 
     @cached_property
     def members(self) -> list[Integers]:
-        return [np.flatnonzero(self.part == c) for c in range(self.part.max() + 1)]
+        return [np.flatnonzero(self.class_of == c) for c in range(self.class_of.max() + 1)]
 
     def preserved_by(self, relabelling: Sequence[int]) -> bool:
         return bool(np.array_equal(self.marks[np.ix_(relabelling, relabelling)], self.marks))
 
     @cached_property
-    def shuffles(self) -> Integers:
-        """The relabellings that exchange whole parts, in order within each; the identity alone if
+    def permutations(self) -> Integers:
+        """The relabellings that exchange whole classes, in order within each; the identity alone if
         too many.
         """
         colours = [
@@ -112,33 +112,37 @@ class Parts:
 
             def note(_: object, __: object, image: list[int], ___: object) -> bool:
                 found.append(image)
-                return len(found) <= _MOST_SHUFFLES
+                return len(found) <= _MOST_PERMUTATIONS
 
             graph.isomorphic_vf2(graph, own, own, shared, shared, callback=note)
-        images = sorted(found) if 0 < len(found) <= _MOST_SHUFFLES else [list(range(count))]
+        images = sorted(found) if 0 < len(found) <= _MOST_PERMUTATIONS else [list(range(count))]
         places = np.argsort(np.concatenate(self.members))
         return np.array([np.concatenate([self.members[c] for c in image])[places] for image in images])
 
 
 @lru_cache(maxsize=64)
-def parts_of(assumptions: Assumptions, allowed: Allowed = Allowed()) -> Parts:
-    """The parts that the contrasts, the model and these limits give to the treatments."""
-    t, interests = assumptions.t, (assumptions.interest, assumptions.tempered_interest)
+def exchangeable_classes(assumptions: Assumptions, allowed: Allowed = Allowed()) -> ExchangeableClasses:
+    """The classes that the contrasts, the model and these limits give to the treatments."""
+    t, matrices = assumptions.t, (assumptions.criterion_matrix, assumptions.regularised_criterion_matrix)
     least, most, not_next, not_later = allowed.arrays(t, assumptions.k)
     placebo = np.isin(np.arange(t), assumptions.model.placebos)
-    tables: list[Floats | Integers] = [(each / each.max()).round(10) + 0.0 for each in interests]
+    tables: list[Floats | Integers] = [(each / each.max()).round(10) + 0.0 for each in matrices]
     tables += [not_next, not_later]
     tables += [np.diag(own) for own in (least, most, 1 + placebo)]
     if assumptions.factors:  # Treatments that differ in one factor must stay so.
         cells = np.array(combinations_of(assumptions.factors))
         tables.append((cells[:, None] != cells).sum(axis=2))
     marks = np.unique(np.reshape(tables, (len(tables), -1)), axis=1, return_inverse=True)[1].reshape(t, t)
-    firsts, part, parts = list[int](), np.zeros(t, dtype=np.int64), Parts(np.zeros(t, dtype=np.int64), marks)
+    firsts, class_of, classes = (
+        list[int](),
+        np.zeros(t, dtype=np.int64),
+        ExchangeableClasses(np.zeros(t, dtype=np.int64), marks),
+    )
     for u in range(t):
         swaps = ([{u: v, v: u}.get(w, w) for w in range(t)] for v in firsts)
-        part[u] = next((c for c, swap in enumerate(swaps) if parts.preserved_by(swap)), len(firsts))
-        firsts += [u] if int(part[u]) == len(firsts) else []
-    return Parts(part, marks)
+        class_of[u] = next((c for c, swap in enumerate(swaps) if classes.preserved_by(swap)), len(firsts))
+        firsts += [u] if int(class_of[u]) == len(firsts) else []
+    return ExchangeableClasses(class_of, marks)
 
 
 class Listing(NamedTuple):
@@ -148,14 +152,14 @@ class Listing(NamedTuple):
     complete: bool
 
 
-def list_sequences(k: int, allowed: Allowed, parts: Parts, most: int) -> Listing:
+def list_sequences(k: int, allowed: Allowed, classes: ExchangeableClasses, most: int) -> Listing:
     """Grow the sequences a period at a time, bringing in new treatments only in their least relabelling."""
-    t = len(parts.part)
+    t = len(classes.class_of)
     least, limit, not_next, not_later = allowed.arrays(t, k)
     elder = np.arange(t)  # The treatment of the same part that must have appeared first.
-    for group in parts.members:
+    for group in classes.members:
         elder[group[1:]] = group[:-1]
-    moves, room = _Stabilisers(parts), max(most, _GROWTH // t)
+    moves, room = _Stabilisers(classes), max(most, _GROWTH // t)
     rows, counts = np.zeros((1, 0), dtype=np.int8), np.zeros((1, t), dtype=np.int8)
     state: Integers = np.zeros(1, dtype=np.int32)
     complete = True
@@ -182,17 +186,17 @@ def list_sequences(k: int, allowed: Allowed, parts: Parts, most: int) -> Listing
 
 
 class _Stabilisers:
-    """A state is the set of shuffles that fix every part met so far."""
+    """A state is the set of permutations that fix every part met so far."""
 
-    def __init__(self, parts: Parts) -> None:
-        self.firsts = np.array([group[0] for group in parts.members])[parts.part]
-        self.shuffles = parts.shuffles
-        self.states, self.rows = {tuple(range(len(self.shuffles))): 0}, list[list[int]]()
+    def __init__(self, classes: ExchangeableClasses) -> None:
+        self.firsts = np.array([group[0] for group in classes.members])[classes.class_of]
+        self.permutations = classes.permutations
+        self.states, self.rows = {tuple(range(len(self.permutations))): 0}, list[list[int]]()
 
     def table(self, last: int) -> Integers:
-        """The state after each treatment, or -1 where a shuffle gives a lesser one."""
+        """The state after each treatment, or -1 where a permutation gives a lesser one."""
         for state in list(self.states)[len(self.rows) : last + 1]:
-            images, row = self.shuffles[list(state)], []
+            images, row = self.permutations[list(state)], []
             for u in self.firsts:
                 fixing = tuple(np.array(state)[images[:, u] == u].tolist())
                 row.append(

@@ -14,8 +14,8 @@ from ..common.records import Entries, Record, frozen
 from ..common.wording import aim, listed
 from ..design import Design, Floats, Integers, Marks, marks_of
 from ..periods import Periods
+from ..settings.declaring import values_of
 from ..settings.designs import marks_for
-from ..settings.kinds import values_of
 from ..settings.table import AssumptionSettings, PlainAssumptions
 from ..treatments.factors import Factors
 from ..treatments.labels import numbered_labels, treatment_number, treatment_numbers
@@ -84,21 +84,21 @@ class Assumptions(PlainAssumptions):
         return np.array([contrast.coefficients for contrast in self.contrasts])
 
     @cached_property
-    def interest(self) -> Floats:
+    def criterion_matrix(self) -> Floats:
         """The matrix A for which tr(A C⁻) is the mean variance of the contrasts."""
         if not self.asked:
             return 2 * (np.eye(self.t) - 1 / self.t) / (self.t - 1)
         return self.coefficients.T @ self.coefficients / len(self.asked)
 
     @cached_property
-    def tempered_interest(self) -> Floats:
+    def regularised_criterion_matrix(self) -> Floats:
         """The same, with no contrast so light beside the others that it could be lost to rounding.
 
         Whether a contrast can be estimated does not depend on its scale. So this is what the search follows,
         and what tells the treatments' parts apart.
         """
         if not self.asked:
-            return self.interest
+            return self.criterion_matrix
         weights = (self.coefficients**2).sum(axis=1)
         raised = np.maximum(_LEAST_WEIGHT * weights.max() / weights, 1)
         return np.asarray(self.coefficients.T * raised @ self.coefficients / len(self.asked))
@@ -119,7 +119,7 @@ class Assumptions(PlainAssumptions):
         others = self.asked or self.model.second_order or self.model.placebos
         return self.one_line and self.subject_variance is None and not others
 
-    def weight_of(self, seen: Sequence[int]) -> Floats:
+    def precision_of(self, seen: Sequence[int]) -> Floats:
         """W for a subject who is observed in just these periods."""
         observed, padded = np.array(seen, dtype=int), np.zeros((self.k, self.k))
         variance = self.subject_variance
@@ -159,13 +159,13 @@ class Assumptions(PlainAssumptions):
         )
 
     @cached_property
-    def weight(self) -> Floats:
+    def precision(self) -> Floats:
         """W, the one matrix that holds the errors, the subjects and dropout: M = Σ X'W X."""
         if not any(self.dropout):
-            return self.weight_of(range(self.k))
+            return self.precision_of(range(self.k))
 
         return np.asarray(
-            sum(share * self.weight_of(range(j + 1)) for j, share in enumerate(self.leaving) if share)
+            sum(share * self.precision_of(range(j + 1)) for j, share in enumerate(self.leaving) if share)
         )
 
     def under(self, model: Model) -> "Assumptions":

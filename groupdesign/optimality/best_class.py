@@ -21,7 +21,10 @@ from .classes import Pattern, pattern_of
 
 @dataclass(frozen=True)
 class _Table:
-    """``cost[r, p]``: the least Σ s_w² with r runs and p repeats among some treatments."""
+    """The table of the dynamic programme.
+
+    ``cost[r, p]``: the least Σ s_w² with r runs and p repeats among some treatments.
+    """
 
     cost: NDArray[Any]
     parts: "tuple[_Table, _Table] | None" = None

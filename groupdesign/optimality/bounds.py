@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ..design import Floats, Integers
-from .allowed import Allowed, Listing, list_sequences, parts_of
+from .allowed import Allowed, Listing, exchangeable_classes, list_sequences
 from .assumptions import Assumptions
 from .conic import OutOfReachError, Programme
 from .maximin import Saddle, solve
@@ -19,7 +19,9 @@ NO_LIMITS = Allowed()
 
 @dataclass(frozen=True, eq=False)
 class Bound:
-    """``variance`` is for one subject: infinite where no design can estimate, and None with a ``reason``.
+    """The least mean variance that any design can have, with its certificate.
+
+    ``variance`` is for one subject: infinite where no design can estimate, and None with a ``reason``.
 
     Each of the ``sequences`` stands for all of its relabellings that preserve the problem. The mixture of
     them comes within the share ``gap`` of the bound. ``h_star`` exists where all treatments play one part.
@@ -60,7 +62,7 @@ def by_dynamic_programme(assumptions: Assumptions, allowed: Allowed) -> bool:
     return (
         assumptions.one_line
         and not (allowed or assumptions.model.second_order or assumptions.model.placebos)
-        and (not assumptions.asked or parts_of(assumptions).all_alike)
+        and (not assumptions.asked or exchangeable_classes(assumptions).all_alike)
     )
 
 
@@ -68,7 +70,7 @@ def by_dynamic_programme(assumptions: Assumptions, allowed: Allowed) -> bool:
 def bound_for(assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> Bound:
     t, k = assumptions.t, assumptions.k
     # With A = c Q_t, an optimal design has the mean variance c (t - 1)² / (n h*).
-    scale = (t - 1) * (float(np.trace(assumptions.interest)) if assumptions.asked else 2.0)
+    scale = (t - 1) * (float(np.trace(assumptions.criterion_matrix)) if assumptions.asked else 2.0)
     if by_dynamic_programme(assumptions, allowed):
         saddle = solve(t, k, assumptions.model, assumptions.subject_variance)
         mixture = (np.array(saddle.patterns), np.array(saddle.proportions))
@@ -76,7 +78,7 @@ def bound_for(assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> Bound:
             (scale / saddle.h_star, saddle.gap / saddle.h_star) if saddle.h_star else (np.inf, 0.0)
         )
         return Bound(variance, None, saddle.h_star, gap, *mixture, saddle=saddle, t=t)
-    parts, listings = parts_of(assumptions, allowed), _listings_for(assumptions, allowed)
+    classes, listings = exchangeable_classes(assumptions, allowed), _listings_for(assumptions, allowed)
     nothing = Bound(None, None, None, 0.0, np.zeros((0, k), dtype=np.int8), np.zeros(0))
     if not all(listing.complete for listing in listings):
         return replace(
@@ -85,17 +87,17 @@ def bound_for(assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> Bound:
     if not all(len(listing.sequences) for listing in listings):
         return replace(nothing, variance=np.inf, reason="no sequence keeps the rules")
     try:
-        found = Programme(assumptions, parts).solve([listing.sequences for listing in listings])
+        found = Programme(assumptions, classes).solve([listing.sequences for listing in listings])
     except OutOfReachError as error:
         return replace(nothing, reason=str(error))
     return Bound(
-        1 / found.height if found.height else np.inf,
+        1 / found.sensitivity if found.sensitivity else np.inf,
         None,
-        scale * found.height if parts.all_alike else None,
+        scale * found.sensitivity if classes.all_alike else None,
         found.gap,
         found.sequences,
         found.proportions,
-        table=found.response if found.height else None,
+        table=found.response if found.sensitivity else None,
         by_session=len(listings) > 1,
     )
 
@@ -107,9 +109,9 @@ def _listings_for(assumptions: Assumptions, allowed: Allowed) -> list[Listing]:
     """
     if not assumptions.periods.sessions or (allowed and listing_for(assumptions, allowed).complete):
         return [listing_for(assumptions, allowed)]
-    parts, within = parts_of(assumptions, allowed), replace(allowed, least=(), periods=None)
+    classes, within = exchangeable_classes(assumptions, allowed), replace(allowed, least=(), periods=None)
     found = {
-        size: list_sequences(size, within, parts, MOST_ORBITS) for size in set(assumptions.periods.sessions)
+        size: list_sequences(size, within, classes, MOST_ORBITS) for size in set(assumptions.periods.sessions)
     }
     return [found[size] for size in assumptions.periods.sessions]
 
@@ -119,10 +121,10 @@ _listings: dict[tuple[int, int, Allowed, bytes], Listing] = {}
 
 def listing_for(assumptions: Assumptions, allowed: Allowed) -> Listing:
     """The last listing is kept, since a report asks for it under each model."""
-    parts = parts_of(assumptions, allowed)
+    classes = exchangeable_classes(assumptions, allowed)
     most = _MOST_IN_SESSIONS if assumptions.periods.sessions else MOST_ORBITS
-    key = (assumptions.k, most, allowed, parts.part.tobytes() + parts.shuffles.tobytes())
-    listing = _listings.get(key) or list_sequences(assumptions.k, allowed, parts, most)
+    key = (assumptions.k, most, allowed, classes.class_of.tobytes() + classes.permutations.tobytes())
+    listing = _listings.get(key) or list_sequences(assumptions.k, allowed, classes, most)
     _listings.clear()
     _listings[key] = listing
     return listing

@@ -1,10 +1,11 @@
 """The bound under any assumptions, over a list of sequences.
 
 Let A = L² hold the contrasts. For any G with tr(L G) = 1, no design of n sequences has a mean variance
-below 1 / (n max h), where a sequence's height is h = tr(G'X'W X G). G may be taken invariant under the
+below 1 / (n max h), where a sequence's sensitivity is h = tr(G'X'W X G). G may be taken invariant under the
 relabellings that preserve the problem, which leaves an unknown for each orbit of its entries. A cone
 programme finds the best G for a few sequences, the highest of all the others join them, and so on.
-Its multipliers are a mixture, whose own variance bounds the best from the other side.
+That is column generation, and its bound is the equivalence theorem's (Kiefer 1974).
+The multipliers are a mixture, whose own variance bounds the best from the other side.
 """
 
 from collections.abc import Sequence
@@ -14,7 +15,7 @@ import numpy as np
 
 from ..common.stopping import checkpoint
 from ..design import Floats, Integers, Row
-from .allowed import Parts
+from .allowed import ExchangeableClasses
 from .assumptions import Assumptions
 from .information import period_columns
 from .models import feature_count, model_entries
@@ -22,7 +23,7 @@ from .models import feature_count, model_entries
 MAX_GAP = 1e-6
 MOST_UNKNOWNS = 2500
 _SETTLED = 2e-8
-_NOTHING = 1e-8  # A height below this, where W and A have size 1, shows that no design can estimate.
+_NOTHING = 1e-8  # A sensitivity below this, where W and A have size 1, shows that no design can estimate.
 _RANK = 1e-13
 _ROUNDS = 60
 _CHUNK = 500_000
@@ -33,12 +34,15 @@ class OutOfReachError(Exception):
 
 
 class Solution(NamedTuple):
-    """``height`` bounds the information from above, and the mixture comes within ``gap`` of it.
+    """Both sides of the certificate from the cone programme.
 
-    ``response`` is X G, with a row for each feature and then each period, scaled to a greatest height of 1.
+    ``sensitivity`` bounds the information from above, and the mixture comes within ``gap`` of it.
+
+    ``response`` is X G, with a row for each feature and then each period, scaled to a greatest sensitivity of
+    1.
     """
 
-    height: float
+    sensitivity: float
     gap: float
     sequences: Integers
     proportions: Floats
@@ -46,27 +50,31 @@ class Solution(NamedTuple):
 
 
 class Programme:
-    def __init__(self, assumptions: Assumptions, parts: Parts) -> None:
+    """The cone programme for one set of assumptions."""
+
+    def __init__(self, assumptions: Assumptions, classes: ExchangeableClasses) -> None:
         from scipy import sparse
 
         t, k, self.features_of = assumptions.t, assumptions.k, assumptions.features
         self.t, self.k, self.periods = t, k, assumptions.feature_periods
-        values, vectors = np.linalg.eigh(assumptions.weight)
-        kept, sizes = values > 1e-13 * values[-1], (values.mean(), np.trace(assumptions.interest))
+        values, vectors = np.linalg.eigh(assumptions.precision)
+        kept, sizes = values > 1e-13 * values[-1], (values.mean(), np.trace(assumptions.criterion_matrix))
         self.root, self.scale = (vectors[:, kept] * np.sqrt(values[kept] / sizes[0])).T, sizes[0] / sizes[1]
         self.size = sizes[0]
-        values, vectors = np.linalg.eigh(assumptions.interest / sizes[1])
+        values, vectors = np.linalg.eigh(assumptions.criterion_matrix / sizes[1])
         kept = values > 1e-12
         # G's columns need only span the contrasts. Without symmetry that saves unknowns; with it, the
         # columns must stand for treatments.
-        alone = len(parts.members) == t and len(parts.shuffles) == 1
+        alone = len(classes.members) == t and len(classes.permutations) == 1
         goal = (
             vectors[:, kept] * np.sqrt(values[kept]) @ (np.eye(kept.sum()) if alone else vectors[:, kept].T)
         )
         self.width, whole = goal.shape[1], _regressors(assumptions)
         used = np.flatnonzero((abs(whole).sum(axis=0) > 0) | (np.arange(whole.shape[1]) < t))
         keys = (
-            np.arange(len(used) * self.width) if alone else _orbits(assumptions, parts, used, whole.shape[1])
+            np.arange(len(used) * self.width)
+            if alone
+            else _orbits(assumptions, classes, used, whole.shape[1])
         )
         unknown = np.unique(keys, return_inverse=True)[1].ravel()
         self.unknowns = int(unknown.max()) + 1
@@ -84,7 +92,7 @@ class Programme:
         """A sequence is a row of each of the ``lists``, one after another. There are several only for
         sessions.
 
-        Its height is then a sum over them, so the highest is found by varying one session at a time.
+        Its sensitivity is then a sum over them, so the highest is found by varying one session at a time.
         """
         varied = np.vstack([_varied(lists, i) for i in range(len(lists))])
         starts, features = np.cumsum([0, *map(len, lists)]), self.features_of(varied)
@@ -103,18 +111,18 @@ class Programme:
             }
             x, shares = self._saddle(forms := list(cones.values()))
             response = (self.responses @ x).reshape(-1, self.width)
-            each = self._heights(features, response[present], response[-self.k :])
+            each = self._sensitivities(features, response[present], response[-self.k :])
             common = (len(lists) - 1) * each[0]
             upper = float(np.maximum.reduceat(each, starts[:-1]).sum() - common)
-            heights = each[pool + starts[:-1]].sum(axis=1) - common
+            sensitivities = each[pool + starts[:-1]].sum(axis=1) - common
             if upper < _NOTHING:
                 return Solution(0.0, 0.0, varied[:0], np.zeros(0), response)
-            if upper <= (level := float(heights.max())) * (1 + _SETTLED):
+            if upper <= (level := float(sensitivities.max())) * (1 + _SETTLED):
                 break
             highest = _highest(np.split(each / upper, starts[1:-1]), orders, batch)
             rising = each[highest + starts[:-1]].sum(axis=1) - common > level
             pool = np.vstack(
-                [pool[heights >= 0.8 * level] if len(pool) > 4 * batch else pool, highest[rising]]
+                [pool[sensitivities >= 0.8 * level] if len(pool) > 4 * batch else pool, highest[rising]]
             )
         shares = self._polished(forms, shares, upper * (1 - MAX_GAP / 10))
         chosen, gap = np.array(list(cones)), 1 - self._attained(forms, shares) / upper
@@ -134,7 +142,7 @@ class Programme:
             response / np.sqrt(upper * self.size),
         )
 
-    def height_alone(self, sequence: Integers) -> float:
+    def sensitivity_alone(self, sequence: Integers) -> float:
         """One over the mean variance, for one subject, of this sequence's orbit alone."""
         cone = self._cone(self.features_of(sequence[None])[0])
         return float(self._attained([cone], np.ones(1)) * self.scale)
@@ -161,17 +169,17 @@ class Programme:
         unseen = idle @ (idle.T @ self.goal)
         if unseen @ unseen > 1e-12 * (self.goal @ self.goal):
             return unseen / (self.goal @ unseen), even
-        # The solver would drift along the directions that change no height, and lose its digits there.
+        # The solver would drift along the directions that change no sensitivity, and lose its digits there.
         # So one unknown for each is held at zero.
         free = np.ones(self.unknowns, dtype=bool)
         if idle.size:
             free[linalg.qr(idle.T, mode="r", pivoting=True)[1][: idle.shape[1]]] = False
         size, start, column = int(free.sum()), 1, np.cumsum(free) - 1
-        parts = [(np.zeros(size, dtype=int), np.arange(size), self.goal[free])]
+        classes = [(np.zeros(size, dtype=int), np.arange(size), self.goal[free])]
         tops = []
         for touched, matrix in cones:
             i, j = np.nonzero((np.abs(matrix) > 1e-14) & free[touched])
-            parts.append(
+            classes.append(
                 (
                     np.append(start, start + 1 + i),
                     np.append(size, column[touched[j]]),
@@ -180,7 +188,7 @@ class Programme:
             )
             tops.append(start)
             start += 1 + len(matrix)
-        rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
+        rows, columns, values = map(np.concatenate, zip(*classes, strict=True))
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_threads = False, 1
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
@@ -199,22 +207,22 @@ class Programme:
             raise OutOfReachError("the solver did not converge under these assumptions")
         return x / (self.goal @ x), shares / shares.sum()
 
-    def _heights(self, features: Integers, by_feature: Floats, by_period: Floats) -> Floats:
+    def _sensitivities(self, features: Integers, by_feature: Floats, by_period: Floats) -> Floats:
         table = np.vstack([by_feature, by_period])
         values, vectors = np.linalg.eigh(table.T @ table)
         table = table @ vectors[:, values >= 1e-15 * values[-1]]
         offset, mixing = self.root @ table[-self.k :], self.root[:, self.periods]
-        step, heights = max(1, _CHUNK // (features.shape[1] * table.shape[1])), []
+        step, sensitivities = max(1, _CHUNK // (features.shape[1] * table.shape[1])), []
         for start in range(0, len(features), step):
             part = table[features[start : start + step].T]
             mixed = (mixing @ part.reshape(len(part), -1)).reshape(len(mixing), *part.shape[1:]) + offset[
                 :, None
             ]
-            heights.append(np.einsum("jsw,jsw->s", mixed, mixed))
-        return np.concatenate(heights)
+            sensitivities.append(np.einsum("jsw,jsw->s", mixed, mixed))
+        return np.concatenate(sensitivities)
 
     def _form(self, cones: list[tuple[Integers, Floats]], shares: Floats) -> Floats:
-        """A mixture's mean height is x'F x."""
+        """A mixture's mean sensitivity is x'F x."""
         form = np.zeros((self.unknowns, self.unknowns))
         for (touched, matrix), share in zip(cones, shares, strict=True):
             form[np.ix_(touched, touched)] += share * (matrix.T @ matrix)
@@ -253,7 +261,7 @@ class Programme:
         return shares
 
     def _slopes(self, cones: list[tuple[Integers, Floats]], x: Floats) -> Floats:
-        """A column for each sequence: half the gradient of its height at x."""
+        """A column for each sequence: half the gradient of its sensitivity at x."""
         slopes = np.zeros((self.unknowns, len(cones)))
         for place, (touched, matrix) in enumerate(cones):
             slopes[touched, place] = matrix.T @ (matrix @ x[touched])
@@ -280,14 +288,14 @@ def _varied(lists: Sequence[Integers], i: int) -> Integers:
     return np.hstack([rows if j == i else rows[[0] * len(lists[i])] for j, rows in enumerate(lists)])
 
 
-def _highest(heights: Sequence[Floats], orders: Sequence[Integers], count: int) -> Integers:
+def _highest(sensitivities: Sequence[Floats], orders: Sequence[Integers], count: int) -> Integers:
     """Picks for high sequences: the best of each list, with one list at a time going down its own ranks.
 
-    Rows of one height are mostly the same to this G, so one of each is enough.
+    Rows of one sensitivity are mostly the same to this G, so one of each is enough.
     """
     ranks = [
         order[np.unique(-each[order].round(10), return_index=True)[1]][:count]
-        for each, order in zip(heights, orders, strict=True)
+        for each, order in zip(sensitivities, orders, strict=True)
     ]
     return np.vstack([_varied([rank[:, None] for rank in ranks], i) for i in range(len(ranks))])
 
@@ -303,7 +311,7 @@ def _regressors(assumptions: Assumptions) -> Any:
     return sparse.block_diag([own, period_columns(assumptions)], format="csr")
 
 
-def _orbits(assumptions: Assumptions, parts: Parts, used: Integers, count: int) -> Integers:
+def _orbits(assumptions: Assumptions, classes: ExchangeableClasses, used: Integers, count: int) -> Integers:
     """A number for the orbit of each entry of G. An entry belongs to up to three treatments; t is none."""
     t, owners = assumptions.t, []
     for index, term in enumerate(assumptions.model.terms):
@@ -313,8 +321,8 @@ def _orbits(assumptions: Assumptions, parts: Parts, used: Integers, count: int) 
     term, v, u = np.repeat(np.array(owners)[used], t, axis=0).T
     w = np.tile(np.arange(t), len(used))
     shape, least = 8 * term + 4 * (v == u) + 2 * (v == w) + (u == w), None
-    for shuffle in parts.shuffles:
-        part = np.append(parts.part[shuffle], t)
+    for permutation in classes.permutations:
+        part = np.append(classes.class_of[permutation], t)
         keys = ((shape * (t + 1) + part[v]) * (t + 1) + part[u]) * (t + 1) + part[w]
         least = keys if least is None else np.minimum(least, keys)
     return np.asarray(least)

@@ -21,6 +21,8 @@ _LONGEST = 5000
 
 
 class Contrast(NamedTuple):
+    """A named contrast among the treatments."""
+
     name: str
     coefficients: tuple[float, ...]
 

@@ -21,7 +21,10 @@ EQUAL = 1e-9
 
 @dataclass(frozen=True)
 class Efficiency(Record):
-    """Against the bound, so at most 1. The last three exist where all treatments play the same part."""
+    """A design's A-, D-, E- and trace efficiency.
+
+    Against the bound, so at most 1. The last three exist where all treatments play the same part.
+    """
 
     A: float
     D: float | None = None
@@ -31,7 +34,9 @@ class Efficiency(Record):
 
 @dataclass(frozen=True)
 class Score:
-    """A variance is NaN where that contrast, or that difference in ``variances``, cannot be estimated.
+    """The variances and the efficiency of one design.
+
+    A variance is NaN where that contrast, or that difference in ``variances``, cannot be estimated.
 
     ``efficiency`` is None where there is no bound to score against.
     """

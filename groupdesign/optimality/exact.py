@@ -62,7 +62,7 @@ def prove(
         return None
     k = len(patterns[0])
     value, gamma, scale = exact_trace(patterns, shares, t, model, x)
-    height = value * t * k * scale**2
-    if any(gamma @ form @ gamma != height for form in whole_forms(patterns, t).astype(object)):
+    sensitivity = value * t * k * scale**2
+    if any(gamma @ form @ gamma != sensitivity for form in whole_forms(patterns, t).astype(object)):
         return None
-    return (value, shares) if best_class(gamma.tolist(), t, k)[0] == height else None
+    return (value, shares) if best_class(gamma.tolist(), t, k)[0] == sensitivity else None

@@ -82,18 +82,18 @@ class Information:
         size = len(self.features)
         self.matrix, self.counts = np.zeros((size, size)), np.zeros(size)
         self.by_period, self.among_periods = np.zeros((k, size)), np.zeros((k, k))
-        for features, (_, subjects, weight) in zip(found, groups, strict=True):
-            self._add(position[features], subjects, weight)
+        for features, (_, subjects, precision) in zip(found, groups, strict=True):
+            self._add(position[features], subjects, precision)
         self.matrix += self.matrix.T
 
-    def _add(self, features: Integers, subjects: Any, weight: Floats) -> None:
+    def _add(self, features: Integers, subjects: Any, precision: Floats) -> None:
         size, periods = len(self.features), self._periods
         totals = np.array([np.bincount(column, subjects, size) for column in features.T])
-        self.counts += np.abs(weight.diagonal())[periods] @ totals
-        self.by_period += weight[:, periods] @ totals
-        self.among_periods += weight * subjects.sum()
+        self.counts += np.abs(precision.diagonal())[periods] @ totals
+        self.by_period += precision[:, periods] @ totals
+        self.among_periods += precision * subjects.sum()
         a, b = np.nonzero(np.tri(len(periods), dtype=bool).T)
-        halves, flat = weight[periods[a], periods[b]] / (1 + (a == b)), self.matrix.ravel()
+        halves, flat = precision[periods[a], periods[b]] / (1 + (a == b)), self.matrix.ravel()
         step = _CHUNK // len(a)
         for start in range(0, len(features), step):
             part = features[start : start + step]
@@ -133,7 +133,7 @@ def period_columns(assumptions: Assumptions) -> Floats:
 
 def information_of(sequences: Integers, subjects: Any, assumptions: Assumptions) -> Information:
     """The expected information from subjects who are planned to have these sequences."""
-    return Information(assumptions, [(sequences, subjects, assumptions.weight)])
+    return Information(assumptions, [(sequences, subjects, assumptions.precision)])
 
 
 def observed_information(rows: Integers, assumptions: Assumptions) -> Information:
@@ -141,7 +141,7 @@ def observed_information(rows: Integers, assumptions: Assumptions) -> Informatio
     patterns, which = np.unique(np.packbits(rows >= 0, axis=1), axis=0, return_inverse=True)
     parts = np.split(rows[np.argsort(which.ravel())], np.cumsum(np.bincount(which.ravel()))[:-1])
     groups = [
-        (part, np.ones(len(part)), assumptions.weight_of(np.flatnonzero(np.unpackbits(seen)).tolist()))
+        (part, np.ones(len(part)), assumptions.precision_of(np.flatnonzero(np.unpackbits(seen)).tolist()))
         for seen, part in zip(patterns, parts, strict=True)
     ]
     return Information(assumptions, groups)

@@ -1,8 +1,8 @@
 """The universally optimal approximate design (Bailey and Druilhet 2014, section 4.2).
 
-Any γ gives the upper bound max h(γ) and any mixture the lower bound min Σ π h. The solver finds the
-saddle point of a few classes, asks for the best class of all at that γ, and repeats until none is
-better. The gap between the two bounds is the certificate.
+This is Kushner's (1997) method. Any γ gives the upper bound max h(γ) and any mixture the lower bound min Σ π
+h. By column generation, the solver finds the saddle point of a few classes, asks for the best class of all at
+that γ, and repeats until none is better. The gap between the two bounds is the certificate.
 """
 
 from dataclasses import dataclass
@@ -82,15 +82,15 @@ def _saddle_of(forms: Floats, start: Floats) -> tuple[Floats, list[int], Floats]
         return start, [int(np.argmax(forms[:, 0, 0]))], np.ones(1)
     unit = forms / max(1.0, float(forms[:, 0, 0].max()))
     rough, weights = _interior_point(unit, start)
-    heights, slopes = _values(unit, rough)
-    active = np.flatnonzero(heights > heights.max() - 1e-4)
+    sensitivities, slopes = _values(unit, rough)
+    active = np.flatnonzero(sensitivities > sensitivities.max() - 1e-4)
     if (
         len(active) > 6
-    ):  # Ties: keep the simplest classes, and enough others for the same gradient and height.
-        depths = 1e4 * (heights.max() - heights[active])
+    ):  # Ties: keep the simplest classes, and enough others for the same gradient and sensitivity.
+        depths = 1e4 * (sensitivities.max() - sensitivities[active])
         needed = _caratheodory(np.vstack([slopes[active].T, depths, np.ones(len(active))]), weights[active])
-        active = np.union1d(active[:4], [*active[needed], heights.argmax()])
-    best = (np.inf, rough, [int(heights.argmax())], np.ones(1))
+        active = np.union1d(active[:4], [*active[needed], sensitivities.argmax()])
+    best = (np.inf, rough, [int(sensitivities.argmax())], np.ones(1))
     # By Carathéodory's theorem, one class more than there are coordinates is enough.
     for count in range(1, size + 2):
         for support in map(list, combinations(active.tolist(), count)):
@@ -115,9 +115,9 @@ def _interior_point(forms: Floats, x: Floats) -> tuple[Floats, Floats]:
     level = _values(forms, x)[0].max() + 1
     shares, slack = np.full(count, 1 / count), level - _values(forms, x)[0]
     for _ in range(100):
-        heights, slopes = _values(forms, x)
+        sensitivities, slopes = _values(forms, x)
         rows = np.column_stack([slopes, -np.ones(count)])
-        gradient, excess = shares @ rows + np.eye(size + 1)[-1], heights - level + slack
+        gradient, excess = shares @ rows + np.eye(size + 1)[-1], sensitivities - level + slack
         gap = shares @ slack
         if max(gap, np.abs(gradient).max(), np.abs(excess).max()) < 1e-11 or gap < 1e-14:
             break
@@ -152,16 +152,16 @@ def _caratheodory(columns: Floats, weights: Floats) -> Integers:
 def _newton(forms: Floats, x: Floats) -> tuple[Floats, Floats]:
     """Solve the paper's step 3 together with equal h: Σ π ∇h = 0, Σ π = 1 and h = constant."""
     size, count = len(x), len(forms)
-    heights, slopes = _values(forms, x)
+    sensitivities, slopes = _values(forms, x)
     shares = np.linalg.lstsq(np.vstack([slopes.T, np.ones(count)]), np.eye(size + 1)[-1])[0]
-    level = heights.mean()
+    level = sensitivities.mean()
     jacobian = np.zeros((size + count + 1,) * 2)
     jacobian[size:-1, -1] = jacobian[-1, size:-1] = -1
     for _ in range(8):
-        heights, slopes = _values(forms, x)
+        sensitivities, slopes = _values(forms, x)
         jacobian[:size, :size] = 2 * np.tensordot(shares, forms[:, 1:, 1:], 1)
         jacobian[size:-1, :size], jacobian[:size, size:-1] = slopes, slopes.T
-        residual = np.concatenate([shares @ slopes, heights - level, [1 - shares.sum()]])
+        residual = np.concatenate([shares @ slopes, sensitivities - level, [1 - shares.sum()]])
         step = np.linalg.lstsq(jacobian, -residual, rcond=1e-12)[0]
         if np.abs(step).max() > 1e3:
             return x, np.zeros(count)

@@ -91,7 +91,7 @@ def _forms(assumptions: Assumptions, lasts: Integers) -> tuple[Floats, Floats]:
     """For a subject with each of these last periods: W V_a W V_b W for a <= b, and tr(W V_a W V_b)."""
     forms, traces = [], []
     for last in lasts:
-        w = assumptions.weight_of(range(last + 1))
+        w = assumptions.precision_of(range(last + 1))
         steps = [w @ v for v in assumptions.covariances]
         products = [a @ b @ w for a, b in combinations_with_replacement(steps, 2)]
         forms.append([w, *((x + x.T) / 2 for x in products[1:])])
@@ -107,7 +107,7 @@ def _columns(sequences: Integers, subjects: Any, assumptions: Assumptions) -> tu
     sizes = (columns * columns).T @ counts
     keep = (sizes > 0) | (np.arange(len(sizes)) < assumptions.t)
     sizes = np.append(sizes[keep], subjects.sum() * period_columns(assumptions).sum(axis=0))
-    return keep, np.sqrt(np.where(sizes > 0, sizes, 1) * assumptions.weight.diagonal().max())
+    return keep, np.sqrt(np.where(sizes > 0, sizes, 1) * assumptions.precision.diagonal().max())
 
 
 def _contrasts(assumptions: Assumptions, scale: Floats) -> Floats:

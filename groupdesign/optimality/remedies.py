@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.limits import MAX_GENERATED_TREATMENTS, MAX_PERIODS
 from ..common.wording import listed
-from .allowed import Allowed, Parts, list_sequences
+from .allowed import Allowed, ExchangeableClasses, list_sequences
 from .assumptions import Assumptions
 from .bounds import NO_LIMITS, bound_for, by_dynamic_programme
 from .efficiency import score_matrix
@@ -27,7 +27,7 @@ def can_estimate(assumptions: Assumptions, allowed: Allowed = NO_LIMITS) -> bool
     """
     t = assumptions.t
     if t <= MAX_GENERATED_TREATMENTS and not by_dynamic_programme(assumptions, allowed):
-        apart = Parts(np.arange(t), np.diag(1 + np.arange(t)))
+        apart = ExchangeableClasses(np.arange(t), np.diag(1 + np.arange(t)))
         rows, complete = list_sequences(assumptions.k, allowed, apart, _SAMPLE)
         if len(rows):
             matrix = information_of(rows, np.ones(len(rows)), assumptions).on_target(assumptions)

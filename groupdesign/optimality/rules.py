@@ -14,7 +14,7 @@ from ..design import Design, Row, periods_of
 from ..groups.group import Group
 from ..groups.notation import group_for
 from ..periods import Periods
-from ..settings.kinds import settings_in
+from ..settings.declaring import settings_in
 from ..settings.table import RuleSettings
 from ..treatments.labels import treatment_number, treatment_numbers
 from .allowed import Allowed

@@ -20,7 +20,9 @@ from .study import Study
 
 @dataclass(frozen=True)
 class ContrastPower(Record):
-    """``se`` is in the units of the response, or of its logarithm. With dropout, it and ``df`` are those
+    """The precision and the power for one contrast.
+
+    ``se`` is in the units of the response, or of its logarithm. With dropout, it and ``df`` are those
     expected.
     """
 

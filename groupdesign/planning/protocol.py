@@ -19,7 +19,9 @@ _NEARLY_FULL = 0.97
 
 @dataclass(frozen=True, eq=False)
 class PowerFacts:
-    """``needed`` is the number of subjects in the fewest copies that reach the ``target``.
+    """All that can be said of one design's power for one hypothesis.
+
+    ``needed`` is the number of subjects in the fewest copies that reach the ``target``.
 
     If the hypothesis's true value was ``solved`` for, the design itself reaches it.
     """

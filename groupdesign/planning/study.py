@@ -28,7 +28,9 @@ _STEPS = (
 
 
 class Powers(NamedTuple):
-    """Each contrast's power. ``error`` is the greatest standard error, and 0 unless ``trials`` were
+    """The power of a trial of one size.
+
+    Each contrast's power. ``error`` is the greatest standard error, and 0 unless ``trials`` were
     simulated.
     """
 

@@ -20,7 +20,9 @@ _SCORING = 20  # The nodes that a design counts for when it must be scored by th
 
 
 class Findings(NamedTuple):
-    """``rows`` is the best design met below the start. No design that will do is below ``least``, to the
+    """What one branch and bound showed.
+
+    ``rows`` is the best design met below the start. No design that will do is below ``least``, to the
     tolerance; if the work was ``complete``, that is the variance of the best.
     """
 

@@ -10,7 +10,7 @@ from ..design import Floats, Integers
 from ..groups.group import Group
 from ..groups.symmetry import least_reached
 from ..kernels.interface import ROW_PADDING, SequenceTable
-from ..optimality.allowed import Allowed, Parts, list_sequences, parts_of
+from ..optimality.allowed import Allowed, ExchangeableClasses, exchangeable_classes, list_sequences
 from ..optimality.assumptions import Assumptions
 from ..optimality.information import regressors
 from ..optimality.precision import Trials
@@ -34,7 +34,7 @@ def why_unlisted(request: Request, n: int) -> str | None:
 
 
 def _listing(t: int, k: int, allowed: Allowed, most: int) -> Integers | None:
-    apart = Parts(np.arange(t), np.diag(1 + np.arange(t)))
+    apart = ExchangeableClasses(np.arange(t), np.diag(1 + np.arange(t)))
     rows, complete = list_sequences(k, allowed, apart, most)
     return rows.astype(np.int64) if complete else None
 
@@ -52,19 +52,19 @@ def sequences_for(assumptions: Assumptions, allowed: Allowed, unordered: bool = 
     if unordered:
         codes, firsts = np.unique(((assumptions.k + 1) ** rows).sum(axis=1), return_index=True)
         rows = rows[firsts]
-    trials, weight = Trials(rows, np.full(len(rows), 1 / len(rows)), assumptions), assumptions.weight
+    trials, precision = Trials(rows, np.full(len(rows), 1 / len(rows)), assumptions), assumptions.precision
     flat = trials.x.reshape(-1, trials.x.shape[2])
     # Any G gives a true bound, so G may be held at zero on the columns that others can stand for.
-    kept = _independent(flat.T @ (weight @ trials.x).reshape(flat.shape) / len(rows))
+    kept = _independent(flat.T @ (precision @ trials.x).reshape(flat.shape) / len(rows))
     order, stride = len(kept), len(kept) + -len(kept) % ROW_PADDING
     # A column that is the same in every sequence, as a period's is, makes a part of M that they all share.
     constant = (trials.x == trials.x[0]).all(axis=(0, 1))[kept]
     shared, common = trials.x[0][:, kept] * constant, np.zeros((order, stride))
-    common[:, :order] = np.triu(shared.T @ weight @ shared)
+    common[:, :order] = np.triu(shared.T @ precision @ shared)
     upper = np.nonzero(np.triu(~np.outer(constant, constant)))
     parts, size = [], 0.0
     for some in np.split(trials.x, range(1000, len(rows), 1000)):
-        matrices = some[:, :, kept].swapaxes(1, 2) @ weight @ some[:, :, kept]
+        matrices = some[:, :, kept].swapaxes(1, 2) @ precision @ some[:, :, kept]
         size = max(size, float(np.linalg.norm(matrices, axis=(1, 2)).max()))
         packed = matrices[:, upper[0], upper[1]]
         filled = np.abs(packed) > 1e-15 * size
@@ -128,14 +128,14 @@ def symmetries_for(request: Request, unordered: bool = False) -> tuple[Integers,
     too.
     """
     t, k, rules, allowed = request.t, request.k, request.rules, request.rules.each_sequence
-    labels = _keeping(parts_of(request.assumptions, allowed).marks)
+    labels = _keeping(exchangeable_classes(request.assumptions, allowed).marks)
     counts = np.array(rules.replication or [0] * t)
     labels = labels[(counts[labels] == counts).all(axis=1)]
     if unordered:
         return (k + 1) ** labels, np.ones((len(labels), k), dtype=np.int64)
     periods: Integers = np.arange(k)[None]
     if request.model.name == "none" and not (allowed.not_next or allowed.not_later or request.balanced):
-        moved = _keeping(request.assumptions.weight.round(12))
+        moved = _keeping(request.assumptions.precision.round(12))
         periods = moved if len(moved) * len(labels) <= _MOST_SYMMETRIES else periods
     powers = np.tile(t ** (k - 1 - periods), (len(labels), 1))
     labels = np.repeat(labels, len(periods), axis=0)

@@ -7,7 +7,9 @@ from ..common.records import Record
 
 @dataclass(frozen=True)
 class Proof(Record):
-    """``proved`` is whether no design of this size that keeps the rules is better, to a tolerance of 1e-6.
+    """What a branch and bound showed of a design.
+
+    ``proved`` is whether no design of this size that keeps the rules is better, to a tolerance of 1e-6.
 
     None of them has a mean variance below ``least_variance``. ``better`` has the rows of the best design met,
     if that beat this one, and ``better_variance`` its own. Where the number of subjects was sought,

@@ -98,7 +98,10 @@ _RUN_ON = re.compile(
 
 
 class Heading(NamedTuple):
-    """How strongly it suggests each role. It is ``exact`` if all of it is known, and not just some word."""
+    """What a column's heading says.
+
+    How strongly it suggests each role. It is ``exact`` if all of it is known, and not just some word.
+    """
 
     roles: Mapping[str, float]
     exact: bool

@@ -53,6 +53,8 @@ class Check(Record):
 
 @dataclass(frozen=True)
 class Balance(Record):
+    """Each property of balance, and where it fails."""
+
     uniform_on_periods: Check
     uniform_on_subjects: Check
     carry_over_balanced: Check

@@ -33,6 +33,8 @@ _LETTERS = dict(zip(BALANCE, "PSCGBO", strict=True))
 
 
 class Ranked(NamedTuple):
+    """A design with its place in a comparison."""
+
     name: str
     facts: Facts
     rank: int
@@ -47,7 +49,10 @@ class Ranked(NamedTuple):
 
 @dataclass(frozen=True)
 class ComparedDesign(Record):
-    """``same_as`` names an earlier design that is this one, up to relabelling and the order of subjects."""
+    """One row of a comparison.
+
+    ``same_as`` names an earlier design that is this one, up to relabelling and the order of subjects.
+    """
 
     name: str
     rank: int
@@ -105,7 +110,7 @@ class Comparison(Record):
                 f"{each.facts.design.treatments},{each.facts.design.periods},{each.facts.design.subjects}",
                 variance(each.facts.own.score.mean_variance),
                 *[variance(each.per_observation)] * sizes,
-                sentences.fit_efficiency(each.facts.own) if each.facts.own.score.estimable else "-",
+                sentences.efficiency_in_words(each.facts.own) if each.facts.own.score.estimable else "-",
                 each.facts.group["order"],
                 "".join(letter for name, letter in _LETTERS.items() if not each.facts.balance[name]) or "-",
             ]

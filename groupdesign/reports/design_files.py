@@ -61,7 +61,7 @@ def design_files(
     design: Any, path: PathLike, long: bool = False, plain: bool = False, redcap: bool = False
 ) -> list[Output]:
     target = as_path(path)
-    kind = format_of(target, long)
+    file_format = format_of(target, long)
     reserve(target, "table")
     if redcap and long:
         raise GroupDesignError("--redcap has a row for each subject, so leave out --long")
@@ -69,20 +69,20 @@ def design_files(
         return redcap_files(
             facts_of(design).design if isinstance(design, Report) else as_design(design), target, plain
         )
-    data = design_bytes(design, kind, bool(long), bool(plain))
-    return [Output(target, data, is_untouched=partial(_is_untouched_design, kind))]
+    data = design_bytes(design, file_format, bool(long), bool(plain))
+    return [Output(target, data, is_untouched=partial(_is_untouched_design, file_format))]
 
 
-def _is_untouched_design(kind: str, old: bytes) -> bool:
+def _is_untouched_design(file_format: str, old: bytes) -> bool:
     """A table or JSON has no room for a seal. It is ours if writing what it holds gives the same bytes."""
-    if kind not in ("csv", "tsv", "json"):
+    if file_format not in ("csv", "tsv", "json"):
         return is_sealed(old)
     if len(old) > _LARGEST_MADE:
         return False
     with collected_warnings():
         try:
             design = read_design(io.BytesIO(old))
-            forms = (design_bytes(design, kind, *each) for each in product((False, True), repeat=2))
+            forms = (design_bytes(design, file_format, *each) for each in product((False, True), repeat=2))
             return _can_be_made_again(design) and old in forms
         except GroupDesignError:
             return False
@@ -94,19 +94,19 @@ def _can_be_made_again(design: Design) -> bool:
     return not (record.randomisation or record.blinded or record.subject_names or record.subject_columns)
 
 
-def design_bytes(source: Any, kind: str, long: bool = False, plain: bool = False) -> bytes:
+def design_bytes(source: Any, file_format: str, long: bool = False, plain: bool = False) -> bytes:
     report = source if isinstance(source, Report) else None
     design = facts_of(report).design if report else check_crossover(as_design(source))
-    if kind == "html" and randomisation_of(design) and not report:
+    if file_format == "html" and randomisation_of(design) and not report:
         return list_html(design).encode()
-    if kind == "html":
+    if file_format == "html":
         return page_of(report or verify(design)).encode()
-    if kind == "json":
+    if file_format == "json":
         data = _json_lines(stored_record(design)).encode()
     else:
-        data = table_bytes(kind, [design_sheet(design, long)], plain)
+        data = table_bytes(file_format, [design_sheet(design, long)], plain)
     check_size(len(data), "the file could not be read back, as it")
-    return sealed(data, kind) if _can_be_made_again(design) else data
+    return sealed(data, file_format) if _can_be_made_again(design) else data
 
 
 def _json_lines(record: dict[str, object]) -> str:

@@ -38,7 +38,7 @@ def report_document(facts: Facts, brief: bool = False, most_subjects: int = PAGE
         [_design(facts, most_subjects)],
         *scores,
         table_section(sentences.rule_table(facts)),
-        [section for table in sentences.guess_tables(facts) for section in table_section(table)],
+        [section for table in sentences.sensitivity_tables(facts) for section in table_section(table)],
         text_section("Dropout", *sentences.risks(facts)),
         [_symmetry(facts, brief)],
         _properties(facts) if brief else _balance(facts),
@@ -48,7 +48,7 @@ def report_document(facts: Facts, brief: bool = False, most_subjects: int = PAGE
 
 
 def _others(facts: Facts) -> list[Section]:
-    lines = [sentences.beside_line(facts, each) for each in facts.alternatives.beside]
+    lines = [sentences.alternative_line(facts, each) for each in facts.alternatives.beside]
     parts: list[Part | None] = [Text(line) for line in (*lines, sentences.alternative(facts)) if line]
     if sizes := sentences.sizes_table(facts):
         parts += [Text(f"{sizes.title}:"), sizes]
@@ -86,8 +86,12 @@ def _statistics(facts: Facts, brief: bool) -> list[Section]:
 
 def _models(facts: Facts) -> list[Section]:
     rows = [
-        [sentences.model_name(fit), sentences.fit_efficiency(fit), variance(fit.score.mean_variance)]
-        for fit in facts.models
+        [
+            sentences.model_name(evaluation),
+            sentences.efficiency_in_words(evaluation),
+            variance(evaluation.score.mean_variance),
+        ]
+        for evaluation in facts.models
     ]
     return table_section(
         Table("A-efficiency under each model and effect", ["Model", "A-efficiency", "Mean variance"], rows)

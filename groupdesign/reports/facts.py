@@ -25,7 +25,7 @@ from ..optimality.rules import Rules
 from ..proving.result import Proof
 from ..reading.result import file_of
 from ..settings.calls import Plan
-from .fits import Fit, least_variance
+from .evaluation import Evaluation, least_variance
 
 
 @dataclass(frozen=True)
@@ -37,17 +37,20 @@ class Observed(Record):
     mean_contrast_variance: float | None
 
 
-class Guess(NamedTuple):
+class SensitivityCase(NamedTuple):
     """The design under one value of the keyword ``name``."""
 
     name: str
     value: float
-    fit: Fit
+    evaluation: Evaluation
 
 
 @dataclass(frozen=True, eq=False)
 class Facts:
-    """Each fact is worked out when it is first asked for. A witness is None where the property holds."""
+    """Everything that can be said of one design under one set of assumptions.
+
+    Each fact is worked out when it is first asked for. A witness is None where the property holds.
+    """
 
     design: Design
     assumptions: Assumptions
@@ -98,27 +101,27 @@ class Facts:
     def _information(self) -> Information:
         return information_of(*distinct_of(self.design), self.assumptions)
 
-    def _fit(self, assumptions: Assumptions, information: Information | None = None) -> Fit:
+    def _evaluate(self, assumptions: Assumptions, information: Information | None = None) -> Evaluation:
         matrix = (information or self._information).on_target(assumptions)
-        return Fit(assumptions, self.rules.allowed, matrix, self.design.subjects)
+        return Evaluation(assumptions, self.rules.allowed, matrix, self.design.subjects)
 
     @cached_property
-    def own(self) -> Fit:
-        return self._fit(self.assumptions)
+    def own(self) -> Evaluation:
+        return self._evaluate(self.assumptions)
 
     @cached_property
-    def models(self) -> list[Fit]:
+    def models(self) -> list[Evaluation]:
         """The six usual models, and then the one asked for if it is another."""
         own = USUAL_MODELS[-1] if self.assumptions.model.name == "none" else self.assumptions.model
-        fits = [
-            self.own if model == self.assumptions.model else self._fit(self.assumptions.under(model))
+        evaluations = [
+            self.own if model == self.assumptions.model else self._evaluate(self.assumptions.under(model))
             for model in USUAL_MODELS
         ]
-        return fits if own in USUAL_MODELS else [*fits, self.own]
+        return evaluations if own in USUAL_MODELS else [*evaluations, self.own]
 
     @cached_property
-    def _other_periods(self) -> Fit:
-        return self._fit(replace(self.assumptions, period_effects=not self.assumptions.period_effects))
+    def _other_periods(self) -> Evaluation:
+        return self._evaluate(replace(self.assumptions, period_effects=not self.assumptions.period_effects))
 
     @property
     def period_effects_cost_information(self) -> bool:
@@ -131,7 +134,7 @@ class Facts:
             return None
         if self.own.bound.variance == np.inf:
             return why_no_design(assumptions, self.rules.allowed)
-        wanted = assumptions.interest.diagonal() > 0
+        wanted = assumptions.criterion_matrix.diagonal() > 0
         unrepeated = [label for u, label in enumerate(labels) if wanted[u] and not self.transitions[u][u]]
         if model.needs_repeats and unrepeated:
             lacking = (
@@ -159,7 +162,7 @@ class Facts:
         return least_variance(bound_for(self.assumptions), self.design.subjects)
 
     @cached_property
-    def guesses(self) -> list[Guess]:
+    def sensitivity_analysis(self) -> list[SensitivityCase]:
         """A correlation and a subject variance are guesses, so a few values on either side are tried."""
         own, tried = self.assumptions, list[tuple[str, float, Assumptions]]()
         if (rho := own.correlation) is not None:
@@ -174,10 +177,12 @@ class Facts:
                 ("subject_variance", value, replace(own, subject_variance=value)) for value in variances
             ]
         return [
-            Guess(
+            SensitivityCase(
                 name,
                 value,
-                self.own if each == own else self._fit(each, information_of(*distinct_of(self.design), each)),
+                self.own
+                if each == own
+                else self._evaluate(each, information_of(*distinct_of(self.design), each)),
             )
             for name, value, each in tried
         ]

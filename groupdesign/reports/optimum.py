@@ -11,7 +11,7 @@ from ..common.errors import GroupDesignError
 from ..common.limits import FORMAT, MAX_OPTIMUM_TREATMENTS, MAX_PERIODS, MAX_TREATMENTS, as_list, whole_number
 from ..common.records import Record
 from ..common.wording import Table, listed, sentence
-from ..optimality.allowed import parts_of
+from ..optimality.allowed import exchangeable_classes
 from ..optimality.assumptions import Assumed, Assumptions, assumptions_for
 from ..optimality.bounds import Bound, bound_for, by_dynamic_programme
 from ..optimality.classes import Pattern, minimum, parse_pattern, quadratics, snap
@@ -21,7 +21,7 @@ from ..optimality.maximin import share_absorbed
 from ..optimality.remedies import why_no_design
 from ..optimality.rules import Rules, rules_for
 from ..settings.calls import OptimumCall, Plan
-from ..settings.kinds import values_of
+from ..settings.declaring import values_of
 from ..settings.resolving import public
 from ..settings.table import RuleSettings, SequenceRules
 from ..treatments.labels import numbered_labels, treatment_labels
@@ -40,6 +40,8 @@ class Share(Record):
 
 @dataclass(frozen=True)
 class GivenSequence(Record):
+    """A sequence that the call asked about, with the efficiency of all its relabellings."""
+
     sequence: tuple[int, ...]
     efficiency: float | None
 
@@ -171,18 +173,21 @@ class Optimum(Record):
     def _orbits(self) -> str:
         if self._bound.h_star:
             return "Each sequence stands for all of its relabellings, used equally often."
-        labels, parts = self._assumptions.labels, parts_of(self._assumptions, self._rules.allowed)
+        labels, classes = (
+            self._assumptions.labels,
+            exchangeable_classes(self._assumptions, self._rules.allowed),
+        )
         ways = [
             f"exchanging {listed((labels[u] for u in part), most=64)}"
-            for part in parts.members
+            for part in classes.members
             if len(part) > 1
         ]
-        for shuffle in parts.shuffles[1:4]:
+        for shuffle in classes.permutations[1:4]:
             ways.append(
                 "the relabelling "
                 + ", ".join(f"{labels[u]} to {labels[v]}" for u, v in enumerate(shuffle) if u != v)
             )
-        ways += ["others that keep the contrasts and the rules"] if len(parts.shuffles) > 4 else []
+        ways += ["others that keep the contrasts and the rules"] if len(classes.permutations) > 4 else []
         if not ways:
             return "Each sequence stands for itself alone."
         return f"Each sequence stands for all that come of it by {'; by '.join(ways)}, used equally often."
@@ -215,7 +220,7 @@ def optimum(call: OptimumCall) -> Optimum:
     t, k, sequence = assumptions.t, assumptions.k, call.sequence
     asked = None if sequence is None else parse_pattern(sequence, t, k)
     bound = bound_for(assumptions, rules.allowed)
-    if asked and not bound.saddle and not parts_of(assumptions, rules.allowed).all_alike:
+    if asked and not bound.saddle and not exchangeable_classes(assumptions, rules.allowed).all_alike:
         raise GroupDesignError(
             "--sequence stands for all of its relabellings, so the treatments must play the same part; "
             f"got {sequence!r} with contrasts, placebos or rules that tell them apart"
@@ -275,5 +280,5 @@ def _efficiency_alone(
             float(minimum(quadratics([pattern], assumptions.t, assumptions.model, absorbed))[0])
             / saddle.h_star
         )
-    programme = Programme(assumptions, parts_of(assumptions, rules.allowed))
-    return lambda pattern: round(programme.height_alone(np.array(pattern)) * least, 6)
+    programme = Programme(assumptions, exchangeable_classes(assumptions, rules.allowed))
+    return lambda pattern: round(programme.sensitivity_alone(np.array(pattern)) * least, 6)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..common.records import Entries, frozen
-from ..generation.result import Beside, LargerSize, PeriodsOption, generation_of
+from ..generation.result import Alternative, LargerSize, PeriodsOption, generation_of
 from ..optimality.assumptions import Assumed
 from ..optimality.dropout import DropoutRisk
 from ..optimality.efficiency import Efficiency
@@ -164,14 +164,14 @@ class Report(DesignRecord):
         """The six usual models and effects, and then the one asked for if it is another."""
         return tuple(
             ModelScore(
-                fit.assumptions.model.name,
-                fit.assumptions.model.effect,
-                fit.score.estimable,
-                fit.score.mean_pair_variance,
-                fit.score.mean_variance,
-                fit.score.efficiency,
+                evaluation.assumptions.model.name,
+                evaluation.assumptions.model.effect,
+                evaluation.score.estimable,
+                evaluation.score.mean_pair_variance,
+                evaluation.score.mean_variance,
+                evaluation.score.efficiency,
             )
-            for fit in self._facts.models
+            for evaluation in self._facts.models
         )
 
     @property
@@ -193,7 +193,7 @@ class Report(DesignRecord):
         )
 
     @property
-    def beside(self) -> tuple[Beside, ...] | None:
+    def beside(self) -> tuple[Alternative, ...] | None:
         """For a new design, the standard one and a symmetric one with fewer sequences, if any."""
         return self._facts.alternatives.beside if generation_of(self._design) else None
 
@@ -215,8 +215,8 @@ class Report(DesignRecord):
     def sensitivity(self) -> tuple[Sensitivity, ...] | None:
         return (
             tuple(
-                Sensitivity(fit.score.mean_variance, fit.score.efficiency, **{name: value})
-                for name, value, fit in self._facts.guesses
+                Sensitivity(evaluation.score.mean_variance, evaluation.score.efficiency, **{name: value})
+                for name, value, evaluation in self._facts.sensitivity_analysis
             )
             or None
         )

@@ -6,13 +6,13 @@ from itertools import combinations
 from ..common.spelling import as_flags
 from ..common.wording import Table, counted, efficiency, listed, percent, rough_percent, sentence, variance
 from ..design import Design
-from ..generation.result import Beside, generation_of
+from ..generation.result import Alternative, generation_of
 from ..groups.notation import spelled_points
 from ..optimality.dropout import DropoutRisk
 from ..treatments.factors import relabellings
 from ..writing.randomisation import randomisation_of
+from .evaluation import Evaluation
 from .facts import Facts
-from .fits import Fit
 
 
 def provenance(design: Design) -> list[str]:
@@ -56,15 +56,15 @@ def base_table(facts: Facts) -> Table | None:
     return Table("Base sequences", ["Base sequence", "Orbit's length", "Copies"], rows)
 
 
-def model_name(fit: Fit) -> str:
-    model = fit.assumptions.model
+def model_name(evaluation: Evaluation) -> str:
+    model = evaluation.assumptions.model
     return "none" if model.name == "none" else f"{model.name}, {model.effect}"
 
 
-def fit_efficiency(fit: Fit) -> str:
-    if fit.score.estimable:
-        return efficiency(fit.score.value("A")) if fit.score.efficiency else "no bound"
-    return "impossible" if fit.bound.variance == math.inf else "not estimable"
+def efficiency_in_words(evaluation: Evaluation) -> str:
+    if evaluation.score.estimable:
+        return efficiency(evaluation.score.value("A")) if evaluation.score.efficiency else "no bound"
+    return "impossible" if evaluation.bound.variance == math.inf else "not estimable"
 
 
 def efficiencies(facts: Facts) -> dict[str, str]:
@@ -179,21 +179,30 @@ def rule_table(facts: Facts) -> Table | None:
     return Table("Rules", [], rows, "<", note)
 
 
-def guess_tables(facts: Facts) -> list[Table]:
+def sensitivity_tables(facts: Facts) -> list[Table]:
     tables = []
-    for name in dict.fromkeys(guess.name for guess in facts.guesses):
-        guesses, words = [guess for guess in facts.guesses if guess.name == name], name.replace("_", " ")
+    for name in dict.fromkeys(case.name for case in facts.sensitivity_analysis):
+        sensitivity_analysis, words = (
+            [case for case in facts.sensitivity_analysis if case.name == name],
+            name.replace("_", " "),
+        )
         rows = [
             [
                 "A-efficiency",
-                *(fit_efficiency(guess.fit) if guess.fit.score.estimable else "-" for guess in guesses),
+                *(
+                    efficiency_in_words(case.evaluation) if case.evaluation.score.estimable else "-"
+                    for case in sensitivity_analysis
+                ),
             ],
-            ["Mean variance", *(variance(guess.fit.score.mean_variance) for guess in guesses)],
+            [
+                "Mean variance",
+                *(variance(case.evaluation.score.mean_variance) for case in sensitivity_analysis),
+            ],
         ]
         tables.append(
             Table(
                 f"If the {words} differs",
-                [words.capitalize(), *(f"{guess.value:.4g}" for guess in guesses)],
+                [words.capitalize(), *(f"{case.value:.4g}" for case in sensitivity_analysis)],
                 rows,
             )
         )
@@ -234,7 +243,7 @@ def alternative(facts: Facts) -> str | None:
     )
 
 
-def beside_line(facts: Facts, other: Beside) -> str:
+def alternative_line(facts: Facts, other: Alternative) -> str:
     kind = "The standard design" if other.kind == "standard" else "A transitive design"
     sequences, labels = counted(other.sequences, "sequence"), facts.design.labels
     if len(other._rows) == 2:

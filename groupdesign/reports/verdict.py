@@ -8,8 +8,8 @@ from ..common.wording import counted, efficiency, listed, variance
 from ..design import distinct_of
 from ..optimality.bounds import by_dynamic_programme
 from ..writing.phrases import as_orbits
+from .evaluation import Evaluation
 from .facts import Facts
-from .fits import Fit
 
 _GOOD = 0.9
 # A design with one of these names needs no other.
@@ -67,10 +67,10 @@ def _orbits(facts: Facts) -> str | None:
     return f"It is {as_orbits(symmetry)}{', so every pair is compared equally well' if equally else ''}."
 
 
-def _uses(fits: Sequence[Fit], last: str = "and") -> str:
+def _uses(evaluations: Sequence[Evaluation], last: str = "and") -> str:
     """Such as "direct effects under the additive model and treatment effects with no carry-over"."""
     names: dict[str, list[str]] = {}
-    for model in (fit.assumptions.model for fit in fits):
+    for model in (evaluation.assumptions.model for evaluation in evaluations):
         names.setdefault("" if model.name == "none" else model.effect, []).append(model.name)
     return listed(
         (
@@ -88,21 +88,21 @@ def _good_for(facts: Facts) -> str | None:
     own = facts.own
     if own.plain.estimable and own.score.efficiency is None:
         return f"It can estimate {own.assumptions.model}."
-    fits = [own]
+    evaluations = [own]
     unchosen = not facts.model_was_asked and by_dynamic_programme(own.assumptions, own.allowed)
     if not own.plain.estimable or (unchosen and own.score.value("A") < _GOOD):
-        served = [fit for fit in facts.models if fit.plain.estimable]
-        if served and not any(fit.score.efficiency for fit in served):
+        served = [evaluation for evaluation in facts.models if evaluation.plain.estimable]
+        if served and not any(evaluation.score.efficiency for evaluation in served):
             return f"It can estimate {_uses(served)}."
-        served.sort(key=lambda fit: -fit.score.value("A"))
-        good = [fit for fit in served if fit.score.value("A") >= _GOOD] or served[:1]
-        fits = good + ([own] if own.plain.estimable and own not in good else [])
-    best = [fit for fit in fits if fit.score.value("A") == 1]
+        served.sort(key=lambda evaluation: -evaluation.score.value("A"))
+        good = [evaluation for evaluation in served if evaluation.score.value("A") >= _GOOD] or served[:1]
+        evaluations = good + ([own] if own.plain.estimable and own not in good else [])
+    best = [evaluation for evaluation in evaluations if evaluation.score.value("A") == 1]
     parts = [f"is the best possible for {_uses(best)}"] if best else []
     parts += [
-        f"has efficiency {efficiency(fit.score.value('A'))} for {_uses([fit])}"
-        for fit in fits
-        if fit not in best
+        f"has efficiency {efficiency(evaluation.score.value('A'))} for {_uses([evaluation])}"
+        for evaluation in evaluations
+        if evaluation not in best
     ]
     return f"It {', and '.join(parts)}." if parts else None
 
@@ -110,7 +110,7 @@ def _good_for(facts: Facts) -> str | None:
 def _cannot(facts: Facts) -> str | None:
     """Of a design that does what it was made for, nobody asked what it cannot do under other models."""
     served = facts.was_made_for_this and facts.own.plain.estimable
-    lost = [] if served else [fit for fit in facts.models if not fit.plain.estimable]
+    lost = [] if served else [evaluation for evaluation in facts.models if not evaluation.plain.estimable]
     broken = [flag(name) for name, witness in facts.rule_witnesses.items() if witness]
     what = "every asked contrast of " if facts.assumptions.asked else ""
     parts = [f"breaks {listed(broken)}"] if broken else []
@@ -120,7 +120,7 @@ def _cannot(facts: Facts) -> str | None:
         )
     elif lost:
         repeats = any(row[u] for u, row in enumerate(facts.transitions))
-        cause = not repeats and all(fit.assumptions.model.needs_repeats for fit in lost)
+        cause = not repeats and all(evaluation.assumptions.model.needs_repeats for evaluation in lost)
         parts.append(
             f"cannot estimate {what}{_uses(lost, 'or')}"
             + (", as no treatment follows itself" if cause else "")
@@ -147,7 +147,7 @@ def _proved(facts: Facts) -> str | None:
     ]
     kept = f" under {listed(limits)}" if limits else ""
     clauses = [f"that {facts.rules.spelled('group')} preserves"] if facts.rules.group else []
-    if not facts.assumptions.interest.diagonal().all():  # It might pay to leave a treatment out.
+    if not facts.assumptions.criterion_matrix.diagonal().all():  # It might pay to leave a treatment out.
         clauses.append("that uses every treatment")
     kept += f" {listed(clauses)}" if clauses else ""
     rivals = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..design import Integers, Row
 from ..kernels.interface import BaseDesign, Blocks, Orbits, RuleTables, Walk, anneal
-from ..optimality.allowed import Allowed, parts_of
+from ..optimality.allowed import Allowed, exchangeable_classes
 from ..optimality.efficiency import CRITERIA
 from . import menus
 from .blocks import blocks_for, precision_scale
@@ -15,20 +15,20 @@ from .cooling import USUAL, Cooling
 from .costs import Costs, costs_of
 from .guide import Guide, guide_for, sensitivity_from
 from .invariant import invariance_for
-from .layouts import Filling, Layout
 from .request import Request
+from .structures import BaseSequences, OrbitStructure
 
 _ATTEMPTS = 40
 
 
 @dataclass(frozen=True)
 class Annealer:
-    """The annealer for one layout. Its base sequences keep ``allowed``, so that their orbits keep
+    """The annealer for one orbit structure. Its base sequences keep ``allowed``, so that their orbits keep
     the rules.
     """
 
     request: Request
-    layout: Layout
+    structure: OrbitStructure
     blocks: Blocks
     orbits: Orbits
     costs: Costs
@@ -40,7 +40,7 @@ class Annealer:
     @property
     def keeps_balance(self) -> bool:
         """Whether the moves must keep strong balance, which a doubly transitive group gives for nothing."""
-        return self.request.balanced and not self.layout.group.doubly_transitive
+        return self.request.balanced and not self.structure.group.doubly_transitive
 
     @property
     def sweep(self) -> float:
@@ -53,7 +53,7 @@ class Annealer:
             return menus.ORDERS
         if self.keeps_balance:
             return menus.BALANCED
-        if self.layout.pattern:
+        if self.structure.pattern:
             return menus.LABELS
         menu = menus.RUNS if self.guide.has_runs else menus.CELLS
         if self.allowed:
@@ -70,10 +70,10 @@ class Annealer:
         rules = RuleTables(on_sequences=self.rules.on_sequences, on_counts=True, **tables)
         return replace(self, rules=rules, only_orders=True)
 
-    def filled(self, base: Integers) -> Filling:
-        return Filling(base, np.array(self.layout.copies or [1] * len(base)))
+    def filled(self, base: Integers) -> BaseSequences:
+        return BaseSequences(base, np.array(self.structure.copies or [1] * len(base)))
 
-    def random_start(self, rng: np.random.Generator, varied: bool = False) -> Filling | None:
+    def random_start(self, rng: np.random.Generator, varied: bool = False) -> BaseSequences | None:
         """The optimum's sequences in about their proportions, relabelled at random; None if the rules allow
         none.
         """
@@ -91,21 +91,21 @@ class Annealer:
                 if attempt < 3
                 else (places * len(shares)).astype(int)
             )
-            letters = orbits["fixed_count"][orbits["type"], None]
-            # Names are shuffled within each part in a full alphabet, and at will in a short one.
-            keys = np.where(letters == t, orbits["class_of"], np.arange(t) >= letters)
+            points = orbits["fixed_count"][orbits["type"], None]
+            # Names are shuffled within each class for a full orbit, and at will for a short one.
+            keys = np.where(points == t, orbits["class_of"], np.arange(t) >= points)
             order = np.empty((count, t), dtype=np.int64)
             np.put_along_axis(
                 order, np.argsort(keys, kind="stable"), np.argsort(rng.random((count, t)) + keys), 1
             )
             names = np.take_along_axis(orbits["fixed_points"][orbits["type"]], order, axis=1)
-            base[wrong] = np.take_along_axis(names, patterns[drawn] % letters, axis=1)[wrong]
+            base[wrong] = np.take_along_axis(names, patterns[drawn] % points, axis=1)[wrong]
             wrong &= ~self.allowed.permits(base, t) if self.allowed else False
             if not wrong.any():
                 return self.filled(base)
         return None
 
-    def wild_start(self, rng: np.random.Generator) -> Filling | None:
+    def unguided_start(self, rng: np.random.Generator) -> BaseSequences | None:
         """A start that ignores the optimum: each period has its own random shares of the treatments."""
         if (start := self.random_start(rng)) is None:
             return None
@@ -116,9 +116,9 @@ class Annealer:
         start.base[free] = drawn[free]
         return start
 
-    def balanced_start(self, rng: np.random.Generator) -> Filling | None:
+    def balanced_start(self, rng: np.random.Generator) -> BaseSequences | None:
         """Base sequences, under a regular group, whose changes in each period come in complete sets."""
-        t, movers, start = self.request.t, self.orbits.arrays["taking"], self.random_start(rng)
+        t, transversal, start = self.request.t, self.orbits.arrays["taking"], self.random_start(rng)
         if start is None:
             return None
         changes = start.base[:, 1:] != start.base[:, :-1]
@@ -130,23 +130,23 @@ class Annealer:
             steps = np.zeros(len(base), dtype=np.int64)
             changers = np.argsort(rng.random(len(base)) - wanted)[: sets * (t - 1)]
             steps[changers] = np.tile(np.arange(1, t), sets)
-            base[:, j + 1] = movers[0, base[:, j], steps]
+            base[:, j + 1] = transversal[0, base[:, j], steps]
         return self.filled(base)
 
     def run(
         self,
-        start: Filling,
+        start: BaseSequences,
         budget: float,
         rng: np.random.Generator,
         stop: Integers,
         cooling: Cooling = USUAL,
-    ) -> tuple[Filling, float]:
-        """The best filling met on a walk, and the kernel's idea of its efficiency: 0 if none kept
+    ) -> tuple[BaseSequences, float]:
+        """The best base sequences met on a walk, and the kernel's idea of its efficiency: 0 if none kept
         the counts.
         """
         request, costs, assumptions = self.request, self.costs, self.request.assumptions
         sweeps = budget / self.sweep
-        scale = precision_scale(assumptions) / float(np.trace(assumptions.interest))
+        scale = precision_scale(assumptions) / float(np.trace(assumptions.criterion_matrix))
         walk = Walk(
             criterion=CRITERIA.index(request.criterion),
             by_update=costs.by_update,
@@ -155,7 +155,7 @@ class Annealer:
             seed=int(rng.integers(2**63)),
             hot=cooling.hot(sweeps),
             cold=cooling.cold(sweeps),
-            ideal=request.least_variance * scale / self.layout.subjects,
+            ideal=request.least_variance * scale / self.structure.subjects,
             screen=cooling.screen,
             budget=budget,
             proposal_cost=costs.proposal,
@@ -169,24 +169,26 @@ class Annealer:
         base, copies = (np.array(each, np.int32, order="C") for each in start)
         design = BaseDesign(base=base, copies=copies)
         efficiency = anneal(self.blocks, self.orbits, self.rules, self.guide.sensitivity, walk, design)
-        return Filling(base.astype(np.int64), copies.astype(np.int64)), efficiency
+        return BaseSequences(base.astype(np.int64), copies.astype(np.int64)), efficiency
 
 
-def annealer_for(request: Request, layout: Layout, whole: bool = True) -> Annealer:
-    """A layout that is not the ``whole`` design has no enrolled subjects, and is not held to the counts."""
-    assumptions, rules, group = request.assumptions, request.rules, layout.group
-    parts = parts_of(assumptions, rules.each_sequence)
+def annealer_for(request: Request, structure: OrbitStructure, whole: bool = True) -> Annealer:
+    """An orbit structure that is not the ``whole`` design has no enrolled subjects, and is not held to the
+    counts.
+    """
+    assumptions, rules, group = request.assumptions, request.rules, structure.group
+    classes = exchangeable_classes(assumptions, rules.each_sequence)
     guide = guide_for(assumptions, rules.allowed, rules.each_sequence)
     allowed = rules.each_sequence.throughout(group.generators, request.t, request.k)
-    if not all(map(parts.preserved_by, group.generators)):
+    if not all(map(classes.preserved_by, group.generators)):
         guide = guide._replace(sensitivity=sensitivity_from(None, assumptions))
-    if layout.pattern:
-        guide = guide._replace(patterns=np.array([layout.pattern], np.int32), proportions=np.ones(1))
+    if structure.pattern:
+        guide = guide._replace(patterns=np.array([structure.pattern], np.int32), proportions=np.ones(1))
     blocks = blocks_for(group, assumptions)
-    orbits = layout.orbits(parts.part, enrolled(request) if whole else ())
-    tables = _rule_tables(request, layout, allowed, whole)
+    orbits = structure.orbits(classes.class_of, enrolled(request) if whole else ())
+    tables = _rule_tables(request, structure, allowed, whole)
     return Annealer(
-        request, layout, blocks, orbits, costs_of(request, blocks, orbits), guide, allowed, tables
+        request, structure, blocks, orbits, costs_of(request, blocks, orbits), guide, allowed, tables
     )
 
 
@@ -200,16 +202,16 @@ def _frozen(request: Request) -> Counter[Row]:
     return invariance_for(request).enrolled if request.rules.group else Counter(request.kept)
 
 
-def _rule_tables(request: Request, layout: Layout, allowed: Allowed, whole: bool) -> RuleTables:
-    t, k, n, rules = request.t, request.k, layout.subjects, request.rules
+def _rule_tables(request: Request, structure: OrbitStructure, allowed: Allowed, whole: bool) -> RuleTables:
+    t, k, n, rules = request.t, request.k, structure.subjects, request.rules
     ends = np.zeros((2, k + 1, t))
     ends[1] = n * k
     if whole and "periods" in rules.uniform:
         ends[0, :k], ends[1, :k] = n // t, -(-n // t)
     if whole:  # A treatment that is in no contrast must still be given.
-        ends[0, k] = rules.replication or request.assumptions.interest.diagonal() == 0
+        ends[0, k] = rules.replication or request.assumptions.criterion_matrix.diagonal() == 0
         ends[1, k] = rules.replication or n * k
-    firsts = np.array([next(each[0] for each in layout.group.orbits if u in each) for u in range(t)])
+    firsts = np.array([next(each[0] for each in structure.group.orbits if u in each) for u in range(t)])
     # The treatments of an orbit are given equally often, so their ends add up.
     ends = ends @ np.eye(t)[firsts]
     least, most, not_next, not_later = allowed.arrays(t, k)

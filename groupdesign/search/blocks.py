@@ -44,7 +44,7 @@ class _Batch(NamedTuple):
 
 def precision_scale(assumptions: Assumptions) -> float:
     """The kernel's W is divided by this, so that its ridge means the same under any assumptions."""
-    return float(np.linalg.eigvalsh(assumptions.weight)[-1])
+    return float(np.linalg.eigvalsh(assumptions.precision)[-1])
 
 
 @lru_cache(maxsize=128)
@@ -54,7 +54,7 @@ def blocks_for(group: Group, assumptions: Assumptions) -> Blocks:
     elements, characters, multiplicities = _characters(group)
     terms = [_regressors(term, elements, characters) for term in (*model.nuisance, model.target)]
     terms.insert(0, _period_regressors(assumptions, characters))
-    criterion = assumptions.tempered_interest * (t - 1) / np.trace(assumptions.interest)
+    criterion = assumptions.regularised_criterion_matrix * (t - 1) / np.trace(assumptions.criterion_matrix)
     orbits, phases = _project(model.target, np.arange(t), elements, characters)
     bases = [_basis(criterion, orbits, each) for each in phases]
     needed = [i for i, basis in enumerate(bases) if basis.size]
@@ -82,7 +82,7 @@ def blocks_for(group: Group, assumptions: Assumptions) -> Blocks:
         basis=numbers([each.basis for each in batches]),
         present=_stacked([np.any(each.basis, axis=0) for each in batches], lanes).astype(float),
         multiplicity=_stacked([each.multiplicity for each in batches], lanes),
-        precision=assumptions.weight / precision_scale(assumptions),
+        precision=assumptions.precision / precision_scale(assumptions),
         predecessor=assumptions.back.astype(np.int32),
         position=np.array(assumptions.periods.positions, np.int32),
     )

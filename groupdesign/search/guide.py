@@ -7,7 +7,7 @@ import numpy as np
 
 from ..design import Floats, Integers
 from ..kernels.interface import Sensitivity
-from ..optimality.allowed import Allowed, list_sequences, parts_of
+from ..optimality.allowed import Allowed, exchangeable_classes, list_sequences
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import bound_for
 from ..optimality.maximin import solve
@@ -43,7 +43,9 @@ def guide_for(assumptions: Assumptions, allowed: Allowed, each_sequence: Allowed
         patterns, shares = np.array(saddle.patterns), np.array(saddle.proportions)
     if each_sequence or not bound.reachable:
         kept = each_sequence.permits(patterns, t)
-        sample = list_sequences(k, each_sequence, parts_of(assumptions, each_sequence), _SAMPLE).sequences
+        sample = list_sequences(
+            k, each_sequence, exchangeable_classes(assumptions, each_sequence), _SAMPLE
+        ).sequences
         sample = np.random.default_rng(0).permutation(sample.astype(np.int64))
         values = _values_of(sensitivity, assumptions.features(sample))
         others = sample[np.argsort(-np.round(values, 9), kind="stable")[:_MOST_PATTERNS]]
@@ -55,7 +57,7 @@ def guide_for(assumptions: Assumptions, allowed: Allowed, each_sequence: Allowed
 def sensitivity_from(response: Floats | None, assumptions: Assumptions) -> Sensitivity:
     """With no response, every sequence has a sensitivity of 1, and no move is judged by it."""
     k, count = assumptions.k, feature_count(assumptions.t)
-    periods, precision = assumptions.feature_periods, assumptions.weight
+    periods, precision = assumptions.feature_periods, assumptions.precision
     products = np.zeros((count + k,) * 2) if response is None else response @ response.T
     linear = np.outer(precision.diagonal()[periods], products.diagonal()[:count])
     linear += 2 * precision[periods] @ products[count:, :count]

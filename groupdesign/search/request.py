@@ -12,7 +12,7 @@ import numpy as np
 from ..common.limits import MAX_SEARCH_PERIODS, MAX_SEARCH_PERIODS_IN_SESSIONS
 from ..design import Integers, Row
 from ..groups.recipes import Recipe
-from ..optimality.allowed import Parts, parts_of
+from ..optimality.allowed import ExchangeableClasses, exchangeable_classes
 from ..optimality.assumptions import Assumptions
 from ..optimality.bounds import Bound, bound_for
 from ..optimality.efficiency import EQUAL, Score, score_rows
@@ -25,7 +25,10 @@ PROVING = -1.0  # A proof gives this to ``progress`` in place of an efficiency.
 
 @dataclass(frozen=True)
 class Request:
-    """``kept`` has the sequences of the subjects who are already enrolled."""
+    """What a user asks of a design, whatever its number of subjects.
+
+    ``kept`` has the sequences of the subjects who are already enrolled.
+    """
 
     assumptions: Assumptions
     rules: Rules = NO_RULES
@@ -58,8 +61,8 @@ class Request:
         return bound_for(self.assumptions, self.rules.allowed)
 
     @property
-    def parts(self) -> Parts:
-        return parts_of(self.assumptions, self.rules.allowed)
+    def classes(self) -> ExchangeableClasses:
+        return exchangeable_classes(self.assumptions, self.rules.allowed)
 
     @property
     def keeps_group(self) -> bool:
@@ -84,11 +87,11 @@ class Request:
         if self.bound.variance is not None:
             return self.bound.variance
         most = (
-            np.linalg.eigvalsh(self.assumptions.weight)[-1]
+            np.linalg.eigvalsh(self.assumptions.precision)[-1]
             * self.k
             * sum(map(abs, self.model.target[:5])) ** 2
         )
-        return float(np.trace(self.assumptions.interest) / most)
+        return float(np.trace(self.assumptions.criterion_matrix) / most)
 
     def score(self, rows: Integers) -> Score:
         return score_rows(rows, self.assumptions, self.rules.allowed)
@@ -129,7 +132,7 @@ class Request:
         return is_preferred(one.recipe.rows(), other.recipe.rows(), self.assumptions)
 
 
-class Met(NamedTuple):
+class TransitiveDesign(NamedTuple):
     """A transitive design that was met on the way to another of its size."""
 
     sequences: int
@@ -146,7 +149,7 @@ class Candidate(NamedTuple):
     recipe: Recipe
     subjects: int
     efficiency: float
-    met: frozenset[Met] = frozenset()
+    seen: frozenset[TransitiveDesign] = frozenset()
     proof_nodes: int | None = None
 
 

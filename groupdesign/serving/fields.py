@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from ..common.errors import GroupDesignError
 from ..common.limits import as_list
 from ..common.wording import with_commas
-from ..settings import kinds
-from ..settings.kinds import Setting, settings_in
+from ..settings import declaring
+from ..settings.declaring import Setting, settings_in
 from ..settings.plans import PATHS
 from .questions import ANSWERS
 
@@ -18,7 +18,10 @@ _SHARES = ("power", "cv", "ratio", "alpha", "dropout", "icc", "min_efficiency", 
 
 
 class Field(NamedTuple):
-    """A switch holds its flag, or nothing. A flag that repeats has a line for each time."""
+    """The addition and multiplication tables of GF(q).
+
+    A switch holds its flag, or nothing. A flag that repeats has a line for each time.
+    """
 
     keyword: str
     setting: Setting
@@ -30,7 +33,7 @@ class Field(NamedTuple):
 
     @property
     def is_switch(self) -> bool:
-        return self.setting.kind.typed is bool
+        return self.setting.value_type.typed is bool
 
     @property
     def title(self) -> str:
@@ -46,26 +49,26 @@ class Field(NamedTuple):
         """What may be picked, where the field is not typed."""
         if self.is_switch:
             return dict(zip(self.flags, ("yes", "no"), strict=True)) if len(self.flags) > 1 else {}
-        words, plain = self.setting.kind.choices, ANSWERS.get(self.keyword, {})
-        both = {",".join(words): "both"} if words and self.setting.kind.repeats else {}
+        words, plain = self.setting.value_type.choices, ANSWERS.get(self.keyword, {})
+        both = {",".join(words): "both"} if words and self.setting.value_type.repeats else {}
         return plain | {word: word for word in words if word not in plain} | both
 
     def lines(self, text: str) -> list[str]:
         if self.keyword in _SHARES:
             text = re.sub(r"([0-9]*\.?[0-9]+)\s*%", lambda found: f"{Decimal(found[1]) / 100:f}", text)
-        lines = text.splitlines() if self.setting.kind.repeats else [text]
+        lines = text.splitlines() if self.setting.value_type.repeats else [text]
         return [line.strip() for line in lines if line.strip()]
 
     def value(self, text: str) -> object:
-        kind, name = self.setting.kind, self.flags[-1]
+        value_type, name = self.setting.value_type, self.flags[-1]
         if self.is_switch:
             return not self.words(text)[0].startswith("--no-")
         try:
-            typed = [kind.typed(line) for line in self.lines(text)]
+            typed = [value_type.typed(line) for line in self.lines(text)]
         except ValueError:
-            example = "" if kind.typed is int else ", written as in 0.5"
-            raise GroupDesignError(f"{name} must be {kind.noun}{example}; got {text[:40]!r}") from None
-        return kind.check(name, kind.parse(name, typed if kind.repeats else typed[0]))
+            example = "" if value_type.typed is int else ", written as in 0.5"
+            raise GroupDesignError(f"{name} must be {value_type.noun}{example}; got {text[:40]!r}") from None
+        return value_type.check(name, value_type.parse(name, typed if value_type.repeats else typed[0]))
 
     def words(self, text: str) -> list[str]:
         """The same, at the command line."""
@@ -77,16 +80,18 @@ class Field(NamedTuple):
 
     def text(self, value: Any) -> str:
         """What must be typed to give a keyword's value."""
-        kind = self.setting.kind
+        value_type = self.setting.value_type
         if self.is_switch:
             return next((name for name in self.flags if name.startswith("--no-") != bool(value)), "")
         if isinstance(value, float):
             return repr(value).removesuffix(".0")
-        if isinstance(value, Mapping) or not kind.repeats:
+        if isinstance(value, Mapping) or not value_type.repeats:
             return with_commas(value, "\n")
         items, between = as_list(value), ">" if ">" in self.setting.metavar else ","
         numbers = all(isinstance(item, int | float) for item in items)
-        if numbers or (kind is not kinds.CONTRASTS and not set(",>") & set("".join(map(str, items)))):
+        if numbers or (
+            value_type is not declaring.CONTRASTS and not set(",>") & set("".join(map(str, items)))
+        ):
             return with_commas(items)
         return "\n".join(between.join(map(str, as_list(item))) for item in items)
 

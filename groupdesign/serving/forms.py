@@ -5,7 +5,7 @@ from typing import Any
 from ..common.errors import warn
 from ..common.wording import listed
 from ..settings.calls import GenerateCall, Plan, VerifyCall
-from ..settings.kinds import SWITCH, Setting, settings_in
+from ..settings.declaring import SWITCH, Setting, settings_in
 from ..settings.plans import PATHS, plan_text
 from ..settings.table import HypothesisSettings, ListSettings, ReadingSettings
 from .fields import Field, Form, Texts, fields_of

@@ -64,7 +64,10 @@ class Upload:
 
 @dataclass
 class Answer:
-    """``values`` fill the ``template``. Each of the ``files`` is made when it is downloaded."""
+    """What a job gives to the page.
+
+    ``values`` fill the ``template``. Each of the ``files`` is made when it is downloaded.
+    """
 
     template: str
     values: Mapping[str, Any]
@@ -72,7 +75,10 @@ class Answer:
 
 
 class Job:
-    """``state`` is what the browser is told."""
+    """One piece of work for the page, in a thread of its own.
+
+    ``state`` is what the browser is told.
+    """
 
     def __init__(self, form: Form) -> None:
         self.form = form

@@ -22,8 +22,8 @@ from ..reports.facts import Facts
 from ..reports.report import Report, facts_of
 from ..reports.verification import report_on, verify
 from ..settings.calls import GenerateCall, VerifyCall
+from ..settings.declaring import settings_in
 from ..settings.designs import called_design
-from ..settings.kinds import settings_in
 from ..settings.resolving import resolve
 from ..settings.table import RuleSettings
 from .fields import Texts

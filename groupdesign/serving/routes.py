@@ -12,7 +12,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader
 from ..common.errors import GroupDesignError, collected_warnings
 from ..common.limits import MAX_FILE_BYTES
 from ..settings.calls import Plan
-from ..settings.kinds import settings_in
+from ..settings.declaring import settings_in
 from ..settings.plans import parse_plan
 from ..settings.table import ReadingSettings
 from ..writing.pages import environment

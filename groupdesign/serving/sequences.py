@@ -13,7 +13,10 @@ MOST_SHOWN = 400
 
 
 class Sequence(NamedTuple):
-    """``sent_to`` has the number of the sequence to which each generator sends this one."""
+    """One different sequence, as the page shows it.
+
+    ``sent_to`` has the number of the sequence to which each generator sends this one.
+    """
 
     number: int
     treatments: list[int]

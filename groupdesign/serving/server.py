@@ -32,6 +32,8 @@ _REFUSALS = {
 
 
 class Server:
+    """The page's web server, which listens only on this machine."""
+
     def __init__(self, port: int, plan: Plan | None) -> None:
         self.token, self.library = secrets.token_urlsafe(24), Library()
         app = Flask(__name__, static_folder=None)

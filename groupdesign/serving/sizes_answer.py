@@ -8,8 +8,8 @@ from ..common.errors import GroupDesignError
 from ..design import Design
 from ..generation.generating import generate
 from ..planning import power as powers
-from ..reports.sentences import fit_efficiency
-from ..settings.kinds import settings_in
+from ..reports.sentences import efficiency_in_words
+from ..settings.declaring import settings_in
 from ..settings.table import HypothesisSettings
 from ..writing.documents import Curve
 from .jobs import Answer, Job
@@ -28,7 +28,7 @@ def sizes_answer(job: Job, trial: Trial) -> Answer:
     if trial.power:
         found[n] = trial.power.power or 0.0, powers.facts_of(trial.power).stated(n)
     else:
-        found[n] = trial.facts.own.score.value("A"), fit_efficiency(trial.facts.own)
+        found[n] = trial.facts.own.score.value("A"), efficiency_in_words(trial.facts.own)
     points = sorted((size, share) for size, (share, _) in found.items() if share)
     floor = max(x for x in (0, 0.5, 0.9) if all(x <= share for _, share in points))
     name, level = "Power" if trial.power else "Efficiency", trial.target or trial.keywords.get("power")
@@ -39,8 +39,8 @@ def sizes_answer(job: Job, trial: Trial) -> Answer:
 
 def _worth(design: Design, trial: Trial) -> tuple[float, str]:
     if trial.power is None:
-        fit = replace(trial.facts, design=design).own
-        return fit.score.value("A"), fit_efficiency(fit)
+        evaluation = replace(trial.facts, design=design).own
+        return evaluation.score.value("A"), efficiency_in_words(evaluation)
     noun, least = powers.facts_of(trial.power).hypothesis.noun, trial.power.detectable
     ratio, difference = (least, None) if noun == "ratio" else (None, least)
     own = powers.power(design, plan=trial.plan, difference=difference, ratio=ratio)

@@ -24,7 +24,7 @@ def summary(facts: Facts) -> dict[str, Any]:
         "design": design,
         "verdict": findings(facts),
         "assumed": sentences.assumed(facts),
-        "efficiency": sentences.fit_efficiency(facts.own),
+        "efficiency": sentences.efficiency_in_words(facts.own),
         "nearness": _nearness(facts),
         "provable": facts.proof is None and facts.own.score.value("A") < 1,
         "group": group_summary(facts.symmetry),

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 
 class Transcript(NamedTuple):
+    """The commands and the Python that would do what the page did."""
+
     commands: Sequence[str]
     python: Sequence[str]
     note: str = ""

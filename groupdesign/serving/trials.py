@@ -17,7 +17,7 @@ from ..reports.design_files import design_bytes
 from ..reports.facts import Facts
 from ..reports.report import Report, facts_of, page_of
 from ..settings.calls import Plan
-from ..settings.kinds import settings_in
+from ..settings.declaring import settings_in
 from ..settings.plans import parse_plan, plan_text
 from ..settings.table import HypothesisSettings, ProofSettings
 from .transcript import Transcript, command
@@ -26,7 +26,10 @@ FILES = ("design.csv", "--plan", "plan.toml")
 
 
 class Trial(NamedTuple):
-    """``target`` is a power that did not set the size. ``own`` is one copy of the user's own design."""
+    """A design with its plan, its power and its files.
+
+    ``target`` is a power that did not set the size. ``own`` is one copy of the user's own design.
+    """
 
     keywords: Mapping[str, Any]
     facts: Facts

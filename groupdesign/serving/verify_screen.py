@@ -10,9 +10,9 @@ from ..reading.result import file_of
 from ..reports.design_files import design_bytes
 from ..reports.facts import Facts
 from ..reports.report import facts_of, page_of
-from ..reports.sentences import fit_efficiency
+from ..reports.sentences import efficiency_in_words
 from ..reports.verification import verify
-from ..settings.kinds import settings_in
+from ..settings.declaring import settings_in
 from ..settings.table import ReadingSettings
 from .fields import Texts
 from .forms import PLAN, VERIFY
@@ -66,4 +66,4 @@ def _rival(facts: Facts, keywords: dict[str, Any]) -> dict[str, Any]:
     size = {"labels": list(design.labels), "periods": design.periods, "subjects": design.subjects}
     size["method"] = "auto"
     texts = PLAN.texts(keywords | fit.assumptions.to_dict() | size | {"contrasts": keywords.get("contrasts")})
-    return {"rival": texts, "aim": fit.assumptions.model, "own": fit_efficiency(fit)}
+    return {"rival": texts, "aim": fit.assumptions.model, "own": efficiency_in_words(fit)}

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..common.choices import DEFAULT_MODEL, Effect, ModelName
 from ..common.files import PathLike
 from ..common.wording import listed
-from .kinds import Settings, declared
+from .declaring import Settings, declared
 from .table import (
     AssumptionSettings,
     BuildSettings,
@@ -41,7 +41,9 @@ Progress = Callable[[int, float, float], None]
 
 
 class Plan(NamedTuple):
-    """``values`` has the top-level keys and ``tables`` those of each command, all of them checked.
+    """The settings in a plan file.
+
+    ``values`` has the top-level keys and ``tables`` those of each command, all of them checked.
 
     ``overridden`` are the keys that gave way to the call's own.
     """
@@ -61,7 +63,9 @@ class Plan(NamedTuple):
 
 @declared(kw_only=False)
 class Call(Settings):
-    """``resolve`` fills in the plan as it was ``opened``, and the keywords that it or the caller have
+    """The arguments of one call to a public function.
+
+    ``resolve`` fills in the plan as it was ``opened``, and the keywords that it or the caller have
     ``given``.
     """
 
@@ -71,6 +75,8 @@ class Call(Settings):
 
 @declared()
 class PlannedCall(Call):
+    """A call that may take its settings from a plan."""
+
     plan: PathLike | Mapping[str, Any] | Plan | None = None
 
 
@@ -108,6 +114,8 @@ class GenerateCall(
     SizeSettings,
     PlannedCall,
 ):
+    """The arguments of ``generate``."""
+
     subjects: int | None = field(default=None, kw_only=False)
     progress: Progress | None = None
     save_plan: PathLike | None = None
@@ -115,52 +123,64 @@ class GenerateCall(
 
 @declared(kw_only=False)
 class DevelopCall(RuleSettings, AssumptionSettings, DevelopSettings, PlannedCall, _OfBase):
+    """The arguments of ``develop``."""
+
     group: object = None
 
 
 @declared(kw_only=False)
 class OptimumCall(SequenceRules, AssumptionSettings, SizeSettings, PlannedCall):
+    """The arguments of ``optimum``."""
+
     model: ModelName = DEFAULT_MODEL
     effect: Effect = "total"
 
 
 @declared()
 class VerifyCall(ProofSettings, RuleSettings, _UnderModel, PlannedCall, _OfDesign):
+    """The arguments of ``verify``."""
+
     progress: Progress | None = None
 
 
 @declared()
 class InformationCall(_UnderModel, _OfDesign):
+    """The arguments of ``information_matrix``."""
+
     weights: Sequence[float] | None = None
 
 
 @declared(kw_only=False)
 class AnalysisCall(HypothesisSettings, _UnderModel, PlannedCall, _OfDesign):
-    pass
+    """The arguments of ``analysis_script``."""
 
 
 @declared(kw_only=False)
 class PowerCall(TargetSettings, AnalysisCall):
-    pass
+    """The arguments of ``power``."""
 
 
 @declared(kw_only=False)
 class CompareCall(_UnderModel, PlannedCall, _OfDesigns):
-    pass
+    """The arguments of ``compare``."""
 
 
 @declared(kw_only=False)
 class RandomiseCall(ListSettings, KeySettings, RuleSettings, AssumptionSettings, PlannedCall, _OfDesign):
-    pass
+    """The arguments of ``randomise``."""
 
 
 @declared(kw_only=False)
 class ReadCall(ReadingSettings, Call):
+    """The arguments of ``read_design``."""
+
     source: Any
 
 
 @declared(kw_only=False)
 class BuildCall(BuildSettings, SearchSettings, CatalogueAssumptions, Call):
+    """The arguments of ``build_catalogue``."""
+
     folder: PathLike
     treatments: Iterable[int] | int = range(2, 17)
     periods: Iterable[int] | int = range(3, 9)

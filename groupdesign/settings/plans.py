@@ -17,7 +17,7 @@ from ..common.saving import Output, save
 from ..common.spelling import in_python, keyword
 from ..common.wording import listed
 from .calls import COMMANDS, Plan
-from .kinds import Setting, settings_in
+from .declaring import Setting, settings_in
 from .table import AssumptionSettings, HypothesisSettings, ReadingSettings, RuleSettings
 
 PLAN_FORMAT = 1
@@ -105,11 +105,13 @@ def _checked(stored: Mapping[str, Any], name: str, folder: Path | None) -> Plan:
 def _value(key: str, value: Any, known: Mapping[str, Setting], where: str, folder: Path | None) -> Any:
     if key not in known:
         raise GroupDesignError(f"{where} has the unknown key {key!r}; {_advice(str(key), value, known)}")
-    kind = known[key].kind
-    stored = isinstance(value, kind.stored) and (bool in kind.stored or not isinstance(value, bool))
+    value_type = known[key].value_type
+    stored = isinstance(value, value_type.stored) and (
+        bool in value_type.stored or not isinstance(value, bool)
+    )
     # A mapping from Python may hold whatever the keyword takes.
     if not stored and (folder or isinstance(value, str | int | float | list | dict)):
-        raise GroupDesignError(f"in {where}, {key} must be {kind.noun}; got {value!r}")
+        raise GroupDesignError(f"in {where}, {key} must be {value_type.noun}; got {value!r}")
     try:
         value = known[key].checked(key, value)
     except GroupDesignError as error:

@@ -23,8 +23,8 @@ from ..common.choices import (
     Uniformity,
 )
 from ..common.files import PathLike
-from . import kinds
-from .kinds import (
+from . import declaring
+from .declaring import (
     NAME,
     PATH,
     SWITCH,
@@ -63,9 +63,9 @@ class SizeSettings(Settings):
     )
     _: KW_ONLY
     labels: Items = setting(
-        kinds.LABELS, "A,B,...", "The treatments' names.", rivals=("factors", "main_effects")
+        declaring.LABELS, "A,B,...", "The treatments' names.", rivals=("factors", "main_effects")
     )
-    sequence: object = setting(kinds.PATTERN, "112233", "A pattern of treatments.")
+    sequence: object = setting(declaring.PATTERN, "112233", "A pattern of treatments.")
 
 
 @declared()
@@ -151,7 +151,7 @@ class CatalogueAssumptions(PlainAssumptions, ModelSettings):
         rivals=("contrasts", "main_effects"),
     )
     contrasts: Items = setting(
-        kinds.CONTRASTS,
+        declaring.CONTRASTS,
         "TEXT",
         'Your own contrasts, such as "high - placebo" or 1,1,-1,-1.',
         rivals=("control", "main_effects"),
@@ -163,7 +163,7 @@ class AssumptionSettings(CatalogueAssumptions):
     """Assumptions"""
 
     factors: Mapping[str, Iterable[object]] | None = setting(
-        kinds.FACTORS,
+        declaring.FACTORS,
         "fat=low,high",
         "The treatments are all combinations of the factors' levels.",
         rivals=("labels",),
@@ -198,7 +198,7 @@ class RuleSettings(SequenceRules):
     )
     max_sequences: int | None = setting(whole(1), "N", "At most this many different sequences.")
     group: object = setting(
-        kinds.TEXT,
+        declaring.TEXT,
         "GROUP",
         'This group of relabellings preserves the design: cycles such as "(1 2 3),(1 2)", or a name '
         "such as C7:C3.",
@@ -216,7 +216,7 @@ class DevelopSettings(Settings):
         flags=("-t", "--treatments"),
     )
     labels: Items = setting(
-        kinds.LABELS, "A,B,...", "The treatments' names, in the order of a named group's points."
+        declaring.LABELS, "A,B,...", "The treatments' names, in the order of a named group's points."
     )
 
 
@@ -295,7 +295,7 @@ class SourceSettings(Settings):
         "auto, search, standard (the usual design), symmetric, cyclic, affine, williams or latin.",
         default="auto",
     )
-    base: object = setting(kinds.PATTERN, "1,2,4", "The affine base tuple.")
+    base: object = setting(declaring.PATTERN, "1,2,4", "The affine base tuple.")
     symmetry: SymmetryName | None = setting(
         choice(SymmetryName), "KIND", "Only transitive, or only doubly-transitive, designs."
     )
@@ -330,7 +330,7 @@ class ListSettings(Settings):
     """The list"""
 
     seed: int | None = setting(
-        kinds.SECRET_SEED, "N", "Gives the same list again; if left out, one is drawn."
+        declaring.SECRET_SEED, "N", "Gives the same list again; if left out, one is drawn."
     )
     _: KW_ONLY
     relabel: bool | None = setting(
@@ -348,10 +348,10 @@ class ListSettings(Settings):
         "Deal in permuted blocks, each of a size drawn from these.",
     )
     strata: Mapping[str, Iterable[object]] | Items = setting(
-        kinds.NAMED_LISTS, "site=A,B", "Make a separate list for each. Named ones are crossed."
+        declaring.NAMED_LISTS, "site=A,B", "Make a separate list for each. Named ones are crossed."
     )
     codes: PathLike | None = setting(
-        kinds.output("key"), "KEYFILE", "Blind the list with codes, and write their key to this file."
+        declaring.output("key"), "KEYFILE", "Blind the list with codes, and write their key to this file."
     )
     unique_codes: bool = setting(SWITCH, "", "Give each subject and period a code of its own.", default=False)
 
@@ -384,10 +384,10 @@ class ReadingSettings(KeySettings):
         NAME, "NAME", "The column that says which session a row is in."
     )
     where: str | Iterable[str] | Mapping[str, object] | None = setting(
-        kinds.CONDITIONS, "NAME=X", "Read only these rows."
+        declaring.CONDITIONS, "NAME=X", "Read only these rows."
     )
     skip: str | Items = setting(
         TEXTS, "A,B", "These are not treatments, and their periods do not count; or none."
     )
-    encoding: str | None = setting(kinds.TEXT, "NAME", "The text's encoding, such as cp1250.")
+    encoding: str | None = setting(declaring.TEXT, "NAME", "The text's encoding, such as cp1250.")
     keep_case: bool = setting(SWITCH, "", "Count a and A as two treatments.", default=False)

@@ -12,6 +12,8 @@ from ..common.wording import listed
 
 
 class Factor(NamedTuple):
+    """A factor's name and its levels."""
+
     name: str
     levels: tuple[str, ...]
 

@@ -34,6 +34,8 @@ class Construction(Record):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class DesignRecord(Record):
+    """A design's JSON keys, as attributes."""
+
     _design: Design
     _if_present: ClassVar[tuple[str, ...]] = (
         "subject_names",

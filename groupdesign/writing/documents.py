@@ -14,7 +14,10 @@ from .plain_text import grid_lines, sequence_lines, square_lines
 
 
 class Text(NamedTuple):
-    """``style`` is empty, or a class of the style sheet: ``lead``, ``quiet`` or ``warning``."""
+    """A paragraph.
+
+    ``style`` is empty, or a class of the style sheet: ``lead``, ``quiet`` or ``warning``.
+    """
 
     text: str
     style: str = ""
@@ -25,6 +28,8 @@ class Text(NamedTuple):
 
 
 class Efficiencies(NamedTuple):
+    """A row of named efficiencies."""
+
     values: Mapping[str, str]
 
     def lines(self, lead: str) -> list[str]:
@@ -32,7 +37,10 @@ class Efficiencies(NamedTuple):
 
 
 class Checks(NamedTuple):
-    """For each property, the witness against it or None."""
+    """A list of properties.
+
+    For each property, the witness against it or None.
+    """
 
     witnesses: Mapping[str, str | None]
 
@@ -44,7 +52,10 @@ class Checks(NamedTuple):
 
 
 class Square(NamedTuple):
-    """Treatments by treatments. Whole numbers are shaded by their size."""
+    """A square table.
+
+    Treatments by treatments. Whole numbers are shaded by their size.
+    """
 
     name: str
     labels: Sequence[str]
@@ -88,7 +99,10 @@ Part = Text | Efficiencies | Checks | Square | Grid | Curve | Table
 
 
 class Section(NamedTuple):
-    """In text, a ``bare`` section has no title, and its parts are not indented."""
+    """Some parts under a title.
+
+    In text, a ``bare`` section has no title, and its parts are not indented.
+    """
 
     title: str
     parts: Sequence[Part | None]

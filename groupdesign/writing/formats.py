@@ -18,11 +18,11 @@ _ALSO = {".txt": "tsv", ".markdown": "markdown", ".htm": "html"}
 
 
 def format_of(path: Path, long: bool = False) -> str:
-    kind = (_FORMATS | _ALSO).get(path.suffix.lower())
-    if kind is None:
+    file_format = (_FORMATS | _ALSO).get(path.suffix.lower())
+    if file_format is None:
         raise GroupDesignError(
             f"cannot tell a format from the name {path}; end it in {listed(_FORMATS, 'or')}"
         )
-    if long and kind in ("json", "html"):
+    if long and file_format in ("json", "html"):
         raise GroupDesignError(f"a {path.suffix} file has no long form; use .csv, .tsv or .xlsx")
-    return kind
+    return file_format

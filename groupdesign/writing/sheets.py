@@ -45,7 +45,10 @@ SETTINGS = {
 
 @dataclass(frozen=True)
 class Sheet:
-    """``rows`` is read once. A spreadsheet repeats ``constants`` on each row; a page has ``notes``."""
+    """A table that is to be written, in any format.
+
+    ``rows`` is read once. A spreadsheet repeats ``constants`` on each row; a page has ``notes``.
+    """
 
     name: str
     title: str

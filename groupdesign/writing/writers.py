@@ -106,9 +106,9 @@ def _latex(sheets: Sequence[Sheet]) -> bytes:
     return "\n".join([*parts, "\\end{document}\n"]).encode()
 
 
-def table_bytes(kind: str, sheets: Sequence[Sheet], plain: bool = False) -> bytes:
+def table_bytes(file_format: str, sheets: Sequence[Sheet], plain: bool = False) -> bytes:
     """``plain`` leaves the protective apostrophes out of CSV and TSV, which hold one table."""
-    if kind in ("csv", "tsv"):
+    if file_format in ("csv", "tsv"):
         (sheet,) = sheets
-        return _delimited("," if kind == "csv" else "\t", sheet, plain)
-    return {"xlsx": workbook_bytes, "markdown": _markdown, "latex": _latex}[kind](sheets)
+        return _delimited("," if file_format == "csv" else "\t", sheet, plain)
+    return {"xlsx": workbook_bytes, "markdown": _markdown, "latex": _latex}[file_format](sheets)

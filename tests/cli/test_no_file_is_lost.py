@@ -44,7 +44,7 @@ OUTPUTS = [
     for flags in getattr(command, "__defaults__", None) or ()
     if isinstance(flags, dict)
     for keyword, setting in flags.items()
-    if setting.kind.writes
+    if setting.value_type.writes
 ]
 
 

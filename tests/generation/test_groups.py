@@ -8,8 +8,8 @@ import pytest
 from sympy.combinatorics import Permutation, PermutationGroup
 
 import groupdesign as gd
-from groupdesign.groups.alphabets import kinds_of_orbit
 from groupdesign.groups.notation import group_for
+from groupdesign.groups.orbit_types import orbit_types_of
 from tests.support import random_invariant_rows, rebuilt, records, refused, run, told
 from tests.twins import gls_variances, keeps
 
@@ -86,7 +86,7 @@ def test_the_lengths_of_orbits_are_those_of_all_sequences():
         group = group_for(
             PermutationGroup([Permutation([u - 1 for u in g]) for g in generators]), list("abcdef"[:t])
         )
-        assert {kind.subjects for kind in kinds_of_orbit(group, k).kinds} == set(
+        assert {orbit_type.length for orbit_type in orbit_types_of(group, k).types} == set(
             map(len, orbits(generators, t, k))
         )
 

@@ -7,9 +7,9 @@ import pytest
 from sympy.combinatorics import Permutation, PermutationGroup
 
 import groupdesign as gd
-from groupdesign.groups.alphabets import kinds_of_orbit
 from groupdesign.groups.families import _multipliers
 from groupdesign.groups.fields import field, is_field, prime_power
+from groupdesign.groups.orbit_types import orbit_types_of
 from groupdesign.groups.tables import latin_square, tabled_groups
 from tests.support import ROOT, rebuilt
 from tools.tables.groups import group_lines
@@ -43,7 +43,7 @@ def test_sympy_confirms_each_listed_group(t):
         group = group_of(entry.abelian + entry.others)
         assert (group.order(), len(group.orbit((0, 1), "tuples"))) == (order, t * (t - 1))
         assert group_of(entry.abelian).is_abelian
-        for fixed, length in kinds_of_orbit(entry, 3, 1000).kinds:
+        for fixed, length in orbit_types_of(entry, 3, 1000).types:
             assert len(group.orbit(fixed, "tuples") if len(fixed) > 1 else group.orbit(fixed[0])) == length
 
 

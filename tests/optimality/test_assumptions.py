@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import groupdesign as gd
-from groupdesign.optimality.allowed import Allowed, list_sequences, parts_of
+from groupdesign.optimality.allowed import Allowed, exchangeable_classes, list_sequences
 from groupdesign.optimality.bounds import bound_for, listing_for
 from groupdesign.optimality.conic import Programme
 from groupdesign.treatments.labels import numbered_labels
@@ -119,12 +119,12 @@ def test_idle_assumptions_give_the_released_figures(model, effect):
 def test_the_dynamic_programme_and_the_cone_programme_agree(model):
     for t, k, theta in [(2, 4, None), (3, 5, 0.7), (6, 4, None), (4, 2, 2.0)]:
         assumptions = assume(numbered_labels(t), k, subject_variance=theta, **model)
-        height = (
-            Programme(assumptions, parts_of(assumptions))
+        sensitivity = (
+            Programme(assumptions, exchangeable_classes(assumptions))
             .solve([listing_for(assumptions, Allowed()).sequences])
-            .height
+            .sensitivity
         )
-        assert height == pytest.approx(1 / bound_for(assumptions).variance, rel=1e-6, abs=1e-8)
+        assert sensitivity == pytest.approx(1 / bound_for(assumptions).variance, rel=1e-6, abs=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -139,10 +139,12 @@ def test_the_dynamic_programme_and_the_cone_programme_agree(model):
 def test_symmetry_changes_neither_the_sequences_nor_the_bound(rules):
     assumptions = assume(numbered_labels(4), 4, "additive", "direct", correlation=0.4)
     allowed = ruled(assumptions.labels, 4, **rules).allowed
-    alone = replace(parts_of(assumptions, allowed), part=np.arange(4), marks=np.arange(16).reshape(4, 4))
+    alone = replace(
+        exchangeable_classes(assumptions, allowed), part=np.arange(4), marks=np.arange(16).reshape(4, 4)
+    )
     every = list_sequences(4, allowed, alone, 1000).sequences
     assert every.tolist() == [list(row) for row in product(range(4), repeat=4) if keeps([row], 4, rules)]
-    assert Programme(assumptions, alone).solve([every]).height == pytest.approx(
+    assert Programme(assumptions, alone).solve([every]).sensitivity == pytest.approx(
         1 / bound_for(assumptions, allowed).variance, rel=1e-6
     )
 

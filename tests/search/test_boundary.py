@@ -12,7 +12,7 @@ import pytest
 from groupdesign.kernels import interface, library
 from groupdesign.kernels.structures import Array
 from groupdesign.search.annealer import annealer_for
-from groupdesign.search.entrants import starting_layouts
+from groupdesign.search.candidates import candidate_structures
 from groupdesign.search.request import Request
 from tests.support import ROOT, assume, refused
 
@@ -35,14 +35,14 @@ STRUCTURES = {
 
 def an_annealer(t=5, k=4, n=15):
     request = Request(assume(list(map(str, range(t))), k))
-    return annealer_for(request, starting_layouts(request, n)[0])
+    return annealer_for(request, candidate_structures(request, n)[0])
 
 
 @pytest.mark.parametrize(("body", "name"), re.findall(r"typedef struct \{([^}]*)\} (\w+);", HEADER))
 def test_each_structure_mirrors_the_header(body, name):
     declared = [
-        (member.strip("* "), C_TYPES.get(kind, ctypes.c_double), "*" in member)
-        for kind, members in re.findall(r"(\w+_t|double) ([^;]*);", body)
+        (member.strip("* "), C_TYPES.get(orbit_type, ctypes.c_double), "*" in member)
+        for orbit_type, members in re.findall(r"(\w+_t|double) ([^;]*);", body)
         for member in members.split(",")
     ]
     ours = [

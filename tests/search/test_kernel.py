@@ -6,9 +6,9 @@ import pytest
 from groupdesign.groups.families import groups_for
 from groupdesign.optimality.maximin import solve
 from groupdesign.search.annealer import annealer_for
-from groupdesign.search.entrants import starting_layouts
-from groupdesign.search.layouts import layouts_for
+from groupdesign.search.candidates import candidate_structures
 from groupdesign.search.request import Request
+from groupdesign.search.structures import structures_for
 from groupdesign.treatments.labels import numbered_labels
 from tests.support import PAIRS, assume, dense_criteria
 from tests.twins import NEW_MODELS, gls_variances
@@ -26,17 +26,17 @@ def test_the_kernel_equals_its_twin_at_the_start_and_after_a_walk(pair, criterio
     rng, singular, ways = np.random.default_rng(9), set(), set()
     for t, k, n in [(4, 4, 12), (5, 3, 10), (6, 5, 18), (7, 4, 21)]:
         request = Request(assume(numbered_labels(t), k, *pair), criterion=criterion)
-        for layout in (
-            layout for group in groups_for(t) for layout in layouts_for(group, k, n, exact=True)[:1]
+        for structure in (
+            structure for group in groups_for(t) for structure in structures_for(group, k, n, exact=True)[:1]
         ):
-            annealer = annealer_for(request, layout)
+            annealer = annealer_for(request, structure)
             start = annealer.random_start(rng)
             stuck = start._replace(base=np.repeat(start.base[:, :1], k, axis=1))
             for base, steps in [(start, 0), (stuck, 0), (start, 2000), (stuck, 2000)]:
                 best, claimed = annealer.run(base, steps, rng, np.zeros(1, dtype=np.int32))
-                expected = plain_twin(layout.expand(best), request)
+                expected = plain_twin(structure.expand(best), request)
                 # The ridge leaves a singular design a trace of efficiency, and nudges the others.
-                assert claimed == pytest.approx(expected, abs=2e-5 if expected else 1e-4), layout
+                assert claimed == pytest.approx(expected, abs=2e-5 if expected else 1e-4), structure
                 singular.add(not expected)
             ways.add(annealer.blocks.lanes)
     assert singular == {True, False}
@@ -45,8 +45,10 @@ def test_the_kernel_equals_its_twin_at_the_start_and_after_a_walk(pair, criterio
 
 def test_both_ways_of_trying_a_move_are_among_those_cases():
     request = Request(assume(numbered_labels(7), 4))
-    layouts = [layout for group in groups_for(7) for layout in layouts_for(group, 4, 21, exact=True)[:1]]
-    assert {annealer_for(request, layout).costs.by_update for layout in layouts} == {True, False}
+    structures = [
+        structure for group in groups_for(7) for structure in structures_for(group, 4, 21, exact=True)[:1]
+    ]
+    assert {annealer_for(request, structure).costs.by_update for structure in structures} == {True, False}
 
 
 @pytest.mark.parametrize("model", [{}, {"model": "none"}, *NEW_MODELS], ids=str)
@@ -65,10 +67,12 @@ def test_the_kernel_equals_least_squares_under_any_assumptions(model):
         ),
     ]:
         request = Request(assume(numbered_labels(t), k, **model, **more))
-        for layout in starting_layouts(request, n)[:5]:
-            annealer = annealer_for(request, layout)
+        for structure in candidate_structures(request, n)[:5]:
+            annealer = annealer_for(request, structure)
             best, claimed = annealer.run(annealer.random_start(rng), 3000, rng, np.zeros(1, dtype=np.int32))
-            variance = np.nan_to_num(gls_variances(layout.expand(best), t, model | more).mean(), nan=np.inf)
-            assert claimed == pytest.approx(request.bound.variance / layout.subjects / variance, abs=2e-4), (
-                layout
+            variance = np.nan_to_num(
+                gls_variances(structure.expand(best), t, model | more).mean(), nan=np.inf
             )
+            assert claimed == pytest.approx(
+                request.bound.variance / structure.subjects / variance, abs=2e-4
+            ), structure

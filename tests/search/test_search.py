@@ -5,8 +5,8 @@ from itertools import combinations_with_replacement, permutations, product
 import pytest
 
 import groupdesign as gd
+from groupdesign.search.halving import search
 from groupdesign.search.request import Request
-from groupdesign.search.schedule import search
 from groupdesign.treatments.labels import numbered_labels
 from tests.support import PAIRS, assume, dense_criteria, rebuilt, size_of, targets
 

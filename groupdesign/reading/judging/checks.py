@@ -12,7 +12,7 @@ from ...writing.cells import is_missing
 from ..headings import LIKELY, POSSIBLE, is_a
 from ..layouts.columns import Columns, Reading
 from ..layouts.drafts import GAP, Draft
-from ..layouts.structure import grids, kinds
+from ..layouts.structure import count_distinct, grids
 from ..sequence_words import spelled_with
 from ..sources.tables import SAMPLE
 
@@ -44,7 +44,7 @@ def _changing(seen: Evidence) -> float:
 
 def _confined(seen: Evidence) -> bool:
     given = seen.rows != GAP
-    return kinds(seen.rows[given], np.nonzero(given)[1]) == kinds(seen.rows[given])
+    return count_distinct(seen.rows[given], np.nonzero(given)[1]) == count_distinct(seen.rows[given])
 
 
 def _hardly_changes(seen: Evidence) -> bool:
@@ -83,14 +83,20 @@ def _repeats_subjects(seen: Evidence) -> bool:
         return False
     spare = {each: each.codes[:SAMPLE] for each in seen.columns[:40] if each not in reading.cells}
     sequences = np.unique(seen.rows, axis=0, return_inverse=True)[1].ravel()
-    owners = [x for x in spare.values() if kinds(x, sequences) == kinds(x) <= rows / 2]
+    owners = [x for x in spare.values() if count_distinct(x, sequences) == count_distinct(x) <= rows / 2]
     for who, (column, when) in product(owners, spare.items()):
-        finer = kinds(who) > kinds(sequences) and kinds(who) > 3 and not is_a("group", column.name)
+        finer = (
+            count_distinct(who) > count_distinct(sequences)
+            and count_distinct(who) > 3
+            and not is_a("group", column.name)
+        )
         visits = (
-            kinds(when) == seen.rows.shape[1] and kinds(who, when) == rows and reading.shape == "sequences"
+            count_distinct(when) == seen.rows.shape[1]
+            and count_distinct(who, when) == rows
+            and reading.shape == "sequences"
         )
         if (finer and who is when) or (
-            visits and (is_a("period", column.name) or kinds(who) * kinds(when) == rows)
+            visits and (is_a("period", column.name) or count_distinct(who) * count_distinct(when) == rows)
         ):
             return True
     return False
@@ -151,12 +157,16 @@ def _also_long(seen: Evidence) -> bool:
     some = seen.columns[:10]
     guessed = seen.reading.shape == "wide" and seen.reading.by_values
     return guessed and any(
-        kinds(who.codes) * kinds(when.codes) == len(who.codes) for who, when, _ in grids(some, some, some)
+        count_distinct(who.codes) * count_distinct(when.codes) == len(who.codes)
+        for who, when, _ in grids(some, some, some)
     )
 
 
 class Check(NamedTuple):
-    """``extent`` is from 0 to 1. A reading loses that share of ``weight``, or meets the ``refusal``."""
+    """One way in which a draft may be unlike a trial.
+
+    ``extent`` is from 0 to 1. A reading loses that share of ``weight``, or meets the ``refusal``.
+    """
 
     extent: Callable[[Evidence], float]
     weight: float = 0

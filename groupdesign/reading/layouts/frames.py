@@ -23,7 +23,9 @@ _CAPTION = re.compile(
 
 @dataclass(frozen=True)
 class Frame:
-    """``header`` is as wide as the body. ``stated`` is whether the file or the user says what a row is.
+    """A table's body, with its header if it has one.
+
+    ``header`` is as wide as the body. ``stated`` is whether the file or the user says what a row is.
 
     Where only some columns are loaded, ``places`` has their places under the ``whole_header``.
     """

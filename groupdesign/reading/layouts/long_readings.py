@@ -8,7 +8,7 @@ from ..headings import LIKELY, POSSIBLE, is_a
 from ..numbering import families
 from .columns import NAMED, Column, Columns, Reading, headed, named, planned_beside, plans_among
 from .drafts import Options
-from .structure import cross_evenly, grids, kinds
+from .structure import count_distinct, cross_evenly, grids
 
 ROLES = ("subject", "period", "treatment")
 _MOST_HEADED, _MOST_UNHEADED, _MOST_GRIDS = 3, 14, 60
@@ -29,7 +29,11 @@ def long_readings(columns: Columns, options: Options) -> list[Reading]:
     candidates = {role: [given] if (given := told[role]) else _by_heading(role, free) for role in ROLES}
     if candidates["subject"] and not told["period"]:
         who = candidates["subject"][0][0].codes
-        blocks = [each for each in free if is_a("block", each.name) and kinds(who, each.codes) > kinds(who)]
+        blocks = [
+            each
+            for each in free
+            if is_a("block", each.name) and count_distinct(who, each.codes) > count_distinct(who)
+        ]
         candidates["period"] += [(each,) for each in blocks[:1]]
     lacking = [role for role in ROLES if not candidates[role]]
     found = list(_by_headings(candidates, columns, plans, options))
@@ -105,7 +109,7 @@ def _by_headings(
     for parts in _different([candidates["subject"] or arms, candidates["period"], candidates["treatment"]]):
         reading = _reading(parts, columns, plans, options)
         if not candidates["subject"]:
-            if kinds(parts[0][0].codes, parts[1][0].codes) < len(parts[0][0].codes):
+            if count_distinct(parts[0][0].codes, parts[1][0].codes) < len(parts[0][0].codes):
                 continue  # Rows that repeat an arm's period are different subjects.
             reading = reading._replace(
                 sequence=None,
@@ -130,7 +134,8 @@ def _by_structure(
     """Grids that the headings alone would not give. Each is taken only if no heading says otherwise."""
     known = [[given[0] for given in candidates[role]] for role in ROLES]
     one_row_each = any(
-        is_a("subject", each.name, LIKELY) and kinds(each.codes) == len(each.codes) for each in known[0]
+        is_a("subject", each.name, LIKELY) and count_distinct(each.codes) == len(each.codes)
+        for each in known[0]
     )
     if not free or one_row_each or next(grids(*(each[:1] for each in known)), None):
         return
@@ -209,8 +214,12 @@ def _three_bare(parts: tuple[Column, ...], free: list[Column]) -> bool:
 
 def _spells(sequence: Column, subject: Column, period: Column, treatment: Column) -> bool:
     """Whether a sequence column bears a grid out: a subject has one value, and that fixes the treatments."""
-    by_plan = kinds(sequence.codes, period.codes, treatment.codes) == kinds(sequence.codes, period.codes)
-    return by_plan and kinds(subject.codes, sequence.codes) == kinds(subject.codes) > kinds(sequence.codes)
+    by_plan = count_distinct(sequence.codes, period.codes, treatment.codes) == count_distinct(
+        sequence.codes, period.codes
+    )
+    return by_plan and count_distinct(subject.codes, sequence.codes) == count_distinct(
+        subject.codes
+    ) > count_distinct(sequence.codes)
 
 
 def _took(guessed: dict[str, Column]) -> str:

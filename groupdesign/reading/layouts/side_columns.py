@@ -17,7 +17,7 @@ from ..sources.tables import Grid
 from .columns import Column, Columns, Reading, headed, spelled
 from .drafts import Options
 from .labels import joined
-from .structure import cross_evenly, kinds
+from .structure import count_distinct, cross_evenly
 
 
 def stacked(body: Grid, columns: Sequence[Column]) -> Integers:
@@ -69,12 +69,15 @@ def _splits(body: Grid, treatments: Integers, other: Integers, reading: Reading)
     given = ~body.test(treatments, is_missing) & ~body.test(other, is_missing)
     if not given.any():
         return False
-    both = kinds(treatments[given], other[given])
-    if not kinds(treatments[given]) < both <= min(MAX_TREATMENTS, given.sum() / 2):
+    both = count_distinct(treatments[given], other[given])
+    if not count_distinct(treatments[given]) < both <= min(MAX_TREATMENTS, given.sum() / 2):
         return False
     visit = (*reading.subject, *reading.period) if reading.period else ()
     visits = [body.codes[:, [each.j]][given] for each in visit]
-    return not visits or kinds(*visits, other[given]) <= kinds(*visits, treatments[given]) * 1.05
+    return (
+        not visits
+        or count_distinct(*visits, other[given]) <= count_distinct(*visits, treatments[given]) * 1.05
+    )
 
 
 def check_second_treatment(body: Grid, reading: Reading, spare: Columns, options: Options) -> None:
@@ -91,7 +94,7 @@ def check_second_treatment(body: Grid, reading: Reading, spare: Columns, options
         if known or not (factor or each.heading.of("treatment") >= LIKELY - 0.5):
             continue
         if _splits(body, treatments, other, reading) and all(
-            kinds(key, other) > kinds(key) for key in (subject, period)
+            count_distinct(key, other) > count_distinct(key) for key in (subject, period)
         ):
             options.notes.append(
                 f"the column {each} also looks like a treatment, and is left out; to count it, use "
@@ -115,12 +118,13 @@ def subject_columns(
         codes, firsts = body.codes[:, each.j], np.zeros(int(subject.max()) + 1, dtype=np.int32)
         firsts[subject[::-1]] = codes[::-1]
         differs = (codes != firsts[subject]) & (codes != 0)
-        if not differs.any() or not (visits := kinds(*visit)) < kinds(*visit, codes):
+        if not differs.any() or not (visits := count_distinct(*visit)) < count_distinct(*visit, codes):
             continue
         clashes = (
-            kinds(*visit, *cells) > visits and kinds(*visit, codes, *cells) <= kinds(*visit, codes) * 1.05
+            count_distinct(*visit, *cells) > visits
+            and count_distinct(*visit, codes, *cells) <= count_distinct(*visit, codes) * 1.05
         )
-        in_runs = np.count_nonzero(np.diff(codes)) < kinds(codes)
+        in_runs = np.count_nonzero(np.diff(codes)) < count_distinct(codes)
         if each.heading.of("session"):
             if clashes or (ordered and (reading.period or each.heading.of("session") > POSSIBLE)):
                 raise SessionsError(each, reading)
@@ -138,7 +142,7 @@ def subject_columns(
         elif (
             each.heading.of("sequence")
             and reading.shape == "long"
-            and 2 * kinds(subject[differs]) > kinds(subject)
+            and 2 * count_distinct(subject[differs]) > count_distinct(subject)
         ):
             found.insert(0, each)
             visit.append(codes)
@@ -154,6 +158,8 @@ def _start_again(column: Column, reading: Reading) -> str:
 
 
 class SessionsError(GroupDesignError):
+    """A table has several sessions, and only the user knows what carries over between them."""
+
     def __init__(self, session: Column, reading: Reading) -> None:
         order = f" (the column {listed(reading.period)})" if reading.period else ""
         chain = f"; chain them with --period-column {spelled([session, *reading.period])}" if order else ""

@@ -18,7 +18,7 @@ _SLIPS = 0.06  # The share that may hold a second spelling, which the draft then
 _SUBJECTS, _ROWS = 200, 50_000  # The sample in which a grid is sought.
 
 
-def kinds(*arrays: Integers) -> int:
+def count_distinct(*arrays: Integers) -> int:
     """How many different combinations these arrays hold, place by place."""
     keys = arrays[0].ravel().astype(np.int64)
     for array in arrays[1:]:
@@ -31,7 +31,9 @@ def kinds(*arrays: Integers) -> int:
 def cross_evenly(first: Integers, second: Integers) -> bool:
     """Whether these are two factors, whose combinations all occur about equally often."""
     counts = np.unique(first.astype(np.int64) * (int(second.max()) + 1) + second, return_counts=True)[1]
-    return len(counts) == kinds(first) * kinds(second) and counts.max() <= 1.25 * counts.min()
+    return (
+        len(counts) == count_distinct(first) * count_distinct(second) and counts.max() <= 1.25 * counts.min()
+    )
 
 
 def rows_of_first(column: Column, count: int = _SUBJECTS) -> Integers:
@@ -49,12 +51,12 @@ def grids(
         rows = rows_of_first(subject)
         who = subject.codes[rows]
         codes = {each: each.codes[rows] for each in (*periods, *treatments) if each is not subject}
-        n, levels = kinds(who), {each: kinds(values) for each, values in codes.items()}
+        n, levels = count_distinct(who), {each: count_distinct(values) for each, values in codes.items()}
         cells = {
             each: count
             for each in periods
             if 2 <= levels.get(each, 0) <= MAX_PERIODS
-            if (count := kinds(who, codes[each])) >= max(4, _FULL * n * levels[each])
+            if (count := count_distinct(who, codes[each])) >= max(4, _FULL * n * levels[each])
         }
         for period, given in permutations(codes if n > 1 else (), 2):
             if (
@@ -63,6 +65,6 @@ def grids(
                 and levels[given] <= min(MAX_TREATMENTS, cells[period] / 2)
             ):
                 when, what = codes[period], codes[given]
-                changes = kinds(who, what) > n and kinds(when, what) > levels[period]
-                if changes and kinds(who, when, what) <= (1 + _SLIPS) * cells[period]:
+                changes = count_distinct(who, what) > n and count_distinct(when, what) > levels[period]
+                if changes and count_distinct(who, when, what) <= (1 + _SLIPS) * cells[period]:
                     yield subject, period, given

@@ -108,5 +108,5 @@ def _reads_as_western(text: str) -> bool:
         return False
     inner = re.findall(r"(?<=[a-z])[^\x00-\x7f’–—\xa0](?=[a-z])", text)
     accents = {frozenset(re.sub("[a-zµºª²³¹]", "", word.lower())) for word in re.findall(r"[^\W\d_]+", text)}
-    known = all(any(letters <= set(alphabet) for alphabet in _ALPHABETS) for letters in accents)
+    known = all(any(letters <= set(fixed_points) for fixed_points in _ALPHABETS) for letters in accents)
     return known and all(unicodedata.category(letter) == "Ll" for letter in inner)

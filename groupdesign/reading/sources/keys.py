@@ -16,7 +16,10 @@ NEEDS_KEY = "each cell of this list has a code of its own; give its key with --k
 
 
 class Key(NamedTuple):
-    """Each code's treatment. Where codes are unique, ``given_to`` has the code of each subject and period."""
+    """The key to a blinded list.
+
+    Each code's treatment. Where codes are unique, ``given_to`` has the code of each subject and period.
+    """
 
     treatments: dict[str, str]
     given_to: dict[tuple[str, str], str]

@@ -24,7 +24,9 @@ Head = list[tuple[int, list[str]]]
 
 @dataclass(frozen=True)
 class Table:
-    """``rows()`` starts a pass over at most ``length`` rows; ``line`` numbers a row as the user sees it.
+    """A stream of rows from any source.
+
+    ``rows()`` starts a pass over at most ``length`` rows; ``line`` numbers a row as the user sees it.
 
     ``unquoted`` holds the text and its delimiter, if any, where each line is surely one row. ``headed`` says
     whether the first row is the header, where the format tells; such a table has no titles or notes.
@@ -56,7 +58,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Grid:
-    """Cell (i, j) is ``values[codes[i, j]]``, and code 0 is empty. Row i is the table's row ``index[i]``."""
+    """A table in memory, which holds each different cell once.
+
+    Cell (i, j) is ``values[codes[i, j]]``, and code 0 is empty. Row i is the table's row ``index[i]``.
+    """
 
     codes: Integers
     values: list[str]

@@ -1,45 +1,45 @@
-"""The layouts that enter a search."""
+"""The orbit structures that are candidates in a search."""
 
 import math
 from dataclasses import replace
 
 from ..groups.families import doubly_transitive_groups, groups_for, preserving_groups
 from ..groups.group import Group
-from ..optimality.allowed import parts_of
+from ..optimality.allowed import exchangeable_classes
 from .invariant import invariance_for
-from .layouts import Layout, layouts_for, repeating_layouts
 from .request import Request
+from .structures import OrbitStructure, repeating_structures, structures_for
 
 
-def starting_layouts(request: Request, n: int) -> list[Layout]:
-    """Layouts for n subjects that meet the request's constraints by construction, the likeliest winners
-    first.
+def candidate_structures(request: Request, n: int) -> list[OrbitStructure]:
+    """Orbit structures for n subjects that meet the request's constraints by construction, the likeliest
+    winners first.
     """
     rules, constrained = request.rules, bool(request.symmetry or request.balanced)
     if rules.group:
-        return invariance_for(request).layouts(n)
-    layouts = []
+        return invariance_for(request).structures(n)
+    structures = []
     for group in _groups(request, n):
         if 0 < rules.max_sequences < n:
             regular = request.balanced and not group.doubly_transitive
-            found = repeating_layouts(group, request.k, n, rules.max_sequences)
-            layouts += [layout for layout in found if not regular or len(set(layout.copies)) == 1]
+            found = repeating_structures(group, request.k, n, rules.max_sequences)
+            structures += [structure for structure in found if not regular or len(set(structure.copies)) == 1]
         else:
             fits = n % (group.t * (group.t - 1)) == 0 and group.doubly_transitive
-            layouts += layouts_for(group, request.k, n, exact=constrained or fits)
+            structures += structures_for(group, request.k, n, exact=constrained or fits)
 
-    def unlikeliness(layout: Layout) -> float:
-        group, slots = layout.group, sum(count for _, count in layout.counts)
+    def unlikeliness(structure: OrbitStructure) -> float:
+        group, slots = structure.group, sum(count for _, count in structure.counts)
         fixed = (
             sum(all(g[u] == u for g in group.generators) for u in range(group.t)) if group.generators else 0
         )
-        return abs(math.log(slots / 8)) + fixed / 2 + math.sqrt(abs(layout.subjects - n))
+        return abs(math.log(slots / 8)) + fixed / 2 + math.sqrt(abs(structure.subjects - n))
 
-    return sorted(layouts, key=unlikeliness)
+    return sorted(structures, key=unlikeliness)
 
 
 def _groups(request: Request, n: int) -> list[Group]:
-    t, parts = request.t, parts_of(request.assumptions, request.rules.each_sequence)
+    t, classes = request.t, exchangeable_classes(request.assumptions, request.rules.each_sequence)
     # Subjects who stay on one treatment make up any other multiple of t.
     suits = n % (t * (t - 1)) == 0 or request.symmetry or request.balanced
     doubly = list(doubly_transitive_groups(t)) if suits else []
@@ -53,14 +53,16 @@ def _groups(request: Request, n: int) -> list[Group]:
             group for group in others if group.transitive and not (request.balanced and group.others)
         ]
     else:
-        groups = preserving_groups(parts.part, parts.shuffles, request.rules.replication, largest_field)
-        alike = parts.all_alike and len(set(request.rules.replication)) < 2
+        groups = preserving_groups(
+            classes.class_of, classes.permutations, request.rules.replication, largest_field
+        )
+        alike = classes.all_alike and len(set(request.rules.replication)) < 2
         return (
             [group for group in groups if not group.doubly_transitive] + doubly
             if doubly and alike
             else groups
         )
-    if parts.all_alike:
+    if classes.all_alike:
         return groups
     # A group that the problem does not have cannot split it into blocks, so its orbits are added up in full.
     return [replace(group, abelian=(), others=group.generators) for group in groups]

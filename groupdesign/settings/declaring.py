@@ -22,7 +22,7 @@ def _as_given(name: str, value: object) -> object:
     return list(value) if isinstance(value, Iterator) else value
 
 
-class Kind(NamedTuple):
+class ValueType(NamedTuple):
     """A plan holds one of the ``stored`` types, and a flag one of the type ``typed``.
 
     ``parse`` turns a flag's text into the keyword's value; where the flag ``repeats``, it gets all of them.
@@ -41,12 +41,14 @@ class Kind(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """``flags`` are needed only where they are not the keyword's; one that starts with --no- gives False.
+    """The declaration of one setting.
+
+    ``flags`` are needed only where they are not the keyword's; one that starts with --no- gives False.
 
     A plan's value of any of the ``rivals`` gives way when this setting is given in the call.
     """
 
-    kind: Kind
+    value_type: ValueType
     metavar: str
     help: str
     flags: tuple[str, ...] = ()
@@ -62,7 +64,7 @@ class Setting(NamedTuple):
         return f"Do not {self.help[0].lower()}{self.help[1:]}" if name.startswith("--no-") else self.help
 
     def checked(self, keyword: str, value: object) -> object:
-        return self.kind.check(flag(keyword), value)
+        return self.value_type.check(flag(keyword), value)
 
 
 class Settings:
@@ -82,7 +84,7 @@ _places = count()
 
 
 def setting(
-    kind: Kind,
+    value_type: ValueType,
     metavar: str,
     help: str,
     *,
@@ -92,7 +94,8 @@ def setting(
 ) -> Any:
     """Declare a dataclass's field as a setting."""
     return field(
-        default=default, metadata={"setting": Setting(kind, metavar, help, flags, rivals, next(_places))}
+        default=default,
+        metadata={"setting": Setting(value_type, metavar, help, flags, rivals, next(_places))},
     )
 
 
@@ -124,36 +127,40 @@ def checked(values: Mapping[str, Any], known: Mapping[str, Setting]) -> dict[str
     }
 
 
-def whole(least: int, most: int | None = None) -> Kind:
-    return Kind("a whole number", (int,), lambda name, value: whole_number(name, value, least, most), int)
+def whole(least: int, most: int | None = None) -> ValueType:
+    return ValueType(
+        "a whole number", (int,), lambda name, value: whole_number(name, value, least, most), int
+    )
 
 
-def number(above: float = -math.inf, below: float = math.inf) -> Kind:
-    return Kind("a number", (int, float), lambda name, value: real_number(name, value, above, below), float)
+def number(above: float = -math.inf, below: float = math.inf) -> ValueType:
+    return ValueType(
+        "a number", (int, float), lambda name, value: real_number(name, value, above, below), float
+    )
 
 
-def positive(most: float) -> Kind:
-    return Kind("a number", (int, float), lambda name, value: positive_number(name, value, most), float)
+def positive(most: float) -> ValueType:
+    return ValueType("a number", (int, float), lambda name, value: positive_number(name, value, most), float)
 
 
-def at_least_zero(below: float = math.inf) -> Kind:
+def at_least_zero(below: float = math.inf) -> ValueType:
     def check(name: str, value: object) -> float:
         if not 0 <= (found := real_number(name, value)) < below:
             end = f", and below {below:g}" if math.isfinite(below) else ""
             raise GroupDesignError(f"{name} must be 0 or more{end}; got {value!r}")
         return found
 
-    return Kind("a number", (int, float), check, float)
+    return ValueType("a number", (int, float), check, float)
 
 
-def choice(literal: object) -> Kind:
+def choice(literal: object) -> ValueType:
     words = get_args(literal)
-    return Kind(
+    return ValueType(
         listed(words, "or", 12), (str,), lambda name, value: one_of(name, value, words), choices=words
     )
 
 
-def several(each: Kind) -> Kind:
+def several(each: ValueType) -> ValueType:
     """A list, for which one item alone will do. Its flag has commas, and for words may be repeated."""
 
     def parse(name: str, text: str | list[str]) -> list[object]:
@@ -162,10 +169,12 @@ def several(each: Kind) -> Kind:
                 each.typed(part.strip()) for item in dict.fromkeys(as_list(text)) for part in item.split(",")
             ]
         except ValueError:
-            kind = "whole numbers" if each.typed is int else "numbers"
-            raise GroupDesignError(f"{name} must be {kind} with commas between them; got {text!r}") from None
+            value_type = "whole numbers" if each.typed is int else "numbers"
+            raise GroupDesignError(
+                f"{name} must be {value_type} with commas between them; got {text!r}"
+            ) from None
 
-    return Kind(
+    return ValueType(
         f"a list, with each item {each.noun}",
         (list, *each.stored),
         lambda name, value: [each.check(name, item) for item in as_list(value)],
@@ -175,13 +184,13 @@ def several(each: Kind) -> Kind:
     )
 
 
-def output(role: Role) -> Kind:
+def output(role: Role) -> ValueType:
     return PATH._replace(writes=role)
 
 
 def reserve_outputs(values: Mapping[str, Any], known: Mapping[str, Setting]) -> None:
     for key, value in values.items():
-        if key in known and (role := known[key].kind.writes):
+        if key in known and (role := known[key].value_type.writes):
             reserve(as_path(value), role)
 
 
@@ -215,21 +224,23 @@ def _seed(name: str, value: object) -> int:
     return whole_number(name, int(digits[1]) if digits else value, 0)
 
 
-SWITCH = Kind("true or false", (bool,), lambda name, value: bool(value), bool)
-TEXT = Kind("text in quotes", (str,))
-PATH = Kind("a path in quotes", (str,))
-NAME = Kind("a name in quotes", (str, int, float))
-PATTERN = Kind("text in quotes, or a list", (str, int, list))
-LABELS = Kind("a list of names", (list,), parse=split_commas)
+SWITCH = ValueType("true or false", (bool,), lambda name, value: bool(value), bool)
+TEXT = ValueType("text in quotes", (str,))
+PATH = ValueType("a path in quotes", (str,))
+NAME = ValueType("a name in quotes", (str, int, float))
+PATTERN = ValueType("text in quotes, or a list", (str, int, list))
+LABELS = ValueType("a list of names", (list,), parse=split_commas)
 # A label may hold a comma, so these texts are split only where the labels are known.
-TEXTS = Kind("a list", (list, str, int), parse=_different, repeats=True)
-CONTRASTS = Kind("a list", (list, str), repeats=True)
+TEXTS = ValueType("a list", (list, str, int), parse=_different, repeats=True)
+CONTRASTS = ValueType("a list", (list, str), repeats=True)
 CONDITIONS = TEXTS._replace(stored=(list, str, Mapping))
-NAMED_LISTS = Kind("a table of lists, or one list", (Mapping, list, str), parse=_named_lists, repeats=True)
+NAMED_LISTS = ValueType(
+    "a table of lists, or one list", (Mapping, list, str), parse=_named_lists, repeats=True
+)
 FACTORS = NAMED_LISTS._replace(
     noun="a table of lists",
     stored=(Mapping,),
     parse=lambda name, texts: _named_lists(name, texts, "[^=]+?"),
     check=lambda name, value: {each.name: list(each.levels) for each in factors_from(value)},
 )
-SECRET_SEED = Kind("a whole number", (int,), _seed)
+SECRET_SEED = ValueType("a whole number", (int,), _seed)

@@ -14,7 +14,7 @@ from ..optimality.remedies import why_no_design
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Evaluation:
     """The bound can take seconds, so it is found only when something needs it."""
 
     assumptions: Assumptions

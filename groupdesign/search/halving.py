@@ -1,4 +1,6 @@
-"""The search: a contest among layouts, in rounds that give more steps to fewer of them.
+"""The search: successive halving among orbit structures (Karnin, Koren and Somekh 2013).
+
+Each round gives more steps to fewer of the candidates.
 
 Every run draws its random numbers from the seed and its place in the schedule, and results are
 merged in that order, so neither the load nor the number of cores can change the design.
@@ -19,18 +21,21 @@ from ..optimality.efficiency import EQUAL
 from ..optimality.information import load_for_scoring
 from ..settings.calls import Progress
 from .attempts import Attempts, Result
-from .entrants import starting_layouts
+from .candidates import candidate_structures
 from .guide import guide_for
-from .layouts import Layout
-from .request import Candidate, Interrupted, Met, Request, cores
+from .request import Candidate, Interrupted, Request, TransitiveDesign, cores
+from .structures import OrbitStructure
 from .threads import one_blas_thread, outcome
 from .ties import is_preferred
 
-# (share of the budget, runs). The first round tries every layout; the last frees the subjects.
+# (share of the budget, runs). The first round tries every orbit structure; the last frees the subjects.
 _ROUNDS = ((0.10, 64), (0.18, 12), (0.27, 8), (0.30, 4), (0.15, 4))
-_VENTURING = (2, 3)  # The rounds of which half goes to wild starts, where there are few enough subjects.
+_RESTARTING = (2, 3)  # The rounds of which half goes to random restarts, where there are few enough subjects.
 _FEW, _REORDERINGS = 24, 2
-_PURE = (6, 2)  # Layouts entered again with the optimum's commonest class alone, and with its second.
+_PURE = (
+    6,
+    2,
+)  # Orbit structures entered again with the optimum's commonest class alone, and with its second.
 
 
 # Steps, chosen so that a default search takes a second or so for few treatments and a few seconds for many.
@@ -59,7 +64,7 @@ def budget(request: Request, n: int) -> float:
     return min(request.effort * steps, max(request.effort, 1) * enough)
 
 
-def _ventures(request: Request, n: int) -> bool:
+def _restarts(request: Request, n: int) -> bool:
     """With many subjects or treatments, or under E, groups find the best designs, and need every step."""
     free = not (request.keeps_group or request.balanced)
     return free and n <= _FEW and request.t < _NARROW_FROM and request.criterion != "E"
@@ -72,14 +77,14 @@ def search(
     threads: int | None = None,
 ) -> Candidate | None:
     """The best design found with n subjects, or None if none found can estimate the effect."""
-    contest = _Contest(request, n, progress)
-    with _pool(contest.attempts, threads) as pool:
+    halving = _SuccessiveHalving(request, n, progress)
+    with _pool(halving.attempts, threads) as pool:
         try:
-            contest.play(pool)
+            halving.play(pool)
         except KeyboardInterrupt:
-            contest.salvage()
-            raise Interrupted(contest.winner()) from None
-    return contest.winner()
+            halving.salvage()
+            raise Interrupted(halving.winner()) from None
+    return halving.winner()
 
 
 def reorder(request: Request, rows: Integers, threads: int | None = None) -> list[Integers]:
@@ -104,45 +109,51 @@ def _pool(attempts: Attempts, threads: int | None) -> Iterator[ThreadPoolExecuto
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-class _Contest:
+class _SuccessiveHalving:
+    """One search: its rounds, and the best result so far from each orbit structure."""
+
     def __init__(self, request: Request, n: int, progress: Progress | None) -> None:
         self.request, self.n, self.progress = request, n, progress
         self.attempts, self.budget = Attempts(request, n), budget(request, n)
-        self.results: dict[Layout, Result] = {}
+        self.results: dict[OrbitStructure, Result] = {}
         self.best: Result | None = None
         self.running: list[Future[Result | None]] = []
-        self.met: set[Met] = set()
+        self.seen: set[TransitiveDesign] = set()
         self.done = 0.0
 
-    def _starting_layouts(self) -> list[Layout]:
+    def _candidates(self) -> list[OrbitStructure]:
         """Enrolled subjects have no symmetry, so a group then serves only to start the others off."""
         request, left = self.request, self.n - len(self.request.kept)
         if request.keeps_group or request.balanced:
-            return starting_layouts(request, self.n)
-        layouts = starting_layouts(request, left) if left else []
-        return [self.attempts.free.layout, *(layout for layout in layouts if layout.group.generators)]
+            return candidate_structures(request, self.n)
+        structures = candidate_structures(request, left) if left else []
+        return [
+            self.attempts.free.structure,
+            *(structure for structure in structures if structure.group.generators),
+        ]
 
     def play(self, pool: ThreadPoolExecutor) -> None:
-        layouts, request, attempts = self._starting_layouts(), self.request, self.attempts
-        for number, (share, most) in enumerate(_ROUNDS if layouts else ()):
+        structures, request, attempts = self._candidates(), self.request, self.attempts
+        for number, (share, most) in enumerate(_ROUNDS if structures else ()):
             steps, last = share * self.budget, number == len(_ROUNDS) - 1
             runs = max(2, min(most, int(steps / attempts.overhead)))
             if number == 0:
                 every = request.symmetry == "doubly-transitive" or request.rules.group
-                chosen = layouts if every else layouts[: max(runs, 6)]
+                chosen = structures if every else structures[: max(runs, 6)]
             elif not self.results:
                 return
             else:
                 order = sorted(
                     self.results.values(), key=lambda r: -round(r.efficiency if last else r.promise, 9)
                 )
-                chosen = [order[i % len(order)].layout for i in range(runs)]
+                chosen = [order[i % len(order)].structure for i in range(runs)]
                 chosen += self._of_one_class(chosen) if number == 1 else []
             turns = [attempts.polish if last and not request.keeps_group else attempts.anneal] * len(chosen)
-            if number in _VENTURING and _ventures(request, self.n) and attempts.settles(steps / runs):
+            if number in _RESTARTING and _restarts(request, self.n) and attempts.settles(steps / runs):
                 grouped = runs // 2 if attempts.free.guide.has_runs else 1
-                turns[grouped:] = [attempts.venture] * (runs - grouped)
-            # The free layout is taken last, so that of designs that attain the bound one with a group wins.
+                turns[grouped:] = [attempts.restart] * (runs - grouped)
+            # The free structure is taken last, so that of designs that attain the bound one with a group
+            # wins.
             places = sorted(range(len(chosen)), key=lambda place: not chosen[place].group.generators)
             self.running = [
                 pool.submit(
@@ -162,7 +173,7 @@ class _Contest:
                 if best >= 1 - EQUAL:
                     return
 
-    def _of_one_class(self, leaders: list[Layout]) -> list[Layout]:
+    def _of_one_class(self, leaders: list[OrbitStructure]) -> list[OrbitStructure]:
         """A design of one class can be so well balanced that it beats the optimum's mixture.
 
         No walk that may mix classes stays pure for long enough to find it, so the leaders are entered again.
@@ -175,9 +186,9 @@ class _Contest:
         ]
         leaders = list(dict.fromkeys(leaders))
         return [
-            replace(layout, pattern=pattern)
+            replace(structure, pattern=pattern)
             for pattern, most in zip(patterns, _PURE, strict=False)
-            for layout in leaders[:most]
+            for structure in leaders[:most]
         ]
 
     def salvage(self) -> None:
@@ -192,7 +203,7 @@ class _Contest:
     def winner(self) -> Candidate | None:
         if self.best is None or not self.best.efficiency:
             return None
-        group, origin = self.best.group, self.best.layout.group
+        group, origin = self.best.group, self.best.structure.group
         base = base_of(self.best.rows, group.generators)
         if group.generators:
             description = f"a search over orbits of {group.name}, with {counted(len(base), 'base sequence')}"
@@ -200,19 +211,19 @@ class _Contest:
             description = "a search over single subjects"
             description += f", starting from orbits of {origin.name}" if origin.generators else ""
         recipe = Recipe("search", self.request.t, group.generators, base, description, self.request.recorded)
-        return Candidate(recipe, self.n, self.best.efficiency, frozenset(self.met))
+        return Candidate(recipe, self.n, self.best.efficiency, frozenset(self.seen))
 
     def _record(self, result: Result | None) -> float:
         """Take in a run's result, and give the best efficiency so far."""
         if result:
-            earlier = self.results.get(result.layout)
+            earlier = self.results.get(result.structure)
             if earlier is None or result.efficiency >= earlier.efficiency - EQUAL:
-                self.results[result.layout] = result
+                self.results[result.structure] = result
             if self._is_best(result):
                 self.best = result
             if result.group.transitive:
                 sequences = len(distinct_rows(result.rows)[0])
-                self.met.add(Met(sequences, result.efficiency, result.group.doubly_transitive))
+                self.seen.add(TransitiveDesign(sequences, result.efficiency, result.group.doubly_transitive))
         return self.best.efficiency if self.best else 0.0
 
     def _is_best(self, result: Result) -> bool:
