@@ -59,7 +59,8 @@ def test_where_the_printed_mixture_is_not_optimal(t, k):
 
 def test_h_star_goes_on_rising_for_seven_periods():
     pair = figures.proportions(7)[30]["h*"]
-    assert (pair.printed, pair.ours) == ("2.82", pytest.approx(2.9166, abs=5e-5))
+    assert pair.printed == "2.82"
+    assert pair.ours == pytest.approx(2.9166, abs=5e-5)
 
 
 @pytest.mark.parametrize("k", printed.TABLES)
@@ -72,7 +73,8 @@ def test_the_cyclic_designs():
     assert differences(figures.cyclic("112233")) == {}
     seven = figures.cyclic("1122333")
     assert differences(seven) == {(10, "E"): WRONG}
-    assert (seven[10]["E"].printed, seven[10]["E"].ours) == ("0.954", pytest.approx(0.9526, abs=5e-5))
+    assert seven[10]["E"].printed == "0.954"
+    assert seven[10]["E"].ours == pytest.approx(0.9526, abs=5e-5)
     rows = gd.generate(10, 7, 90, method="cyclic", sequence="1122333").to_array()
     largest = dense_criteria(rows, 10, "full", "total")["E"]
     assert 9 / (90 * figures.optimum(10, 7)[0] * largest) == pytest.approx(0.9526, abs=5e-5)

@@ -60,7 +60,8 @@ def test_unique_codes_are_all_different_and_the_key_is_a_packing_list(tmp_path, 
     assert key == sorted(key, key=lambda row: (row["treatment"], row["code"]))
     for row in key:
         i, j = int(row["subject"]) - 1, int(row["period"]) - 1
-        assert (schedule.codes[i, j], int(row["block"])) == (int(row["code"]), i // 3 + 1)
+        assert schedule.codes[i, j] == int(row["code"])
+        assert int(row["block"]) == i // 3 + 1
     gd.write_design(schedule, tmp_path / "list.csv")
     with refused("give its key with --key"):
         gd.read_design(tmp_path / "list.csv")
@@ -93,7 +94,8 @@ def test_what_gives_the_blind_away_is_warned_of(tmp_path, rows, more, sign):
     plain, unique = (
         coded(tmp_path / f"{each}.csv", each, rows, relabel=False, **more)[1] for each in (False, True)
     )
-    assert (sign in plain, sign in unique) == (True, "seed" in more)
+    assert sign in plain
+    assert (sign in unique) == ("seed" in more)
     assert coded(tmp_path / "quiet.csv", False, ["AB", "BA"])[1] == ""
 
 
@@ -111,7 +113,8 @@ def test_a_trial_that_grows_keeps_its_codes_and_its_earlier_key(tmp_path, unique
         [(row["period_1"], row["period_2"]) for row in table(tmp_path / name)]
         for name in ("list.csv", "longer.csv")
     )
-    assert (after[:2], len(after)) == (before, 6)
+    assert after[:2] == before
+    assert len(after) == 6
     assert {row["treatment"] for row in table(tmp_path / "key.csv")} == {"brie", "edam"}
     assert (tmp_path / "key.1.csv").read_bytes() == old_key
     assert json.loads(done("verify longer.csv --key key.csv --json").stdout)["labels"] == ["brie", "edam"]
@@ -132,7 +135,8 @@ def test_a_key_and_its_list_are_written_both_or_neither(tmp_path, monkeypatch):
     done = run(
         "randomise", "-", "--codes", "key.csv", "--redcap", "-o", "x.xlsx", stdin="AB|BA", cwd=tmp_path
     )
-    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
+    assert done.returncode == 2
+    assert list(tmp_path.iterdir()) == []
     (tmp_path / "key").write_text("earlier")
     replace = os.replace
     monkeypatch.setattr(

@@ -137,7 +137,8 @@ def test_a_dose_escalation_keeps_its_labels():
 
 def test_numbers_are_still_shuffled_with_a_warning_that_their_order_is_lost():
     schedule, said = told(gd.randomise, RISING, 1)
-    assert (schedule, "lost that order" in said) == (gd.randomise(RISING, 1, relabel=True), True)
+    assert schedule == gd.randomise(RISING, 1, relabel=True)
+    assert "lost that order" in said
 
 
 @pytest.mark.parametrize("rows", [["AB", "AB", "CD", "DC"], ["AB", "AB", "AB", "CD", "DC", "CD"]])
@@ -147,7 +148,9 @@ def test_an_order_among_too_few_subjects_is_no_escalation(rows):
 
 def test_with_codes_the_command_says_that_labels_moved_but_not_how(tmp_path):
     said = run("randomise", "-", "--codes", tmp_path / "key.csv", stdin="ABC|BCA|CAB").stderr
-    assert ("shuffled" in said, "--no-relabel" in said, "became" in said) == (True, True, False)
+    assert "shuffled" in said
+    assert "--no-relabel" in said
+    assert "became" not in said
 
 
 @pytest.mark.parametrize("name", ["list.csv", "list.xlsx", "list.json", "long.csv"])
@@ -173,14 +176,16 @@ def test_varying_blocks_are_each_in_proportion_and_a_list_of_any_length_is_fair(
         places.update(i for i, row in enumerate(rows) if row == "BA")
     # 36.1 and 10.8 are chi-squared's 0.999 points on 14 degrees of freedom and on 1.
     assert sum((places[i] - 300) ** 2 / 200 for i in range(14)) < 36.1
-    assert (sizes.keys(), (sizes[3] - 450) ** 2 / 225 < 10.8) == ({3, 6}, True)
+    assert sizes.keys() == {3, 6}
+    assert (sizes[3] - 450) ** 2 / 225 < 10.8
 
 
 def test_a_list_that_ends_in_part_of_a_block_keeps_the_rules_and_states_its_efficiency():
     options = {"model": "additive", "effect": "direct", "order": ["low", "mid", "high"]}
     schedule, said = told(gd.randomise, DOSES, 3, subjects=26, block_size=[4, 8], **options)
     report = gd.verify(schedule, **options)
-    assert (schedule.subjects, report.rules.order.holds) == (26, True)
+    assert schedule.subjects == 26
+    assert report.rules.order.holds
     assert f"has efficiency {report.efficiency.A:.4f} for direct effects" in said
     assert sorted(Counter(map(tuple, schedule)).values()) == [6, 6, 7, 7]
 

@@ -78,7 +78,9 @@ def test_a_catalogue_for_another_model_serves_that_model(tmp_path):
     design = gd.generate(3, 2, 6, model="additive", effect="direct", catalogue=tmp_path)
     assert design.construction["settings"]["catalogue"] == "t3-k2-n6"
     shown = json.loads(run("catalogue", "show", "t3-k2-n6", "--catalogue", tmp_path, "--json").stdout)
-    assert (shown["model"], shown["effect"], shown["design"]) == ("additive", "direct", design.to_list())
+    assert shown["model"] == "additive"
+    assert shown["effect"] == "direct"
+    assert shown["design"] == design.to_list()
     with pytest.warns(gd.GroupDesignWarning, match="is not used"):
         gd.generate(3, 4, 6, catalogue=tmp_path)
     with pytest.raises(gd.GroupDesignError, match="additive model"):
@@ -112,7 +114,8 @@ def test_the_command_exits_with_1_on_a_damaged_entry(folder):
     assert run("catalogue", "check", "--catalogue", folder).returncode == 0
     (folder / "t03-k06.jsonl").write_text((folder / "t03-k06.jsonl").read_text()[:-30])
     done = run("catalogue", "check", "--catalogue", folder)
-    assert (done.returncode, "t03-k06.jsonl" in done.stdout) == (1, True)
+    assert done.returncode == 1
+    assert "t03-k06.jsonl" in done.stdout
 
 
 def test_a_catalogue_answers_only_for_its_own_assumptions(tmp_path):

@@ -77,7 +77,9 @@ def test_require_sets_the_exit_status():
         == 0
     )
     done = run("verify", "-", "--require", "doubly_transitive", "--require", "estimable", stdin=square)
-    assert (done.returncode, done.stderr.count("Required, but not"), "Read as" in done.stdout) == (1, 2, True)
+    assert done.returncode == 1
+    assert done.stderr.count("Required, but not") == 2
+    assert "Read as" in done.stdout
 
 
 @pytest.mark.parametrize("labels", [["A", "B", "C"], ["low dose", "high dose", "placebo"]])
@@ -129,7 +131,8 @@ def test_failures_get_a_message_and_no_traceback(tmp_path, arguments, status, ph
     (tmp_path / "binary").write_bytes(bytes(range(256)))
     (tmp_path / "plan.txt").write_text("AB/BA")
     done = run(*arguments.split(), cwd=tmp_path)
-    assert (done.returncode, done.stdout) == (status, "")
+    assert done.returncode == status
+    assert done.stdout == ""
     assert phrase in done.stderr
     assert "Traceback" not in done.stderr
     assert sorted(path.name for path in tmp_path.iterdir()) == ["binary", "plan.txt"]
@@ -137,7 +140,8 @@ def test_failures_get_a_message_and_no_traceback(tmp_path, arguments, status, ph
 
 def test_labels_beyond_the_terminals_code_page():
     done = run("verify", "-", stdin="药 Käse\nKäse 药", env={"PYTHONIOENCODING": "ascii"})
-    assert (done.returncode, "K\\xe4se" in done.stdout) == (0, True)
+    assert done.returncode == 0
+    assert "K\\xe4se" in done.stdout
 
 
 @posix
@@ -147,7 +151,8 @@ def test_a_closed_pipe_is_quiet():
     words = [sys.executable, "-m", "groupdesign", "catalogue", "list"]
     done = subprocess.run(words, stdout=writer, stderr=subprocess.PIPE, cwd=ROOT)
     os.close(writer)
-    assert (done.returncode, done.stderr) == (0, b"")
+    assert done.returncode == 0
+    assert done.stderr == b""
 
 
 @posix

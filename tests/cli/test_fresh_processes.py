@@ -41,7 +41,8 @@ print(sorted(name for name in late if name in libraries or name.startswith("grou
 )
 def test_one_small_call_of_each_command(call, tmp_path):
     done = run(*call.split(), stdin=SQUARE, cwd=tmp_path)
-    assert (done.returncode, "Traceback" in done.stderr) == (0, False), done.stderr
+    assert done.returncode == 0, done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,8 @@ BREAKS_FIRST = "a2 a1 b1 b2\nb1 b2 a1 a2\na1 b1 a2 b2"
 @pytest.mark.parametrize("chains", [["a1,a2", "b1,b2"], ["b1,b2", "a1,a2"]])
 def test_every_chain_of_order_is_checked(chains):
     done = run("verify", "-", "--order", chains[0], "--order", chains[1], stdin=BREAKS_FIRST)
-    assert (done.returncode, "subject 1 gets a1 in period 2, after a2" in done.stderr) == (1, True)
+    assert done.returncode == 1
+    assert "subject 1 gets a1 in period 2, after a2" in done.stderr
 
 
 def test_chains_hold_each_by_itself():

@@ -47,14 +47,17 @@ def test_a_workbook_past_a_file_size_limit(tmp_path):
         preexec_fn=small_files,
         env={"PYTHONDONTWRITEBYTECODE": "1"},
     )
-    assert (done.returncode, "file too large" in done.stderr, "Traceback" in done.stderr) == (2, True, False)
+    assert done.returncode == 2
+    assert "file too large" in done.stderr
+    assert "Traceback" not in done.stderr
     assert list(tmp_path.iterdir()) == []
 
 
 @posix
 def test_a_page_can_go_down_a_pipe():
     done = run("verify", "-", "--html", "/dev/stdout", stdin="AB|BA")
-    assert (done.returncode, "</html>" in done.stdout) == (0, True)
+    assert done.returncode == 0
+    assert "</html>" in done.stdout
 
 
 def test_html_keeps_a_file_that_is_not_a_page(tmp_path):
@@ -74,7 +77,8 @@ def test_help_shows_no_type_beside_a_switch():
 
 def test_greek_is_spelled_out_on_a_western_console():
     done = run("verify", "-", stdin="α Ω\nΩ α", env={"PYTHONIOENCODING": "cp1252"})
-    assert ("alphaOmega" in done.stdout, "\\u" in done.stdout) == (True, False)
+    assert "alphaOmega" in done.stdout
+    assert "\\u" not in done.stdout
 
 
 def test_a_closed_pipe_on_windows_is_quiet(tmp_path, monkeypatch):

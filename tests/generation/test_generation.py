@@ -117,10 +117,8 @@ def test_with_no_periods_the_fewest_observations_are_taken(options):
     )
     for row in rows:
         alone = facts(5, row["periods"], **options)
-        assert (row["subjects"], row["variance"]) == (
-            alone["subjects"],
-            pytest.approx(alone["mean_pair_variance"]),
-        )
+        assert row["subjects"] == alone["subjects"]
+        assert row["variance"] == pytest.approx(alone["mean_pair_variance"])
 
 
 def test_with_no_periods_any_assumptions_will_do():

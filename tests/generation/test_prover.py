@@ -85,12 +85,12 @@ def test_a_proof_equals_listing_every_design(size, options):
     best, finite = variances.min(), np.flatnonzero(np.isfinite(variances))
     good, poor = (np.array(designs[finite[pick(variances[finite])]]) + 1 for pick in (np.argmin, np.argmax))
     proof = gd.verify(good, prove=True, **options).proof
-    assert (proof.proved, proof.better, proof.least_variance) == (True, None, pytest.approx(best))
+    assert proof.proved
+    assert proof.better is None
+    assert proof.least_variance == pytest.approx(best)
     proof = gd.verify(poor, prove=True, **options).proof
-    assert (proof.proved, proof.least_variance) == (
-        variances[finite].max() < best * (1 + 1e-6),
-        pytest.approx(best),
-    )
+    assert proof.proved == (variances[finite].max() < best * (1 + 1e-6))
+    assert proof.least_variance == pytest.approx(best)
     assert proof.proved or keeps(np.array(proof.better, dtype=int) - 1, t, options)
     for with_group in (True, False):
         found = rule_out(
@@ -101,7 +101,8 @@ def test_a_proof_equals_listing_every_design(size, options):
             lambda rows: keeps(rows, t, options),
             with_group=with_group,
         )
-        assert (found.complete, found.least) == (True, pytest.approx(best))
+        assert found.complete
+        assert found.least == pytest.approx(best)
 
 
 def test_enrolled_subjects_stay_in_a_proof():
@@ -110,7 +111,8 @@ def test_enrolled_subjects_stay_in_a_proof():
     rows = [[0, 0, 0], [0, 1, 2]]
     pairs = combinations_with_replacement(product(range(3), repeat=3), 2)
     best = np.nanmin([gls_variances([*rows, *pair], 3, ADDITIVE).mean() for pair in pairs])
-    assert (report.proof.proved, report.mean_contrast_variance) == (True, pytest.approx(best))
+    assert report.proof.proved
+    assert report.mean_contrast_variance == pytest.approx(best)
     assert "under --keep" in " ".join(repr(report).split())
 
 
@@ -123,7 +125,8 @@ def test_the_margins_never_rule_out_a_design_that_exists(size):
     assert best.complete
     for factor in (1 + 1e-5, 1.01, 1.1):
         found = rule_out_by_margins(request, n, best.least * factor, 10**5, lambda nodes: None)
-        assert (found.complete, found.least <= best.least) == (False, True)
+        assert found.complete is False
+        assert found.least <= best.least
     assert rule_out_by_margins(request, n, best.least, 10**5, lambda nodes: None).complete
 
 
@@ -135,13 +138,15 @@ def test_the_margins_never_rule_out_a_design_that_exists(size):
 def test_the_reference_sizes(case):
     size = case["treatments"], case["periods"], case["subjects"]
     report = gd.verify(gd.generate(*size, prove=True, effort=0.1, **case["options"]), **case["options"])
-    assert (report.proof.proved, report.proof.better) == (True, None)
+    assert report.proof.proved
+    assert report.proof.better is None
     assert report.mean_contrast_variance == pytest.approx(case["least_variance"], rel=1e-6)
 
 
 def test_too_few_nodes_settle_nothing_and_give_a_true_bound():
     report = gd.verify(gd.generate(4, 6, 10), prove=True, effort=0.001)
-    assert (report.proof.proved, report.proof.nodes <= 330) == (False, True)
+    assert report.proof.proved is False
+    assert report.proof.nodes <= 330
     assert report.variance_bound <= report.proof.least_variance < 0.2876918464
     assert "not settled" in repr(report)
 
@@ -152,7 +157,9 @@ def test_ctrl_c_gives_what_is_known():
             raise KeyboardInterrupt
 
     report, said = told(gd.verify, gd.generate(4, 6, 10), prove=True, progress=progress)
-    assert (report.proof.proved, 0 < report.proof.nodes < 2000, "interrupted" in said) == (False, True, True)
+    assert report.proof.proved is False
+    assert 0 < report.proof.nodes < 2000
+    assert "interrupted" in said
 
 
 def test_no_smaller_size_reaches_the_aim():
@@ -162,7 +169,8 @@ def test_no_smaller_size_reaches_the_aim():
         for n in range(2, 5)
         if report.variance_bound * report.subjects / n >= 0.99 * every_variance(2, 3, n, {})[1].min()
     ]
-    assert (report.subjects, report.proof.smallest) == (sizes[0], True)
+    assert report.subjects == sizes[0]
+    assert report.proof.smallest
 
 
 def test_what_cannot_be_proved_is_refused():
@@ -184,4 +192,5 @@ def test_a_catalogues_proofs_are_stored_and_checked_again(tmp_path):
     worse = make_entry(request_for(3, 5, {}), cyclic(3, (0, 0, 1, 0, 1)))
     path.write_text(json.dumps(worse | {"proved": True}) + "\n")
     done = run("catalogue", "check", "--catalogue", tmp_path, "--prove")
-    assert (done.returncode, "marked as proved, but a design" in done.stdout) == (1, True)
+    assert done.returncode == 1
+    assert "marked as proved, but a design" in done.stdout

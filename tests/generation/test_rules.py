@@ -197,7 +197,8 @@ def test_the_commands_keep_and_check_a_rule(tmp_path):
     printed = run("randomise", "plan.csv", "--seed", 4, cwd=tmp_path).stdout
     assert run("verify", "-", *rule, stdin=printed).returncode == 0
     broken = run("verify", "-", *rule, stdin="high placebo\nplacebo high")
-    assert (broken.returncode, "subject 1 gets placebo straight after high" in broken.stderr) == (1, True)
+    assert broken.returncode == 1
+    assert "subject 1 gets placebo straight after high" in broken.stderr
 
 
 @pytest.mark.parametrize("ending", ["csv", "md", "xlsx", "json"])

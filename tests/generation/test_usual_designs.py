@@ -173,7 +173,8 @@ def test_what_stands_beside_a_design_of_open_size_is_what_its_options_give(call)
     assert report.beside
     for other in report.beside:
         given = report_on(gd.generate(**call | dict(other.options), effort=0.1))
-        assert (given.subjects, given.periods) == (other.subjects, report.periods)
+        assert given.subjects == other.subjects
+        assert given.periods == report.periods
         assert other.efficiency - 1e-8 < given.efficiency.A
 
 

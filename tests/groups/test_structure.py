@@ -53,10 +53,8 @@ def test_gap_agrees(case):
 )
 def test_names_and_cycles_give_their_groups(text, degree, order, structure):
     group = group_for(text, labels_in(text))
-    assert (group.t, PermutationGroup([Permutation(list(g)) for g in group.generators]).order()) == (
-        degree,
-        order,
-    )
+    assert group.t == degree
+    assert PermutationGroup([Permutation(list(g)) for g in group.generators]).order() == order
     assert structure_of(group.generators, degree, order) == structure
 
 

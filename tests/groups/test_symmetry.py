@@ -58,9 +58,11 @@ def test_a_large_design_whose_early_periods_are_more_symmetric(late):
 )
 def test_names(rows, name, order):
     facts = describe_group(gd.Design(rows))
-    assert (facts["name"], facts["order"]) == (name, order)
+    assert facts["name"] == name
+    assert facts["order"] == order
 
 
 def test_generators_and_orbits_are_in_the_users_labels():
     facts = describe_group(gd.Design([["placebo", "low"], ["placebo", "high"]]))
-    assert (facts["generators"], facts["orbits"]) == (["(high low)"], [["high", "low"], ["placebo"]])
+    assert facts["generators"] == ["(high low)"]
+    assert facts["orbits"] == [["high", "low"], ["placebo"]]

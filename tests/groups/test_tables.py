@@ -41,7 +41,8 @@ def test_sympy_confirms_each_listed_group(t):
         assert sorted(orders) == ORDERS[t]
     for entry, order in zip(entries, orders, strict=True):
         group = group_of(entry.abelian + entry.others)
-        assert (group.order(), len(group.orbit((0, 1), "tuples"))) == (order, t * (t - 1))
+        assert group.order() == order
+        assert len(group.orbit((0, 1), "tuples")) == t * (t - 1)
         assert group_of(entry.abelian).is_abelian
         for fixed, length in orbit_types_of(entry, 3, 1000).types:
             assert len(group.orbit(fixed, "tuples") if len(fixed) > 1 else group.orbit(fixed[0])) == length

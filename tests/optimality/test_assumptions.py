@@ -153,7 +153,8 @@ def test_beyond_reach_there_are_variances_and_a_reason():
     rows = random_rows(np.random.default_rng(5), 6, 14, 12)
     report = gd.verify(rows, "additive", correlation=0.5)
     facts = report.to_dict()
-    assert (facts["efficiency"], facts["variance_bound"]) == (None, None)
+    assert facts["efficiency"] is None
+    assert facts["variance_bound"] is None
     assert facts["mean_contrast_variance"] == pytest.approx(
         gls_variances(rows, 6, {"model": "additive", "correlation": 0.5}).mean()
     )
@@ -163,7 +164,8 @@ def test_beyond_reach_there_are_variances_and_a_reason():
 
 def test_one_contrast_may_be_lost_alone():
     found = variances(["AABB", "BBAA", "AAAC", "BBBC"], contrasts=["A - B", "C - A"])
-    assert (found[0] > 0, found[1]) == (True, None)
+    assert found[0] > 0
+    assert found[1] is None
 
 
 @pytest.mark.parametrize(

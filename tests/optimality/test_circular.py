@@ -45,7 +45,8 @@ def test_a_proof_agrees_with_listing_every_design(more):
         [gls_variances(each, 3, options).mean() for each in combinations_with_replacement(rows, 3)]
     )
     report = gd.verify(gd.generate(3, 3, 3, prove=True, effort=0.1, **options), **options)
-    assert (report.proof.proved, report.mean_contrast_variance) == (True, pytest.approx(least))
+    assert report.proof.proved
+    assert report.mean_contrast_variance == pytest.approx(least)
 
 
 @pytest.mark.parametrize("t", [3, 5, 7, 17])
@@ -71,7 +72,8 @@ def test_the_step_from_last_to_first_counts():
 )
 def test_it_goes_with_other_settings(more):
     report = gd.verify(gd.generate(3, 4, 12, effort=0.1, **DIRECT, **more), model="additive", effect="direct")
-    assert (report.assumptions.circular, report.efficiency.A > 0.9) == (True, True)
+    assert report.assumptions.circular
+    assert report.efficiency.A > 0.9
 
 
 def test_sessions_are_refused():
@@ -90,7 +92,8 @@ def test_designs_and_lists_read_back(ending, long, codes, tmp_path):
         made = gd.randomise(made, 10**14, **({"codes": key["key"], "unique_codes": True} if codes else {}))
     gd.write_design(made, path := tmp_path / f"file.{ending}", long=long and ending != "json")
     back = gd.read_design(path, **key)
-    assert (back, gd.verify(back).assumptions.circular) == (made, True)
+    assert back == made
+    assert gd.verify(back).assumptions.circular
     if codes:
         assert len(set(made.codes.ravel().tolist())) == 8 * 5
 
@@ -107,7 +110,8 @@ def test_designs_and_lists_read_back(ending, long, codes, tmp_path):
 )
 def test_a_lead_in_that_may_be_wrong_is_never_silent(text, subjects, phrase):
     design, said = told(gd.read_design, io.StringIO(text))
-    assert (design and design.subjects, phrase in said) == (subjects, True), said
+    assert (design and design.subjects) == subjects, said
+    assert phrase in said, said
 
 
 @pytest.mark.parametrize(
@@ -125,7 +129,8 @@ def test_a_lead_in_that_may_be_wrong_is_never_silent(text, subjects, phrase):
 def test_a_lead_in_is_held_against_the_last_period_as_it_is_read(text, differs):
     design, said = told(gd.read_design, io.StringIO(text))
     circular = design is not None and gd.verify(design).assumptions.circular
-    assert ("differs from its last period" in said, bool(circular)) == (differs, not differs), said
+    assert ("differs from its last period" in said) == differs, said
+    assert bool(circular) != differs, said
 
 
 def test_each_sessions_lead_in_is_held_against_its_own_last_period():
@@ -155,12 +160,15 @@ def test_a_catalogue_keeps_the_assumption(tmp_path):
     design = gd.generate(3, 4, 3, model="additive", circular=True, catalogue=tmp_path)
     assert design.construction["settings"]["catalogue"] == "t3-k4-n3"
     shown = run("catalogue", "show", "t3-k4-n3", "--catalogue", str(tmp_path), "-o", str(tmp_path / "d.csv"))
-    assert (shown.returncode, (tmp_path / "d.csv").read_text("utf-8-sig")[:15]) == (0, "subject,lead_in")
+    assert shown.returncode == 0
+    assert (tmp_path / "d.csv").read_text("utf-8-sig")[:15] == "subject,lead_in"
 
 
 @pytest.mark.parametrize("name", ["design.csv", "design.json", "list.csv", "long.csv", "coded.csv"])
 def test_the_pinned_files_open(name):
     key = {"key": DATA / "circular" / "key.csv"} if name == "coded.csv" else {}
     report = gd.verify(gd.read_design(DATA / "circular" / name, **key), model="additive")
-    assert (report.subjects, report.periods, report.assumptions.circular) == (4, 5, True)
+    assert report.subjects == 4
+    assert report.periods == 5
+    assert report.assumptions.circular
     assert "circular neighbour-balanced" in report.kinds

@@ -55,7 +55,8 @@ def test_our_files_remember_their_factors(factors, ending, long, tmp_path):
     listed = gd.randomise(design, seed=1, strata={"site": ["a", "b"]})
     told(gd.write_design, listed, path := tmp_path / f"list.{ending}", long=long and ending != "json")
     read = gd.read_design(path)
-    assert (read, read.labels) == (listed, design.labels)
+    assert read == listed
+    assert read.labels == design.labels
     report = gd.verify(read, model="none").to_dict()
     assert report["factors"] == report["assumptions"]["factors"] == factors
     assert list(report["subject_columns"]) == ["site"]

@@ -77,5 +77,6 @@ def test_a_fraction_is_given_only_when_proved():
 
 def test_two_periods_cannot_estimate_total_effects():
     best = gd.optimum(3, 2)
-    assert (best.to_dict()["h_star"], best.to_dict()["mixture"]) == (0, [])
+    assert best.to_dict()["h_star"] == 0
+    assert best.to_dict()["mixture"] == []
     assert "at least 3 periods" in " ".join(repr(best).split())

@@ -80,7 +80,8 @@ def test_our_files_and_lists_remember_their_sessions(ending, long, tmp_path):
     for each in (design, gd.randomise(design, seed=10**14, codes=tmp_path / "key.csv")):
         gd.write_design(each, path := tmp_path / f"{each is design}.{ending}", long=long and ending != "json")
         read = gd.read_design(path)
-        assert (read, read.sessions) == (each, (2, 3))
+        assert read == each
+        assert read.sessions == (2, 3)
         assert gd.verify(read, **DIRECT).assumptions.sessions == (2, 3)
 
 
@@ -102,7 +103,8 @@ def test_a_file_with_sessions_is_refused_with_the_flag_that_reads_it_whole(text,
     with refused("--session-column session"):
         gd.read_design(path)
     design = gd.read_design(path, session_column="session")
-    assert (design, design.sessions) == (gd.Design(["ABCA", "BCAB"]), (2, 2))
+    assert design == gd.Design(["ABCA", "BCAB"])
+    assert design.sessions == (2, 2)
 
 
 @pytest.mark.parametrize(

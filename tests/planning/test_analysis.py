@@ -124,7 +124,8 @@ def test_labels_stay_text_and_faulty_data_are_refused(tmp_path, change, message)
     ]
     write(tmp_path / "d.csv", change(lines), delimiter=";")
     done = subprocess.run(["Rscript", "a.R", "d.csv", "r.csv"], cwd=tmp_path, capture_output=True, text=True)
-    assert (done.returncode, message in done.stderr) == (bool(message), True), done.stderr
+    assert done.returncode == bool(message), done.stderr
+    assert message in done.stderr, done.stderr
     if not message:
         names = [row[0] for row in csv.reader((tmp_path / "r.csv").read_text("utf-8").splitlines())]
         assert names[1:] == ["007 - NA", "'=1+1 - NA", f"{LABELS[0]} - NA", f"{LABELS[3]} - NA"]
@@ -197,7 +198,8 @@ def test_the_script_guesses_no_mark_and_loses_no_file(mark, responses, files, me
     write(tmp_path / "data.csv", zip("1122", "1212", "ABBA", responses.split(), strict=True), delimiter=mark)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     done = rscript(tmp_path, "data.csv", files)
-    assert (done.returncode, message in done.stderr) == (1, True), done.stderr
+    assert done.returncode == 1, done.stderr
+    assert message in done.stderr, done.stderr
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 

@@ -21,10 +21,10 @@ def test_the_reference_figures(case):
             case["needed"] | {"copies": case["needed"]["subjects"] // len(rows)}, abs=1e-7
         )
     else:
-        assert (found["df"], found["needed"]) == (case["df"], None)
-        assert (found["contrasts"][0]["se"], found["power"]) == pytest.approx(
-            (case["se"], case["power"]), abs=1e-7
-        )
+        assert found["df"] == case["df"]
+        assert found["needed"] is None
+        assert found["contrasts"][0]["se"] == pytest.approx(case["se"], abs=1e-7)
+        assert found["power"] == pytest.approx(case["power"], abs=1e-7)
 
 
 @pytest.mark.parametrize("test", [{}, {"margin": -0.4}, {"limits": [-1.5, 2.5]}], ids=str)
@@ -43,7 +43,8 @@ def test_simulated_trials_reject_as_often_as_we_say(test, assumed):
     low, high = test.get("limits", [test.get("margin"), np.inf])
     rejected = (estimates - reach > low) & (estimates + reach < high) if test else np.abs(estimates) > reach
     found = gd.power(rows + 1, sd=1, difference=0.8, **test, **options)
-    assert (found.df, found.power) == (df, pytest.approx(rejected.mean(), abs=0.005))
+    assert found.df == df
+    assert found.power == pytest.approx(rejected.mean(), abs=0.005)
 
 
 def test_far_tails_give_numbers_that_agree_with_scipy_where_it_has_any():
@@ -98,7 +99,8 @@ def test_the_command_says_what_its_power_is(tmp_path):
         " ".join(run("power", "-", *flags, *more, stdin="TR|RT").stdout.split())
         for more in ([], ["--dropout", 0.1])
     )
-    assert ("40 subjects, with 81.6%" in exact, "approximate" in exact) == (True, False)
+    assert "40 subjects, with 81.6%" in exact
+    assert "approximate" not in exact
     assert re.search(r"% power.*the mean over who leaves and when \(every case\)", rough)
     assert "<polyline" in (tmp_path / "power.html").read_text("utf-8")
 
@@ -146,7 +148,8 @@ def test_degrees_of_freedom_with_a_correlation_are_satterthwaites(more):
 def test_sizes_are_chosen_by_the_true_power():
     trial = {"model": "additive", "effect": "direct", "dropout": 0.25, "sd": 1, "difference": 2}
     design = gd.generate(4, 4, power=0.8, effort=0.1, **trial)
-    assert (design.subjects > 12, gd.power(design, **trial).power >= 0.8) == (True, True)
+    assert design.subjects > 12
+    assert gd.power(design, **trial).power >= 0.8
     square = ["1243", "2314", "3421", "4132"]
     copies = gd.power(square, target=0.8, **trial).needed.copies
     assert gd.power(square * (copies - 1), **trial).power < 0.8 <= gd.power(square * copies, **trial).power

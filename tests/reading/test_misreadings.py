@@ -280,7 +280,9 @@ KINDS = {
 )
 def test_more_of_each_kind(text, rows, phrase):
     found, said = read(text)
-    assert (found, phrase in said, bool(said)) == (rows, True, bool(phrase)), said
+    assert found == rows, said
+    assert phrase in said, said
+    assert bool(said) == bool(phrase), said
 
 
 def test_merged_banners_in_any_words(tmp_path):

@@ -39,7 +39,8 @@ def test_tables_go_through_the_reader(columns):
         iter(listed),
     ):
         report = gd.verify(table).to_dict()
-        assert (report["design"], report["subject_names"]) == (ROWS, ["11", "12", "13"])
+        assert report["design"] == ROWS
+        assert report["subject_names"] == ["11", "12", "13"]
     assert gd.Design(frame, labels=["placebo", "drug"]).labels == ("placebo", "drug")
 
 
@@ -47,12 +48,14 @@ def test_frames_with_no_headings_or_unknown_ones_are_plain_rows():
     for table in (pd.DataFrame(ROWS), pl.DataFrame(ROWS, orient="row")):
         assert gd.Design(table).to_list() == ROWS
     design, said = told(gd.Design, pd.DataFrame(ROWS, columns=["x", "u", "z"]))
-    assert (design.to_list(), "--period-column x,u,z" in said) == (ROWS, True)
+    assert design.to_list() == ROWS
+    assert "--period-column x,u,z" in said
 
 
 def test_a_missing_value_in_a_frame_is_a_gap():
     design, said = told(gd.Design, pd.DataFrame(WIDE | {"P3": ["placebo", "drug", None]}).convert_dtypes())
-    assert (design.to_list(), "left out subject 13" in said) == (ROWS[:2], True)
+    assert design.to_list() == ROWS[:2]
+    assert "left out subject 13" in said
 
 
 @pytest.mark.parametrize("long", [False, np.True_])
@@ -60,7 +63,8 @@ def test_to_frame_reads_back(long):
     design = gd.Design([["NA", "007", "a"], ["a", "A", "NA"]])
     frame = design.to_frame(long=long)
     assert list(frame.columns[:2]) == ["subject", "period" if long else "period_1"]
-    assert (len(frame), gd.Design(frame)) == (6 if long else 2, design)
+    assert len(frame) == (6 if long else 2)
+    assert gd.Design(frame) == design
 
 
 @pytest.mark.parametrize("kind", ["sav", "dta", "xport"])

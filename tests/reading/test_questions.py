@@ -78,7 +78,9 @@ READ = {
 @pytest.mark.parametrize(("text", "rows", "phrase"), READ.values(), ids=READ)
 def test_others_that_are_read(text, rows, phrase):
     found, said = read(text)
-    assert (found, phrase in said, bool(said)) == (rows, True, bool(phrase)), said
+    assert found == rows, said
+    assert phrase in said, said
+    assert bool(said) == bool(phrase), said
 
 
 @pytest.mark.parametrize("header", ["worker,block,technique", "crew,slot,tool"])
@@ -104,7 +106,9 @@ def test_small_numbers_that_make_a_long_table_get_a_question(header):
 )
 def test_the_rest_get_one_refusal(text):
     found, said = read(text)
-    assert (found, LAYOUTS in said, "fill" in said) == (None, True, False), said
+    assert found is None, said
+    assert LAYOUTS in said, said
+    assert "fill" not in said, said
 
 
 def test_a_word_is_not_spelled_out_as_a_sequence():

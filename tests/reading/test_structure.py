@@ -23,7 +23,8 @@ def offered(source):
         told(gd.read_design, source()) and gd.read_design(source())
     designs = [told(gd.read_design, source(), **each.keywords)[0] for each in caught.value.readings]
     for each, design in zip(caught.value.readings, designs, strict=True):
-        assert (design.subjects, design.to_list()[0]) == (each.subjects, list(each.first_subject))
+        assert design.subjects == each.subjects
+        assert design.to_list()[0] == list(each.first_subject)
     return [design.to_list() for design in designs]
 
 
@@ -32,7 +33,8 @@ def test_samples(case):
     path = DATA / "structure" / case["file"]
     design, said = told(gd.read_design, path)
     if "error" in case:
-        assert (design, case["says"] in said) == (None, True)
+        assert design is None
+        assert case["says"] in said
     elif design is None:
         assert case["or_says"] in said
         assert case["design"] in offered(lambda: path)
@@ -117,7 +119,8 @@ def test_a_formats_own_order_is_kept(tmp_path):
     frame = pd.DataFrame({"subject": [1, 1, 2, 2], "period": ["late", "soon"] * 2, "drug": list("lhhl")})
     for name, levels in (("period", ["soon", "late"]), ("drug", ["l", "h"])):
         frame[name] = pd.Categorical(frame[name], levels, ordered=True)
-    assert (gd.Design(frame).to_list(), gd.Design(frame).labels) == ([["h", "l"], ["l", "h"]], ("l", "h"))
+    assert gd.Design(frame).to_list() == [["h", "l"], ["l", "h"]]
+    assert gd.Design(frame).labels == ("l", "h")
     book, hours = openpyxl.Workbook(), [datetime.timedelta(hours=h) for h in (240, 0.5)]
     for row in [["subject", "time", "drug"], *([i, hours[j], "AB"[i == j]] for i in (0, 1) for j in (0, 1))]:
         book.active.append(row)

@@ -93,7 +93,8 @@ def test_the_catalogue_page_opens_on_one_t_with_a_design_chosen(page, tmp_path, 
     ):
         page.select_option("#model", index=place)
         t, k, n = map(int, re.findall("[0-9]+", page.inner_text("#name")))
-        assert (t, cells(page, "#grid")) == (4, gd.generate(t, k, n, **options).to_list())
+        assert t == 4
+        assert cells(page, "#grid") == gd.generate(t, k, n, **options).to_list()
         assert page.locator("#chart polyline").count() == lines
         assert all(
             re.fullmatch(r"t4-k\d-n\d+", name) for name in page.locator("#entries a").all_inner_texts()

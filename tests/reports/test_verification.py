@@ -34,10 +34,8 @@ def test_the_theorems_hold_numerically():
                 with_periods, np.trace(with_periods) / (t - 1) * (np.eye(t) - 1 / t), atol=1e-8
             )
             report = gd.verify(rows, *pair).to_dict()
-            assert (report["period_effects_cost_information"], report["completely_symmetric"]) == (
-                not free,
-                symmetric and with_periods.any(),
-            )
+            assert report["period_effects_cost_information"] != free
+            assert report["completely_symmetric"] == (symmetric and with_periods.any())
             assert free or not group["transitive"]
             assert symmetric or not group["doubly_transitive"]
             assert (
@@ -57,7 +55,9 @@ def test_strong_balance_alone_does_not_give_complete_symmetry():
 def test_a_williams_square_still_gets_a_useful_report():
     report = gd.verify(WILLIAMS)
     facts = report.to_dict()
-    assert (facts["estimable"], facts["mean_pair_variance"], facts["efficiency"]["A"]) == (False, None, 0)
+    assert facts["estimable"] is False
+    assert facts["mean_pair_variance"] is None
+    assert facts["efficiency"]["A"] == 0
     assert facts["transitions"] == (1 - np.eye(4)).tolist()
     assert facts["models"][-1]["mean_pair_variance"] == pytest.approx(2 / 4)
     assert "follows itself, and no treatment does" in prose(report)

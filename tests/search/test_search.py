@@ -70,7 +70,8 @@ def test_one_seed_gives_one_design_on_any_number_of_threads():
 )
 def test_constraints_are_kept(size, options):
     report = gd.verify(gd.generate(*size, method="search", effort=0.1, **options)).to_dict()
-    assert (report["subjects"], report["estimable"]) == (size[2], True)
+    assert report["subjects"] == size[2]
+    assert report["estimable"]
     assert report["group"][options.get("symmetry", "order").replace("-", "_")]
     assert report["balance"]["strongly_balanced_on_periods"]["holds"] or "balanced" not in options
 

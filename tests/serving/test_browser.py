@@ -102,7 +102,8 @@ def test_a_search_is_stopped_or_replaced_while_another_tab_works(tabs):
     expect(first.locator("#plan-status")).to_be_visible()
     press(first, "Stop")
     expect(first.locator("#plan-result .warning")).to_contain_text("interrupted")
-    assert (len(grid(first)), len(grid(second)[0])) == (23, 6)
+    assert len(grid(first)) == 23
+    assert len(grid(second)[0]) == 6
     first.get_by_role("button", name="Find the design").click()
     expect(first.locator("#plan-status")).to_contain_text("best so far")
     replaced = first.evaluate("state.jobs.plan")

@@ -40,4 +40,5 @@ def test_a_hidden_tabs_job_goes_on():
         lambda job: jobs.Answer("", {"": gd.generate(3, 3, 7, correlation=0.1, effort=0.1)}),
         lambda _, **__: "",
     )
-    assert (job.stopped, job.state) == (False, {"html": ""})
+    assert job.stopped is False
+    assert job.state == {"html": ""}

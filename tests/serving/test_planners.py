@@ -27,7 +27,8 @@ def found(page, **texts):
 def test_the_blank_form_gives_the_usual_designs_and_uses_plain_words(tabs):
     page = tabs()
     found(page, labels="A,B", periods=2, power="80%", sd=1, difference=1)
-    assert (words(page), len(grid(page))) == (["AB", "BA"], 18)
+    assert words(page) == ["AB", "BA"]
+    assert len(grid(page)) == 18
     assert page.locator("#plan-result tbody tr").count() == 2
     found(page, labels=4, periods=4, subjects=24, power="")
     expect(page.locator("#plan-result .lead")).to_contain_text("Williams design")
@@ -129,10 +130,12 @@ def test_a_list_is_not_parted_from_its_key_without_a_question(tabs):
     page.on("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
     for button in ("Make the list", "Find the design", "Dose study"):
         press(page, button)
-    assert (len(asked), page.locator("#plan-labels").input_value()) == (3, "A,B")
+    assert len(asked) == 3
+    assert page.locator("#plan-labels").input_value() == "A,B"
     assert downloaded(page, "Download the key")[0] == name.replace("list", "key")
     press(page, "Make the list", "list")
-    assert (len(asked), downloaded(page, "Download the list")[0] == name) == (3, False)
+    assert len(asked) == 3
+    assert not (downloaded(page, "Download the list")[0] == name)
 
 
 def test_a_generator_shows_where_it_sends_each_sequence(tabs):

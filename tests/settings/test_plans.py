@@ -45,7 +45,8 @@ def test_each_command_says_which_plan_it_used(command, design, tmp_path):
 
 def test_a_keyword_wins_over_the_plan_and_over_its_rivals(design):
     report = gd.verify(design, "none", contrasts=["high - low"], plan=PLAN)
-    assert (report.model, [each.name for each in report.contrasts]) == ("none", ["high - low"])
+    assert report.model == "none"
+    assert [each.name for each in report.contrasts] == ["high - low"]
     assert "apart from its model and control" in " ".join(repr(report).split())
     plan = {"model": "none", "sd": 1, "difference": 1, "generate": {"power": 0.8}}
     assert gd.generate(2, 2, 6, plan=plan).subjects == 6 < gd.generate(2, 2, plan=plan).subjects
@@ -56,7 +57,8 @@ def test_coefficients_follow_the_plans_labels_and_not_the_files():
     read = gd.read_design(io.StringIO("placebo low high\nlow high placebo\nhigh placebo low"))
     assert gd.verify(read, plan=plan).contrasts[0].name == "high - placebo"
     report, said = told(gd.verify, ["123", "231", "312"], plan=plan)
-    assert (report.design[1], "are taken to be the plan's" in said) == (("low", "high", "placebo"), True)
+    assert report.design[1] == ("low", "high", "placebo")
+    assert "are taken to be the plan's" in said
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -96,7 +98,8 @@ def test_a_faulty_plan_gets_its_key_or_line(tmp_path, text, pattern):
 
 def test_the_searchs_seed_is_never_the_lists():
     seeds = [told(gd.randomise, ["AB", "BA"], plan={"seed": 3}) for _ in range(2)]
-    assert (seeds[0][0].seed != seeds[1][0].seed, "is the search's" in seeds[0][1]) == (True, True)
+    assert seeds[0][0].seed != seeds[1][0].seed
+    assert "is the search's" in seeds[0][1]
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,8 @@ def test_a_grid_that_has_lost_a_cell_is_refused():
 
 def test_bars_between_all_the_cells_are_no_sessions():
     read = pasted(["Subject | 1 | 2", "1 | A | B", "2 | B | A", "3 | A | A"])
-    assert (list(read), read.sessions) == ([["A", "B"], ["B", "A"], ["A", "A"]], (2,))
+    assert list(read) == [["A", "B"], ["B", "A"], ["A", "A"]]
+    assert read.sessions == (2,)
 
 
 def test_a_heading_too_long_for_a_periods_number_is_refused():

@@ -156,7 +156,8 @@ def test_designs_written_in_format_1_still_open(path):
 def test_a_catalogue_written_in_format_1_still_opens():
     folder = DATA / "format-1" / "catalogue"
     count, problems = check_catalogue(open_catalogue(folder))
-    assert (count, problems) == (len((folder / "t03-k06.jsonl").read_text().splitlines()), [])
+    assert count == len((folder / "t03-k06.jsonl").read_text().splitlines())
+    assert problems == []
     assert gd.generate(3, 6, 9, catalogue=folder).construction["settings"]["catalogue"] == "t3-k6-n9"
 
 
