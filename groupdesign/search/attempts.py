@@ -16,8 +16,7 @@ from .structures import BaseSequences, OrbitStructure, free_structure
 
 _BALANCED_STARTS = 8
 # The shares of its shortfall that an orbit structure may yet make up: if its walk had no time to settle, and
-# if its
-# design was fitted from another size.
+# if its design was fitted from another size.
 _UNSETTLED_HOPE, _FITTED_HOPE = 0.25, 0.125
 # Sweeps, each of a trial for every period of every base sequence.
 _SETTLING, _TRY, _RESTART, _LINGERING = 300, 15, 20, 1500
@@ -25,7 +24,7 @@ _SETTLING, _TRY, _RESTART, _LINGERING = 300, 15, 20, 1500
 
 @dataclass(frozen=True)
 class Result:
-    """The best so far from one orbit structure: its filling, and the n subjects that came of it."""
+    """The best so far from one orbit structure: its base sequences, and the n subjects that came of it."""
 
     structure: OrbitStructure
     bases: BaseSequences
@@ -67,8 +66,7 @@ class Attempts:
         rows = structure.expand(bases)
         efficiency = self._score(rows, claimed)
         # An orbit structure that is slow to settle is forgiven part of its shortfall; one that is confirmed
-        # has no more
-        # to give.
+        # has no more to give.
         confirmed = settled >= 1 and earlier and abs(efficiency - earlier.efficiency) <= EQUAL
         promise = 0.0 if confirmed else efficiency + _UNSETTLED_HOPE * math.exp(-settled) * (1 - efficiency)
         return Result(structure, bases, structure.group, rows, efficiency, promise)
@@ -186,7 +184,7 @@ class Attempts:
     def restart(
         self, structure: OrbitStructure, earlier: Result | None, steps: float, rng: np.random.Generator
     ) -> Result | None:
-        """Short walks of single subjects from random restarts, with no screen.
+        """Random restarts: walks of single subjects from unguided starts, with no screen.
 
         With few subjects the best design may be far from the optimum's mixture, and have sequences of low
         sensitivity.

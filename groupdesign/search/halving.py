@@ -32,10 +32,8 @@ from .ties import is_preferred
 _ROUNDS = ((0.10, 64), (0.18, 12), (0.27, 8), (0.30, 4), (0.15, 4))
 _RESTARTING = (2, 3)  # The rounds of which half goes to random restarts, where there are few enough subjects.
 _FEW, _REORDERINGS = 24, 2
-_PURE = (
-    6,
-    2,
-)  # Orbit structures entered again with the optimum's commonest class alone, and with its second.
+# Orbit structures that are entered again with the optimum's commonest class alone, and with its second.
+_PURE = (6, 2)
 
 
 # Steps, chosen so that a default search takes a second or so for few treatments and a few seconds for many.
@@ -152,8 +150,8 @@ class _SuccessiveHalving:
             if number in _RESTARTING and _restarts(request, self.n) and attempts.settles(steps / runs):
                 grouped = runs // 2 if attempts.free.guide.has_runs else 1
                 turns[grouped:] = [attempts.restart] * (runs - grouped)
-            # The free structure is taken last, so that of designs that attain the bound one with a group
-            # wins.
+            # The search ends with the first design that attains the bound. Single subjects go last, so that
+            # this design has a group if one can.
             places = sorted(range(len(chosen)), key=lambda place: not chosen[place].group.generators)
             self.running = [
                 pool.submit(
