@@ -12,6 +12,7 @@ from ..optimality.efficiency import EQUAL
 from ..optimality.models import get_model
 from ..optimality.rules import Rules
 from ..periods import Periods
+from ..search.budget import NARROW_FROM
 from ..search.halving import reorder, search
 from ..search.request import Candidate, Request
 from ..search.ties import with_carry_over
@@ -51,9 +52,11 @@ def _against_carry_over(request: Request, found: Candidate, effort: float) -> Re
 def _rival(sources: Sources, found: Candidate) -> list[Candidate]:
     """The best design against carry-over that is as uniform as this one. It is often just as good without."""
     request, design = sources.request, found.recipe.design()
-    additive = (
-        None if request.assumptions.periods.sessions else _against_carry_over(request, found, _RIVAL_EFFORT)
-    )
+    # Among many treatments, two searches end with equal variances only where both attain the bound.
+    may_tie = request.t < NARROW_FROM or found.efficiency >= 1 - EQUAL
+    if request.assumptions.periods.sessions or not may_tie:
+        return []
+    additive = _against_carry_over(request, found, _RIVAL_EFFORT)
     if additive is None:
         return []
     ways = tuple(

@@ -1,8 +1,9 @@
 """A group of relabellings of the treatments, and its orbits on sequences."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 
 from ..common.limits import MAX_GENERATED_SUBJECTS
 from ..design import Row
@@ -19,14 +20,20 @@ def orbit(sequence: Row, generators: Sequence[Row], most: int = MAX_GENERATED_SU
     """
     found, seen = [sequence], {sequence}
     for row in found:
-        for generator in generators:
-            image = tuple([generator[u] for u in row])
+        for image in map(relabelling(row), generators):
             if image not in seen:
                 seen.add(image)
                 found.append(image)
         if len(found) > most:
             break
     return found
+
+
+def relabelling(row: Row) -> Callable[[Row], Row]:
+    """The function that gives the row's image under a permutation."""
+    if len(row) > 1:  # Only then does itemgetter, which is far quicker, give a tuple.
+        return itemgetter(*row)
+    return lambda permutation: tuple(permutation[u] for u in row)
 
 
 def rotation(points: int, t: int) -> Row:

@@ -42,7 +42,9 @@ class Attempts:
         structure = free_structure(trivial(request.t), n, enrolled(request), request.rules.max_sequences)
         self.free = annealer_for(request, structure)
         # Setting up and scoring a run costs about this many steps, whatever it then does.
-        self.overhead = 500 + n + (request.t**6 / 20_000 if request.model.name == "full" else 0)
+        self.overhead = (
+            500 + n + 4 * request.t**2 + (request.t**6 / 20_000 if request.model.name == "full" else 0)
+        )
 
     def anneal(
         self, structure: OrbitStructure, earlier: Result | None, steps: float, rng: np.random.Generator

@@ -29,7 +29,7 @@ class Guide(NamedTuple):
     def has_runs(self) -> bool:
         """Whether good sequences repeat treatments, as those for total effects do, more than once."""
         repeats = (self.patterns[:, 1:] == self.patterns[:, :-1]).sum(axis=1)
-        return bool(repeats @ self.proportions > min(1.2, 0.4 * (self.patterns.shape[1] - 1)))
+        return bool(repeats @ self.proportions > min(1.01, 0.4 * (self.patterns.shape[1] - 1)))
 
 
 @lru_cache(maxsize=16)

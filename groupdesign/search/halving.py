@@ -6,7 +6,6 @@ Every run draws its random numbers from the seed and its place in the schedule, 
 merged in that order, so neither the load nor the number of cores can change the design.
 """
 
-import math
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -21,8 +20,8 @@ from ..optimality.efficiency import EQUAL
 from ..optimality.information import load_for_scoring
 from ..settings.calls import Progress
 from .attempts import Attempts, Result
+from .budget import NARROW_FROM, budget
 from .candidates import candidate_structures
-from .guide import guide_for
 from .request import Candidate, Interrupted, Request, TransitiveDesign, cores
 from .structures import OrbitStructure
 from .threads import one_blas_thread, outcome
@@ -35,37 +34,14 @@ _FEW, _REORDERINGS = 24, 2
 # Orbit structures that are entered again with the optimum's commonest class alone, and with its second.
 _PURE = (6, 2)
 
-
-# Steps, chosen so that a default search takes a second or so for few treatments and a few seconds for many.
-_STEPS_PER_PAIR, _LARGEST_COUNTED = 45_000, 22
-_NARROW_FROM, _NARROW_STEPS, _UNUSUAL_STEPS, _FEWEST_STEPS = 7, 7_000_000, 2_000_000, 720_000
-# Where there are very few designs, further steps would only meet the same ones again.
-_STEPS_PER_DESIGN, _TINY_STEPS = 20, 200_000
-
-
-def budget(request: Request, n: int) -> float:
-    """The steps that one search may take.
-
-    The best designs are often narrow peaks from t = 7, and at any t without runs or away from the paper's
-    assumptions.
-    """
-    usual = request.assumptions.classical and not request.rules and not request.kept
-    least = _FEWEST_STEPS if usual else _UNUSUAL_STEPS
-    if not guide_for(request.assumptions, request.rules.allowed, request.rules.each_sequence).has_runs:
-        least = _UNUSUAL_STEPS
-    if request.t >= _NARROW_FROM:
-        least = _NARROW_STEPS
-    steps = max(_STEPS_PER_PAIR * min(request.t, _LARGEST_COUNTED) ** 2, least)
-    sequences = min(request.t**request.k, steps)  # More would change nothing, and be slow to count with.
-    designs = math.comb(sequences + n - 1, n)
-    enough = min(max(_STEPS_PER_DESIGN * designs, _TINY_STEPS), steps)
-    return min(request.effort * steps, max(request.effort, 1) * enough)
+# A round that gains less than this, and in which most walks come as near to the best, ends the search.
+_SETTLED = 2e-5
 
 
 def _restarts(request: Request, n: int) -> bool:
     """With many subjects or treatments, or under E, groups find the best designs, and need every step."""
     free = not (request.keeps_group or request.balanced)
-    return free and n <= _FEW and request.t < _NARROW_FROM and request.criterion != "E"
+    return free and n <= _FEW and request.t < NARROW_FROM and request.criterion != "E"
 
 
 def search(
@@ -163,13 +139,27 @@ class _SuccessiveHalving:
                 )
                 for place in places
             ]
+            before, reached = self.best.efficiency if self.best else 0.0, []
             for future in self.running:
-                best = self._record(outcome(future))
+                best = self._record(result := outcome(future))
+                reached.append(result.efficiency if result else 0.0)
                 self.done += share / len(chosen)
                 if self.progress:
                     self.progress(self.n, min(self.done, 1.0), best)
                 if best >= 1 - EQUAL:
                     return
+            if self._has_settled(before, reached):
+                return
+
+    def _has_settled(self, before: float, reached: list[float]) -> bool:
+        """Whether a round gained nothing, and most of its walks ended where the best did.
+
+        With few subjects that is no sign, since the random restarts of a later round may still find a peak.
+        """
+        best = max(before, *reached)
+        agreeing = sum(efficiency > best * (1 - _SETTLED) for efficiency in reached)
+        is_flat = before > best * (1 - _SETTLED) and 2 * agreeing > len(reached)
+        return is_flat and not _restarts(self.request, self.n) and self.request.effort <= 1
 
     def _of_one_class(self, leaders: list[OrbitStructure]) -> list[OrbitStructure]:
         """A design of one class can be so well balanced that it beats the optimum's mixture.

@@ -1,5 +1,6 @@
 """What a user asks of a design, whatever its number of subjects."""
 
+import math
 import os
 from collections import Counter
 from collections.abc import Iterable
@@ -38,6 +39,7 @@ class Request:
     seed: int = 0
     effort: float = 1.0
     kept: tuple[Row, ...] = ()
+    most_steps: float = math.inf  # For one search at the default effort.
 
     @property
     def t(self) -> int:

@@ -135,7 +135,7 @@ def test_a_list_is_not_parted_from_its_key_without_a_question(tabs):
     assert downloaded(page, "Download the key")[0] == name.replace("list", "key")
     press(page, "Make the list", "list")
     assert len(asked) == 3
-    assert (downloaded(page, "Download the list")[0] != name)
+    assert downloaded(page, "Download the list")[0] != name
 
 
 def test_a_generator_shows_where_it_sends_each_sequence(tabs):
