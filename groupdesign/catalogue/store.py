@@ -211,6 +211,12 @@ def parse_entry(where: str, line: bytes, t: int, k: int) -> Entry:
     return entry
 
 
+def is_best_transitive(entry: Entry) -> bool:
+    """Whether it stands for the best transitive design of its size, and not for one construction's."""
+    size = entry["treatments"], entry["periods"], entry["subjects"]
+    return entry["group"]["transitive"] and entry["id"] in (entry_id(*size), entry_id(*size, "transitive"))
+
+
 def proof_nodes(entry: Entry) -> int | None:
     """The nodes that proved an entry the best of its size, if it is proved."""
     return int(entry.get("proof_nodes", 0)) if entry.get("proved") else None

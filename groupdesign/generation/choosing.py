@@ -11,7 +11,7 @@ import numpy as np
 
 from ..common.errors import GroupDesignError, NoDesignError
 from ..common.wording import symmetry_in_words
-from ..groups.symmetry import describe_group
+from ..groups.symmetry import symmetry_of
 from ..optimality.efficiency import EQUAL
 from ..proving.result import Proof
 from ..search.request import Candidate, Interrupted, Request
@@ -41,7 +41,11 @@ class Outcome:
 
     @property
     def variance(self) -> float | None:
-        return self.request.score(self.candidate.recipe.rows()).mean_variance
+        """The mean variance. An A-efficiency gives it with no further work."""
+        request, found = self.request, self.candidate
+        if request.criterion == "A" and request.bound.reachable and found.efficiency:
+            return request.least_variance / (found.subjects * found.efficiency)
+        return request.score(found.recipe.rows()).mean_variance
 
 
 def usual_periods(request: Request) -> list[int]:
@@ -55,7 +59,7 @@ def choose(goal: Goal, periods: Sequence[int], sources_for: Callable[[int], Sour
     is_table, rows, failures = len(periods) > 1, list[Outcome](), list[GroupDesignError]()
     for k in periods:
         try:
-            rows.append(_row(goal, sources_for(k), goal.sketch if is_table else goal.find))
+            rows.append(_row(goal, goal.narrowed(sources_for(k)), goal.sketch if is_table else goal.find))
         except GroupDesignError as error:
             failures.append(error)
         if rows and rows[-1].interrupted:
@@ -114,8 +118,9 @@ def _with_larger_sizes(goal: Goal, chosen: Outcome) -> Outcome:
 
 
 def _option(row: Outcome) -> PeriodsOption:
-    found, scored = row.candidate, row.request.bound.reachable
-    group = symmetry_in_words(describe_group(found.recipe.design()))
+    found, symmetry = row.candidate, symmetry_of(row.candidate.recipe.design())
+    efficiency = found.efficiency if row.request.bound.reachable else None
+    group = "" if symmetry.order == 1 else symmetry.structure or f"order {symmetry.order:,}"
     return PeriodsOption(
-        row.request.k, found.subjects, found.efficiency if scored else None, row.variance, group
+        row.request.k, found.subjects, efficiency, row.variance, symmetry_in_words(symmetry.facts), group
     )

@@ -14,14 +14,15 @@ from ..optimality.efficiency import EQUAL
 from ..planning.hypotheses import Hypothesis, checked_target, hypothesis_for
 from ..planning.protocol import PowerFacts
 from ..planning.study import Study
-from ..search.request import Candidate, Request
+from ..search.request import Candidate, Interrupted, Request
 from ..settings.calls import GenerateCall
 from ..settings.declaring import values_of
 from ..settings.table import HypothesisSettings
 from .result import LargerSize
 from .sample_size import fewest_with_power, variance_for_power
-from .sizer import Sizer
+from .sizer import Sizer, larger_sizes
 from .sources import Sources
+from .transitive import fewest_transitive, glance, only_transitive, suits_transitive
 
 DEFAULT_EFFICIENCY = 0.95
 _ROW_EFFORT = 0.25  # Of the request's, for each row of a table of periods.
@@ -40,6 +41,10 @@ class Goal:
     @property
     def target(self) -> float:
         return self.floor or DEFAULT_EFFICIENCY
+
+    def narrowed(self, sources: Sources) -> Sources:
+        """The sources, held to the designs that the goal will take."""
+        return sources
 
     def find(self, sources: Sources) -> Candidate | None:
         """The goal's design for one number of periods."""
@@ -126,6 +131,38 @@ class LeastEfficiency(Goal):
         return lambda n: request.least_variance / n / self.target
 
 
+class OpenSize(LeastEfficiency):
+    """The fewest subjects with which a transitive design reaches the default efficiency.
+
+    Where the call tells the treatments apart, or names a construction, any design will do.
+    """
+
+    def narrowed(self, sources: Sources) -> Sources:
+        return only_transitive(sources) if suits_transitive(sources) else sources
+
+    def find(self, sources: Sources) -> Candidate | None:
+        if not suits_transitive(sources):
+            return super().find(sources)
+        sketched = self.sketch(sources)
+        try:
+            return sketched and sources.request.best_of([self.refine(sources, sketched), sketched])
+        except Interrupted as interruption:
+            raise Interrupted(sources.request.best_of([interruption.best, sketched])) from None
+
+    def sketch(self, sources: Sources) -> Candidate | None:
+        return (
+            fewest_transitive(sources, self.target) if suits_transitive(sources) else super().sketch(sources)
+        )
+
+    def larger(self, sources: Sources, found: Candidate) -> tuple[LargerSize, ...]:
+        if not suits_transitive(sources):
+            return super().larger(sources, found)
+        request = sources.request
+        sizes = range(found.subjects + request.t, MAX_GENERATED_SUBJECTS + 1, request.t)[:3]
+        glances = filter(None, (glance(sources, n) for n in sizes))
+        return larger_sizes(found, [request.candidate(each.recipe) for each in glances])
+
+
 @dataclass(frozen=True)
 class LeastPower(Goal):
     """The fewest subjects with which any design has a power."""
@@ -169,7 +206,7 @@ def goal_for(call: GenerateCall) -> Goal:
         raise GroupDesignError(f"{listed(stray)} can be given only with --power, such as --power 0.9")
     if is_sized:
         return FixedSize(call.subjects, floor=call.min_efficiency)
-    return LeastEfficiency(floor=call.min_efficiency)
+    return OpenSize() if call.min_efficiency is None else LeastEfficiency(floor=call.min_efficiency)
 
 
 def _figures(found: Candidate) -> str:

@@ -12,19 +12,22 @@ from ..common.errors import GroupDesignError
 from ..common.records import Entries
 from ..common.wording import counted, sentence, variance
 from ..design import Design, array_of, distinct_rows, from_array
-from ..groups.symmetry import canonical_form
+from ..groups.symmetry import canonical_form, describe_group
 from ..optimality.efficiency import EQUAL
+from ..optimality.information import leaves_freedom, residual_freedom
 from ..optimality.models import get_model
 from ..search.request import Candidate, Request, TransitiveDesign
 from .choosing import Outcome
 from .feasibility import may_exist, may_exist_under
-from .goals import FixedSize, Goal
-from .methods import Standard
+from .goals import FixedSize, Goal, OpenSize
+from .methods import Standard, methods_for
 from .preferring import incomplete_blocks
 from .result import Alternative, Remark
 from .sources import Sources
+from .transitive import suits_transitive
 
 _NEARLY = 0.99
+_WORTH_NAMING = 0.9  # The efficiency below which a construction is a poor example of its kind.
 
 
 def unusual(sources: Sources, goal: Goal, design: Design) -> Iterator[Remark]:
@@ -55,6 +58,14 @@ def unusual(sources: Sources, goal: Goal, design: Design) -> Iterator[Remark]:
         copy = Standard().unit(request)
         fact = f"With only part of a Williams design, which has {copy} subjects, carry-over is not balanced."
         yield Remark(fact, {"subjects": n + -n % copy}, "To balance it")
+
+    if not leaves_freedom(array_of(design), request.assumptions):
+        left = residual_freedom(np.tile(array_of(design), (2, 1)), request.assumptions)
+        yield Remark(
+            "It leaves no degrees of freedom for error, so nothing can be tested. Two copies of it, with "
+            f"{2 * n} subjects, would leave {left}.",
+            {},
+        )
 
     if k == 2 and request.model.name != "none" and request.model.effect != "carry-over":
         yield from _cost_of_carry_over(sources, goal, design)
@@ -140,8 +151,9 @@ def beside(goal: Goal, chosen: Outcome, seen: set[TransitiveDesign]) -> tuple[Al
     symmetric = _symmetric_beside(sources, found, seen) if goal.goes_by_mean else None
     if standard and symmetric and _are_alike(standard, symmetric):
         symmetric = None
-    others = []
-    for other in filter(None, (standard, symmetric)):
+    others, is_open = [], isinstance(goal, OpenSize) and suits_transitive(sources)
+    further = (_doubly_transitive(sources, found), _smaller(sources, goal, found)) if is_open else ()
+    for other in filter(None, (standard, symmetric, *further)):
         size = {"periods": sources.request.k} if chosen.by_periods else {}
         if goal.seeks_efficiency:
             size["subjects"] = other.subjects
@@ -171,6 +183,37 @@ def _symmetric_beside(sources: Sources, found: Candidate, seen: set[TransitiveDe
     best = min(near, key=lambda each: (each.sequences, -each.efficiency))
     options = Entries({"symmetry": request.symmetry or "transitive", "max_sequences": best.sequences})
     return Alternative("symmetric", found.subjects, best.sequences, best.efficiency, options)
+
+
+def _doubly_transitive(sources: Sources, found: Candidate) -> Alternative | None:
+    """The paper's own answer: the catalogue's smallest such design, or else a construction's."""
+    request, n = (
+        replace(sources.request, symmetry="doubly-transitive"),
+        sources.request.t * (sources.request.t - 1),
+    )
+    if request.criterion != "A" or describe_group(found.recipe.design())["doubly_transitive"]:
+        return None
+    stored = [each["subjects"] for each in sources.stored_sizes("doubly_transitive")]
+    other = replace(sources, request=request).from_catalogue(stored[0]) if stored else None
+    options = {"symmetry": "doubly-transitive"}
+    if other is None:
+        other = replace(sources, request=request, methods=methods_for(request)).constructed(n)
+        options["method"] = other.recipe.method if other else ""
+    if other is None or other.efficiency < _WORTH_NAMING:
+        return None
+    return Alternative(
+        "doubly-transitive", other.subjects, other.recipe.sequences, other.efficiency, Entries(options)
+    )
+
+
+def _smaller(sources: Sources, goal: Goal, found: Candidate) -> Alternative | None:
+    """The catalogue's smallest design that reaches the aim without being transitive."""
+    free = replace(sources, request=replace(sources.request, symmetry=None))
+    sizes = [n for n, value in free.catalogue_sizes.items() if value >= goal.target and n < found.subjects]
+    other = free.from_catalogue(min(sizes)) if sizes and free.request.criterion == "A" else None
+    return other and Alternative(
+        "smaller", other.subjects, other.recipe.sequences, other.efficiency, Entries({})
+    )
 
 
 def _are_alike(first: Alternative, second: Alternative) -> bool:

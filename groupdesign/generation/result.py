@@ -32,12 +32,14 @@ class PeriodsOption(Record):
     efficiency: float | None
     variance: float | None
     symmetry: str
+    _group: str = ""  # The name of G_d, or its order. It is empty for the trivial group.
 
 
 @dataclass(frozen=True)
 class Alternative(Record):
-    """The standard design, or a symmetric one with fewer sequences. ``options`` are the keywords that give
-    it.
+    """Another design that a planner might prefer. ``options`` are the keywords that give it.
+
+    Its ``kind`` is "standard", "symmetric" (with fewer sequences), "doubly-transitive" or "smaller".
     """
 
     kind: str
@@ -61,6 +63,8 @@ class Remark(NamedTuple):
 
     @property
     def text(self) -> str:
+        if not self.options:
+            return self.fact
         flags = as_flags(self.options)
         if self.blocked:
             return f"{self.fact} No design of this size can keep both {flags} and the other settings."

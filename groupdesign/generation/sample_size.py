@@ -12,8 +12,10 @@ from ..search.request import Candidate, Interrupted, Request
 from .feasibility import why_impossible
 from .sizer import PROBE_EFFORT
 from .sources import Sources
+from .transitive import glance, only_transitive, suits_transitive
 
 _SIZES = range(1, MAX_GENERATED_SUBJECTS + 1)
+_MULTIPLES = 3
 _MOST_FAILURES = 25  # Sizes that may fall short before the search for one gives up.
 # What a full search may gain over a short one, as factors on a variance: by making the contrasts equally
 # precise, and at most by coming nearer to the bound.
@@ -40,6 +42,9 @@ def fewest_with_power(sources: Sources, hypothesis: Hypothesis, target: float) -
         )
     low, place, high, failures, enough = -1, 0, len(sizes), 0, None
     try:
+        enough = start = _transitive_start(sources, first, hypothesis, target)
+        if enough:
+            high = sizes.index(enough.subjects)
         while low < place < high and failures < _MOST_FAILURES:
             n = sizes[place]
             if why_impossible(request, n):
@@ -52,14 +57,31 @@ def fewest_with_power(sources: Sources, hypothesis: Hypothesis, target: float) -
                 high, enough = place, found
             else:
                 low, failures = place, failures + 1
-            place = (
-                (low + high) // 2
-                if enough
-                else max(low + 1, bisect_left(sizes, _next_size(study, found, hypothesis, target, n)))
+            expected = (
+                bisect_left(sizes, _next_size(study, found, hypothesis, target, n)) if low == place else high
             )
+            place = max(low + 1, expected) if expected < high or not enough else (low + high) // 2
+        if enough and enough is start:  # So far this size has had only a glance.
+            found, study = _tried(sources, enough.subjects, hypothesis, target)
+            enough = found if study and study.reaches(hypothesis, enough.subjects, target) else enough
     except KeyboardInterrupt:
         raise Interrupted(enough) from None
     return enough
+
+
+def _transitive_start(
+    sources: Sources, first: int, hypothesis: Hypothesis, target: float
+) -> Candidate | None:
+    """A transitive design with the power, among the first few multiples of t, from which to work down."""
+    if not suits_transitive(sources):
+        return None
+    request, transitive = sources.request, only_transitive(sources)
+    for n in range(first + -first % request.t, MAX_GENERATED_SUBJECTS + 1, request.t)[:_MULTIPLES]:
+        if (found := glance(transitive, n)) and Study(found.recipe.design(), request.assumptions).reaches(
+            hypothesis, n, target
+        ):
+            return request.candidate(found.recipe)
+    return None
 
 
 def _some_size_estimates(sources: Sources) -> bool:

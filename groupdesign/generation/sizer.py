@@ -5,6 +5,8 @@ is sought first among the multiples of t and then just below the one found, with
 short searches. It is the smallest found, and no proof that a smaller one cannot exist.
 """
 
+from collections.abc import Iterable
+
 from ..common.limits import MAX_GENERATED_SUBJECTS
 from ..optimality.efficiency import EQUAL
 from ..search.invariant import invariance_for
@@ -12,6 +14,7 @@ from ..search.request import Candidate, Interrupted
 from .feasibility import why_impossible
 from .result import LargerSize
 from .sources import Sources
+from .transitive import fewest_transitive, only_transitive, suits_transitive
 
 PROBE_EFFORT = 0.1  # A search this short is enough to tell whether a size is worth a full one.
 _NEAR_SIZES = 8  # Sizes tried between the multiple of t that works and the one before it.
@@ -83,15 +86,7 @@ class Sizer:
         if chosen.subjects in self.sources.catalogue_sizes:  # An answer from the catalogue starts no search.
             sizes = [size for size in sizes if size in self.sources.catalogue_sizes]
         found = [self._probe(size) for size in sizes[:3] if size <= MAX_GENERATED_SUBJECTS]
-        return tuple(
-            LargerSize(
-                item.subjects,
-                item.efficiency,
-                chosen.subjects * chosen.efficiency / (item.subjects * item.efficiency),
-            )
-            for item in found
-            if item and item.efficiency and chosen.efficiency
-        )
+        return larger_sizes(chosen, filter(None, found))
 
     def _seek(self, target: float) -> None:
         if size := self.catalogue_size(target, 1):
@@ -100,9 +95,29 @@ class Sizer:
             self._first_to_reach(target, self._constructed_sizes())
         elif self.request.rules.group:
             self._seek_among_orbits(target)
+        elif target <= _ATTAINS_BOUND and (start := self.transitive_start(target)):
+            self._descend(target, start.subjects)
         elif bracket := self._climb(target):
             multiple = self._bisect(target, *bracket)
             self._search_fully(target, self._first_to_reach(target, self._just_below(multiple)) or multiple)
+
+    def transitive_start(self, target: float) -> Candidate | None:
+        """The smallest transitive design found that reaches the target, where all treatments are alike."""
+        if not suits_transitive(self.sources):
+            return None
+        found = fewest_transitive(only_transitive(self.sources), target)
+        return self._keep(found.subjects, found) if found and _reaches(found, target) else None
+
+    def _descend(self, target: float, high: int) -> None:
+        """Work down from a size that reaches the target. One subject for each treatment can be a peak by
+        itself.
+        """
+        t = self.request.t
+        if high > 2 * t and _reaches(self._probe(t), target):
+            high = t
+        while high > t and _reaches(self._probe(high - t), target):
+            high -= t
+        self._search_fully(target, self._first_to_reach(target, self._just_below(high)) or high)
 
     def _seek_among_orbits(self, target: float) -> None:
         for size in self._orbit_sizes():
@@ -205,6 +220,16 @@ class Sizer:
         return next(
             (candidate for candidate in found if _reaches(candidate, target)), self.request.best_of(found)
         )
+
+
+def larger_sizes(chosen: Candidate, others: Iterable[Candidate]) -> tuple[LargerSize, ...]:
+    """Each other design's efficiency, and its variance as a share of the chosen one's."""
+    information = chosen.subjects * chosen.efficiency
+    return tuple(
+        LargerSize(each.subjects, each.efficiency, information / (each.subjects * each.efficiency))
+        for each in others
+        if each.efficiency and information
+    )
 
 
 def _reaches(candidate: Candidate | None, target: float) -> bool:

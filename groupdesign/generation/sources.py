@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..catalogue.entries import answers, recipe_of
-from ..catalogue.store import Catalogue, Entry, proof_nodes
+from ..catalogue.store import Catalogue, Entry, is_best_transitive, proof_nodes
 from ..common.stopping import checkpoint
 from ..groups.group import Group
 from ..optimality.efficiency import EQUAL
@@ -61,12 +61,11 @@ class Sources:
 
     def from_catalogue(self, n: int) -> Candidate | None:
         """The catalogue's best design, or an equal one, that meets the constraints. It is scored afresh."""
-        request, doubly = self.request, self.request.symmetry == "doubly-transitive"
-        entries = [
-            each
-            for each in self._entries
-            if each["subjects"] == n and (each["group"]["doubly_transitive"] or not doubly)
-        ]
+        request, entries = self.request, [each for each in self._entries if each["subjects"] == n]
+        if request.symmetry == "doubly-transitive":
+            entries = [each for each in entries if each["group"]["doubly_transitive"]]
+        elif request.symmetry:
+            entries = list(filter(is_best_transitive, entries)) or entries
         top = max((each["efficiency"][request.criterion] for each in entries), default=0)
         for entry in entries:  # The best of its size comes first, having the shortest id.
             if entry["efficiency"][request.criterion] >= top - EQUAL and not why_unfit(
@@ -75,6 +74,24 @@ class Sources:
                 found = request.candidate(recipe)._replace(proof_nodes=proof_nodes(entry))
                 return found if found.efficiency else None
         return None
+
+    def stored_transitive(self, n: int) -> Candidate | None:
+        """The catalogue's best transitive design of this size, with its stored efficiency, if that can serve.
+        """
+        request = self.request
+        entries = [each for each in self._entries if each["subjects"] == n and is_best_transitive(each)]
+        if not entries or request.rules or request.effort > 1:
+            return None
+        entry = max(entries, key=lambda each: each["efficiency"][request.criterion])
+        efficiency = entry["efficiency"][request.criterion]
+        return Candidate(recipe_of(entry), n, efficiency, proof_nodes=proof_nodes(entry))
+
+    def stored_sizes(self, symmetry: str | None = None) -> list[Entry]:
+        """The catalogue's entries, or those with this symmetry, by size and then with the best first."""
+        entries = [each for each in self._entries if not symmetry or each["group"][symmetry]]
+        return sorted(
+            entries, key=lambda each: (each["subjects"], -each["efficiency"][self.request.criterion])
+        )
 
     def transitive_copies(self, n: int) -> Iterator[tuple[Candidate, Entry]]:
         """The catalogue's transitive designs that make n subjects when repeated, with their stored

@@ -5,6 +5,7 @@ about errors, subjects and dropout is in W, and C is the generalised Schur compl
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..common import libraries
 from ..common.errors import GroupDesignError
-from ..design import Floats, Integers, array_of, distinct_of
+from ..design import Floats, Integers, array_of, distinct_of, distinct_rows
 from ..settings.calls import InformationCall
 from ..settings.designs import called_design
 from ..settings.resolving import public
@@ -134,6 +135,23 @@ def period_columns(assumptions: Assumptions) -> Floats:
 def information_of(sequences: Integers, subjects: Any, assumptions: Assumptions) -> Information:
     """The expected information from subjects who are planned to have these sequences."""
     return Information(assumptions, [(sequences, subjects, assumptions.precision)])
+
+
+def residual_freedom(rows: Integers, assumptions: Assumptions) -> int:
+    """The degrees of freedom for error within subjects, if nobody drops out."""
+    fixed = replace(assumptions, subject_variance=None, correlation=None, dropout=())
+    rank = np.linalg.matrix_rank(
+        information_of(*distinct_rows(rows), fixed).whole(fixed), 1e-8, hermitian=True
+    )
+    return len(rows) * (fixed.k - len(fixed.periods.lengths)) - int(rank)
+
+
+def leaves_freedom(rows: Integers, assumptions: Assumptions) -> bool:
+    """Whether any are left. With more observations than parameters, that needs no matrix."""
+    observations = len(rows) * (assumptions.k - len(assumptions.periods.lengths))
+    cells = len(np.unique(assumptions.features(rows)))
+    parameters = min(regressors(assumptions.model, assumptions.t).shape[1], cells) + assumptions.k
+    return observations > parameters or residual_freedom(rows, assumptions) > 0
 
 
 def observed_information(rows: Integers, assumptions: Assumptions) -> Information:

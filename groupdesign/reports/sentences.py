@@ -39,6 +39,12 @@ def orbits(facts: Facts) -> str:
     return " ".join("{" + ", ".join(orbit) + "}" for orbit in facts.group["orbits"])
 
 
+_ALTERNATIVES = {
+    "standard": "The standard design",
+    "symmetric": "A transitive design",
+    "doubly-transitive": "A doubly transitive design, as in the paper,",
+    "smaller": "A smaller design, in which the treatments play unlike parts,",
+}
 _THEOREMS = "Bailey and Druilhet's (2014) theorems"
 
 
@@ -235,7 +241,8 @@ def risks(facts: Facts) -> list[str]:
 def alternative(facts: Facts) -> str | None:
     other, own = facts.alternatives.doubly_transitive, facts.own.score.value("A")
 
-    if not other or facts.group["doubly_transitive"] or facts.own.score.completely_symmetric:
+    is_named = any(each.kind == "doubly-transitive" for each in facts.alternatives.beside)
+    if not other or is_named or facts.group["doubly_transitive"] or facts.own.score.completely_symmetric:
         return None
     return (
         f"A doubly transitive design of this size has A-efficiency {efficiency(other)} against "
@@ -244,7 +251,7 @@ def alternative(facts: Facts) -> str | None:
 
 
 def alternative_line(facts: Facts, other: Alternative) -> str:
-    kind = "The standard design" if other.kind == "standard" else "A transitive design"
+    kind = _ALTERNATIVES[other.kind]
     sequences, labels = counted(other.sequences, "sequence"), facts.design.labels
     if len(other._rows) == 2:
         sequences += f" ({' and '.join(spelled_points(row, labels) for row in other._rows)})"
@@ -265,7 +272,7 @@ def periods_table(facts: Facts) -> Table | None:
             each.periods * each.subjects,
             efficiency(each.efficiency) if each.efficiency else "-",
             variance(each.variance),
-            each.symmetry or "none",
+            ", ".join(filter(None, [each._group, each.symmetry])) or "none",
         ]
         for each in options
     ]

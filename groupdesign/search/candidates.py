@@ -33,7 +33,13 @@ def candidate_structures(request: Request, n: int) -> list[OrbitStructure]:
         fixed = (
             sum(all(g[u] == u for g in group.generators) for u in range(group.t)) if group.generators else 0
         )
-        return abs(math.log(slots / 8)) + fixed / 2 + math.sqrt(abs(structure.subjects - n))
+        # Subjects who never change treatment estimate little, however well the group may suit them.
+        is_steady = all(len(orbit_type.fixed_points) == 1 for orbit_type, _ in structure.counts)
+        return (
+            math.inf
+            if is_steady
+            else abs(math.log(slots / 8)) + fixed / 2 + math.sqrt(abs(structure.subjects - n))
+        )
 
     return sorted(structures, key=unlikeliness)
 
