@@ -20,8 +20,9 @@ from ..proving.result import Proof
 from ..search.request import Request
 from ..search.ties import is_preferred
 
-DOUBLY = "doubly-transitive"
-_DOUBLY_EFFORT = 0.2  # Few groups are doubly transitive, so a part of the effort is enough.
+# The symmetries whose best designs are kept beside the best of all, with the keys that show them in an entry.
+_VARIANTS = {"transitive": "transitive", "doubly-transitive": "doubly_transitive"}
+_VARIANT_EFFORT = 0.2  # Few groups have such a symmetry, so a part of the effort is enough.
 
 
 def load_for_jobs() -> None:
@@ -31,16 +32,16 @@ def load_for_jobs() -> None:
 
 
 def designs_of_size(request: Request, n: int) -> list[Entry]:
-    """One job: the best design, the best doubly transitive one, and the paper's constructions."""
+    """One job: the best design, the best transitive and doubly transitive ones, and the constructions."""
     load_for_jobs()  # A worker in another process has loaded nothing yet.
-    methods = methods_for(request)
-    sources = Sources(request, methods, threads=1)
-    best = sources.best(n)
-    best = best and preferred(sources, best)
-    doubly = None
-    if n % (request.t * (request.t - 1)) == 0 and request.classes.all_alike:
-        doubly = Sources(replace(request, symmetry=DOUBLY), methods, threads=1).best(n, share=_DOUBLY_EFFORT)
-    entries = [make_entry(request, found.recipe) for found in (doubly, best) if found]
+    methods, found = methods_for(request), []
+    searches = {None: 1.0} | dict.fromkeys(_VARIANTS if request.classes.all_alike else (), _VARIANT_EFFORT)
+    for symmetry, share in searches.items():
+        sources = Sources(replace(request, symmetry=symmetry), methods, threads=1).with_effort(share)
+        is_possible = symmetry != "doubly-transitive" or n % (request.t * (request.t - 1)) == 0
+        if is_possible and (best := sources.best(n)):
+            found.append(preferred(sources, best))
+    entries = [make_entry(request, each.recipe) for each in reversed(found)]
     for method in methods:
         built = method.for_catalogue(request, n)
         if built and built.efficiency:
@@ -103,15 +104,12 @@ def merged(old: list[Entry], new: list[Entry], request: Request) -> tuple[list[E
         offer(entry["id"], entry)
         offer(_size_id(entry), entry)
     # A symmetric design that is not the best stays as a variant, so that --symmetry needs no search.
-    for entry in (*old, *new):
-        best = held.get(_size_id(entry), entry)
-        if entry["group"]["doubly_transitive"]:
-            if _size_id(entry, DOUBLY) in held or not best["group"]["doubly_transitive"]:
-                offer(_size_id(entry, DOUBLY), entry)
-        elif entry["group"]["transitive"] and not best["group"]["transitive"]:
-            tied = entry["efficiency"][request.criterion] > best["efficiency"][request.criterion] - EQUAL
-            if tied and entry["id"] == best["id"]:
-                offer(_size_id(entry, "transitive"), entry)
+    sizes = {entry["subjects"] for entry in new}
+    for entry in (each for each in (*old, *new) if each["subjects"] in sizes):
+        for variant, key in _VARIANTS.items():
+            name, best = _size_id(entry, variant), held[_size_id(entry)]
+            if entry["group"][key] and (name in held or not best["group"][key]):
+                offer(name, entry)
     return list(held.values()), changed
 
 

@@ -52,6 +52,8 @@ def _faults(catalogue: Catalogue, entry: Entry) -> Iterator[str]:
     stored = entry["group"].get("generators")
     if stored != fresh["group"]["generators"] and not _generate(stored, symmetry_group(recipe.design())):
         yield "its stored generators do not generate its group"
+    if entry["id"].endswith("transitive") and not fresh["group"]["transitive"]:
+        yield "it is not transitive"
     if entry["id"].endswith("doubly-transitive") and not fresh["group"]["doubly_transitive"]:
         yield "it is not doubly transitive"
 
