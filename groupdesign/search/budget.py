@@ -6,7 +6,7 @@ from .guide import guide_for
 from .request import Request
 
 # A default search takes a second or so for few treatments, and a few seconds for many.
-_FEWEST_STEPS, _UNUSUAL_STEPS, _NARROW_STEPS = 720_000, 2_000_000, 7_000_000
+_FEWEST_STEPS, _UNUSUAL_STEPS, _NARROW_STEPS = 720_000, 2_400_000, 7_000_000
 NARROW_FROM = 7
 _STEPS_PER_PAIR, _LARGEST_COUNTED = 45_000, 22
 # A panel's model has a parameter or two for each treatment, and so its search need not grow with their pairs.
