@@ -10,7 +10,7 @@ _FEWEST_STEPS, _UNUSUAL_STEPS, _NARROW_STEPS = 720_000, 2_400_000, 7_000_000
 NARROW_FROM = 7
 _STEPS_PER_PAIR, _LARGEST_COUNTED = 45_000, 22
 # A panel's model has a parameter or two for each treatment, and so its search need not grow with their pairs.
-_PANEL_STEPS = {"none": 1_400_000, "additive": 3_600_000}
+_PANEL_STEPS = {"none": 1_400_000, "additive": 4_800_000}
 # Where there are very few designs, further steps would only meet the same ones again.
 _STEPS_PER_DESIGN, _TINY_STEPS = 20, 200_000
 
