@@ -81,6 +81,12 @@ class Catalogue:
     def entries(self, t: int, k: int) -> list[Entry]:
         return [parse_entry(where, line, t, k) for where, line in self.lines(t, k)]
 
+    def of_size(self, t: int, k: int, n: int) -> list[Entry]:
+        """The entries with n subjects, the bare id first. Only lines that could hold one are parsed."""
+        name = entry_id(t, k, n).encode()
+        entries = [parse_entry(where, line, t, k) for where, line in self.lines(t, k) if name in line]
+        return [entry for entry in entries if entry["subjects"] == n]
+
     def select(
         self,
         treatments: Collection[int] | None = None,

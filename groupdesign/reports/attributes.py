@@ -64,6 +64,14 @@ class Balance(Record):
 
 
 @dataclass(frozen=True)
+class BetterKnown(Record):
+    """A catalogue's entry, and its A-efficiency under the call's assumptions if they have a bound."""
+
+    id: str
+    efficiency: float | None
+
+
+@dataclass(frozen=True)
 class ContrastVariance(Record):
     """As a multiple of the error variance; None where the contrast cannot be estimated."""
 

@@ -25,6 +25,7 @@ from ..optimality.rules import Rules
 from ..proving.result import Proof
 from ..reading.result import file_of
 from ..settings.calls import Plan
+from .best_known import BestKnown, best_known
 from .evaluation import Evaluation, least_variance
 
 
@@ -155,6 +156,10 @@ class Facts:
                 f"{'other' if model.effect == 'carry-over' else 'carry-over'} effects"
             )
         return f"{what} are confounded with the subject or period effects"
+
+    @cached_property
+    def best_known(self) -> BestKnown | None:
+        return best_known(self.own, self.rules)
 
     @cached_property
     def unrestricted_bound(self) -> float | None:

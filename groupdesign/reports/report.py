@@ -15,6 +15,7 @@ from ..writing.pages import NOTEBOOK_SUBJECTS
 from .attributes import (
     Balance,
     BaseOrbit,
+    BetterKnown,
     Check,
     ContrastVariance,
     FactorGroup,
@@ -127,6 +128,12 @@ class Report(DesignRecord):
     def variance_bound(self) -> float | None:
         """The least mean variance that so many subjects could give."""
         return self._facts.own.variance_bound
+
+    @property
+    def better_known(self) -> BetterKnown | None:
+        """The catalogue's design of this size, if it is better under the call's assumptions and rules."""
+        best = self._facts.best_known
+        return BetterKnown(best.id, best.efficiency) if best and best.beats(self._facts.own) else None
 
     @property
     def why_inestimable(self) -> str | None:

@@ -25,6 +25,13 @@ def provenance(design: Design) -> list[str]:
     return lines + ([str(drawn)] if (drawn := randomisation_of(design)) else [])
 
 
+def beside_the_catalogue(facts: Facts) -> str | None:
+    """A design that cannot estimate the default model's effects was presumably not meant for it."""
+    if not (facts.model_was_asked or facts.own.plain.estimable) or not facts.best_known:
+        return None
+    return facts.best_known.beside(facts.own)
+
+
 def assumed(facts: Facts) -> str:
     assumptions = facts.assumptions
     control = (
