@@ -6,6 +6,7 @@ from itertools import chain, repeat
 from typing import Any
 
 from ..common.errors import GroupDesignError
+from ..common.version import __version__
 from ..common.wording import columns, with_commas
 from ..design import Design, Marks, marks_of, names_of, periods_of, roster_of
 from ..treatments.factors import Factors, combinations_of, labels_of
@@ -137,13 +138,14 @@ def _cell(value: object) -> Cell:
 def design_sheet(design: Design, long: bool) -> Sheet:
     drawn, recipe, beside = randomisation_of(design), design.construction, columns_beside(design)
     notes = [str(drawn)] if drawn else [f"Built by {recipe['description']}."] if recipe else []
+    made = [] if drawn else [f"Written by groupdesign {__version__}."]
     return Sheet(
         "Design",
         title_of(design),
         [*design_header(design, long), *beside],
         design_rows(design, long, list(beside.values())),
         design.labels if codes_of(design) is None else (),
-        notes + periods_of(design).notes,
+        notes + periods_of(design).notes + made,
         [each for each in settings_of(drawn) if each[0] not in beside] if drawn else (),
     )
 
