@@ -3,7 +3,9 @@
 from fractions import Fraction
 
 import groupdesign as gd
+from groupdesign.catalogue.store import open_catalogue
 from groupdesign.common.wording import listed
+from groupdesign.reports.overview import overview
 
 from . import conjecture, figures, printed
 from .comparing import table
@@ -30,6 +32,7 @@ def page():
     for k in (3, 4, 5, 6, 7):
         parts += [f"## {k} periods", *(_periods(k) if k != 4 else _four_periods())]
     parts += ["## The examples", *_examples(), "## Designs with t(t−1) subjects", *_small_designs()]
+    parts += ["## The fewest subjects", *_fewest()]
     parts += ["## Under simpler models", *_simpler_models(), "## Beyond the paper", *_beyond()]
     return "\n\n".join(parts) + "\n"
 
@@ -177,6 +180,24 @@ def _ours_beside_theirs():
                 figures.efficiency(t, k, symmetry=symmetry)["A"] for symmetry in (None, "doubly-transitive")
             )
             yield [t, k, t * (t - 1), *(f"{x:.4f}" for x in (theirs, *ours))]
+
+
+def _fewest():
+    catalogue = open_catalogue()
+    cells = overview(catalogue, catalogue.select(range(2, 21)), 0.95)
+    treatments, periods = (sorted(set(values)) for values in zip(*cells, strict=True))
+    rows = [
+        [t, *(f"{cell.subjects}, {cell.group}" if (cell := cells.get((t, k))) else "" for k in periods)]
+        for t in treatments
+    ]
+    return [
+        "The fewest subjects with which the catalogue's design reaches an A-efficiency of 0.95 under the\n"
+        "paper's model, and that design's group. The paper's own designs have t(t−1) subjects or more. From\n"
+        "t = 7 only multiples of t were tried, and ≤ means that some of those were not. In an empty cell no\n"
+        "size of the catalogue reaches 0.95. The page from `groupdesign catalogue export` gives this grid\n"
+        "for other models and efficiencies.",
+        table(["t", *(f"k = {k}" for k in periods)], rows),
+    ]
 
 
 def _simpler_models():

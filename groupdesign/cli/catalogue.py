@@ -78,7 +78,7 @@ def export(
     own: Own = _JSON, output: FileOutput = _OUTPUT, filters: Keywords = _FILTERS, which: _Which = _WHICH
 ) -> None:
     """Write the entries and their designs to one file."""
-    from ..catalogue.exporting import export_catalogues
+    from ..reports.exporting import export_catalogues
 
     if output.path is None:
         raise GroupDesignError("name the file to write with -o, such as -o catalogue.html")

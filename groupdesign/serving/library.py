@@ -4,12 +4,12 @@ import threading
 from typing import Any
 
 from ..catalogue.entries import design_of
-from ..catalogue.exporting import shelf_for_page
 from ..catalogue.store import shipped_catalogues
 from ..common import libraries
 from ..common.errors import GroupDesignError
 from ..groups.fields import load_galois
 from ..reports.design_files import design_bytes
+from ..reports.overview import shelf_for_page
 from .fields import Texts
 from .forms import PLAN
 from .jobs import Answer, Job, Upload

@@ -5,10 +5,10 @@ import csv
 import pytest
 
 import groupdesign as gd
-from groupdesign.catalogue.exporting import export_catalogues
 from groupdesign.catalogue.store import open_catalogue
 from groupdesign.design import periods_of
 from groupdesign.reports.comparison import compare_named
+from groupdesign.reports.exporting import export_catalogues
 from groupdesign.settings.calls import CompareCall
 from groupdesign.settings.resolving import resolve
 from tests.support import told

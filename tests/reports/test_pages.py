@@ -1,14 +1,16 @@
 """The HTML pages, in headless Chromium with the network off."""
 
+import json
 import re
+import shlex
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import groupdesign as gd
-from groupdesign.catalogue.exporting import export_catalogues
 from groupdesign.catalogue.store import open_catalogue, shipped_catalogues
-from tests.support import CHROMIUM, told
+from groupdesign.reports.exporting import export_catalogues
+from tests.support import CHROMIUM, run, told
 
 LABELS = ["<b>", "</td><script>document.title = 1</script>", "=1+1"]
 CELLS = "rows => rows.map(row => [...row.querySelectorAll('td')].map(cell => cell.textContent))"
@@ -102,6 +104,47 @@ def test_the_catalogue_page_opens_on_one_t_with_a_design_chosen(page, tmp_path, 
         assert page.evaluate(
             "[document.documentElement, list].every(box => box.scrollWidth <= box.clientWidth)"
         )
+
+
+@pytest.fixture
+def shelves_page(page, tmp_path):
+    chosen = [(shelf, shelf.select([4, 6, 11], [3, 6])) for shelf in shipped_catalogues()]
+    export_catalogues(chosen, tmp_path / "all.html")
+    page.goto((tmp_path / "all.html").as_uri())
+    return page
+
+
+def test_a_cell_of_the_overview_gives_the_fewest_subjects_and_opens_its_sizes(shelves_page):
+    page = shelves_page
+    for target in ("0.9", "0.98"):
+        page.select_option("#target", target)
+        fewest = min(entry["subjects"] for entry in open_catalogue().select([6], [6], None, float(target)))
+        cell = page.locator("#overview tbody tr").nth(1).locator("a").last
+        assert cell.locator("b").inner_text() == str(fewest)
+    cell.click()
+    expect(page.locator("#name")).to_have_text(f"t6-k6-n{fewest}")
+    expect(page.locator("#entries .impossible")).to_contain_text("No design can exist with 1 or fewer")
+    expect(page.locator("#entries tr", has_text="t6-k6-n30")).to_contain_text("0.978")
+
+
+@pytest.mark.parametrize(
+    "link, options",
+    [
+        ("t6-k6-n12", {}),
+        ("t4-k3-n36", {}),
+        ("none/t6-k3-n7", {"model": "none"}),
+        ("additive-direct/t11-k6-n22", {"model": "additive", "effect": "direct"}),
+    ],
+)
+def test_a_link_opens_its_models_entry_and_the_command_rebuilds_it(shelves_page, link, options):
+    page = shelves_page
+    page.goto(f"{page.url}#{link}")
+    expect(page.locator("#name")).to_have_text(link.split("/")[-1])
+    design = gd.generate(*map(int, re.findall("[0-9]+", link)), **options)
+    assert cells(page, "#grid") == design.to_list()
+    report = json.loads(run(*shlex.split(page.inner_text("#command"))[1:], "--json").stdout)
+    assert report["design"] == design.to_list()
+    assert report["model"] == options.get("model", "full")
 
 
 def test_the_pages_say_what_was_assumed_and_draw_the_power(page):

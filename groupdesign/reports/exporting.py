@@ -1,14 +1,14 @@
-"""Entries and their designs, in one file."""
+"""``catalogue export``: entries and their designs, in one file."""
 
 import json
-from typing import Any
 
-import numpy as np
-
+from ..catalogue.entries import design_of, stored_symmetry
+from ..catalogue.store import Catalogue, Entry, listed_entry
 from ..common.errors import NoDesignError
 from ..common.files import PathLike, as_path
 from ..common.saving import Output, save
 from ..common.seals import sealed
+from ..common.version import __version__
 from ..common.wording import efficiency, symmetry_in_words
 from ..design import Design, marks_of, periods_of
 from ..groups.symmetry import MOST_ORBITS_SHOWN
@@ -18,13 +18,11 @@ from ..writing.marks import marks_to_cells, marks_to_json
 from ..writing.pages import render
 from ..writing.sheets import ENTRY_COLUMNS, Cell, Sheet, columns_beside, design_header, design_rows
 from ..writing.writers import table_bytes
-from .entries import design_of, stored_symmetry
-from .store import Catalogue, Entry, listed_entry
+from .overview import SCORES, shelf_for_page
 
-_SCORES = ("A", "D", "E", "trace")
 _HEADER = [
     *ENTRY_COLUMNS,
-    *(f"{name}_efficiency" for name in _SCORES),
+    *(f"{name}_efficiency" for name in SCORES),
     "group_order",
     "symmetry",
     "method",
@@ -58,26 +56,13 @@ def export_catalogues(
     save(Output(target, sealed(data, file_format)))
 
 
-def shelf_for_page(catalogue: Catalogue, entries: list[Entry]) -> dict[str, Any]:
-    built = [(entry, design_of(catalogue, entry)) for entry in entries]
-    return {
-        "name": "no carry-over"
-        if catalogue.model == "none"
-        else f"{catalogue.model}, {catalogue.effect} effects",
-        "aim": catalogue.aim(),
-        "criterion": catalogue.criterion,
-        "marks": list(marks_to_cells(marks_of(built[0][1])).items()),
-        "circular": periods_of(built[0][1]).circular,
-        "entries": [_for_page(entry, design, catalogue.criterion) for entry, design in built],
-    }
-
-
 def _sheets(catalogue: Catalogue, built: Built, file_format: str, long: bool) -> list[Sheet]:
     """CSV is one flat table. A workbook has two sheets, and a document a table for each design."""
     title, printed = "Catalogue of cross-over designs", file_format in ("markdown", "latex")
     entries = [_summary(entry, printed) for entry, _ in built]
     header = [name.removesuffix("_efficiency") for name in _HEADER] if printed else _HEADER
-    summary = Sheet("Catalogue", title, header, entries, notes=[f"Scored by {catalogue.aim()}."])
+    notes = [f"Scored by {catalogue.aim()}.", f"Made by groupdesign {__version__}."]
+    summary = Sheet("Catalogue", title, header, entries, notes=notes)
     if printed:
         return [summary] + [
             Sheet(
@@ -105,7 +90,7 @@ def _sheets(catalogue: Catalogue, built: Built, file_format: str, long: bool) ->
 
 
 def _summary(entry: Entry, rounded: bool) -> list[Cell]:
-    scores = [entry["efficiency"][name] for name in _SCORES]
+    scores = [entry["efficiency"][name] for name in SCORES]
     return [
         *(entry[key] for key in ENTRY_COLUMNS),
         *(float(efficiency(score)) if rounded and score else score for score in scores),
@@ -126,20 +111,3 @@ def _about(entry: Entry, design: Design) -> str:
     if entry.get("proved"):
         sentences.append("It is proved to be the best of its size.")
     return " ".join(sentences)
-
-
-def _for_page(entry: Entry, design: Design, criterion: str) -> dict[str, Any]:
-    """The design goes in as words of base-36 digits, which keeps the page small."""
-    digits = np.array([np.base_repr(u + 1, 36) for u in range(design.treatments)])
-    return {
-        **{key: entry[key] for key in ENTRY_COLUMNS},
-        **{key: entry["group"][key] for key in ("transitive", "doubly_transitive")},
-        "order": str(entry["group"]["order"]),
-        "value": entry["efficiency"][criterion],
-        "shown": {
-            name: efficiency(entry["efficiency"][name]) for name in _SCORES if entry["efficiency"][name]
-        },
-        "about": _about(entry, design),
-        "proved": entry.get("proved", False),
-        "design": " ".join(map("".join, digits[design.to_array()].tolist())),
-    }

@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 import groupdesign as gd
-from groupdesign.catalogue.exporting import export_catalogues
 from groupdesign.catalogue.store import open_catalogue
+from groupdesign.reports.exporting import export_catalogues
 from tests.support import rebuilt
 
 CATALOGUE = open_catalogue()
