@@ -115,12 +115,18 @@ class LeastEfficiency(Goal):
         return Sizer(sources).smallest(self.target)
 
     def sketch(self, sources: Sources) -> Candidate | None:
-        """Where the catalogue has every multiple of t, its sizes are all that are tried."""
-        sizes = sources.catalogue_sizes
-        reached = Sizer(sources).catalogue_size(self.target, sources.request.t)
+        """A row has the catalogue's design, if that has every multiple of t, or else the transitive one."""
+        sizes, sizer = sources.catalogue_sizes, Sizer(sources)
+        reached = sizer.catalogue_size(self.target, sources.request.t)
         if len(sizes) > 2 and (reached or not self.floor):
             return sources.best(reached or max(sizes, key=sizes.__getitem__))
-        return super().sketch(sources)
+        return sizer.transitive_start(self.target) or super().sketch(sources)
+
+    def refine(self, sources: Sources, sketched: Candidate) -> Candidate | None:
+        """Only the chosen row works down from its multiple of t."""
+        if suits_transitive(sources) and not self.shortfall(sources.request, sketched):
+            return Sizer(sources.with_effort(_ROW_EFFORT)).smallest(self.target, sketched)
+        return super().refine(sources, sketched)
 
     def larger(self, sources: Sources, found: Candidate) -> tuple[LargerSize, ...]:
         return Sizer(sources).larger(found)
@@ -153,6 +159,9 @@ class OpenSize(LeastEfficiency):
         return (
             fewest_transitive(sources, self.target) if suits_transitive(sources) else super().sketch(sources)
         )
+
+    def refine(self, sources: Sources, sketched: Candidate) -> Candidate | None:
+        return sources.best(sketched.subjects)
 
     def larger(self, sources: Sources, found: Candidate) -> tuple[LargerSize, ...]:
         if not suits_transitive(sources):

@@ -33,10 +33,13 @@ class Sizer:
         self.sources, self.request = sources, sources.request
         self.tried: dict[int, Candidate | None] = {}
 
-    def smallest(self, target: float) -> Candidate | None:
-        """The smallest design found that reaches the target, or else the most efficient one seen."""
+    def smallest(self, target: float, start: Candidate | None = None) -> Candidate | None:
+        """The smallest design found that reaches the target, or else the most efficient one seen.
+
+        ``start`` is a design that is known to reach it.
+        """
         try:
-            self._seek(target)
+            self._seek(target, start and self._keep(start.subjects, start))
         except KeyboardInterrupt as interruption:
             if isinstance(interruption, Interrupted) and interruption.best:
                 self._keep(interruption.best.subjects, interruption.best)
@@ -88,14 +91,14 @@ class Sizer:
         found = [self._probe(size) for size in sizes[:3] if size <= MAX_GENERATED_SUBJECTS]
         return larger_sizes(chosen, filter(None, found))
 
-    def _seek(self, target: float) -> None:
+    def _seek(self, target: float, start: Candidate | None) -> None:
         if size := self.catalogue_size(target, 1):
             self._probe(size)
         elif not self.sources.can_search:
             self._first_to_reach(target, self._constructed_sizes())
         elif self.request.rules.group:
             self._seek_among_orbits(target)
-        elif target <= _ATTAINS_BOUND and (start := self.transitive_start(target)):
+        elif start := start or self.transitive_start(target):
             self._descend(target, start.subjects)
         elif bracket := self._climb(target):
             multiple = self._bisect(target, *bracket)
@@ -103,7 +106,7 @@ class Sizer:
 
     def transitive_start(self, target: float) -> Candidate | None:
         """The smallest transitive design found that reaches the target, where all treatments are alike."""
-        if not suits_transitive(self.sources):
+        if target > _ATTAINS_BOUND or not suits_transitive(self.sources):
             return None
         found = fewest_transitive(only_transitive(self.sources), target)
         return self._keep(found.subjects, found) if found and _reaches(found, target) else None
