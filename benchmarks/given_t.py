@@ -1,6 +1,7 @@
 """``python -m benchmarks.given_t``: ``generate -t T`` and tasting panels as whole commands, in units."""
 
-import json
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import groupdesign as gd
 from benchmarks.common import Table, finish, in_units
@@ -8,6 +9,13 @@ from tests.support import records, size_of
 
 MODELS = {"full": [], "additive": ["--model", "additive", "--effect", "direct"], "none": ["--model", "none"]}
 MOST_MEGABYTES = 500
+
+
+def timed(words, times=1):
+    """The command's run, its time in units, and the design that it made."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "design.json")
+        return *in_units([*words, "-o", path], times), gd.read_design(path)
 
 
 def open_sizes():
@@ -20,15 +28,16 @@ def open_sizes():
     )
     for model, flags in MODELS.items():
         for stored in ([], ["--no-catalogue"]):
-            runs = {t: in_units(["generate", "-t", t, *flags, *stored, "--json"]) for t in range(2, 33)}
+            runs = {t: timed(["generate", "-t", t, *flags, *stored]) for t in range(2, 33)}
             faults = []
-            for t, (run, units) in runs.items():
-                report = json.loads(run.output)
-                observations = report["periods"] * report["subjects"]
-                is_good = report["group"]["transitive"] and observations <= most.get((t, model), observations)
+            for t, (_, units, design) in runs.items():
+                observations = design.periods * design.subjects
+                is_good = gd.symmetry_group(design).is_transitive() and observations <= most.get(
+                    (t, model), observations
+                )
                 faults += [f"t = {t}: {units:.1f} units, {observations}"] if units > 5 or not is_good else []
-            times = sorted((units, t) for t, (_, units) in runs.items())
-            memory = max(run.megabytes for run, _ in runs.values())
+            times = sorted((units, t) for t, (_, units, _) in runs.items())
+            memory = max(run.megabytes for run, _, _ in runs.values())
             cells = (
                 f"{times[len(times) // 2][0]:.1f}",
                 "{:.1f}, at t = {}".format(*times[-1]),
@@ -44,8 +53,8 @@ def open_sizes():
 
 
 def least_efficiency():
-    run, units = in_units(["generate", "-t", 20, "--min-efficiency", 0.95, "--json"])
-    size = size_of(json.loads(run.output))
+    run, units, design = timed(["generate", "-t", 20, "--min-efficiency", 0.95])
+    size = design.treatments, design.periods, design.subjects
     met = units <= 25 and run.megabytes < MOST_MEGABYTES
     Table("Command", "Answer", "Units", "Aim").row(
         met, "`generate -t 20 --min-efficiency 0.95`", size, f"{units:.1f}", 25
@@ -56,10 +65,10 @@ def panels():
     table = Table("t, k, n", "Model", "Variance", "Reference", "Against carry-over", "Time", "Units")
     for case in records("panels.jsonl"):
         (t, k, n), model = size_of(case), case["options"]["model"]
-        words = ["generate", "-t", t, "-k", k, "-n", n, *MODELS[model], "--no-catalogue", "--json"]
-        run, units = in_units(words, times=3)
-        report = json.loads(run.output)
-        variance, carried = report["mean_pair_variance"], gd.verify(report["design"], "additive", "direct")
+        words = ["generate", "-t", t, "-k", k, "-n", n, *MODELS[model], "--no-catalogue"]
+        run, units, design = timed(words, times=3)
+        variance = gd.verify(design, **case["options"]).mean_pair_variance
+        carried = gd.verify(design, "additive", "direct")
         excess = carried.mean_pair_variance / case.get("carry_over_variance", carried.mean_pair_variance) - 1
         tolerance, aim = (1e-4, 4) if model == "none" else (1e-3, 6)
         met = variance <= case["variance"] * (1 + tolerance) and excess <= 0.02 and units <= aim

@@ -22,6 +22,7 @@ from .methods import methods_for
 from .sources import Sources
 
 _RIVAL_EFFORT, _ORDERS_EFFORT = 0.35, 0.25
+_MOST_STEPS = 2_400_000  # A tie is worth no longer a search among many treatments than among few.
 
 
 def preferred(sources: Sources, found: Candidate, same_variances: bool = False) -> Candidate:
@@ -44,6 +45,7 @@ def _against_carry_over(request: Request, found: Candidate, effort: float) -> Re
         assumptions=with_carry_over(request.assumptions),
         criterion="A",
         effort=request.effort * effort,
+        most_steps=min(request.most_steps, _MOST_STEPS),
     )
     hopeless = additive.bound.variance == np.inf or additive.efficiency(found.recipe.rows()) >= 1 - EQUAL
     return None if hopeless else additive
