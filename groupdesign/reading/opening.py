@@ -22,11 +22,12 @@ from ..settings.table import ReadingSettings
 from .judging.interpreting import design_in
 from .layouts.drafts import Options
 from .result import file_of
+from .sources.data_frames import frame_table
 from .sources.decoding import to_utf8
 from .sources.exports import several_designs
 from .sources.json_designs import design_from_record
 from .sources.keys import read_key
-from .sources.packages import frame_table, package_tables
+from .sources.packages import package_tables
 from .sources.tables import NO_DESIGN, Table
 from .sources.text import text_table
 from .sources.workbooks import is_workbook, sheets
@@ -121,10 +122,11 @@ def _from_sheets(tables: Iterable[tuple[str, Table, list[str]]], options: Option
     """With several sheets, the one that holds a design."""
     found, failures = {}, {}
     for name, table, labels in tables:
-        own = replace(options, exact_labels=labels, notes=[])
+        own = replace(options, exact_labels=labels, notes=[table.warning] if table.warning else [])
         try:
             found[name] = (_from_table(table, own, f"{noun} {name!r}" if name else "utf-8"), own.notes)
         except GroupDesignError as error:
+            error.args = ("; ".join(filter(None, [error.args[0], table.warning])),)
             failures[name] = error
     serious = {name: cause for name, cause in failures.items() if not message_of(cause).startswith(NO_DESIGN)}
     if not found:

@@ -40,7 +40,7 @@ def design_in(table: Table, options: Options, kind: str) -> Design:
     def read(given: Options) -> Design:
         return design_from(_best_reading(table, given), kind, given)
 
-    options = replace(options, levels=table.levels)
+    options = replace(options, levels=table.levels, listed_levels=table.listed_levels)
     try:
         design = read(options)
     except UnsureError as unsure:

@@ -30,8 +30,8 @@ class NotADesignError(GroupDesignError):
 class Options:
     """What the user said about the file, and the warnings that reading it has raised.
 
-    ``columns`` has the names given for each role. ``skip`` is None where washouts are to be found by name.
-    A file is ``own`` if groupdesign wrote it, so that its labels are beyond doubt. ``levels`` is the table's.
+    ``columns`` has the names given for each role. ``skip`` is None where washouts are to be found by name. A
+    file is ``own`` if groupdesign wrote it, so that its labels are beyond doubt. The levels are the table's.
     """
 
     rows: str | None = None
@@ -43,6 +43,7 @@ class Options:
     own: bool = False
     key: Key | None = None
     levels: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    listed_levels: Mapping[str, Sequence[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def heads(self, row: Sequence[str]) -> bool:

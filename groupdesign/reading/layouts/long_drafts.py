@@ -1,5 +1,7 @@
 """The draft of a long table: a row for each subject and period."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...common.errors import GroupDesignError
@@ -161,14 +163,12 @@ def _periods(body: Grid, columns: Columns, planned: int, options: Options) -> tu
 
 def periods_in(grid: Grid, column: Column, planned: int, options: Options) -> tuple[Integers, list[str]]:
     """A sequence column may plan periods that nobody has."""
-    codes, notes, levels = grid.codes[:, column.j], options.notes, options.levels.get(column.name, ())
+    codes, notes = grid.codes[:, column.j], options.notes
     met, firsts = _in_order_met(codes)
     check_periods(len(firsts) if len(firsts) > 1000 else 0)
     names = [text_of(name) for name in grid.texts(codes[firsts])]
-    ordered = [level for level in levels if level in names]
-    numbers = (
-        [ordered.index(name) + 1.0 for name in names] if len(ordered) == len(names) else period_numbers(names)
-    )
+    numbers = _places_in(options.levels.get(column.name, ()), names) or period_numbers(names)
+    numbers = numbers or _places_in(options.listed_levels.get(column.name, ()), names)
     if numbers is None:
         numbers = list(range(len(names)))
         notes.append(
@@ -182,3 +182,8 @@ def periods_in(grid: Grid, column: Column, planned: int, options: Options) -> tu
     name_of = dict(zip(numbers[::-1], names[::-1], strict=True))
     places = np.array([order.index(number) for number in numbers], dtype=np.int32)
     return places[met], [name_of.get(number, str(number)) for number in order]
+
+
+def _places_in(levels: Sequence[str], names: list[str]) -> list[float] | None:
+    ordered = [level for level in levels if level in names]
+    return [ordered.index(name) + 1.0 for name in names] if len(ordered) == len(names) else None

@@ -30,7 +30,9 @@ class Table:
 
     ``unquoted`` holds the text and its delimiter, if any, where each line is surely one row. ``headed`` says
     whether the first row is the header, where the format tells; such a table has no titles or notes.
-    ``levels`` has the order that the format gives to a column's values, and ``caution`` what it may hide.
+    ``levels`` has the order that the format gives to a column's values, and ``listed_levels`` an order that
+    somebody chose without saying that it matters. ``caution`` is what may have caused a gap, and ``warning``
+    what the table is known to lack.
     """
 
     rows: Callable[[], Iterator[Sequence[str]]]
@@ -41,8 +43,9 @@ class Table:
     unquoted: tuple[bytes, bytes] | None = None
     headed: bool | None = None
     levels: Mapping[str, Sequence[str]] = field(default_factory=dict)
-
+    listed_levels: Mapping[str, Sequence[str]] = field(default_factory=dict)
     caution: str = ""
+    warning: str = ""
 
     def head(self) -> Head:
         """The first rows that hold anything, cleaned, each after its index."""

@@ -7,8 +7,10 @@ import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
+from xml.etree import ElementTree
 
 from ...common.errors import GroupDesignError
 from ...common.files import check_size
@@ -58,7 +60,36 @@ def sheets(data: bytes, wanted: str | None) -> Iterator[tuple[str, Table, list[s
         if not chosen:
             raise GroupDesignError(f"the workbook has no sheet {wanted!r}; it has {listed(map(repr, names))}")
     for name in chosen:
-        yield name, replace(_table(_cells(book, name), labels), caution=_MERGED if merged else ""), labels
+        table = _table(_cells(book, name), labels)
+        yield name, replace(table, caution=_MERGED if merged else "", warning=_valueless(data, name)), labels
+
+
+def _valueless(data: bytes, sheet: str) -> str:
+    """A warning of an xlsx sheet's errors and uncomputed formulas, which calamine gives as empty cells."""
+    with suppress(KeyError, StopIteration, ElementTree.ParseError, zipfile.BadZipFile):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        listing = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        keys = next(each.attrib for each in listing if each.get("name") == sheet)
+        key = next(value for name, value in keys.items() if name.endswith("}id"))
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        target = next(each.attrib["Target"] for each in links if each.get("Id") == key)
+        text = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+        if not re.search(rb'<(?:\w+:)?f[ >/]|t="e"', text):
+            return ""
+        cells = ElementTree.fromstring(text).iterfind(".//{*}c")
+        if places := [cell.get("r", "?") for cell in cells if _has_no_value(cell)]:
+            return (
+                f"read as empty {listed(places, most=12)}, where there is an error or a formula with no "
+                "stored value; open the workbook in a spreadsheet, mend any errors, and save it again"
+            )
+    return ""
+
+
+def _has_no_value(cell: ElementTree.Element) -> bool:
+    """A formula whose result is the empty text has the type "str"."""
+    value = cell.findtext("{*}v")
+    is_uncomputed = value is None or (not value and cell.get("t") != "str")
+    return cell.get("t") == "e" or (cell.find("{*}f") is not None and is_uncomputed)
 
 
 def _guarded(function: Any, *arguments: object) -> Any:
