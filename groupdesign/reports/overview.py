@@ -10,8 +10,8 @@ import numpy as np
 from ..catalogue.entries import design_of, request_for, stored_symmetry
 from ..catalogue.published import PAPER
 from ..catalogue.store import Catalogue, Entry, entry_id
-from ..common.spelling import flag, with_commas
-from ..common.wording import efficiency
+from ..common.spelling import flag
+from ..common.wording import efficiency, with_commas
 from ..design import array_of, marks_of, periods_of
 from ..generation.feasibility import why_impossible
 from ..groups.notation import group_for
