@@ -15,13 +15,13 @@ from ..common.errors import GroupDesignError, message_of, warn
 from ..common.files import Role, as_path, note_read, read_bytes, read_stream
 from ..common.limits import as_list
 from ..common.wording import listed
-from ..design import Design, check_crossover, is_table, with_provenance
+from ..design import Design, array_of, check_crossover, is_table, roster_of, with_provenance
 from ..settings.calls import ReadCall
 from ..settings.resolving import public
 from ..settings.table import ReadingSettings
 from .judging.interpreting import design_in
 from .layouts.drafts import Options
-from .result import file_of
+from .result import file_of, first_subject
 from .sources.data_frames import frame_table
 from .sources.decoding import to_utf8
 from .sources.exports import several_designs
@@ -69,7 +69,14 @@ def read_design(call: ReadCall) -> Design:
     check_crossover(design)
     for note in options.notes:
         warn(note)
-    found = replace(file_of(design), warnings=tuple(options.notes), key=options.key, sources=tuple(sources))
+    first = first_subject([design.labels[u] for u in array_of(design)[0]], roster_of(design).names)
+    found = replace(
+        file_of(design),
+        read_as=f"{design.read_as}; {first}",
+        warnings=tuple(options.notes),
+        key=options.key,
+        sources=tuple(sources),
+    )
     return with_provenance(design, found)
 
 

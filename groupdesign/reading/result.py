@@ -8,6 +8,7 @@ import numpy as np
 
 from ..design import Design, Integers, provenance_of
 from ..writing.randomisation import Recorded
+from .headings import LIKELY, is_a
 from .sources.keys import Key
 
 
@@ -47,3 +48,19 @@ class FromFile(Recorded):
 def file_of(design: Design) -> FromFile:
     """What reading found. For a design that was not read, that is nothing."""
     return provenance_of(design, FromFile) or FromFile()
+
+
+def first_subject(sequence: Sequence[str], names: Sequence[str] | None) -> str:
+    """
+    >>> first_subject("AB", ["P1:", "P2:"]), first_subject("AB", None)
+    ('subject P1 gets A, B', 'the first subject gets A, B')
+    """
+    name = (names[0].strip(": ") if names else "") or "?"
+    who = (
+        "the first subject"
+        if name == "?"
+        else name
+        if is_a("subject", name.split()[0], LIKELY)
+        else f"subject {name}"
+    )
+    return f"{who} gets {', '.join(sequence)}"

@@ -26,10 +26,10 @@ _GROUP = "G_d is the group of all relabellings of the treatments that give the s
 def report_document(facts: Facts, brief: bool = False, most_subjects: int = PAGE_SUBJECTS) -> Document:
     """``brief`` leaves out the witnesses, the theorems and the other models."""
     design = facts.design
-    lead = [Text(line, "lead") for line in verdict(facts)]
+    lead = [Text(f"Warning: {warning}", "warning") for warning in design.warnings]
+    lead += [Text(line, "lead") for line in verdict(facts)]
     if not brief and (line := sentences.beside_the_catalogue(facts)):
         lead.append(Text(line, "lead"))
-    lead += [Text(f"Warning: {warning}", "warning") for warning in design.warnings]
     scores = [_statistics(facts, brief), [] if brief else _models(facts)]
     if not facts.model_was_asked and not facts.own.plain.estimable:
         scores.reverse()

@@ -3,6 +3,7 @@ import io
 import pytest
 
 import groupdesign as gd
+from tests.support import told
 
 
 def wide(n):
@@ -23,7 +24,7 @@ def counts(n):
 
 @pytest.mark.parametrize("text", [wide, words, long, counts])
 def test_a_million_subjects_are_read_and_one_more_is_refused(text):
-    assert gd.read_design(io.StringIO(text(10**6))).subjects == 10**6
+    assert told(gd.read_design, io.StringIO(text(10**6)))[0].subjects == 10**6
     with pytest.raises(gd.GroupDesignError, match="1,000,000 subjects"):
         gd.read_design(io.StringIO(text(10**6 + 1)))
 

@@ -158,8 +158,16 @@ KINDS = {
         ),
     ],
     "cells that are positions": [
-        (wide("taster,position_A,position_B,position_C", "{i},{0},{1},{2}", ranks()), SQUARE, ""),
-        (wide("panelist,A,B,C", "{i},{0},{1},{2}", ranks([*PAIRS, "CA"])), [*PAIRS, "CA"], ""),
+        (
+            wide("taster,position_A,position_B,position_C", "{i},{0},{1},{2}", ranks()),
+            SQUARE,
+            "--position-column",
+        ),
+        (
+            wide("panelist,A,B,C", "{i},{0},{1},{2}", ranks([*PAIRS, "CA"])),
+            [*PAIRS, "CA"],
+            "--position-column",
+        ),
     ],
     "blinding codes": [
         (
@@ -334,7 +342,11 @@ SESSIONS = long(
         (wide("id,P1,P2,plan", "{i},x,y,{word}", PAIRS), {"sequence_column": "plan"}, PAIRS),
         (wide("id,A,B,C", "{i},{0},{1},{2}", ranks()), {"position_column": "A,B,C"}, SQUARE),
         ("A,x,B\nx,B,A\nB,A,x\nA,B,x", {"skip": "x"}, PAIRS),
-        ("Run-in,A,B\nRun-in,B,A\nRun-in,B,A", {"skip": "none"}, ["Run-in/A/B", "Run-in/B/A", "Run-in/B/A"]),
+        (
+            "Run-in,A,B\nRun-in,B,A\nRun-in,B,A",
+            {"skip": "none", "rows": "subjects"},
+            ["Run-in/A/B", "Run-in/B/A", "Run-in/B/A"],
+        ),
         ("rest,walk\nwalk,rest", {}, ["rest/walk", "walk/rest"]),
     ],
 )

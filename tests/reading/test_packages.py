@@ -13,7 +13,6 @@ import rdata
 import xlwt
 
 import groupdesign as gd
-from groupdesign.common import late
 from tests.support import told
 
 ROWS = [["drug", "placebo", "placebo"], ["placebo", "drug", "drug"], ["drug", "drug", "placebo"]]
@@ -111,7 +110,6 @@ def test_r_frames_factors_and_matrices(tmp_path):
 def test_without_the_extra_the_file_is_recognised(monkeypatch, start, name):
     for module in ("pyreadstat", "rdata"):
         monkeypatch.setitem(sys.modules, module, None)
-        monkeypatch.delitem(vars(late), module, raising=False)
     with pytest.raises(
         gd.GroupDesignError, match=rf"this is {name} data.*pip install pandas pyreadstat rdata"
     ):
@@ -167,8 +165,8 @@ PIVOTED = pd.DataFrame(
 )
 def test_every_function_reads_a_frame_in_one_way(frame, rows):
     found = [
-        gd.read_design(frame).to_list(),
-        gd.Design(frame).to_list(),
-        gd.verify(frame).to_dict()["design"],
+        told(gd.read_design, frame)[0].to_list(),
+        told(gd.Design, frame)[0].to_list(),
+        told(gd.verify, frame)[0].to_dict()["design"],
     ]
     assert found == [list(map(list, rows))] * 3

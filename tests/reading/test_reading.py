@@ -101,7 +101,6 @@ KINDS = [
             ("Table 2. A design for 2 treatments", "{0} {1} {2}"),
             ("Trial 7,,\nExported by,Statistics,\n,,", "{0},{1},{2}"),
             ("# a comment, with commas, in it", "{0} {1} {2}"),
-            ("P1,P2,P3", "{0},{1},{2}"),
             ("1 2 3", "{0} {1} {2}"),
             ("subject,1,2,3", "{i},{0},{1},{2}"),
             (",0,1,2", "{i},{0},{1},{2}"),
@@ -109,8 +108,6 @@ KINDS = [
             ("P10,P9,P8,id", "{2},{1},{0},{i}"),
             ("Cow;First;Second;Third", "c{i};{0};{1};{2}"),
             ("Patient no.,1st period,2nd period,3rd period", "10{i},{0},{1},{2}"),
-            ("id,morning,noon,night", "{i},{0},{1},{2}"),
-            ("spring,summer,autumn", "{0},{1},{2}"),
             ("subject,age,Visit 1,Visit 2,Visit 3,notes", "{i},4{i},{0},{1},{2},seen"),
             ("subject,y1,y2,y3,trt1,trt2,trt3", "{i},1.{i},2.{i},3.{i},{0},{1},{2}"),
             ("subject,Period 1,Washout 1,Period 2,Washout 2,Period 3", "{i},{0},7 d,{1},7 d,{2}"),
@@ -139,12 +136,7 @@ KINDS = [
     wide("subject,p1,p2,p3", "{i},{0},{1},{2}") + "\nNote: washout of one week\n",
     wide("", "{0} {1} {2}") + "Source: our protocol, version 2\n",
     "subject,p1,p2,p3\n1,A,B,B\n2,B,A,A\nsubject,p1,p2,p3\n3,A,A,B\n#5,A,A,A\n4,B,B,A\n",
-    "Period 1,A,B,A,B\nPeriod 2,B,A,A,B\nPeriod 3,B,A,B,A",
-    "Period,1,2,3,4\n1,A,B,A,B\n2,B,A,A,B\n3,B,A,B,A",
-    "Period,Cow 1,Cow 2,Cow 3,Cow 4\nIII,B,A,B,A\nI,A,B,A,B\nII,B,A,A,B",
-    "Subject 1 2 3 4\nPeriod 1 A B A B\nPeriod 2 B A A B\nPeriod 3 B A B A",
     "S1,S2,S3,S4\nA,B,A,B\nB,A,A,B\nB,A,B,A",
-    "        Sequence\nPeriod  1 2 3 4\n1       A B A B\n2       B A A B\n3       B A B A",
     long("subject,period,treatment", "{0},{1},{2}", LONG[:1] + LONG[2:0:-1] + LONG[3:]),
     long("TRTP;y;APERIOD;USUBJID", "{2};1,5;{1};X-{0}"),
     long("Subject ID,Period No.,Treatment code", "{0}.0,{1}.0, {2} "),
@@ -164,6 +156,25 @@ KINDS = [
 @pytest.mark.parametrize("text", KINDS)
 def test_kinds_read_alike_with_no_warning(text):
     assert read(text) == (ROWS, "")
+
+
+GUESSES = [
+    "Period 1,A,B,A,B\nPeriod 2,B,A,A,B\nPeriod 3,B,A,B,A",
+    "Period,1,2,3,4\n1,A,B,A,B\n2,B,A,A,B\n3,B,A,B,A",
+    "Period,Cow 1,Cow 2,Cow 3,Cow 4\nIII,B,A,B,A\nI,A,B,A,B\nII,B,A,A,B",
+    "Subject 1 2 3 4\nPeriod 1 A B A B\nPeriod 2 B A A B\nPeriod 3 B A B A",
+    "        Sequence\nPeriod  1 2 3 4\n1       A B A B\n2       B A A B\n3       B A B A",
+    "id,morning,noon,night\n1,A,B,B\n2,B,A,A\n3,A,A,B\n4,B,B,A",
+    "spring,summer,autumn\nA,B,B\nB,A,A\nA,A,B\nB,B,A",
+    "P1,P2,P3\nA,B,B\nB,A,A\nA,A,B\nB,B,A",
+]
+
+
+@pytest.mark.parametrize("text", GUESSES)
+def test_guesses_read_alike_with_a_warning(text):
+    rows, said = read(text)
+    assert rows == ROWS
+    assert "gets A, B, B; if " in said
 
 
 @pytest.mark.parametrize(
@@ -207,9 +218,9 @@ def test_numbered_treatments_are_not_taken_for_headings(text):
         ("low-high-high\nhigh-low-low", ["low/high/high", "high/low/low"]),
         ("1-2-10\n10-1-2", ["1/2/10", "10/1/2"]),
         ("Ann A B\nBob B A", ["AB", "BA"]),
-        ("p1,p2\n+,-\n-,+", ["+-", "-+"]),
-        ("p1,p2\nNa,K\nK,Na", ["Na/K", "K/Na"]),
-        ("p1,p2\n007,7\n7,007", ["007/7", "7/007"]),
+        ("period 1,period 2\n+,-\n-,+", ["+-", "-+"]),
+        ("period 1,period 2\nNa,K\nK,Na", ["Na/K", "K/Na"]),
+        ("period 1,period 2\n007,7\n7,007", ["007/7", "7/007"]),
         ("ABB x2\nBAA x1", ["ABB", "ABB", "BAA"]),
         ("2 x ABB\n1 x BAA", ["ABB", "ABB", "BAA"]),
         ("ABB (n=2)\nBAA (n=1)", ["ABB", "ABB", "BAA"]),
@@ -432,5 +443,5 @@ def test_a_stray_byte_does_not_turn_utf8_into_another_encoding():
 
 def test_full_width_letters_are_the_same_treatment():
     with pytest.warns(gd.GroupDesignWarning, match="A = Ａ"):
-        design = gd.read_design(io.StringIO("P1,P2\nA,B\nB,Ａ\nA,B\n"))
+        design = gd.read_design(io.StringIO("period 1,period 2\nA,B\nB,Ａ\nA,B\n"))
     assert design.to_list() == [["A", "B"], ["B", "A"], ["A", "B"]]

@@ -115,8 +115,6 @@ def _no_sign(seen: Evidence) -> bool:
     reading = seen.reading
     others = [each for each in seen.columns if each not in reading.used and not each.constant]
     varied = not all(each.identifiers for each in others)
-    if reading.shape == "sequences":
-        return seen.unheaded and bool(others) and _confined(seen)
     if reading.shape != "wide" or not _are_answers(seen):
         return False
     stem = re.sub("[0-9]", "", reading.cells[0].name)
@@ -165,12 +163,14 @@ def _also_long(seen: Evidence) -> bool:
 class Check(NamedTuple):
     """One way in which a draft may be unlike a trial.
 
-    ``extent`` is from 0 to 1. A reading loses that share of ``weight``, or meets the ``refusal``.
+    ``extent`` is from 0 to 1. A reading loses that share of ``weight``, or meets the ``refusal``. It is still
+    offered to the user, unless the check ``is_final``.
     """
 
     extent: Callable[[Evidence], float]
     weight: float = 0
     refusal: str = ""
+    is_final: bool = False
 
 
 CHECKS = {
@@ -178,8 +178,6 @@ CHECKS = {
     "two treatments at once": Check(lambda seen: seen.draft.clashing, 12),
     # A column of sites.
     "nobody changes treatment": Check(lambda seen: not _changing(seen), 4),
-    # "Arm A" and "Arm B", cut into words.
-    "each treatment in its own period": Check(_confined, 1),
     # Dates taken for periods.
     "mostly gaps": Check(lambda seen: (seen.rows != GAP).mean() < 0.5, 4),
     # A column of ticks beside the treatments.
@@ -195,6 +193,7 @@ CHECKS = {
     "subjects come in runs": Check(
         _repeats_subjects,
         refusal="this looks like a long table, in which each subject's sequence comes again on several rows",
+        is_final=True,
     ),
     # A key beside the design, read as further periods.
     "most subjects are dropped": Check(

@@ -12,12 +12,14 @@ from ..headings import LIKELY, POSSIBLE
 from ..layouts.columns import Columns, Reading, named
 from ..layouts.drafts import GAP, Draft, NotADesignError, Options, Settled, settle
 from ..layouts.lead_ins import is_circular, take_lead_in, with_lead_in
-from ..layouts.long_drafts import long_draft
+from ..layouts.long_drafts import RepeatedPeriodsError, long_draft
 from ..layouts.sessions import join_sessions
 from ..layouts.side_columns import SessionsError
 from ..layouts.wide_drafts import wide_draft
+from ..result import first_subject
 from ..sources.tables import NO_DESIGN, SAMPLE
 from .checks import CHECKS, Evidence, agrees_with_plans, looks_planned
+from .doubts import is_code_name, is_plain, is_settled, other_reading, why_unplanned
 
 # Readings nearer in merit than this are too close to choose between. One below _SOUND is only a guess.
 _MARGIN, _SOUND = 1.9, 3.5
@@ -26,6 +28,10 @@ _NO_ACCIDENT = 8  # In fewer rows than this, a wide table's other columns often 
 
 class RefusedError(NotADesignError):
     """A check refused a guess, which the user may yet confirm."""
+
+
+class DoubtedError(GroupDesignError):
+    """A guess gives a design that nobody would plan."""
 
 
 class Attempt(NamedTuple):
@@ -72,7 +78,8 @@ def tried(reading: Reading, columns: Columns, options: Options) -> Attempt:
             if not check.refusal:
                 merit -= check.weight * check.extent(seen)
             elif not (reading.told or options.own) and check.extent(seen):
-                raise RefusedError(check.refusal.format(cells=listed(reading.cells, most=4)))
+                refused = NotADesignError if check.is_final else RefusedError
+                raise refused(check.refusal.format(cells=listed(reading.cells, most=4)))
         settled = None if obstacle and draft.clash else settle(draft, own)
         if lead_in and settled:
             draft.circular = is_circular(lead_in, unjoined, own)
@@ -80,7 +87,22 @@ def tried(reading: Reading, columns: Columns, options: Options) -> Attempt:
         return Attempt(
             reading, columns, merit, error=obstacle if obstacle and reading.shape != "long" else error
         )
-    return Attempt(reading, columns, merit, draft, settled, own.notes, obstacle)
+    attempt = Attempt(reading, columns, merit, draft, settled, own.notes, obstacle)
+    return attempt if obstacle or is_settled(reading, options) else _doubted(attempt)
+
+
+def _doubted(attempt: Attempt) -> Attempt:
+    """A guess that gives a design that nobody would plan is a question. A plain layout gets a warning."""
+    reading, settled = attempt.reading, attempt.settled
+    assert settled
+    advice, why = reading.doubt or other_reading(reading), why_unplanned(reading, settled)
+    first = first_subject([settled.labels[u] for u in settled.array[0]], settled.names)
+    if why and (not is_plain(reading) or is_code_name(reading)):
+        return attempt._replace(
+            error=DoubtedError(f"read from {listed(reading.cells, most=4)}, {first}, but {why}")
+        )
+    warnings = ["; ".join(filter(None, [first, why, advice]))] if why or advice else []
+    return attempt._replace(notes=[*warnings, *attempt.notes])
 
 
 def winner(attempts: list[Attempt], notes: list[str]) -> Attempt:
@@ -96,7 +118,7 @@ def winner(attempts: list[Attempt], notes: list[str]) -> Attempt:
     if best.error:
         guess = best.merit < _SOUND and best.columns[0].frame.header is not None
         sure = best.reading.told or not (best.void or best.reading.obstacle or guess)
-        if sure and not isinstance(best.error, SessionsError):
+        if sure and not isinstance(best.error, SessionsError | RepeatedPeriodsError | DoubtedError):
             raise best.error
         raise UnsureError(message_of(best.error), ranked)
     others = [attempt for attempt in ranked if attempt.settled and not _same(attempt, best)]
@@ -104,15 +126,12 @@ def winner(attempts: list[Attempt], notes: list[str]) -> Attempt:
         others = [attempt for attempt in others if attempt.reading.shape != "sequences"]
     if any(_rivals(other, best) for other in others):
         raise UnsureError("the table can be read in two ways or more, which give different designs", ranked)
-    notes += [best.reading.doubt] if best.reading.doubt else []
+    if best.reading.doubt and not any(best.reading.doubt in note for note in best.notes):
+        notes.append(best.reading.doubt)
     for rival in [each for each in others if best.reading.source() and _deserves_mention(each, best)][:1]:
         notes.append(
             f"the table could also be read in another way, with {rival.reading.flags()}; to keep this "
             f"reading, use {best.reading.flags()}"
-        )
-    if best.merit < POSSIBLE - 1.5 and len(attempts) > 1:
-        notes.append(
-            f"no column is headed as treatments, so this is a guess; {best.reading.flags()} confirms it"
         )
     return best
 

@@ -115,7 +115,7 @@ class Column:
         """Whether its cells list several subjects, as in "S1, S2, S3", and nobody is in two of them."""
         if self.dates or not 1 < len(self.cells) < SAMPLE or not self.identifiers:
             return False
-        lists = [names_in(cell) for cell in self.cells]
+        lists = [names_in(cell.rstrip(".… ")) for cell in self.cells]
         names = [name for each in lists for name in each]
         # "Smith, Ann" is one subject.
         many = names_many(self.name) or max(map(len, lists)) > 2
@@ -194,7 +194,7 @@ def spelled(columns: Sequence[Column]) -> str:
 
 
 def quoted(text: str) -> str:
-    return text if re.fullmatch(r"[\w,.]+", text) else f'"{text}"'
+    return text if re.fullmatch(r"[\w,.=]+", text) else f'"{text}"'
 
 
 def describe(frame: Frame) -> Columns:

@@ -98,11 +98,9 @@ def _period_called(name: str) -> str:
     return name if name.lower().startswith("period") else f"period {name}"
 
 
-def contradiction(
-    subject: str, both: Sequence[str], period: str, where: str, hint: str = ""
-) -> GroupDesignError:
+def contradiction(subject: str, both: Sequence[str], period: str, where: str) -> GroupDesignError:
     return GroupDesignError(
-        f"subject {subject} has both {listed(both)} in {_period_called(period)} ({where}){hint}"
+        f"subject {subject} has both {listed(both)} in {_period_called(period)} ({where})"
     )
 
 

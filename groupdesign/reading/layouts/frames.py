@@ -76,7 +76,7 @@ def find_frame(grid: Grid, table: Table, options: Options) -> Frame:
     header = header and header + [""] * (width - len(header))
     turned, stated = options.rows == "periods", True
     if options.rows is None:
-        turned, stated = _orientation(header, body, options.notes)
+        turned, stated = _orientation(header, body)
     skipped = len(grid) - (end - start) - (at is not None)
     stated = stated or table.headed is not None
     frame = Frame(body, header, lambda *rows: table.where(*body.index[list(rows)]), stated, skipped=skipped)
@@ -298,19 +298,14 @@ def _aligned(header: list[str], above: list[str], body: Grid) -> list[str]:
     return header
 
 
-def _numbers_subjects(header: list[str], height: int, notes: list[str]) -> bool:
+def _numbers_subjects(header: list[str], height: int) -> bool:
     """Whether "Subject" over an empty column names its own row, and not names that are still to come."""
-    if not all(name.isdecimal() for name in header[1:] if name):
-        return next(iter(family(header).values())).personal
-    turned = height < 2 * len(header[1:])
-    taken, other = ("subject", "subjects") if turned else ("period", "periods")
-    notes.append(
-        f"each numbered column is read as a {taken}; if the rows are the {other}, use --rows {other}"
-    )
-    return turned
+    if all(name.isdecimal() for name in header[1:] if name):
+        return height < 2 * len(header[1:])
+    return next(iter(family(header).values())).personal
 
 
-def _orientation(header: list[str] | None, body: Grid, notes: list[str]) -> tuple[bool, bool]:
+def _orientation(header: list[str] | None, body: Grid) -> tuple[bool, bool]:
     """Whether periods are in rows, and whether anything in the table says which way round it is."""
     corner = header[0] if header else ""
     across = list(family(header[:1000]).values()) if header else []
@@ -324,8 +319,9 @@ def _orientation(header: list[str] | None, body: Grid, notes: list[str]) -> tupl
         if repeated and any(stub) and is_a("period", corner):
             return False, True
         if not any(stub) and across and is_a("subject", corner):
-            return _numbers_subjects(header or [], len(body), notes), True
-        if len(set(stub)) == 1 < len(stub) or (across and 0 in family(header or [])):
+            return _numbers_subjects(header or [], len(body)), True
+        participants = down and down[0].prefix == "p" and not header  # P1 may be either.
+        if participants or len(set(stub)) == 1 < len(stub) or (across and 0 in family(header or [])):
             down = []
     people = is_a("subject", corner) or is_a("sequence", corner)
     rows_are_periods = max(

@@ -28,6 +28,10 @@ from .labels import joined, treatments_in
 from .side_columns import cells_given, check_second_treatment, subject_columns
 
 
+class RepeatedPeriodsError(GroupDesignError):
+    """Subjects have two treatments in one period too often for it to be a slip."""
+
+
 def long_draft(reading: Reading, columns: Columns, options: Options) -> Draft:
     """Subjects come in the order in which they first appear."""
     frame = columns[0].frame
@@ -71,11 +75,29 @@ def long_draft(reading: Reading, columns: Columns, options: Options) -> Draft:
         first, second = seen[np.argmax(place == place[clashes[0]])], seen[clashes[0]]
         both, where = [labels[u] for u in treatment[[first, second]]], frame.where(rows[first], rows[second])
         draft.clashing = len(np.unique(place[clashes])) / np.count_nonzero(array != GAP)
-        hint = "; if another column tells them apart, add it to --subject-column or --period-column"
-        hint = hint if len(clashes) > 1 else ""
-        draft.clash = contradiction(names[subject[first]], both, draft.periods[period[first]], where, hint)
+        draft.clash = contradiction(names[subject[first]], both, draft.periods[period[first]], where)
+        if len(clashes) > 1:
+            hint = "if another column tells them apart, add it to --subject-column or --period-column"
+            draft.clash = RepeatedPeriodsError(f"{draft.clash.args[0]}; {hint}")
     draft.array = array.reshape(len(names), -1)
+    _overlay_squares(draft, options.notes)
     return draft
+
+
+def _overlay_squares(draft: Draft, notes: list[str]) -> None:
+    """Replicated squares may number their periods on: 1 to 3, and then 4 to 6."""
+    given, k = draft.array != GAP, len(draft.periods)
+    width = int(given.sum(axis=1).max())
+    if not 1 < width < k or k % width:
+        return
+    squares = given.reshape(len(given), -1, width).any(axis=2)
+    if (squares.sum(axis=1) <= 1).all() and (squares.sum(axis=0) > 1).all():
+        notes.append(
+            f"the periods run on from square to square, so each subject's {width} are read in their order; "
+            "the squares are taken to share their period effects"
+        )
+        draft.array = draft.array.reshape(len(given), -1, width).max(axis=1)
+        draft.periods = ["/".join(draft.periods[j::width]) for j in range(width)]
 
 
 def _data_rows(reading: Reading, spare: Columns, options: Options) -> tuple[Integers, list[str]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice, pairwise, product
 
 from ...common.errors import GroupDesignError
-from ..headings import LIKELY, POSSIBLE, is_a
+from ..headings import LIKELY, POSSIBLE, SURE, is_a
 from ..numbering import families
 from .columns import NAMED, Column, Columns, Reading, headed, named, planned_beside, plans_among
 from .drafts import Options
@@ -144,6 +144,7 @@ def _by_structure(
         own if role in options.columns else list(dict.fromkeys([*own, *spare]))
         for role, own in zip(ROLES, known, strict=True)
     ]
+    pools[1] = [each for each in pools[1] if each in known[1] or not is_a("group", each.name, SURE)]
     pools[2] += known[1][1:] if not known[2] else []  # "Position" beside "Period" may be a posture.
     pools[2] = [each for each in pools[2] if each in known[2] or not (each.measurements or each.dates)]
     # Columns of 0 and 1 come last, since a table may have dozens of them.
@@ -171,8 +172,6 @@ def _by_structure(
             yield reading._replace(merit=LIKELY + 1, doubt=doubt)
         elif outvoted or len(guessed) == 3:
             yield reading._replace(obstacle="this may be a long table, but its headings do not say so")
-        elif reading.sequence and "treatment" not in guessed and _spells(reading.sequence, *parts):
-            yield reading
         else:
             yield reading._replace(doubt=_took(guessed))
         if "treatment" in guessed and (factor := _second_factor(parts, found)):
@@ -190,6 +189,8 @@ def _is_no_accident(parts: tuple[Column, ...], free: list[Column], no_headings: 
     """A wide table's periods can form a grid too, as in an orthogonal array, but they share their labels."""
     subject, period, _ = parts
     numbered = {j for members in families(subject.frame.header or ()) for j in members}
+    if is_a("group", subject.name, SURE) and is_a("subject", period.name):
+        return False  # A list whose numbers start again in each stratum.
     if not no_headings:
         return numbered.isdisjoint(each.j for each in parts if not each.heading.roles)
     others = [each for each in free if each is not subject and not each.measurements]
@@ -210,16 +211,6 @@ def _three_bare(parts: tuple[Column, ...], free: list[Column]) -> bool:
     numbered = all(any(map(str.isdigit, name)) for name in period.labels)
     apart = not treatment.labels & (subject.labels | period.labels)
     return subject.frame.header is None and list(parts) == free and numbered and apart
-
-
-def _spells(sequence: Column, subject: Column, period: Column, treatment: Column) -> bool:
-    """Whether a sequence column bears a grid out: a subject has one value, and that fixes the treatments."""
-    by_plan = count_distinct(sequence.codes, period.codes, treatment.codes) == count_distinct(
-        sequence.codes, period.codes
-    )
-    return by_plan and count_distinct(subject.codes, sequence.codes) == count_distinct(
-        subject.codes
-    ) > count_distinct(sequence.codes)
 
 
 def _took(guessed: dict[str, Column]) -> str:

@@ -10,7 +10,7 @@ from ...common.errors import GroupDesignError
 from ...common.wording import listed
 from ...design import Integers
 from ...writing.cells import clean, is_missing, text_of
-from ..headings import is_a, names_many
+from ..headings import is_a
 from ..numbering import numbered
 from ..sequence_words import are_sequences, names_in, split_word, split_words
 from ..sources.tables import NO_DESIGN, SAMPLE, TOO_MANY, Grid
@@ -62,14 +62,16 @@ def wide_draft(reading: Reading, columns: Columns, options: Options) -> Draft:
 
 def _one_row_each(draft: Draft, column: Column, notes: list[str]) -> None:
     """Give a row to each of the subjects that a cell lists."""
+    if cell := next((cell for cell in column.cells if re.search(r"(\.\.+|…|\betc\.?)$", cell)), None):
+        raise NotADesignError(f"{cell!r} trails off, so the table does not list every subject")
     lists = [names_in(cell) or ["?"] for cell in column.frame.body.texts(column.codes)]
     rows, where = np.repeat(np.arange(len(lists)), [len(each) for each in lists]), draft.where
     draft.array, draft.rows, draft.counts = draft.array[rows], rows, None
     draft.names, draft.where = [name for each in lists for name in each], lambda i: where(int(rows[i]))
     draft.plans = draft.plans and [draft.plans[i] for i in rows]
-    longest = max(column.cells, key=len)
-    if "," not in longest or not (column.heading.of("subject") or names_many(column.name)):
-        notes.append(f"a cell such as {longest!r} in {column} is taken to list subjects, {len(rows)} in all")
+    notes.append(
+        f"a cell such as {column.cells[0]!r} in {column} is taken to list subjects, {len(rows)} in all"
+    )
 
 
 def _check_counts(draft: Draft, reading: Reading, columns: Columns, notes: list[str]) -> None:

@@ -87,7 +87,7 @@ def _numbered_sets(columns: Columns, options: Options) -> Iterator[Reading]:
             promise(header, members)
             + 2 * says("actual", members)
             - 2 * any(says("dose", members) and promise(header, other) for other in alike),
-            ordered(members),
+            tuple(columns[j] for j in sorted(members)) if twice else ordered(members),
             planned=ordered(planned[0]) if planned and says("actual", members) else (),
             dose=ordered(doses[0]) if doses else (),
             obstacle=f"the header names period {twice[0]:g} twice" if twice else None,
