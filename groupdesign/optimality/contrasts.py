@@ -19,6 +19,8 @@ _FACTOR = re.compile(rf"({_NUMBER})\s*(?:\*\s*|(?<=\s)|(?=[^\W\d]))")
 _SIGN = re.compile(r"\s*([-+−–]?)\s*")
 _LONGEST = 5000
 
+_TEST_AND_REFERENCE = re.compile(r"t(est)?[0-9]* r(ef(erence)?)?[0-9]*", re.IGNORECASE)
+
 
 class Contrast(NamedTuple):
     """A named contrast among the treatments."""
@@ -36,7 +38,14 @@ def difference(labels: Sequence[str], u: int, v: int) -> Contrast:
 
 @lru_cache(maxsize=16)
 def all_pairs(labels: tuple[str, ...]) -> tuple[Contrast, ...]:
-    return tuple(difference(labels, u, v) for v, u in combinations(range(len(labels)), 2))
+    """Each treatment less each earlier one, except that a reference is always taken from its test."""
+    pairs = combinations(range(len(labels)), 2)
+    return tuple(
+        difference(labels, u, v)
+        if _TEST_AND_REFERENCE.fullmatch(f"{labels[u]} {labels[v]}")
+        else difference(labels, v, u)
+        for u, v in pairs
+    )
 
 
 def parse_contrast(value: object, labels: Sequence[str]) -> Contrast:
