@@ -63,7 +63,7 @@ class _Dealer:
             if step >= _OPENING_PASSES * len(self.sessions):
                 chosen |= self.rng.random(len(chosen)) < self.rng.random() / 2
                 noise = _NOISE * (1 - step / steps) ** 2
-                if least >= _REPEATED_ORDER and step % 3 == 0:
+                if step % 3 == 0:
                     rows = self._relabelled(rows, chosen)
             rows = self._assigned(rows, chosen, noise)
             if (cost := self._cost(rows)) < least:

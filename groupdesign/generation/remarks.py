@@ -1,5 +1,6 @@
 """What a planner should know of a new design: what is unusual about it, and what stands beside it."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -46,6 +47,10 @@ def unusual(sources: Sources, goal: Goal, design: Design) -> Iterator[Remark]:
         fact = f"{_some(lacking, n)} only some of the treatments, though there are periods enough for all"
         yield _cured_by_uniform(request, n, fact, "subjects")
 
+    yield from _skipped_doses(request, design)
+    if request.assumptions.periods.sessions and not runs:
+        yield from _repeats_in_a_session(design)
+
     absent = np.argwhere((array_of(design)[:, :, None] != np.arange(t)).all(axis=0))
     if len(absent) and n >= t and not request.rules.order and all_compared:
         j, u = absent[0]
@@ -69,6 +74,33 @@ def unusual(sources: Sources, goal: Goal, design: Design) -> Iterator[Remark]:
 
     if k == 2 and request.model.name != "none" and request.model.effect != "carry-over":
         yield from _cost_of_carry_over(sources, goal, design)
+
+
+def _skipped_doses(request: Request, design: Design) -> Iterator[Remark]:
+    """``--order`` lets a subject have a dose without the one below it, unless everyone gets the lower ones.
+    """
+    has = (array_of(design)[len(request.kept) :, :, None] == np.arange(design.treatments)).any(axis=1)
+    for chain in request.rules.order:
+        skips = has[:, chain[1:]] & ~has[:, chain[:-1]]
+        if skips.any():
+            lower, higher = (design.labels[u] for u in chain[np.flatnonzero(skips.any(axis=0))[-1] :][:2])
+            count, needed = int(skips.any(axis=1).sum()), chain[:-1]
+            fact = (
+                f"{_some(count, design.subjects)} a dose and not the one below, as {higher} without {lower}"
+            )
+            wanted = tuple(sorted((Counter(request.rules.everyone_gets) | Counter(needed)).elements()))
+            stricter = replace(request, rules=replace(request.rules, everyone_gets=wanted))
+            options = {"everyone_gets": [design.labels[u] for u in needed]}
+            yield Remark(sentence(fact), options, blocked=not may_exist(stricter, design.subjects))
+
+
+def _repeats_in_a_session(design: Design) -> Iterator[Remark]:
+    """Nothing is said of a session so long that some treatment must come twice in it."""
+    sessions = np.split(array_of(design), np.cumsum(design.sessions)[:-1], axis=1)
+    short = [np.sort(each) for each in sessions if each.shape[1] <= design.treatments]
+    if count := int(np.any([(np.diff(each) == 0).any(axis=1) for each in short], axis=0).sum()):
+        fact = sentence(f"{_some(count, design.subjects)} one treatment twice in a session")
+        yield Remark(fact, {"max_times": 1} if design.periods <= design.treatments else {})
 
 
 def _is_partial(design: Design) -> bool:
