@@ -50,7 +50,7 @@ from .methods import METHODS, methods_for
 from .preferring import incomplete_blocks, preferred
 from .prover import check_provable, proved
 from .refusals import check_proof_criterion
-from .remarks import beside, transitive_designs, unusual
+from .remarks import beside, standard_instead, transitive_designs, unusual
 from .result import Alternatives, Generated, marks_of_new
 from .sources import Sources
 
@@ -239,12 +239,15 @@ def _warnings(call: GenerateCall, chosen: Outcome) -> Iterator[str]:
     yield from chosen.notes
 
 
-def _alternatives(goal: Goal, chosen: Outcome, design: Design) -> Alternatives:
+def _alternatives(call: GenerateCall, goal: Goal, chosen: Outcome, design: Design) -> Alternatives:
     request, seen = chosen.request, transitive_designs(chosen.sources, chosen.candidate)
     open_choice = request.criterion == "A" and request.bound.h_star and not (request.rules or request.kept)
     doubly = max((each.efficiency for each in seen if each.doubly_transitive and open_choice), default=0.0)
     remarks = tuple(unusual(chosen.sources, goal, design))
-    return Alternatives(chosen.larger, chosen.by_periods, doubly, beside(goal, chosen, seen), remarks)
+    usual = standard_instead(goal, chosen)
+    standard = _finished(call, goal, usual, None) if usual and not request.kept else None
+    others = beside(goal, chosen, usual, seen)
+    return Alternatives(chosen.larger, chosen.by_periods, doubly, others, remarks, standard)
 
 
 def _finished(call: GenerateCall, goal: Goal, chosen: Outcome, enrolled: Design | None) -> Design:
@@ -265,7 +268,7 @@ def _finished(call: GenerateCall, goal: Goal, chosen: Outcome, enrolled: Design 
         assumptions=assumptions,
         rules=request.rules,
         plan=call.opened,
-        alternatives=_alternatives(goal, chosen, design),
+        alternatives=_alternatives(call, goal, chosen, design),
         power=power,
         proof=proof,
         restrictions=request.restrictions if chosen.proof else (),

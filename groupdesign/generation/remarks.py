@@ -138,9 +138,10 @@ def _cost_of_carry_over(sources: Sources, goal: Goal, design: Design) -> Iterato
     request = sources.request
     plain = replace(request, assumptions=request.assumptions.under(get_model("none", "direct")))
     own = request.score(array_of(design)).mean_variance
-    other = _standard(plain, FixedSize(design.subjects, floor=goal.floor) if goal.goes_by_mean else goal)
-    if not own or other is None:
+    usual = _standard(plain, FixedSize(design.subjects, floor=goal.floor) if goal.goes_by_mean else goal)
+    if not own or usual is None:
         return
+    other = usual.candidate
     name = "the AB/BA design" if request.t == 2 else "the standard design"
     figure = f"would have the power with {counted(other.subjects, 'subject')}"
     if goal.goes_by_mean:
@@ -152,17 +153,18 @@ def _cost_of_carry_over(sources: Sources, goal: Goal, design: Design) -> Iterato
     yield Remark(said, {"model": "none"}, "If the washout is long enough")
 
 
-def _standard(request: Request, goal: Goal) -> Candidate | None:
+def _standard(request: Request, goal: Goal) -> Outcome | None:
     """The standard design for the same goal, if it needs no search, keeps the rules and can estimate."""
     method = Standard(blocks=partial(incomplete_blocks, request, False))
     if method.obstacle(request):
         return None
-    found = None
+    sources = Sources(request, (method,), searches=False)
     with suppress(GroupDesignError):
-        found = goal.find(Sources(request, (method,), searches=False))
-    if found is None or not found.efficiency or found.efficiency < (goal.floor or 0) - EQUAL:
-        return None
-    return found
+        if (found := goal.find(sources)) and found.efficiency:
+            return Outcome(
+                sources, found, tuple(goal.notes(request, found)), larger=goal.larger(sources, found)
+            )
+    return None
 
 
 def transitive_designs(sources: Sources, found: Candidate) -> set[TransitiveDesign]:
@@ -176,10 +178,12 @@ def transitive_designs(sources: Sources, found: Candidate) -> set[TransitiveDesi
     return seen
 
 
-def beside(goal: Goal, chosen: Outcome, seen: set[TransitiveDesign]) -> tuple[Alternative, ...]:
+def beside(
+    goal: Goal, chosen: Outcome, usual: Outcome | None, seen: set[TransitiveDesign]
+) -> tuple[Alternative, ...]:
     """Where the call left the size open, the options fix it, since another method might choose another."""
     sources, found = chosen.sources, chosen.candidate
-    standard = _standard_beside(sources.request, goal, found)
+    standard = usual and _standard_beside(sources.request, usual.candidate)
     symmetric = _symmetric_beside(sources, found, seen) if goal.goes_by_mean else None
     if standard and symmetric and _are_alike(standard, symmetric):
         symmetric = None
@@ -193,10 +197,16 @@ def beside(goal: Goal, chosen: Outcome, seen: set[TransitiveDesign]) -> tuple[Al
     return tuple(others)
 
 
-def _standard_beside(request: Request, goal: Goal, found: Candidate) -> Alternative | None:
-    usual = None if found.recipe.method == Standard.name else _standard(request, goal)
-    if usual is None or canonical_form(usual.recipe.design()) == canonical_form(found.recipe.design()):
+def standard_instead(goal: Goal, chosen: Outcome) -> Outcome | None:
+    """What ``--method standard`` would give for the same goal, if that is another design."""
+    if not chosen.sources.searches and chosen.candidate.recipe.method == Standard.name:
         return None
+    usual = _standard(chosen.request, goal)
+    forms = {canonical_form(each.candidate.recipe.design()) for each in (usual, chosen) if usual and each}
+    return usual if len(forms) > 1 else None
+
+
+def _standard_beside(request: Request, usual: Candidate) -> Alternative:
     score = request.score(usual.recipe.rows()).efficiency
     rows = tuple(map(tuple, distinct_rows(usual.recipe.rows())[0].tolist()))
     options = Entries({"method": "standard"})

@@ -72,13 +72,17 @@ class Remark(NamedTuple):
 
 
 class Alternatives(NamedTuple):
-    """What else was weighed. ``doubly_transitive`` is the A-efficiency of such a design of the same size."""
+    """What else was weighed. ``doubly_transitive`` is the A-efficiency of such a design of the same size.
+
+    ``standard`` is the design that ``--method standard`` gives with as many periods, if that is another.
+    """
 
     larger_sizes: tuple[LargerSize, ...] = ()
     by_periods: tuple[PeriodsOption, ...] = ()
     doubly_transitive: float = 0.0
     beside: tuple[Alternative, ...] = ()
     unusual: tuple[Remark, ...] = ()
+    standard: Design | None = None
 
 
 _NO_ALTERNATIVES = Alternatives()

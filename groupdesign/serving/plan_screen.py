@@ -10,8 +10,8 @@ import numpy as np
 from ..common.errors import GroupDesignError, NoDesignError, collected_warnings, message_of, warn
 from ..common.limits import as_list
 from ..common.spelling import flags_in
-from ..common.wording import counted, listed
-from ..design import Design, array_of, distinct_of, from_array, marks_of
+from ..common.wording import listed
+from ..design import Design, array_of, from_array, marks_of
 from ..generation.generating import design_for
 from ..generation.result import Remark
 from ..planning import power as powers
@@ -20,6 +20,7 @@ from ..reading.opening import read_design
 from ..reports.design_files import design_bytes
 from ..reports.facts import Facts
 from ..reports.report import Report, facts_of
+from ..reports.rivals import cost_of, gain_of, suits
 from ..reports.verification import report_on, verify
 from ..settings.calls import GenerateCall, VerifyCall
 from ..settings.declaring import settings_in
@@ -33,8 +34,6 @@ from .summary import summary
 from .transcript import Transcript, command, python_call
 from .trials import FILES, Trial, is_tested, lacks_truth, plan_for, transcript_for, trial_for, zipped
 
-# The standard design comes first only if it has this efficiency under the assumptions.
-_SUITS = 0.8
 _NARROWING = (*settings_in(RuleSettings), "symmetry", "balanced", "method", "min_efficiency", "sequence")
 _STOPPED = "You stopped the work. These run it to its end, and may give another design; keep the download."
 
@@ -44,18 +43,20 @@ def design_answer(job: Job, texts: Texts) -> Answer:
     asked, method = PLAN.keywords(texts), texts.get("method", "")
     target = asked.get("power") if "subjects" in asked else None
     texts = {**texts, "power": ""} if target else texts
-    usual, rival, implied = {"method": "standard"}, None, {}
-    with collected_warnings() as notes:
+    may_be_usual, usual = not method and "prove" not in asked, {"method": "standard"}
+    report, rival, implied = None, None, dict[str, str]()
+    if may_be_usual and "periods" not in asked:  # The standard design has a period for each treatment.
+        with suppress(GroupDesignError):
+            report = _found(job, {**texts, **usual}, target)
+    if report and suits(facts_of(report)):
+        implied = usual
+    else:
         report = _found(job, texts, target)
-    # With the periods left open, the standard design has as many as there are treatments.
-    exists = "periods" not in asked or any(x.kind == "standard" for x in facts_of(report).alternatives.beside)
-    if not job.stopped and (method == "standard" or (exists and method in ("", "auto"))):
-        other = {"method": "auto"} if method == "standard" else usual
-        with collected_warnings() as other_notes, suppress(GroupDesignError):
-            rival = _found(job, {**texts, **other, "prove": ""}, target)
-        if rival and _suits(facts_of(rival)) and not method and "prove" not in asked:
-            report, rival, notes, implied = rival, report, other_notes, usual
-    for note in notes:
+        if (standard := facts_of(report).alternatives.standard) is not None and not job.stopped:
+            rival = report_on(standard)
+        if rival and may_be_usual and suits(facts_of(rival)):
+            report, rival, implied = rival, report, usual
+    for note in report.warnings:
         warn(note)
     texts = {**texts, **implied}
     trial = trial_for(report, PLAN.keywords(texts), target, own=None)
@@ -67,7 +68,7 @@ def design_answer(job: Job, texts: Texts) -> Answer:
         f"design = {made}\ngd.write_design(design, 'design.csv')",
         _STOPPED if job.stopped else "",
     )
-    swap = rival and _swap(trial.facts, facts_of(rival), texts.get("method") == "standard")
+    swap = rival and _swap(trial.facts, facts_of(rival), bool(implied), "power" in trial.keywords)
     return _answer(trial, transcript, swap=swap, implied=implied)
 
 
@@ -77,45 +78,31 @@ def _found(job: Job, texts: Texts, target: float | None) -> Report:
     if target or is_tested(keywords):
         hypothesis_for(call, solving=target is not None)
     try:
-        return report_on(design_for(call, None))
+        with collected_warnings() as notes:
+            design = design_for(call, None)
     except NoDesignError as error:
         message = message_of(error)
         flags = [PLAN.fields[key].flags[-1] for key in _NARROWING if key in keywords]
         unnamed = [name for name in flags if name not in flags_in(message)]
         cause = f". The form also has {listed(unnamed)}, which may be the cause" if unnamed else ""
         raise NoDesignError(message + cause) from None
+    for note in (each for each in notes if each not in design.warnings):  # Its own count only if it is shown.
+        warn(note)
+    return report_on(design)
 
 
-def _suits(standard: Facts) -> bool:
-    return standard.own.score.value("A") >= _SUITS
-
-
-def _swap(shown: Facts, other: Facts, is_standard: bool) -> dict[str, Any] | None:
-    """What the best design found saves, and the button that shows the other one."""
-    usual, best = (shown, other) if is_standard else (other, shown)
-    if usual.design == best.design or not other.own.score.estimable:
-        return None
-    design, saving = other.design, _saving(usual, best)
-    size = f"{counted(design.subjects, 'subject')} on {counted(len(distinct_of(design)[0]), 'sequence')}"
-    size += f" of {design.periods} periods" if design.periods != shown.design.periods else ""
-    if is_standard:
-        text = f"This is the standard design. The best one found has {size}, and saves {saving}."
-        return {"text": text, "button": "Use the best design found", "method": "auto"}
-    text = f"The standard design has {size}. This one, the best found, saves {saving}."
-    return {"text": text, "button": "Use the standard design", "method": "" if _suits(usual) else "standard"}
-
-
-def _saving(usual: Facts, best: Facts) -> str:
-    """Subjects or observations where the sizes differ, and otherwise variance."""
-    spent = [each.design.subjects * each.design.periods for each in (usual, best)]
-    if spent[0] > spent[1]:
-        fewer = usual.design.subjects - best.design.subjects
-        same_periods = usual.design.periods == best.design.periods
-        return counted(fewer, "subject") if same_periods else counted(spent[0] - spent[1], "observation")
-    variances = [each.own.score.mean_variance or np.inf for each in (usual, best)]
-    gain = 100 * (1 - variances[1] * spent[1] / (variances[0] * spent[0]))
-    saving = f"{gain:.2g}% of the variance" if gain >= 0.005 else "no variance"
-    return saving if spent[0] == spent[1] else f"{saving} for the same number of observations"
+def _swap(shown: Facts, other: Facts, is_standard: bool, for_power: bool) -> dict[str, Any] | None:
+    """What the other design gains and costs, and the button that shows it."""
+    if not is_standard:
+        text, method = cost_of(other, shown, for_power), "" if suits(other) else "standard"
+        return {"text": text, "button": "Use the standard design", "method": method}
+    if gain := gain_of(other, shown, for_power):
+        return {
+            "text": f"This is the standard design. {gain}",
+            "button": "Use the best design found",
+            "method": "auto",
+        }
+    return None
 
 
 def own_answer(job: Job, upload: Upload, texts: Texts) -> Answer:

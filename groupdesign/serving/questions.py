@@ -38,6 +38,10 @@ QUESTIONS: dict[str, tuple[str, str]] = {
     "factors": ("Factors", "In place of the treatments' names. A line for each, such as fat=low,high."),
     "max_times": ("Most times for one treatment", "No subject gets a treatment more often."),
     "order": ("Rising order", "No subject gets one of these after a later one."),
+    "everyone_gets": (
+        "Everyone gets",
+        "Each subject gets all of these. Beside a rising order, no dose is skipped.",
+    ),
     "symmetry": ("Symmetry", "Transitive gives every treatment the same part, and so even groups."),
     "balanced": (
         "Strongly balanced in every period",
@@ -111,6 +115,7 @@ STARTS: dict[str, dict[str, Any]] = {
         **_DIRECT,
         "control": "placebo",
         "order": ["low", "mid", "high"],
+        "everyone_gets": ["placebo", "low", "mid", "high"],
         "power": 0.8,
         "sd": 8,
         "difference": 8,
