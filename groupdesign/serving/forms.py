@@ -1,8 +1,10 @@
 """The page's three forms, and plans as what they hold."""
 
+import math
 from typing import Any
 
-from ..common.errors import warn
+from ..allocation.strata import strata_for
+from ..common.errors import collected_warnings, warn
 from ..common.wording import listed
 from ..settings.calls import GenerateCall, Plan, VerifyCall
 from ..settings.declaring import SWITCH, Setting, settings_in
@@ -29,11 +31,31 @@ VERIFY = Form("verify", fields_of([VerifyCall, ReadingSettings], QUESTIONS), (*_
 FORMS = {form.name: form for form in (PLAN, LIST, VERIFY)}
 
 
+def list_texts(texts: Texts, subjects: int | None) -> dict[str, str]:
+    """The list's form as the command takes it, where ``subjects`` is the design's number.
+
+    The form asks for the subjects in all, and shuffles the labels only if it is told to.
+    """
+    keywords = LIST.keywords(texts)
+    texts = {**texts, "relabel": texts.get("relabel") or "--no-relabel"}
+    strata, total = strata_for(keywords.get("strata")).size, keywords.get("subjects", subjects)
+    if strata == 1 or not total:
+        return texts
+    each = math.ceil(total / strata)
+    if total % strata:
+        warn(
+            f"{total:,} subjects cannot be shared equally among {strata} lists, so there are {each * strata:,}"
+        )
+    return {**texts, "subjects": str(each)}
+
+
 def plan_texts(plan: Plan) -> dict[str, dict[str, str]]:
     """What the forms hold for a plan. A warning names whatever is left out."""
     own = {key: value for key, value in plan.tables.get("randomise", {}).items() if key != "codes"}
     listing = {key: plan.values[key] for key in plan.values.keys() - PLAN.fields.keys() - {"codes"}} | own
     blind = {"codes": True} if {"codes", "unique_codes"} & plan.of("randomise").keys() else {}
+    if "subjects" in listing:
+        listing["subjects"] *= strata_for(listing.get("strata")).size
     trial = dict(plan.of("generate"))
     aimed = "subjects" in trial and "target" in plan.tables.get("power", {})
     if aimed:
@@ -55,7 +77,9 @@ def plan_texts(plan: Plan) -> dict[str, dict[str, str]]:
 
 def saved_plan(trial: Texts, listing: Texts) -> str:
     """Beside a number of subjects, a power is no aim for ``generate``, but the ``target`` of ``power``."""
-    own, keywords = LIST.keywords(listing), PLAN.keywords(trial)
+    keywords = PLAN.keywords(trial)
+    with collected_warnings():  # The list says it, when it is made.
+        own = LIST.keywords(list_texts(listing, keywords.get("subjects")))
     own.pop("seed", None)
     tables = {"randomise": own | key_file(own, "key.csv")}
     if {"subjects", "power"} <= keywords.keys():

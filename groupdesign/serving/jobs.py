@@ -129,7 +129,7 @@ def said(form: Form, message: str) -> str:
     """A message with each flag called by its field's title. A list's may speak of the plan's."""
     fields = [*PLAN.fields.values(), *form.fields.values()]
     names = {name: f"“{each.title}”" for each in fields for name in each.flags}
-    return respelled(message, names | {"--no-relabel": "“Relabel: no”"})
+    return respelled(message, names | {"--no-relabel": "“Shuffle the labels: no”"})
 
 
 def refusal(form: Form, error: GroupDesignError) -> dict[str, Any]:

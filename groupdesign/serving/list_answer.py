@@ -1,17 +1,16 @@
 """The allocation list on the page, in each of its forms, with its key and a sheet for the responses."""
 
 import secrets
+from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
 from ..allocation.blinding import key_bytes
 from ..allocation.randomising import allocate, shuffled
-from ..allocation.redcap import redcap_files
-from ..common.errors import GroupDesignError
-from ..common.wording import Table
+from ..allocation.redcap import legend_path, redcap_files
+from ..common.wording import Table, listed
 from ..design import Design, roster_of
 from ..reports.design_files import design_bytes
 from ..settings.calls import RandomiseCall
@@ -21,7 +20,7 @@ from ..writing.randomisation import codes_of
 from ..writing.sheets import Sheet, design_header, design_rows
 from ..writing.writers import table_bytes
 from .fields import Texts
-from .forms import LIST, key_file
+from .forms import LIST, key_file, list_texts
 from .jobs import Answer, said
 from .transcript import Transcript, command, python_call
 from .trials import FILES, Trial
@@ -33,6 +32,7 @@ def list_answer(trial: Trial, texts: Texts) -> Answer:
     """The files of one list share a fingerprint. It is drawn at random, so it says nothing of the list."""
     mark = secrets.token_hex(3)
     name, key_name = f"list-{mark}.csv", f"key-{mark}.csv"
+    texts = list_texts(texts, trial.design.subjects)
     keywords = LIST.keywords(texts)
     keywords |= key_file(keywords, key_name)
     # The trial's own subjects and seed are in the plan's [generate] table, which a list does not read.
@@ -59,6 +59,7 @@ def list_answer(trial: Trial, texts: Texts) -> Answer:
     more = f"These are the first {len(rows)} subjects." if len(rows) < schedule.subjects else ""
     values = {
         "title": title_of(schedule),
+        "strata": _each_stratum(schedule),
         "shuffled": said(LIST, shuffled(schedule, key is not None)),
         "table": Table("", [*header, *beside], rows, "<", more),
         "key": key and key_name,
@@ -70,6 +71,13 @@ def list_answer(trial: Trial, texts: Texts) -> Answer:
     return Answer("list-made.html", values, {file: make for file, (_, make) in (main | others).items()})
 
 
+def _each_stratum(schedule: Design) -> str:
+    """Such as "12 at north and 12 at south"; nothing where there are no strata."""
+    columns = [values for name, values in roster_of(schedule).columns if name != "block"]
+    sizes = Counter(zip(*columns, strict=True))
+    return listed((f"{size:,} at {' / '.join(map(str, names))}" for names, size in sizes.items()), most=12)
+
+
 def _other_forms(schedule: Design, mark: str) -> dict[str, tuple[str, Callable[[], bytes]]]:
     """For each file's name, the words of its link and what makes it."""
     forms: dict[str, tuple[str, Callable[[], bytes]]] = {
@@ -77,10 +85,13 @@ def _other_forms(schedule: Design, mark: str) -> dict[str, tuple[str, Callable[[
         f"list-{mark}-long.csv": ("Long form", partial(design_bytes, schedule, "csv", long=True)),
         f"data-{mark}.csv": ("Data sheet", partial(_data_sheet, schedule)),
     }
-    with suppress(GroupDesignError):  # REDCap's table cannot hold unique codes.
-        table, legend = redcap_files(schedule, Path(f"list-{mark}-redcap.csv"), False)
-        forms[table.path.name] = ("REDCap's table", lambda: table.data)
-        forms[legend.path.name] = ("REDCap's legend", lambda: legend.data)
+    if codes_of(schedule) is None:  # REDCap's table cannot hold unique codes.
+        table = Path(f"list-{mark}-redcap.csv")
+        forms[table.name] = ("REDCap's table", lambda: redcap_files(schedule, table, False)[0].data)
+        forms[legend_path(table).name] = (
+            "REDCap's legend",
+            lambda: redcap_files(schedule, table, False)[1].data,
+        )
     return forms
 
 

@@ -60,11 +60,18 @@ QUESTIONS: dict[str, tuple[str, str]] = {
     "sessions": ("Sessions", "The periods in each, such as 4,4,4. Nothing carries over between them."),
 }
 LIST_QUESTIONS = {
-    "subjects": ("Subjects in each list", "As many as in the design, unless you give a number."),
+    "subjects": (
+        "Subjects in all",
+        "As many as in the design, unless you give a number. Sites share them equally.",
+    ),
+    "relabel": (
+        "Shuffle the labels",
+        "With “yes”, the list may have other sequences than the design and the protocol show.",
+    ),
     "block_size": ("Block sizes", "Such as 4,8. Blocks keep the list balanced if the trial stops early."),
     "strata": (
         "Sites or other strata",
-        "Each gets a whole list of its own. A line for each kind, such as site=north,south.",
+        "Each gets a list of its own. A line for each kind, such as site=north,south.",
     ),
     "codes": ("Blind the list", "It then shows codes, and a separate key says what they mean."),
     "unique_codes": (
