@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ..common.errors import GroupDesignError
-from ..common.limits import as_list
+from ..common.limits import MAX_PERIODS, as_list
 from ..common.wording import with_commas
 from ..settings import declaring
 from ..settings.declaring import Setting, settings_in
@@ -17,8 +17,11 @@ from .questions import ANSWERS
 _SHARES = ("power", "cv", "ratio", "alpha", "dropout", "icc", "min_efficiency", "proportion")
 
 
+SESSION_COUNT = "session_count"  # The page asks for sessions as a number and a length.
+
+
 class Field(NamedTuple):
-    """The addition and multiplication tables of GF(q).
+    """One question of a form.
 
     A switch holds its flag, or nothing. A flag that repeats has a line for each time.
     """
@@ -100,7 +103,10 @@ Texts = Mapping[str, str]
 
 
 class Form(NamedTuple):
-    """The fields named in ``asked`` are always shown, and the rest are folded away."""
+    """One of the page's forms. The fields named in ``asked`` are always shown, and the rest are folded away.
+
+    The number of treatments has no field of its own on the page, but is typed in that for their labels.
+    """
 
     name: str
     fields: Mapping[str, Field]
@@ -109,7 +115,17 @@ class Form(NamedTuple):
     def filled(self, texts: Texts) -> list[tuple[Field, str]]:
         if (count := texts.get("labels", "").strip()).isdecimal() and not texts.get("treatments"):
             texts = {**texts, "labels": "", "treatments": count}
+        if texts.get(SESSION_COUNT, "").strip():
+            texts = {**texts, SESSION_COUNT: "", "sessions": self._equal_sessions(texts)}
         return [(each, texts[key]) for key, each in self.fields.items() if texts.get(key, "").strip()]
+
+    def _equal_sessions(self, texts: Texts) -> str:
+        times, length = texts[SESSION_COUNT].strip(), texts.get("sessions", "").strip()
+        if not (times.isdecimal() and length.isdecimal() and 0 < int(times[:9]) <= MAX_PERIODS):
+            raise GroupDesignError(
+                f"--sessions must be one whole number, beside a number of sessions from 1 to {MAX_PERIODS}"
+            )
+        return ",".join([length] * int(times))
 
     def keywords(self, texts: Texts) -> dict[str, Any]:
         return {field.keyword: field.value(text) for field, text in self.filled(texts)}
@@ -119,22 +135,30 @@ class Form(NamedTuple):
 
     def texts(self, keywords: Mapping[str, Any]) -> dict[str, str]:
         known = {key: value for key, value in keywords.items() if key in self.fields and value is not None}
-        return {key: self.fields[key].text(value) for key, value in known.items()}
+        texts = {key: self.fields[key].text(value) for key, value in known.items()}
+        if (count := texts.pop("treatments", None)) and "factors" not in texts:
+            texts.setdefault("labels", count)
+        if len(sessions := as_list(known.get("sessions"))) > 1 and len(set(sessions)) == 1:
+            texts |= {SESSION_COUNT: str(len(sessions)), "sessions": str(sessions[0])}
+        return texts
 
     @property
     def folded(self) -> dict[str, list[Field]]:
         groups: dict[str, list[Field]] = {}
         for field in self.fields.values():
-            if field.keyword not in self.asked:
+            if field.keyword not in (*self.asked, "treatments"):
                 groups.setdefault(field.setting.section, []).append(field)
         return groups
 
 
 def fields_of(groups: Iterable[type], questions: Mapping[str, tuple[str, str]]) -> dict[str, Field]:
     """A setting that names a file has no field, so no request can make the server open one."""
-    return {
-        keyword: Field(keyword, setting, questions.get(keyword))
-        for group in groups
-        for keyword, setting in settings_in(group).items()
-        if keyword not in PATHS
-    }
+    fields = {}
+    for keyword, setting in settings_in(*groups).items():
+        if keyword == "sessions":
+            fields[SESSION_COUNT] = Field(
+                SESSION_COUNT, setting._replace(metavar=""), questions[SESSION_COUNT]
+            )
+        if keyword not in PATHS:
+            fields[keyword] = Field(keyword, setting, questions.get(keyword))
+    return fields

@@ -10,24 +10,24 @@ from ..settings.calls import GenerateCall, Plan, VerifyCall
 from ..settings.declaring import SWITCH, Setting, settings_in
 from ..settings.plans import PATHS, plan_text
 from ..settings.table import HypothesisSettings, ListSettings, ReadingSettings
-from .fields import Field, Form, Texts, fields_of
+from .fields import SESSION_COUNT, Field, Form, Texts, fields_of
 from .questions import LIST_QUESTIONS, QUESTIONS
 
 _MODEL = ("model", "effect", "control")
 PLAN = Form(
     "plan",
     fields_of([GenerateCall], QUESTIONS),
-    ("labels", "periods", *_MODEL, "subjects", "power", "sd", "difference", "group", "circular"),
+    ("labels", "periods", *_MODEL, "subjects", "power", "sd", "cv", "difference", "ratio", "circular"),
 )
 # The Plan screen's fields that still apply to a design that the user already has.
-OWN_FIELDS = ("labels", "subjects", "power", *settings_in(VerifyCall, HypothesisSettings))
+OWN_FIELDS = ("labels", "subjects", "power", SESSION_COUNT, *settings_in(VerifyCall, HypothesisSettings))
 LIST = Form(
     "list",
     fields_of([ListSettings], LIST_QUESTIONS)
     | {"codes": Field("codes", Setting(SWITCH, "", ""), LIST_QUESTIONS["codes"])},
     ("strata", "subjects", "block_size", "codes", "unique_codes"),
 )
-VERIFY = Form("verify", fields_of([VerifyCall, ReadingSettings], QUESTIONS), (*_MODEL, "group", "circular"))
+VERIFY = Form("verify", fields_of([VerifyCall, ReadingSettings], QUESTIONS), (*_MODEL, "circular"))
 FORMS = {form.name: form for form in (PLAN, LIST, VERIFY)}
 
 

@@ -139,4 +139,8 @@ def refusal(form: Form, error: GroupDesignError) -> dict[str, Any]:
         each.keyword for name in flags_in(message) for each in form.fields.values() if name in each.flags
     )
     lead = "no design: " if isinstance(error, NoDesignError) else ""
-    return {"error": sentence(lead + said(form, message)), "field": next(named, None)}
+    field = next(named, None)
+    return {
+        "error": sentence(lead + said(form, message)),
+        "field": "labels" if field == "treatments" else field,
+    }

@@ -5,7 +5,7 @@ from typing import Any
 # A title and a hint. Any other setting is shown with its flag's name and help.
 QUESTIONS: dict[str, tuple[str, str]] = {
     "labels": ("Treatments", "Their names, with commas between them, or just how many there are."),
-    "treatments": ("Number of treatments", "If they have no names."),
+    "treatments": ("Treatments", ""),
     "periods": ("Periods", "How many treatments each subject gets in turn."),
     "model": (
         "What may carry into the next period",
@@ -24,7 +24,7 @@ QUESTIONS: dict[str, tuple[str, str]] = {
         "Coefficient of variation",
         "Within a subject, such as 30%. The analysis is then of logarithms.",
     ),
-    "ratio": ("True ratio", "Of one treatment's mean to another's, such as 0.95."),
+    "ratio": ("True ratio", "With a CV: of one treatment's mean to another's, such as 0.95."),
     "total_sd": (
         "Total SD",
         "In place of the standard deviation: that between different subjects. Needs the ICC.",
@@ -57,7 +57,11 @@ QUESTIONS: dict[str, tuple[str, str]] = {
         "Circular design",
         "Each subject has a lead-in period, on the treatment of its last period.",
     ),
-    "sessions": ("Sessions", "The periods in each, such as 4,4,4. Nothing carries over between them."),
+    "session_count": ("Sessions", "How many there are. Nothing carries over between them."),
+    "sessions": (
+        "Periods in a session",
+        "If the sessions differ, give each, such as 5,3, and no number of them.",
+    ),
 }
 LIST_QUESTIONS = {
     "subjects": (

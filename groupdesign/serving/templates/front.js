@@ -313,6 +313,17 @@ for (const name of ["dragover", "dragleave", "drop"]) {
   });
 }
 $("save").addEventListener("click", savePlan);
+$("clear").addEventListener("click", () => {
+  if (!mayDiscardList("plan")) return;
+  ["plan", "sizes", "list"].forEach(drop);
+  $("plan-status").hidden = $("after-design").hidden = true;
+  fill("plan", given.blank, true);
+  fill("list", {}, true);
+  setOwn(undefined);
+  showNotes([]);
+  remember();
+  $("plan-labels").focus();
+});
 $("leave").addEventListener("click", () => {
   setOwn(undefined);
   remember();
