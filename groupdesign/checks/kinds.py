@@ -1,5 +1,6 @@
 """The named kinds of design, each by its definition."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -54,6 +55,19 @@ def is_balanced_incomplete(design: Design) -> bool:
         together += np.bincount(rows[:, a].astype(np.int32) * t + rows[:, b], counts, t * t)
     table = together.reshape(t, t)
     return bool(np.ptp((table + table.T)[np.triu_indices(t, 1)]) == 0)
+
+
+def why_no_balanced_blocks(t: int, size: int, blocks: int) -> str | None:
+    """The divisibility condition, or Fisher's inequality, that rules out balanced incomplete blocks."""
+    if not 1 < size < t:
+        return None
+    if blocks * size % t:
+        return f"{t} treatments cannot share {blocks * size:,} places equally"
+    if (meetings := blocks * math.comb(size, 2)) % (pairs := math.comb(t, 2)):
+        return f"{pairs} pairs of treatments cannot share {meetings:,} meetings equally"
+    return (
+        f"by Fisher's inequality it needs {t} blocks or more, and there are {blocks}" if blocks < t else None
+    )
 
 
 def is_extra_period(design: Design) -> bool:

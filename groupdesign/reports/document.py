@@ -30,9 +30,8 @@ def report_document(facts: Facts, brief: bool = False, most_subjects: int = PAGE
     lead += [Text(line, "lead") for line in verdict(facts)]
     if not brief and (line := sentences.beside_the_catalogue(facts)):
         lead.append(Text(line, "lead"))
-    scores = [_statistics(facts, brief), [] if brief else _models(facts)]
-    if not facts.model_was_asked and not facts.own.plain.estimable:
-        scores.reverse()
+    is_wanted = facts.model_was_asked or facts.own.plain.estimable
+    scores = [_statistics(facts, brief) if is_wanted else [], [] if brief else _models(facts, is_wanted)]
     rows = [
         text_section("For the protocol", sentences.sized_for_power(facts)),
         table_section(sentences.better_table(facts)),
@@ -86,7 +85,8 @@ def _statistics(facts: Facts, brief: bool) -> list[Section]:
     return sections
 
 
-def _models(facts: Facts) -> list[Section]:
+def _models(facts: Facts, follows_statistics: bool) -> list[Section]:
+    """The verdict names the models that cannot be estimated."""
     rows = [
         [
             sentences.model_name(evaluation),
@@ -94,17 +94,25 @@ def _models(facts: Facts) -> list[Section]:
             variance(evaluation.score.mean_variance),
         ]
         for evaluation in facts.models
+        if evaluation.plain.estimable
     ]
-    return table_section(
-        Table("A-efficiency under each model and effect", ["Model", "A-efficiency", "Mean variance"], rows)
+    header, note = (
+        ["Model", "A-efficiency", "Mean variance"],
+        "" if follows_statistics else sentences.assumed(facts),
     )
+    title = "A-efficiency under each model that it can estimate"
+    return table_section(Table(title, header, rows, note=note)) if rows else []
 
 
 def _properties(facts: Facts) -> list[Section]:
-    held = [title.lower() for name, title in BALANCE.items() if not facts.balance[name]]
-    return text_section(
-        "Balance", f"Balance: {listed(held)}" if held else None, "--verbose gives the whole report."
-    )
+    carry_over = sentences.carry_over_balance(facts)
+    held = [
+        title.lower()
+        for name, title in BALANCE.items()
+        if not facts.balance[name] and not (carry_over and name == "carry_over_balanced")
+    ]
+    lines = [f"Balance: {listed(held)}" if held else None, carry_over, sentences.no_balanced_blocks(facts)]
+    return text_section("Balance", *lines, "--verbose gives the whole report.")
 
 
 def _symmetry(facts: Facts, brief: bool) -> Section:
@@ -127,7 +135,11 @@ def _balance(facts: Facts) -> list[Section]:
     transitions = Square(
         "transitions", facts.design.labels, facts.transitions, max(map(max, facts.transitions))
     )
+    checks, blocks = (
+        Checks({title: facts.balance[name] for name, title in BALANCE.items()}),
+        sentences.no_balanced_blocks(facts),
+    )
     return [
-        Section("Balance", [Checks({title: facts.balance[name] for name, title in BALANCE.items()})]),
+        Section("Balance", [checks, Text(blocks) if blocks else None]),
         Section("Transitions (how often the column follows the row)", [transitions]),
     ]

@@ -3,6 +3,7 @@
 import math
 from itertools import combinations
 
+from ..checks.kinds import why_no_balanced_blocks
 from ..common.spelling import as_flags
 from ..common.wording import Table, counted, efficiency, listed, percent, rough_percent, sentence, variance
 from ..design import Design
@@ -81,13 +82,14 @@ def efficiency_in_words(evaluation: Evaluation) -> str:
 
 
 def efficiencies(facts: Facts) -> dict[str, str]:
-    """Nothing where all that they would say is that the effect cannot be estimated."""
+    """Nothing where the effect cannot be estimated, and no other figure that only repeats A."""
     found = own.to_dict() if (own := facts.own.score.efficiency) else {}
-    return {name: efficiency(x) for name, x in found.items() if x is not None} if any(found.values()) else {}
+    shown = {name: efficiency(x) for name, x in found.items() if x is not None and any(found.values())}
+    return {name: text for name, text in shown.items() if name == "A" or text != shown["A"]}
 
 
 def meaning(facts: Facts) -> str:
-    """What the efficiency means, or why there is none."""
+    """What the efficiency means, or why there is none. Of the best design, the verdict has said it."""
     score, asked = facts.own.score, bool(facts.assumptions.asked)
     rivals = f"no design with {counted(facts.design.subjects, 'subject')}"
     if facts.rules.allowed:
@@ -98,23 +100,41 @@ def meaning(facts: Facts) -> str:
         )
     if not score.efficiency:
         return f"There is no efficiency: {facts.own.why_no_efficiency}."
-    if score.value("A") == 1:
-        kind = "is universally optimal" if score.universally_optimal else "attains the bound"
-        return f"The design {kind}: {rivals} estimates the {'contrasts' if asked else 'differences'} better."
+    if score.value("A") == 1 or (facts.proof and facts.proof.proved):
+        return (
+            "It is universally optimal: the best by every usual criterion."
+            if score.universally_optimal
+            else ""
+        )
     excess = 100 * (1 / score.value("A") - 1)
     amount = "less than 0.01" if excess < 0.01 else f"{excess:.2f}" if excess < 1 else f"{excess:.1f}"
     text = (
         f"The mean variance of {'the contrasts' if asked else 'a difference'} is {amount}% above a bound "
         f"that {rivals} can beat."
     )
-    if facts.proof and facts.proof.proved:
-        among = " among those that the proof covers" if facts.rules or facts.restrictions else ""
-        return f"{text} The bound allows fractions of subjects; no real design{among} comes nearer."
     if (recipe := facts.design.construction) and recipe["method"] != "develop" and not facts.design.read_as:
         text += " This is the best found" + (
             "." if recipe["method"] in ("search", "union") else " for this request."
         )
     return text
+
+
+def carry_over_balance(facts: Facts) -> str | None:
+    """With no carry-over assumed, or a lead-in, a planner will ask. A design's name may have said it."""
+    is_circular = facts.assumptions.periods.circular
+    is_named = {"Williams design", "circular neighbour-balanced", "AB/BA"} & set(facts.kinds)
+    if is_named or not (is_circular or facts.assumptions.model.name == "none"):
+        return None
+    noun, witness = "Neighbours are" if is_circular else "Carry-over is", facts.balance["carry_over_balanced"]
+    return f"{noun} not balanced: {witness}." if witness else f"{noun} balanced."
+
+
+def no_balanced_blocks(facts: Facts) -> str | None:
+    design, sizes = facts.design, set(facts.design.sessions)
+    if len(sizes) > 1 or not (facts.assumptions.model.name == "none" or facts.assumptions.periods.circular):
+        return None
+    why = why_no_balanced_blocks(design.treatments, sizes.pop(), design.subjects * len(design.sessions))
+    return why and f"No balanced incomplete block design of this size can exist: {why}."
 
 
 def _estimable_differences(facts: Facts) -> str:

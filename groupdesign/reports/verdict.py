@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from ..common.spelling import flag
 from ..common.wording import counted, efficiency, listed, variance
 from ..design import distinct_of
+from ..generation.result import generation_of
 from ..optimality.bounds import by_dynamic_programme
 from ..writing.phrases import as_orbits
 from .evaluation import Evaluation
@@ -41,7 +42,15 @@ def verdict(facts: Facts) -> list[str]:
 
 def findings(facts: Facts) -> list[str]:
     """The verdict, without its remarks on what is unusual."""
-    lines = [_what(facts), _orbits(facts), _good_for(facts), _proved(facts), _cannot(facts), _lead_in(facts)]
+    lines = [
+        _what(facts),
+        _orbits(facts),
+        _good_for(facts),
+        _proved(facts),
+        _cannot(facts),
+        _made_for(facts),
+        _lead_in(facts),
+    ]
     return list(filter(None, lines))
 
 
@@ -49,8 +58,9 @@ def _what(facts: Facts) -> str | None:
     for nouns in (_USUAL_NAMES, _NOUNS, _TECHNICAL_NOUNS if facts.design.treatments > 2 else {}):
         if names := [nouns[kind] for kind in facts.kinds if kind in nouns]:
             return f"This is {listed(names)}."
-    sequences = counted(len(distinct_of(facts.design)[0]), "different sequence")
-    return f"This is a design of {sequences}." if facts.symmetry.order == 1 else None
+    if (sequences := len(distinct_of(facts.design)[0])) == 1:
+        return "Every subject has the same sequence."
+    return f"This is a design of {sequences:,} different sequences." if facts.symmetry.order == 1 else None
 
 
 def _orbits(facts: Facts) -> str | None:
@@ -128,6 +138,14 @@ def _cannot(facts: Facts) -> str | None:
     return f"It {', and '.join(parts)}." if parts else None
 
 
+def _made_for(facts: Facts) -> str | None:
+    generated = generation_of(facts.design)
+    if generated is None or (made := generated.assumptions.model) == facts.assumptions.model:
+        return None
+    effect = "" if made.name == "none" else f", effect={made.effect!r}"
+    return f"It was made for {made}. To score it for that, give model={made.name!r}{effect}."
+
+
 def _lead_in(facts: Facts) -> str | None:
     if not facts.assumptions.periods.circular:
         return None
@@ -154,7 +172,9 @@ def _proved(facts: Facts) -> str | None:
         f"design with {counted(facts.design.subjects, 'subject')} in {facts.design.periods} periods{kept}"
     )
     least, aim = variance(proof.least_variance), facts.assumptions.model
-    if proof.proved:
+    if proof.proved and facts.own.score.value("A") == 1 and not facts.rules.group:
+        text = ""  # The verdict has called it the best possible already.
+    elif proof.proved:
         text = f"It is proved best: no {rivals} has a smaller mean variance for {aim}."
     elif proof.better_variance:
         best = (
@@ -181,8 +201,9 @@ def _proved(facts: Facts) -> str | None:
         text += " Designs without that symmetry were not examined."
     if proof.smallest is None:
         return text
-    return text + (
-        f" No design with fewer subjects{kept} reaches the aim."
+    fewer = (
+        f"No design with fewer subjects{kept} reaches the aim."
         if proof.smallest
-        else " Whether fewer subjects could reach the aim is not settled."
+        else "Whether fewer subjects could reach the aim is not settled."
     )
+    return f"{text} {fewer}".lstrip()

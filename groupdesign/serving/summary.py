@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ..checks.witness import cells_of
-from ..common.wording import BALANCE
+from ..common.wording import BALANCE, efficiency
 from ..design import distinct_of
 from ..groups.notation import spelled_points
 from ..reports import sentences
@@ -23,8 +23,10 @@ def summary(facts: Facts) -> dict[str, Any]:
         "title": title_of(design),
         "design": design,
         "verdict": findings(facts),
+        "balance": " ".join(
+            filter(None, [sentences.carry_over_balance(facts), sentences.no_balanced_blocks(facts)])
+        ),
         "assumed": sentences.assumed(facts),
-        "efficiency": sentences.efficiency_in_words(facts.own),
         "nearness": _nearness(facts),
         "provable": facts.proof is None and facts.own.score.value("A") < 1,
         "group": group_summary(facts.symmetry),
@@ -49,11 +51,17 @@ def faults(facts: Facts) -> dict[str, Any]:
 
 
 def _nearness(facts: Facts) -> tuple[str, str]:
-    """A tile's figure, and the words under it."""
-    value = facts.own.score.value("A")
+    """A tile's figure, and the words under it. A proof knows of every rule, and takes the bound's place."""
+    value, proof, variance = facts.own.score.value("A"), facts.proof, facts.own.score.mean_variance
     kept = " under your rules" if facts.rules or facts.restrictions else ""
-    if value == 1 or (facts.proof and facts.proof.proved):
+    if value == 1 or (proof and proof.proved):
         return "The best possible", f"No design of this size does better{kept}"
+    if proof and variance:
+        value, words = max(value, proof.least_variance / variance), f"of the best possible{kept}"
+    elif facts.rules.bind_whole_design or facts.restrictions:
+        words = f"of a bound that leaves out some of your rules (efficiency {efficiency(value)})"
+    else:
+        words = f"of the best possible{kept} (efficiency {efficiency(value)})"
     if not value:
         return "Not known", "how near it is to the best possible"
-    return f"Within {math.ceil(round(1e4 * (1 - value), 6)) / 100:g}%", f"of the best possible{kept}"
+    return f"Within {math.ceil(round(1e4 * (1 - value), 6)) / 100:g}%", words
