@@ -27,6 +27,7 @@ from ..settings.plans import open_plan, reading_settings, save_plan
 from ..settings.resolving import resolve
 from ..settings.table import ReadingSettings, SourceSettings
 from .activity import paused
+from .brief_help import BriefHelp
 from .flags import File, FileOutput, Keywords, Own, flags
 from .results import deliver, read, read_planned, show_result, write_page
 from .terminal import show, show_json, show_progress, tell
@@ -37,6 +38,7 @@ def generate(
     own: Own = flags(Own, only="plan save_plan html verbose json"),
     output: FileOutput = flags(FileOutput, but="redcap"),
     reading: Keywords = flags(ReadingSettings),
+    brief_help: BriefHelp = False,
 ) -> None:
     """Make an efficient design, and score it against the best possible."""
     from ..generation.generating import design_for, enrolled_in
