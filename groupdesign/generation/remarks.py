@@ -183,7 +183,7 @@ def beside(
 ) -> tuple[Alternative, ...]:
     """Where the call left the size open, the options fix it, since another method might choose another."""
     sources, found = chosen.sources, chosen.candidate
-    standard = usual and _standard_beside(sources.request, usual.candidate)
+    standard = _standard_beside(sources.request, usual.candidate) if usual else None
     symmetric = _symmetric_beside(sources, found, seen) if goal.goes_by_mean else None
     if standard and symmetric and _are_alike(standard, symmetric):
         symmetric = None

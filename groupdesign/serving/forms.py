@@ -43,9 +43,7 @@ def list_texts(texts: Texts, subjects: int | None) -> dict[str, str]:
         return texts
     each = math.ceil(total / strata)
     if total % strata:
-        warn(
-            f"{total:,} subjects cannot be shared equally among {strata} lists, so there are {each * strata:,}"
-        )
+        warn(f"{total:,} subjects do not fill {strata} lists equally, so there are {each * strata:,}")
     return {**texts, "subjects": str(each)}
 
 

@@ -95,7 +95,7 @@ def test_a_refused_file_is_read_by_a_button_or_by_its_columns(tabs, tmp_path):
 
 def test_a_search_is_stopped_or_replaced_while_another_tab_works(tabs):
     first, second = tabs(), tabs()
-    type_in(first, treatments=7, periods=5, subjects=23, correlation=0.3, effort=100)
+    type_in(first, labels=7, periods=5, subjects=23, correlation=0.3, effort=100)
     first.get_by_role("button", name="Find the design").click()
     expect(first.locator("#plan-status")).to_contain_text("best so far")
     press(second, "Long-term use")
@@ -132,7 +132,7 @@ def test_it_works_by_keyboard_and_an_error_stands_beside_its_field(tabs):
 def test_the_catalogue_hands_a_design_to_the_plan(tabs, address):
     page = tabs(f"{address}catalogue#t5-k4-n20-affine")
     shown = page.locator("#grid td").all_inner_texts()
-    expect(page.locator("#about")).to_contain_text("1 1 2 2")
+    expect(page.locator("#base")).to_contain_text("1 1 2 2")
     page.get_by_role("link", name="Plan with this design").click()
     expect(page.locator("#plan-result .title")).to_contain_text("20 subjects")
     assert [cell for row in grid(page) for cell in row] == shown

@@ -154,3 +154,37 @@ def test_a_generator_shows_where_it_sends_each_sequence(tabs):
         image = {u: cycle[(i + 1) % len(cycle)] for cycle in cycles for i, u in enumerate(cycle)}
         sent = [int(text[2:]) - 1 for text in rows.locator(".sent").all_inner_texts()]
         assert [shown[i] for i in sent] == [[image.get(u, u) for u in row] for row in shown]
+
+
+def test_the_dose_study_skips_no_dose_and_clearing_forgets_it(tabs):
+    page = tabs()
+    press(page, "Dose study")
+    assert all([u for u in row if u != "placebo"] == ["low", "mid", "high"] for row in grid(page))
+    page.get_by_role("button", name="Clear the form").click()
+    page.reload()
+    assert page.evaluate("textsOf('plan')") == {"model": "none", "effect": "direct"}
+    press(page, "Find the design")
+    expect(page.locator("#plan-labels-error")).not_to_be_empty()
+
+
+def test_the_list_has_the_designs_sequences_and_its_subjects_in_all(tabs):
+    page = tabs()
+    found(page, labels="A,B,C,D", periods=4, subjects=24)
+    type_in(page, "list", strata="site=north,south", seed=1)
+    press(page, "Make the list", "list")
+    expect(page.locator("#list-result")).to_contain_text("12 at north and 12 at south")
+    assert sorted(gd.read_design(downloaded(page, "Download the list")[1])) == grid(page)
+    assert b"redcap_randomization_group" in downloaded(page, "REDCap's table")[1].read_bytes()
+
+
+def test_sessions_are_a_number_and_a_length(tabs):
+    page = tabs()
+    found(page, labels=4, subjects=4, session_count=3, sessions=2)
+    assert "--sessions 2,2,2" in page.inner_text("#plan-rest pre.commands")
+
+
+def test_the_bioequivalence_example_has_whole_copies_and_no_idle_offer(tabs):
+    page = tabs()
+    press(page, "Bioequivalence")
+    assert len(grid(page)) == 40
+    assert page.get_by_role("button", name="Use the best design found").count() == 0
