@@ -163,6 +163,7 @@ def randomise(
 ) -> None:
     """Turn a design into an allocation list."""
     from ..allocation.randomising import allocate, key_file, shuffled
+    from ..reading.result import file_of
     from ..reports.design_files import design_files
     from ..writing.design_record import stored_record
     from ..writing.sheets import allocation_text
@@ -172,7 +173,7 @@ def randomise(
     schedule, key = allocate(call)
     files = [] if output.path is None else design_files(schedule, **values_of(output, FileOutput))
     save(*key_file(key, call.codes), *files)
-    tell(f"Read as {design.read_as}" + (f". {plan}" if plan else ""))
+    tell(f"Read as {file_of(design).layout if key else design.read_as}" + (f". {plan}" if plan else ""))
     if said := shuffled(schedule, key is not None):
         tell(said)
     if key:

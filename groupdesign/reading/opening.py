@@ -72,6 +72,7 @@ def read_design(call: ReadCall) -> Design:
     first = first_subject([design.labels[u] for u in array_of(design)[0]], roster_of(design).names)
     found = replace(
         file_of(design),
+        layout=str(design.read_as),
         read_as=f"{design.read_as}; {first}",
         warnings=tuple(options.notes),
         key=options.key,

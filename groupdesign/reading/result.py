@@ -34,6 +34,7 @@ class FromFile(Recorded):
     treatments that only those who were left out had.
     """
 
+    layout: str = ""  # How it was read, without the first subject's treatments, which may be secret.
     observed: Integers | None = None
     table: TableView | None = None
     key: Key | None = None
