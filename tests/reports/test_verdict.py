@@ -38,7 +38,7 @@ def test_a_williams_square_is_told_what_it_is_and_what_it_serves():
         "cannot estimate total"
     )
     assert "0.0000" not in text
-    assert text.index("under each model") < text.index("Efficiency for total")
+    assert "Efficiency for total" not in text
     asked = repr(gd.verify(square, "full"))
     assert asked.index("under each model") > asked.index("Efficiency for total")
 

@@ -60,18 +60,18 @@ def test_a_williams_square_still_gets_a_useful_report():
     assert facts["efficiency"]["A"] == 0
     assert facts["transitions"] == (1 - np.eye(4)).tolist()
     assert facts["models"][-1]["mean_pair_variance"] == pytest.approx(2 / 4)
-    assert "follows itself, and no treatment does" in prose(report)
+    assert "follows itself, and no treatment does" in prose(gd.verify(WILLIAMS, "full"))
     assert "universally optimal" in prose(gd.verify(WILLIAMS, "none"))
 
 
 def test_two_periods_have_no_efficiency():
-    report = gd.verify(["AB", "BA"])
+    report = gd.verify(["AB", "BA"], "full")
     assert report.to_dict()["efficiency"] is None
     assert "at least 3 periods" in prose(report)
 
 
 def test_the_differences_that_can_be_estimated_are_named():
-    report = gd.verify(["AABB", "BBAA", "AAAC", "BBBC"])
+    report = gd.verify(["AABB", "BBAA", "AAAC", "BBBC"], "full")
     assert "never happens to C. Only the differences between A and B can be estimated" in prose(report)
 
 

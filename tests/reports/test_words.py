@@ -8,6 +8,9 @@ import pytest
 
 import groupdesign as gd
 from groupdesign.checks.kinds import why_no_balanced_blocks
+from groupdesign.reports.document import report_document
+from groupdesign.reports.report import facts_of
+from groupdesign.reports.verification import report_on
 from tests.support import run
 
 DIRECT = {"model": "additive", "effect": "direct"}
@@ -15,6 +18,9 @@ DOSES = {"labels": ["placebo", "low", "mid", "high"], "order": ["low", "mid", "h
 
 
 def said(result):
+    """A report's words, or those that the command prints of a new design."""
+    if isinstance(result, gd.Design):
+        result = report_document(facts_of(report_on(result)), brief=True).text()
     return " ".join(str(result).split())
 
 

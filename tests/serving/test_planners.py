@@ -147,6 +147,7 @@ def test_a_generator_shows_where_it_sends_each_sequence(tabs):
     shown = [row.locator("td").all_inner_texts() for row in rows.all()]
     assert all(len(row) == 5 and row[0] == row[-1] for row in shown)
     assert page.locator("#plan-result tr.base").count() == page.locator("#plan-result caption").count() > 0
+    page.get_by_text("Its symmetry group and generators").click()
     for place, point in ((0, "hover"), (-1, "focus")):
         page.mouse.move(0, 0)
         getattr(button := page.locator("#plan-result [data-generator]").nth(place), point)()
