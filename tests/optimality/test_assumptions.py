@@ -140,7 +140,7 @@ def test_symmetry_changes_neither_the_sequences_nor_the_bound(rules):
     assumptions = assume(numbered_labels(4), 4, "additive", "direct", correlation=0.4)
     allowed = ruled(assumptions.labels, 4, **rules).allowed
     alone = replace(
-        exchangeable_classes(assumptions, allowed), part=np.arange(4), marks=np.arange(16).reshape(4, 4)
+        exchangeable_classes(assumptions, allowed), class_of=np.arange(4), marks=np.arange(16).reshape(4, 4)
     )
     every = list_sequences(4, allowed, alone, 1000).sequences
     assert every.tolist() == [list(row) for row in product(range(4), repeat=4) if keeps([row], 4, rules)]
