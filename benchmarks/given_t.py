@@ -1,10 +1,11 @@
 """``python -m benchmarks.given_t``: ``generate -t T`` and tasting panels as whole commands, in units."""
 
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import groupdesign as gd
-from benchmarks.common import Table, finish, in_units
+from benchmarks.common import Table, command, finish, in_units, unit
 from tests.support import records, size_of
 
 MODELS = {"full": [], "additive": ["--model", "additive", "--effect", "direct"], "none": ["--model", "none"]}
@@ -18,7 +19,12 @@ def timed(words, times=1):
         return *in_units([*words, "-o", path], times), gd.read_design(path)
 
 
-def open_sizes():
+def made_by(words):
+    with TemporaryDirectory() as folder:
+        return command(*words, "-o", path := Path(folder, "design.json")), gd.read_design(path)
+
+
+def open_sizes(choices=([], ["--no-catalogue"])):
     most = {
         (c["treatments"], c["options"]["model"]): c["periods"] * c["subjects"]
         for c in records("given-t.jsonl")
@@ -27,8 +33,12 @@ def open_sizes():
         "Model", "Catalogue", "Median units", "Slowest", "Most memory", "Past 5 units, or too large"
     )
     for model, flags in MODELS.items():
-        for stored in ([], ["--no-catalogue"]):
-            runs = {t: timed(["generate", "-t", t, *flags, *stored]) for t in range(2, 33)}
+        for stored in choices:
+            one = median(
+                unit() for _ in range(5)
+            )  # Measuring it round each of so many runs would double the time.
+            made = {t: made_by(["generate", "-t", t, *flags, *stored]) for t in range(2, 33)}
+            runs = {t: (run, run.seconds / one, design) for t, (run, design) in made.items()}
             faults = []
             for t, (_, units, design) in runs.items():
                 observations = design.periods * design.subjects
