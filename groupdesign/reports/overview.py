@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..catalogue.entries import design_of, request_for, stored_symmetry
+from ..catalogue.entries import design_of, recipe_of, request_for
 from ..catalogue.published import PAPER
 from ..catalogue.store import Catalogue, Entry, entry_id
 from ..common.spelling import flag
 from ..common.wording import efficiency, with_commas
-from ..design import array_of, marks_of, periods_of
+from ..design import Row, marks_of, periods_of
 from ..generation.feasibility import why_impossible
 from ..groups.notation import group_for
 from ..groups.recipes import base_of
@@ -47,7 +47,7 @@ def overview(catalogue: Catalogue, entries: Iterable[Entry], target: float) -> d
         if best := min(reaching, key=lambda each: (each["subjects"], each["id"]), default=None):
             # With as few as t subjects a size may be missing because nothing there can estimate the effect.
             missing = set(range(2 * t, best["subjects"], t)) - {each["subjects"] for each in stocked}
-            cells[t, k] = Fewest(best, _group_name(best), bool(missing))
+            cells[t, k] = Fewest(best, _group_of(best)[0], bool(missing))
     return cells
 
 
@@ -58,18 +58,17 @@ def _by_shape(entries: Iterable[Entry]) -> dict[Shape, list[Entry]]:
     return shapes
 
 
-def _group_name(entry: Entry) -> str:
-    t, order = entry["treatments"], entry["group"]["order"]
-    return _name_of(t, order, tuple(entry["group"].get("generators", [])))
+def _group_of(entry: Entry) -> tuple[str, tuple[Row, ...]]:
+    """The name and the generators of the entry's G_d, which ``catalogue check`` vouches for."""
+    return _named(entry["treatments"], entry["group"]["order"], tuple(entry["group"].get("generators", [])))
 
 
 @cache
-def _name_of(t: int, order: int, cycles: tuple[str, ...]) -> str:
+def _named(t: int, order: int, cycles: tuple[str, ...]) -> tuple[str, tuple[Row, ...]]:
     if order == 1:
-        return "no group"
-    return (
-        structure_of(group_for(list(cycles), numbered_labels(t)).generators, t, order) or f"order {order:,}"
-    )
+        return "no group", ()
+    generators = group_for(list(cycles), numbered_labels(t)).generators
+    return structure_of(generators, t, order) or f"order {order:,}", generators
 
 
 def shelf_for_page(catalogue: Catalogue, entries: list[Entry]) -> dict[str, Any]:
@@ -117,21 +116,20 @@ def _impossible(catalogue: Catalogue, t: int, k: int) -> tuple[int, str] | None:
 
 def _for_page(catalogue: Catalogue, entry: Entry) -> dict[str, Any]:
     """Sequences go in as words of base-36 digits, which keeps the page small."""
-    design = design_of(catalogue, entry)
-    rows, symmetry = array_of(design), stored_symmetry(entry, design)
-    digits = [np.base_repr(u + 1, 36) for u in range(design.treatments)]
-    size = design.treatments, design.periods, design.subjects
+    rows, (group, generators) = recipe_of(entry).rows(), _group_of(entry)
+    digits = [np.base_repr(u + 1, 36) for u in range(entry["treatments"])]
+    size = entry["treatments"], entry["periods"], entry["subjects"]
     is_the_papers = catalogue.serves("full", "total") and catalogue.criterion == "A"
     is_the_papers = is_the_papers and catalogue.period_effects and not catalogue.assumptions
     return {
         **{key: entry[key] for key in ENTRY_COLUMNS},
         **{key: entry["group"][key] for key in ("transitive", "doubly_transitive")},
-        "group": _group_name(entry),
+        "group": group,
         "cycles": "; ".join(entry["group"].get("generators", [])),
-        "generators": ["".join(digits[u] for u in generator) for generator in symmetry.generators],
+        "generators": ["".join(digits[u] for u in generator) for generator in generators],
         "base": [
             "".join(digits[u] for u in row)
-            for row, copies in base_of(rows, symmetry.generators)
+            for row, copies in base_of(rows, generators)
             for _ in range(copies)
         ],
         "value": entry["efficiency"][catalogue.criterion],
