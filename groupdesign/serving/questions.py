@@ -21,8 +21,8 @@ QUESTIONS: dict[str, tuple[str, str]] = {
         "Leave it out, and give both subjects and power, to find the least.",
     ),
     "cv": (
-        "Coefficient of variation",
-        "Within a subject, such as 30%. The analysis is then of logarithms.",
+        "CV",
+        "Or the coefficient of variation within a subject, such as 30%. The analysis is then of logarithms.",
     ),
     "ratio": ("True ratio", "With a CV: of one treatment's mean to another's, such as 0.95."),
     "total_sd": (
