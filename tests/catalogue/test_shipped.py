@@ -1,5 +1,5 @@
 from collections import defaultdict
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 import pytest
@@ -34,6 +34,15 @@ def test_the_usual_sizes_need_no_search(shelf):
             sizes = {entry["subjects"] for entry in shelf.entries(t, k)}
             wanted = range(2 * t, 37) if t <= 6 else range(2 * t, 49, t)
             assert set(wanted) <= sizes, (t, k)
+
+
+@pytest.mark.parametrize("shelf", shipped_catalogues(), ids=lambda shelf: shelf.model)
+def test_a_panel_needs_no_search_and_has_a_transitive_design(shelf):
+    for t, k in product(range(7, 21), range(3 if shelf.model == "full" else 2, 6)):
+        sizes = {entry["subjects"] for entry in shelf.entries(t, k) if entry["group"]["transitive"]}
+        most = 60 if (shelf.model, k) == ("full", 5) else 120
+        assert set(range(2 * t, most + 1, t)) <= sizes, (t, k)
+    assert all(shelf.select([t], symmetry="transitive", min_efficiency=0.95) for t in range(2, 33))
 
 
 def test_no_entry_is_below_a_target():
