@@ -123,7 +123,7 @@ def test_catalogue_filters():
         ("catalogue show t7-k6-n22", 2, "the nearest are t7-k6-n21"),
         ("catalogue list --catalogue .", 2, "not a catalogue"),
         ("catalogue list -t five", 2, "a range such as"),
-        ("catalogue export -t 30 -o all.csv", 1, "no entry"),
+        ("catalogue export -t 40 -o all.csv", 1, "no entry"),
         ("catalogue build plan.txt -t 3", 2, "cannot build"),
     ],
 )
