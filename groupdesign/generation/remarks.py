@@ -77,8 +77,7 @@ def unusual(sources: Sources, goal: Goal, design: Design) -> Iterator[Remark]:
 
 
 def _skipped_doses(request: Request, design: Design) -> Iterator[Remark]:
-    """``--order`` lets a subject have a dose without the one below it, unless everyone gets the lower ones.
-    """
+    """``--order`` lets a subject skip a dose, unless everyone gets the lower ones."""
     has = (array_of(design)[len(request.kept) :, :, None] == np.arange(design.treatments)).any(axis=1)
     for chain in request.rules.order:
         skips = has[:, chain[1:]] & ~has[:, chain[:-1]]

@@ -76,8 +76,7 @@ class Sources:
         return None
 
     def stored_transitive(self, n: int) -> Candidate | None:
-        """The catalogue's best transitive design of this size, with its stored efficiency, if that can serve.
-        """
+        """The catalogue's best transitive design of this size, if its stored efficiency can serve."""
         request = self.request
         entries = [each for each in self._entries if each["subjects"] == n and is_best_transitive(each)]
         if not entries or request.rules or request.effort > 1:

@@ -27,8 +27,7 @@ _ON_PLATEAU = 0.99  # There, the smallest size within this share of the best is 
 
 
 def suits_transitive(sources: Sources) -> bool:
-    """Whether all treatments play one part, and the design is to be searched for with no other restriction.
-    """
+    """Whether all treatments play one part, and a search has no other restriction."""
     request, rules = sources.request, sources.request.rules
     is_restricted = (
         rules.group or rules.replication or rules.max_sequences or request.kept or request.balanced
@@ -58,8 +57,7 @@ def glance(sources: Sources, n: int, target: float = 0.0) -> Candidate | None:
 
 
 def fewest_transitive(sources: Sources, target: float) -> Candidate | None:
-    """The smallest design found that reaches the target or, if none does, one as good as any that was seen.
-    """
+    """The smallest design found that reaches the target or else one as good as any seen."""
     ladder = _Ladder(sources, target)
     try:
         found = ladder.fewest()

@@ -36,8 +36,7 @@ class OrbitTypes(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def orbit_types_of(group: Group, k: int, longest: int = MAX_GENERATED_SUBJECTS) -> OrbitTypes:
-    """The types that a sequence of k periods can have. Each comes of a shorter one by fixing one more point.
-    """
+    """The types for k periods. Each comes of a shorter one by fixing one more point."""
     waiting: list[tuple[int, int, Row]] = [(1, 0, ())]
     types, images = dict[Row, OrbitType](), 0
     while waiting:

@@ -63,8 +63,7 @@ class OrbitStructure:
         return np.concatenate(rows)
 
     def orbits(self, class_of: Integers, enrolled: Sequence[int]) -> Orbits:
-        """The orbit structure as the kernel reads it. ``enrolled`` counts those already on the first slots.
-        """
+        """The structure as the kernel reads it. ``enrolled`` counts those on the first slots."""
         t, types = self.group.t, [orbit_type for orbit_type, _ in self.counts]
         _, maps, weights = zip(*(_relabellings(self.group, orbit_type) for orbit_type in types), strict=True)
         return Orbits(
@@ -96,8 +95,7 @@ def free_structure(
 
 
 def repeating_structures(group: Group, k: int, n: int, most_sequences: int) -> list[OrbitStructure]:
-    """Orbit structures of at most so many different sequences, whose orbits are repeated to make n subjects.
-    """
+    """Structures of at most so many different sequences, whose orbits repeat to make n subjects."""
     found, types = [], _changing(_types(group, k, most_sequences))
     for size in range(most_sequences, max(most_sequences // 2 - 1, most_sequences - 200, 0), -1):
         found += [
@@ -165,8 +163,7 @@ def _structures(group: Group, types: list[OrbitType], n: int) -> list[OrbitStruc
 
 @cache
 def _relabellings(group: Group, orbit_type: OrbitType) -> tuple[Integers, Integers, Floats]:
-    """Every image of the fixed points; one from each orbit of the abelian subgroup; and those orbits' sizes.
-    """
+    """Every image of the fixed points, one from each orbit of the abelian subgroup, and its size."""
     images = orbit(orbit_type.fixed_points, group.generators, orbit_type.length)
     maps = np.zeros((len(images), group.t), dtype=np.int64)
     maps[:, orbit_type.fixed_points] = images
