@@ -149,6 +149,11 @@ def shipped_catalogues() -> list[Catalogue]:
     return [first, *(open_catalogue(path.parent) for path in sorted(first.folder.glob(f"*/{MANIFEST}")))]
 
 
+def nearest_catalogue(catalogues: Iterable[Catalogue], model: str, effect: str) -> Catalogue:
+    """The first that is for this model and effect, or else the first of all."""
+    return max(catalogues, key=lambda each: each.serves(model, effect))
+
+
 def catalogue_for(folder: PathLike | None, model: str | None, effect: str | None) -> Catalogue:
     """The catalogue in a folder, or the first shipped one, that is for the model and effect asked for."""
     shelves = shipped_catalogues() if folder is None and (model or effect) else [open_catalogue(folder)]

@@ -8,7 +8,7 @@ from itertools import count, islice
 
 import numpy as np
 
-from ..catalogue.store import open_catalogue, shipped_catalogues
+from ..catalogue.store import nearest_catalogue, open_catalogue, shipped_catalogues
 from ..common.errors import GroupDesignError, warn
 from ..common.files import as_path, reserve
 from ..common.limits import (
@@ -165,7 +165,7 @@ def _sources(call: GenerateCall, labels: Sequence[str], enrolled: Design | None,
     stored = None
     if call.use_catalogue and searches and call.method == "auto":
         shelves = shipped_catalogues() if call.catalogue is None else [open_catalogue(call.catalogue)]
-        stored = max(shelves, key=lambda shelf: shelf.serves(request.model.name, request.model.effect))
+        stored = nearest_catalogue(shelves, request.model.name, request.model.effect)
     methods = methods_for(
         request, call.method, call.sequence, call.base, partial(incomplete_blocks, request, True)
     )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..catalogue.store import shipped_catalogues
+from ..catalogue.store import nearest_catalogue, shipped_catalogues
 from ..checks.rules import rule_witnesses
 from ..common.errors import GroupDesignError, warn
 from ..common.spelling import flag
@@ -166,5 +166,5 @@ def judged(
         raise GroupDesignError(
             f"--prove compares designs that keep the rules, and this one breaks {listed(broken)}"
         )
-    shelf = max(shipped_catalogues(), key=lambda each: each.serves(request.model.name, request.model.effect))
+    shelf = nearest_catalogue(shipped_catalogues(), request.model.name, request.model.effect)
     return Prover(Sources(request, methods_for(request), True, shelf, progress)).judge(design)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..catalogue.entries import answers, recipe_of
-from ..catalogue.store import Catalogue, Entry, shipped_catalogues
+from ..catalogue.store import Catalogue, Entry, nearest_catalogue, shipped_catalogues
 from ..checks.rules import rule_witnesses
 from ..common.spelling import as_flags
 from ..common.wording import efficiency, percent
@@ -62,7 +62,7 @@ def best_known(own: Evaluation, rules: Rules) -> BestKnown | None:
     """This looks in the catalogue for the model, or else in that for the full model."""
     assumptions = own.assumptions
     model = assumptions.model
-    catalogue = max(shipped_catalogues(), key=lambda each: each.serves(model.name, model.effect))
+    catalogue = nearest_catalogue(shipped_catalogues(), model.name, model.effect)
     entries = catalogue.of_size(assumptions.t, assumptions.k, own.subjects)
     if not entries:
         return None
